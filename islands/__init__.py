@@ -1,0 +1,1 @@
+"""A distributed island-model optimiser for travelling-salesman and sequencing problems."""

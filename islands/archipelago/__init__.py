@@ -1,0 +1,1 @@
+"""Many islands: driver, planner, migration, stopping, checkpoints and backends."""

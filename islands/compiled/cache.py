@@ -1,0 +1,113 @@
+"""Compiled kernels on disk, in the user's cache folder.
+
+Numba's own cache misses a change to a callee in another file and has no write lock. Here a
+module's folder is named by a hash of its source and of every module of ours that it imports.
+"""
+
+import functools
+import hashlib
+import os
+import re
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching
+
+PACKAGE = Path(__file__).resolve().parent.parent
+_IMPORT = re.compile(r"^from (islands[\w.]*) import (\w+)?", re.MULTILINE)
+
+
+@functools.cache
+def cache_folder() -> Path:
+    """The first usable of `ISLANDS_CACHE_DIR`, the user's cache folder and a temporary one."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 - never raises
+    for name in (os.environ.get("ISLANDS_CACHE_DIR"), f"{home}/islands"):
+        if name:
+            try:
+                Path(name).mkdir(parents=True, exist_ok=True)
+            except OSError:
+                continue
+            if os.access(name, os.W_OK) or any(Path(name).glob("*.ready")):
+                return Path(name)
+    return Path(tempfile.mkdtemp(prefix="islands-"))
+
+
+@functools.cache
+def source_of(module: str) -> str:
+    stem = PACKAGE.parent.joinpath(*module.split("."))
+    paths = [path for path in (stem.with_suffix(".py"), stem / "__init__.py") if path.is_file()]
+    return paths[0].read_text(encoding="utf-8") if paths else ""
+
+
+@functools.cache
+def _imports_of(module: str) -> set[str]:
+    found = _IMPORT.findall(source_of(module))
+    return {package for package, _ in found} | {f"{package}.{name}" for package, name in found if name}
+
+
+@functools.cache
+def fingerprint(*modules: str) -> str:
+    """A hash of these modules, all that they import from this package, and the compiler."""
+    reached, pending = set(), [*modules]
+    while pending:
+        if (module := pending.pop()) not in reached:
+            reached.add(module)
+            pending += _imports_of(module)
+    parts = [sys.version, numba.__version__, str(numba.config.BOUNDSCHECK)]
+    return hashlib.sha256("\0".join(parts + [source_of(name) for name in sorted(reached)]).encode()).hexdigest()[:16]
+
+
+class _Locator(caching._CacheLocator):
+    def __init__(self, module: str) -> None:
+        self._module = module
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder() / f"{self._module}-{fingerprint(self._module)}")
+
+    def get_source_stamp(self) -> str:
+        return ""
+
+    def get_disambiguator(self) -> str:
+        return processor_tag()
+
+    @classmethod
+    def from_function(cls, function: Any, _file: str) -> "_Locator":
+        return cls(function.__module__)
+
+
+@functools.cache
+def processor_tag() -> str:
+    """Nodes with different processors may share a home folder, so each kind has its own files."""
+    target = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
+    return hashlib.sha256(repr(target).encode()).hexdigest()[:8]
+
+
+class _Store(caching.CompileResultCacheImpl):
+    def __init__(self, function: Any) -> None:
+        self._lineno = function.__code__.co_firstlineno
+        self._locator = _Locator(function.__module__)
+        self._filename_base = self.get_filename_base(function.__qualname__, "")
+
+
+class KernelCache(caching.FunctionCache):
+    """Each file holds one signature and is written by rename, so racing writers agree."""
+
+    _impl_class = _Store
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Skips the loading of Numba's whole library of implementations, which only compiling needs.
+        try:
+            return self._load_overload(signature, context)
+        except Exception:  # a damaged file is compiled again
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        try:
+            self._impl.locator.ensure_cache_path()
+            self.flush()
+            self._save_overload(signature, result)
+        except OSError:  # a full or read-only disk costs only the next start-up
+            return

@@ -1,0 +1,99 @@
+"""`@kernel`: a function compiled once, on first use, for exactly the types it is annotated with.
+
+Kernels release the GIL and cannot allocate, so scratch arrays come from the caller. An index
+held in a variable must not be negative. `NUMBA_BOUNDSCHECK=1` checks every index.
+"""
+
+import functools
+import typing
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import types
+from numba.core import compiler, ir
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.registry import CPUDispatcher
+from numba.core.typed_passes import NoPythonSupportedFeatureValidation
+
+from islands.compiled.arrays import numba_type
+from islands.compiled.cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _unsigned(index: types.Type) -> types.Type:
+    if isinstance(index, types.BaseTuple):
+        return types.Tuple([_unsigned(part) for part in index])
+    return types.uintp if isinstance(index, types.Integer) else index
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _UnsignedIndexes(FunctionPass):
+    """Drop the test for a negative index from every array access."""
+
+    _name = "islands_unsigned_indexes"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for node, call in list(state.calltypes.items()):
+            indexes = isinstance(node, ir.SetItem) or (isinstance(node, ir.Expr) and node.op == "getitem")
+            if indexes and isinstance(call.args[0], types.Array):
+                del state.calltypes[node]
+                state.calltypes[node] = call.return_type(call.args[0], _unsigned(call.args[1]), *call.args[2:])
+        return True
+
+
+class _Pipeline(compiler.CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(_UnsignedIndexes, NoPythonSupportedFeatureValidation)
+        passes.finalize()
+        return [passes]
+
+
+class Kernel(CPUDispatcher):
+    @functools.cached_property
+    def signature(self) -> Any:
+        hints = typing.get_type_hints(self.py_func, include_extras=True)
+        result = numba_type(hints.pop("return"))
+        return result(*map(numba_type, hints.values()))
+
+    def prepare(self) -> Any:
+        """Compile the kernel, or load it from the cache."""
+        with global_compiler_lock:
+            if self._can_compile:
+                if self.py_func.__module__.startswith("islands."):
+                    self._cache = KernelCache(self.py_func)
+                self.compile(self.signature)
+                self.disable_compile()
+            return self.overloads[self.signature.args]
+
+    def address(self) -> int:
+        compiled = self.prepare()
+        return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+    def _compile_for_args(self, *_: Any, **__: Any) -> Any:
+        self.prepare()
+        return self  # called again, now with the arguments checked against the one signature
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        self.prepare()
+        return super().get_call_template(args, kws)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    options |= {"nopython": True, "nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
+    compiled = Kernel(function, targetoptions={**options, "error_model": "numpy"}, pipeline_class=_Pipeline)
+    return cast(Function, compiled)
+
+
+def kernel(function: Function) -> Function:
+    return _compile(function)
+
+
+def inline_kernel(function: Function) -> Function:
+    """A kernel that is always inlined into the kernels that call it."""
+    return _compile(function, forceinline=True)

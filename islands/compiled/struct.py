@@ -1,0 +1,155 @@
+"""Records that kernels reach through one pointer.
+
+Numba passes a named tuple of arrays as seven words an array, and its own `structref` needs
+reference counting. A `Struct` costs one word a call, and its numbers can be changed in place.
+"""
+
+import typing
+from collections.abc import Callable
+from typing import Any, ClassVar, dataclass_transform
+
+import numpy as np
+from llvmlite import ir
+from numba import from_dtype, types
+from numba.core import cgutils
+from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import NativeValue, models, register_model, unbox
+
+from islands.compiled.arrays import numba_type
+
+_WORD = 8
+
+
+class StructType(types.Type):
+    def __init__(self, name: str, fields: dict[str, tuple[int, types.Type]]) -> None:
+        self.fields = fields
+        super().__init__(name)
+
+
+def _number_property(offset: int, kind: types.Type) -> property:
+    dtype = np.float64 if kind == types.float64 else np.int64
+    convert: Callable[[Any], Any] = {types.float64: float, types.boolean: bool}.get(kind, int)
+
+    def read(self: "Struct") -> Any:
+        return convert(self._words.view(dtype)[offset])
+
+    def write(self: "Struct", value: Any) -> None:
+        self._words.view(dtype)[offset] = value
+
+    return property(read, write)
+
+
+def _reference_property(name: str, offset: int, kind: types.Type) -> property:
+    def read(self: "Struct") -> Any:
+        return self._held[name][0]
+
+    def write(self: "Struct", value: Any) -> None:
+        owner = value
+        if isinstance(kind, types.Array):
+            found = from_dtype(value.dtype), value.ndim, value.flags.c_contiguous
+            if found != (kind.dtype, kind.ndim, True):
+                raise TypeError(f"{type(self).__name__}.{name} must be {kind}")
+            words = [0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides]
+        elif isinstance(kind, types.CPointer):
+            value = tuple(value)
+            owner = np.array([item.address for item in value], np.int64)
+            words = [owner.ctypes.data]
+        else:
+            words = [value.address]
+        self._words[offset : offset + len(words)] = words
+        self._held[name] = value, owner
+
+    return property(read, write)
+
+
+@dataclass_transform(kw_only_default=True, eq_default=False)
+class Struct:
+    """Annotate fields as for a dataclass: numbers, arrays, structs, `list[SomeStruct]` or `Hook`.
+
+    Kernels may assign to numbers and write into arrays. Only Python may rebind the other fields,
+    and never while a kernel runs. A list reads as a tuple in Python and has no `len` in a kernel.
+    """
+
+    _numba_type_: ClassVar[StructType]
+    _size: ClassVar[int]
+    _defaults: ClassVar[dict[str, Any]]
+
+    def __init_subclass__(cls) -> None:
+        fields, offset, cls._defaults = {}, 0, {}
+        for name, annotation in typing.get_type_hints(cls, include_extras=True).items():
+            if name.startswith("_"):
+                continue
+            kind = numba_type(annotation)
+            fields[name] = offset, kind
+            if name in vars(cls):
+                cls._defaults[name] = vars(cls)[name]
+            if isinstance(kind, types.Number | types.Boolean):
+                setattr(cls, name, _number_property(offset, kind))
+            else:
+                setattr(cls, name, _reference_property(name, offset, kind))
+            offset += 5 + 2 * kind.ndim if isinstance(kind, types.Array) else 1
+        cls._size = offset
+        cls._numba_type_ = StructType(f"{cls.__module__}.{cls.__qualname__}", fields)
+
+    def __init__(self, **values: Any) -> None:
+        values = self._defaults | values
+        if mismatch := values.keys() ^ self._numba_type_.fields.keys():
+            raise TypeError(f"{type(self).__name__}: missing or unknown fields {sorted(mismatch)}")
+        # A cache line of padding at each end keeps threads from sharing one.
+        self._words = np.zeros(self._size + 16, np.int64)[8:-8]
+        self._held: dict[str, tuple[Any, Any]] = {}
+        self.address: int = self._words.ctypes.data
+        for name, value in values.items():
+            setattr(self, name, value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._numba_type_.fields}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Struct.__init__(self, **state)
+
+
+register_model(StructType)(models.OpaqueModel)
+
+
+@infer_getattr
+class _FieldTypes(AttributeTemplate):
+    key = StructType
+
+    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:
+        return struct.fields[name][1] if name in struct.fields else None
+
+
+def _field_pointer(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
+    offset, kind = struct.fields[name]
+    pointer = builder.gep(value, [cgutils.intp_t(offset * _WORD)], inbounds=True)
+    return builder.bitcast(pointer, context.get_data_type(kind).as_pointer())
+
+
+@lower_getattr_generic(StructType)
+def _read_field(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
+    kind = struct.fields[name][1]
+    loaded = builder.load(_field_pointer(context, builder, struct, value, name))
+    if not isinstance(kind, types.Number | types.Boolean):
+        # Kernels cannot rebind it, so LLVM may keep it in a register across stores.
+        loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return context.data_model_manager[kind].from_data(builder, loaded)
+
+
+@lower_setattr_generic(StructType)
+def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    struct, given = signature.args
+    kind = struct.fields[name][1]
+    if not isinstance(kind, types.Number | types.Boolean):
+        raise TypeError(f"a kernel cannot rebind {struct}.{name}")
+    value = context.cast(builder, arguments[1], given, kind)
+    context.pack_value(builder, kind, value, _field_pointer(context, builder, struct, arguments[0], name))
+
+
+@unbox(StructType)
+def _unbox(_: StructType, struct: Any, c: Any) -> NativeValue:
+    address = c.pyapi.object_getattr_string(struct, "address")
+    pointer = c.pyapi.long_as_voidptr(address)
+    c.pyapi.decref(address)
+    return NativeValue(c.builder.bitcast(pointer, ir.IntType(8).as_pointer()))

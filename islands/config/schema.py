@@ -1,0 +1,105 @@
+"""Every configuration key. A key left as `None` is filled in by the planner."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from islands.formats.spec import ProblemSpec
+
+Seconds = Annotated[float, Field(gt=0)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class IslandConfig(Section):
+    crossover: Any = Field("eax-single", description="A built-in name, or `module:name` for your own.")
+    count: int = Field(1, ge=1, description="That many islands of this kind.")
+    population: int | None = Field(None, ge=2, description="Tours on the island.")
+    bias: float | None = Field(None, ge=1, le=10, description="GENITOR's rank bias; 1 is none.")
+    children: int | None = Field(None, ge=1, description="Children tried for each pair of parents.")
+    replacement: Literal["worst", "parent", "comma"] | None = Field(
+        None, description="Whom a child replaces: the worst tour, its parent, or all of a generation."
+    )
+    init: Literal["random", "greedy"] | None = Field(None, description="How the starting tours are built.")
+    local_search: Literal["none", "2-opt", "3-opt", "insertion"] | None = Field(
+        None, description="Applied to starting tours, and to the children of every crossover but EAX."
+    )
+    alpha: float = Field(1.0, ge=0, description="The weight of diversity in `eax-alpha`.")
+    merge: Literal["greedy", "mst"] = Field("greedy", description="How EAX joins subtours.")
+    finish: str | None = Field(None, description="The crossover that takes over once the search stalls.")
+    crossover_rate: Probability = Field(1.0, description="Otherwise a child starts as a copy of its parent.")
+    mutation_rate: Probability | None = Field(None, description="The chance that a child is mutated.")
+    mutation: Literal["inversion", "swap", "insertion"] = Field("inversion", description="The mutation.")
+
+
+class MigrationConfig(Section):
+    topology: Literal["ring", "torus", "complete", "random", "none"] = Field(
+        "ring", description="Which islands send to which."
+    )
+    interval: int | None = Field(None, ge=1, description="Generations to an epoch.")
+    elites: int | None = Field(None, ge=0, description="Tours that each island sends in an epoch.")
+    mode: Literal["move", "copy"] = Field("move", description="Whether elites leave home or are copied.")
+
+
+class SharingConfig(Section):
+    edge_table: bool = Field(True, description="Whether islands count each other's edges.")
+
+
+class RestartConfig(Section):
+    enabled: bool = Field(True, description="Start again, keeping the best, if converged before the stop.")
+    scales: tuple[Annotated[float, Field(gt=0)], ...] = Field(
+        (), description="Each round's populations, as a multiple of those given. Later rounds are planned."
+    )
+
+
+class RegionConfig(Section):
+    size: int | None = Field(None, ge=50, description="Most cities in a region.")
+    batch: int | None = Field(None, ge=1, description="Regions improved in an epoch.")
+    populations: tuple[Annotated[int, Field(ge=1)], ...] = Field(
+        (), description="Tours a region in each sweep; 1 is a single tour with kicks. Later sweeps are planned."
+    )
+
+
+class StopConfig(Section):
+    time_limit: Seconds | None = Field(None, description="Wall time: `90`, `90s`, `5m`, `2h`.")
+    epochs: int | None = Field(None, ge=0, description="Counted from the start of the run, across resumes.")
+    target: float | None = Field(None, description="Stop at or below this cost.")
+    stagnation: int | None = Field(None, ge=1, description="Epochs with no new best.")
+    children: int | None = Field(None, ge=1, description="Children made in all.")
+    gap: float | None = Field(None, ge=0, description="Stop once proven this close to optimal, in per cent.")
+
+    @property
+    def has_budget(self) -> bool:
+        """Whether the run goes on after it has converged. A target or a gap may never be met."""
+        return any(rule is not None for rule in (self.time_limit, self.epochs, self.stagnation, self.children))
+
+
+class RuntimeConfig(Section):
+    backend: Literal["auto", "ray", "local"] = Field("auto", description="What hosts the islands.")
+    workers: int | None = Field(None, ge=1, description="Cores to use. Default: all that may be used.")
+    address: str | None = Field(None, description="A running Ray cluster, or `auto`.")
+
+
+class CheckpointConfig(Section):
+    every: Seconds = Field(60.0, description="Time between checkpoints.")
+
+
+class Config(Section):
+    problem: ProblemSpec
+    seed: int | None = Field(None, ge=0, description="Without it a seed is drawn and recorded.")
+    method: Literal["auto", "islands", "regions", "exact"] = Field(
+        "auto", description="Populations of whole tours, one tour improved region by region, or enumeration."
+    )
+    islands: tuple[IslandConfig, ...] = Field((), description="Default: chosen from the problem.")
+    migration: MigrationConfig = MigrationConfig()
+    sharing: SharingConfig = SharingConfig()
+    restarts: RestartConfig = RestartConfig()
+    regions: RegionConfig = RegionConfig()
+    stop: StopConfig = StopConfig()
+    bound: bool = Field(False, description="Also prove a lower bound on the cost.")
+    runtime: RuntimeConfig = RuntimeConfig()
+    checkpoint: CheckpointConfig = CheckpointConfig()
+    out: str | None = Field(None, description="The run folder.")

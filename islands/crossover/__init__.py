@@ -1,0 +1,1 @@
+"""Two parents to a child."""

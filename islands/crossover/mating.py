@@ -1,0 +1,51 @@
+"""What the GENITOR loop and a crossover pass between them.
+
+A crossover is a kernel that takes a `Mating` (or a struct of its own that holds one), fills in
+`mating.child` and returns an `Outcome`.
+"""
+
+from enum import IntEnum
+
+from islands.compiled import Cities, Flags, Struct, inline_kernel
+from islands.compiled.random import Random
+from islands.crossover.edge_table import EdgeTable
+from islands.problem.costs import Costs
+from islands.problem.neighbours import Neighbours
+from islands.search.edit import Edit
+from islands.search.tour import Tour
+
+
+class Outcome(IntEnum):
+    EXHAUSTED = 0  # these parents have no more children
+    ORDER = 1  # `child.order` holds a permutation; the loop improves and scores it
+    EDIT = 2  # `child.edit` turns the first parent into the child, and `child.cost` is set
+    HOPELESS = 3  # a child was begun and dropped
+
+
+class Child(Struct):
+    cost: int = 0
+    order: Cities
+    edit: Edit
+
+
+class Mating(Struct):
+    costs: Costs  # only `size` and `directed` mean anything when the problem has an objective
+    neighbours: Neighbours
+    table: EdgeTable
+    rng: Random
+    tours: list[Tour]
+    first: int = 0  # the parents, as indexes into `tours`; `first` is -1 for a starting tour
+    second: int = 0
+    attempt: int = 0  # how many children these parents have had
+    cost_to_beat: int = 0  # a child that costs this much or more will be refused
+    # True when the child gets local search anyway, so a crossover may use costs at dead ends too.
+    memetic: bool = False
+    child: Child
+    # Scratch with one place a city, for any crossover. Their contents are arbitrary on entry.
+    visited: Flags
+    spare: Cities
+
+
+@inline_kernel
+def parents(mating: Mating) -> tuple[Tour, Tour]:
+    return mating.tours[mating.first], mating.tours[mating.second]

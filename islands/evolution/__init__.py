@@ -1,0 +1,1 @@
+"""One island: population, rank selection and replacement."""

@@ -1,0 +1,1 @@
+"""What is minimised: ids, costs, neighbours, constraints and objectives."""

@@ -1,0 +1,1 @@
+"""One tour: its structure, construction, local search and lower bounds."""

@@ -57,7 +57,9 @@ def fingerprint(*modules: str) -> str:
             reached.add(module)
             pending += _imports_of(module)
     parts = [sys.version, numba.__version__, str(numba.config.BOUNDSCHECK)]
-    return hashlib.sha256("\0".join(parts + [source_of(name) for name in sorted(reached)]).encode()).hexdigest()[:16]
+    return hashlib.sha256(
+        "\0".join(parts + [source_of(name) for name in sorted(reached)]).encode()
+    ).hexdigest()[:16]
 
 
 class _Locator(caching._CacheLocator):

@@ -1,0 +1,87 @@
+"""The `problem:` section of a configuration: what to read, how, and under which constraints."""
+
+import numbers
+import os
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+
+
+def _path_as_text(value: Any) -> Any:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _plain_id(value: Any) -> Any:
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Integral):
+        raise ValueError(f"an id is text or a whole number; put {value!r} in quotes")
+    return str(value) if isinstance(value, str) else int(value)
+
+
+def _listed(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else _path_as_text(value)
+
+
+CityId = Annotated[int | str, BeforeValidator(_plain_id)]
+# "A,B" is split only once the ids are known, as they may hold commas themselves.
+EdgeIds = Annotated[tuple[CityId, CityId] | str, BeforeValidator(_listed)]
+
+
+class ProblemSpec(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    file: Annotated[str | None, BeforeValidator(_path_as_text)] = Field(
+        None, description="The problem file, or `-` for standard input."
+    )
+    format: Literal["tsplib", "points", "matrix", "flowshop", "assembly-line"] | None = Field(
+        None, description="Detected unless the file is ambiguous."
+    )
+    instance: int | None = Field(
+        None, ge=1, description="Which problem of a file that holds several, from 1."
+    )
+    metric: Literal["euclidean", "manhattan", "chebyshev", "haversine"] | None = Field(
+        None,
+        description="For points. Default: `haversine` (km) for latitude and longitude, else `euclidean`.",
+    )
+    columns: tuple[CityId, ...] | None = Field(
+        None,
+        min_length=2,
+        max_length=3,
+        description="The coordinate columns, by heading or by number from 1: x,y or x,y,z or latitude,longitude.",
+    )
+    id_column: CityId | None = Field(
+        None, description="The column that names the places, by heading or number; `none` counts rows from 1."
+    )
+    header: bool | None = Field(None, description="Whether a table's first row holds headings.")
+    sheet: CityId | None = Field(None, description="A workbook's sheet, by name or by number from 1.")
+    separator: str | None = Field(
+        None, description="What divides a table's cells: a character, `tab` or `space`."
+    )
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark of a table's numbers.")
+    encoding: str | None = Field(None, description="The file's character encoding, such as `cp1250`.")
+    open: bool = Field(False, description="A path in place of a cycle.")
+    start: CityId | None = Field(None, description="The id of the first city.")
+    end: CityId | None = Field(None, description="The id of the last city. Implies `open`.")
+    fixed: Annotated[tuple[EdgeIds, ...], BeforeValidator(_listed)] = Field(
+        (), description="Edges that must be used, each as `[A, B]` or `A,B`."
+    )
+    forbidden: Annotated[tuple[EdgeIds, ...], BeforeValidator(_listed)] = Field(
+        (), description="Edges that must not be used."
+    )
+    initial_tour: Annotated[str | tuple[CityId, ...] | None, BeforeValidator(_listed)] = Field(
+        None, description="A warm start: a tour file, a `result.json`, a run folder or a list of ids."
+    )
+    objective: str | None = Field(
+        None, description="`module:name` of a function that scores a sequence. This runs that code."
+    )
+    size: int | None = Field(None, ge=1, description="How many items `objective` puts in order.")
+    optimum: float | None = Field(None, description="The best known cost, for reports. No search reads it.")
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _split_columns(cls, value: Any) -> Any:
+        return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
+
+    @field_validator("format", "metric", mode="before")
+    @classmethod
+    def _any_case(cls, value: Any) -> Any:
+        return value.lower() if isinstance(value, str) else value

@@ -1,0 +1,177 @@
+"""What is minimised, in the user's own ids and units."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from islands.errors import InputError
+from islands.problem import state
+from islands.problem.constraints import Constraints
+from islands.problem.limits import check_size
+from islands.problem.metrics import Metric, distances
+from islands.problem.source_table import SourceTable
+from islands.problem.validation import Id, checked_ids, checked_matrix, checked_metric, checked_points
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """Cities with points and a metric, with a matrix, or with an objective that scores whole sequences.
+
+    An `order` lists 0-based indexes, and `ids[index]` is what the user calls that city.
+    """
+
+    name: str
+    ids: Sequence[Id]
+    points: np.ndarray | None = None
+    metric: Metric | None = None
+    matrix: np.ndarray | None = None  # float64; inf is no road; the diagonal is 0
+    objective: Any = None
+    constraints: Constraints = field(default_factory=Constraints)
+    initial_tour: np.ndarray | None = None
+    optimum: float | None = None  # for reports only
+    display_points: np.ndarray | None = None  # where to draw the cities of a matrix
+    table: SourceTable | None = None
+    notes: tuple[str, ...] = ()  # what a reader decided, for the description
+
+    @classmethod
+    def from_points(
+        cls,
+        points: ArrayLike,
+        metric: str = "euclidean",
+        *,
+        ids: Iterable[Id] | None = None,
+        name: str = "points",
+    ) -> "Problem":
+        """From rows of two or three coordinates: for `haversine`, latitude and longitude in degrees."""
+        known = checked_metric(metric)
+        array = checked_points(points, known)
+        return cls(name, checked_ids(ids, len(array)), points=array, metric=known)
+
+    @classmethod
+    def from_matrix(
+        cls, costs: ArrayLike, *, ids: Iterable[Id] | None = None, name: str = "matrix"
+    ) -> "Problem":
+        """From the cost of going from each row to each column. inf is no road; the diagonal is ignored."""
+        matrix = checked_matrix(costs)
+        return cls(name, checked_ids(ids, len(matrix)), matrix=matrix)
+
+    @classmethod
+    def from_objective(
+        cls,
+        objective: Callable[..., float],
+        size: int,
+        *,
+        ids: Iterable[Id] | None = None,
+        name: str = "sequence",
+    ) -> "Problem":
+        """From a function that scores an order of 0 … size - 1. Lower is better."""
+        from islands.problem.objective import PythonObjective
+
+        if not callable(objective):
+            raise InputError(f"objective: expected a function, not {type(objective).__name__}")
+        if isinstance(size, bool) or not isinstance(size, int | np.integer):
+            raise InputError(f"size: expected a whole number, not {size!r}")
+        check_size(size, "size")
+        return cls(name, checked_ids(ids, int(size)), objective=PythonObjective(objective, int(size)))
+
+    @property
+    def size(self) -> int:
+        return len(self.ids)
+
+    @property
+    def closed(self) -> bool:
+        """Whether a tour returns to its first city."""
+        return self.objective is None and not self.constraints.open
+
+    @cached_property
+    def directed(self) -> bool:
+        if self.matrix is None:
+            return self.objective is not None
+        matrix, band = self.matrix, 128  # a band at a time, as a whole transpose misses the cache
+        return any(
+            (matrix[i : i + band, i:] != matrix[i:, i : i + band].T).any() for i in range(0, self.size, band)
+        )
+
+    @cached_property
+    def has_integer_costs(self) -> bool:
+        """Whether every edge that exists costs a whole number."""
+        if self.matrix is not None:
+            return all((row == np.rint(row)).all() for row in self.matrix)
+        if self.metric is None or self.points is None:
+            return False
+        on_a_grid = self.metric in (Metric.MANHATTAN, Metric.CHEBYSHEV)
+        return self.metric.is_rounded or (on_a_grid and bool((self.points == np.rint(self.points)).all()))
+
+    @property
+    def description(self) -> str:
+        """What was understood, in one line."""
+        from islands.problem.description import describe
+
+        return describe(self)
+
+    def edge_costs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        """The costs, as floats, between two arrays of indexes, which may broadcast."""
+        if self.matrix is not None:
+            return self.matrix[tails, heads]
+        if self.metric is None or self.points is None:
+            raise InputError(f"{self.name}: only whole sequences have a cost, not their edges")
+        return distances(self.metric, self.points[tails], self.points[heads])
+
+    def legs(self, order: ArrayLike) -> np.ndarray:
+        """The cost of each step, as floats, with the way home last if the tour is closed."""
+        return self.edge_costs(*self.constraints.ends_of_legs(np.asarray(order, np.intp)))
+
+    def cost(self, order: ArrayLike) -> int | float:
+        """In the user's units: an int when all costs are, and inf when a road is missing."""
+        if self.objective is not None:
+            return self.objective.cost(np.ascontiguousarray(order, np.int32))
+        legs = self.legs(order)
+        total = math.fsum(legs.tolist())
+        if not self.has_integer_costs or math.isinf(total):
+            return total
+        return int(total) if abs(total) < 2**53 else sum(map(int, legs.tolist()))
+
+    def violation(self, order: ArrayLike) -> str | None:
+        """The first rule that `order` breaks, in words. A cycle may be written from any of its cities."""
+        cities, rules, ids = np.asarray(order, np.intp), self.constraints, self.ids
+        if cities.shape != (self.size,) or not np.array_equal(np.sort(cities), np.arange(self.size)):
+            return "it does not visit every city once"
+        if not self.closed and rules.start not in (None, cities[0]):
+            return f"it starts at {ids[cities[0]]}, not at {ids[rules.start or 0]}"
+        if rules.end not in (None, cities[-1]):
+            return f"it ends at {ids[cities[-1]]}, not at {ids[rules.end or 0]}"
+        for edges, wanted, fault in (
+            (rules.fixed, True, "lacks the fixed"),
+            (rules.forbidden, False, "uses the forbidden"),
+        ):
+            if edges and len(broken := np.flatnonzero(rules.uses(cities, edges, self.directed) != wanted)):
+                a, b = edges[broken[0]]
+                return f"it {fault} edge {ids[a]},{ids[b]}"
+        if self.matrix is not None and len(missing := np.flatnonzero(np.isinf(self.legs(cities)))):
+            a, b = cities[missing[0]], cities[(missing[0] + 1) % self.size]
+            return f"there is no road from {ids[a]} to {ids[b]}"
+        return None
+
+    def is_feasible(self, order: ArrayLike) -> bool:
+        return self.violation(order) is None
+
+    def tour_ids(self, order: ArrayLike) -> list[Id]:
+        return [self.ids[index] for index in np.asarray(order).tolist()]
+
+    def to_state(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        """JSON values and plain arrays that hold all of the problem but a Python objective."""
+        return state.to_state(vars(self))
+
+    @classmethod
+    def from_state(
+        cls, values: dict[str, Any], arrays: dict[str, np.ndarray], objective: Any = None
+    ) -> "Problem":
+        return cls(**state.from_state(values, arrays, objective))
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name}: {self.description}>"

@@ -1,0 +1,55 @@
+"""What a run gives back."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    from islands.compiled import Cities
+    from islands.config.schema import Config
+    from islands.problem.problem import Problem
+
+FORMAT = 1
+
+StopReason = Literal[
+    "time_limit", "epochs", "target", "stagnation", "children", "converged", "optimal", "interrupted"
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The fields down to `gap` are those of `result.json`."""
+
+    problem: str
+    cost: float
+    tour: list[Any] = field(repr=False)  # the user's own ids
+    closed: bool
+    stop_reason: StopReason
+    seed: int
+    epochs: int
+    seconds: float
+    backend: str
+    islands: list[dict[str, Any]] = field(repr=False)
+    bound: float | None  # proven, when asked for or when the tour is optimal
+    gap: float | None  # the cost is at most this many per cent above optimal
+
+    history: list[dict[str, Any]] = field(repr=False)  # flat rows: `pandas.DataFrame(result.history)`
+    order: "Cities" = field(repr=False)  # the tour as indexes from 0
+    instance: "Problem" = field(repr=False)
+    config: "Config" = field(repr=False)  # resolved
+    folder: Path | None = field(repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `result.json` holds."""
+        names = ["problem", "cost", "tour", "closed", "stop_reason", "seed", "epochs", "seconds", "backend"]
+        names += ["islands"] if self.bound is None else ["islands", "bound", "gap"]
+        return {"format": FORMAT} | {name: getattr(self, name) for name in names}
+
+
+def gap_above(bound: float | None, cost: float | None) -> float | None:
+    """In per cent of the bound. There is none between costs on two sides of zero."""
+    if bound is None or cost is None:
+        return None
+    if cost <= bound:
+        return 0.0
+    return 100 * (cost - bound) / min(abs(bound), abs(cost)) if bound * cost > 0 else None

@@ -1,13 +1,16 @@
 """Every configuration key. A key left as `None` is filled in by the planner."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from islands.config.messages import KeyFault
+from islands.config.values import Crossover, PerCent, Probability, Seconds
 from islands.formats.spec import ProblemSpec
 
-Seconds = Annotated[float, Field(gt=0)]
-Probability = Annotated[float, Field(ge=0, le=1)]
+MAX_ISLANDS = 10_000
+MAX_POPULATION = 1_000_000
+MAX_COUNT = 2**63 - 1
 
 
 class Section(BaseModel):
@@ -15,11 +18,13 @@ class Section(BaseModel):
 
 
 class IslandConfig(Section):
-    crossover: Any = Field("eax-single", description="A built-in name, or `module:name` for your own.")
-    count: int = Field(1, ge=1, description="That many islands of this kind.")
-    population: int | None = Field(None, ge=2, description="Tours on the island.")
+    crossover: Crossover = Field("eax-single", description="A built-in name, or `module:name` for your own.")
+    count: int = Field(1, ge=1, le=MAX_ISLANDS, description="That many islands of this kind.")
+    population: int | None = Field(None, ge=2, le=MAX_POPULATION, description="Tours on the island.")
     bias: float | None = Field(None, ge=1, le=10, description="GENITOR's rank bias; 1 is none.")
-    children: int | None = Field(None, ge=1, description="Children tried for each pair of parents.")
+    children: int | None = Field(
+        None, ge=1, le=1_000_000, description="Children tried for each pair of parents."
+    )
     replacement: Literal["worst", "parent", "comma"] | None = Field(
         None, description="Whom a child replaces: the worst tour, its parent, or all of a generation."
     )
@@ -27,9 +32,11 @@ class IslandConfig(Section):
     local_search: Literal["none", "2-opt", "3-opt", "insertion"] | None = Field(
         None, description="Applied to starting tours, and to the children of every crossover but EAX."
     )
-    alpha: float = Field(1.0, ge=0, description="The weight of diversity in `eax-alpha`.")
+    alpha: float = Field(1.0, ge=0, le=1000, description="The weight of diversity in `eax-alpha`.")
     merge: Literal["greedy", "mst"] = Field("greedy", description="How EAX joins subtours.")
-    finish: str | None = Field(None, description="The crossover that takes over once the search stalls.")
+    finish: Crossover | None = Field(
+        None, description="The crossover that takes over once the search stalls."
+    )
     crossover_rate: Probability = Field(1.0, description="Otherwise a child starts as a copy of its parent.")
     mutation_rate: Probability | None = Field(None, description="The chance that a child is mutated.")
     mutation: Literal["inversion", "swap", "insertion"] = Field("inversion", description="The mutation.")
@@ -39,8 +46,10 @@ class MigrationConfig(Section):
     topology: Literal["ring", "torus", "complete", "random", "none"] = Field(
         "ring", description="Which islands send to which."
     )
-    interval: int | None = Field(None, ge=1, description="Generations to an epoch.")
-    elites: int | None = Field(None, ge=0, description="Tours that each island sends in an epoch.")
+    interval: int | None = Field(None, ge=1, le=10**9, description="Generations to an epoch.")
+    elites: int | None = Field(
+        None, ge=0, le=MAX_POPULATION, description="Tours that each island sends in an epoch."
+    )
     mode: Literal["move", "copy"] = Field("move", description="Whether elites leave home or are copied.")
 
 
@@ -50,16 +59,17 @@ class SharingConfig(Section):
 
 class RestartConfig(Section):
     enabled: bool = Field(True, description="Start again, keeping the best, if converged before the stop.")
-    scales: tuple[Annotated[float, Field(gt=0)], ...] = Field(
+    scales: tuple[Annotated[float, Field(gt=0, le=MAX_POPULATION)], ...] = Field(
         (), description="Each round's populations, as a multiple of those given. Later rounds are planned."
     )
 
 
 class RegionConfig(Section):
     size: int | None = Field(None, ge=50, description="Most cities in a region.")
-    batch: int | None = Field(None, ge=1, description="Regions improved in an epoch.")
-    populations: tuple[Annotated[int, Field(ge=1)], ...] = Field(
-        (), description="Tours a region in each sweep; 1 is a single tour with kicks. Later sweeps are planned."
+    batch: int | None = Field(None, ge=1, le=1_000_000, description="Regions improved in an epoch.")
+    populations: tuple[Annotated[int, Field(ge=1, le=MAX_POPULATION)], ...] = Field(
+        (),
+        description="Tours a region in each sweep; 1 is a single tour with kicks. Later sweeps are planned.",
     )
 
 
@@ -69,18 +79,30 @@ class StopConfig(Section):
     target: float | None = Field(None, description="Stop at or below this cost.")
     stagnation: int | None = Field(None, ge=1, description="Epochs with no new best.")
     children: int | None = Field(None, ge=1, description="Children made in all.")
-    gap: float | None = Field(None, ge=0, description="Stop once proven this close to optimal, in per cent.")
+    gap: PerCent | None = Field(
+        None, description="Stop once proven this close to optimal: `1%`, or just `1`."
+    )
 
     @property
     def has_budget(self) -> bool:
         """Whether the run goes on after it has converged. A target or a gap may never be met."""
-        return any(rule is not None for rule in (self.time_limit, self.epochs, self.stagnation, self.children))
+        return any(
+            rule is not None for rule in (self.time_limit, self.epochs, self.stagnation, self.children)
+        )
 
 
 class RuntimeConfig(Section):
     backend: Literal["auto", "ray", "local"] = Field("auto", description="What hosts the islands.")
-    workers: int | None = Field(None, ge=1, description="Cores to use. Default: all that may be used.")
-    address: str | None = Field(None, description="A running Ray cluster, or `auto`.")
+    workers: int | None = Field(
+        None, ge=1, le=100_000, description="Cores to use. Default: all that may be used."
+    )
+    address: str | None = Field(None, min_length=1, description="A running Ray cluster, or `auto`.")
+
+    @model_validator(mode="after")
+    def _cluster_needs_ray(self) -> Self:
+        if self.address and self.backend == "local":
+            raise KeyFault(("address",), "names a Ray cluster, but the backend is local; drop one of the two")
+        return self
 
 
 class CheckpointConfig(Section):
@@ -89,7 +111,7 @@ class CheckpointConfig(Section):
 
 class Config(Section):
     problem: ProblemSpec
-    seed: int | None = Field(None, ge=0, description="Without it a seed is drawn and recorded.")
+    seed: int | None = Field(None, ge=0, le=MAX_COUNT, description="Without it a seed is drawn and recorded.")
     method: Literal["auto", "islands", "regions", "exact"] = Field(
         "auto", description="Populations of whole tours, one tour improved region by region, or enumeration."
     )
@@ -102,4 +124,16 @@ class Config(Section):
     bound: bool = Field(False, description="Also prove a lower bound on the cost.")
     runtime: RuntimeConfig = RuntimeConfig()
     checkpoint: CheckpointConfig = CheckpointConfig()
-    out: str | None = Field(None, description="The run folder.")
+    out: str | None = Field(None, min_length=1, description="The run folder.")
+
+    @model_validator(mode="after")
+    def _islands_fit(self) -> Self:
+        total = sum(island.count for island in self.islands)
+        if total > MAX_ISLANDS:
+            raise KeyFault(("islands",), f"{total:,} islands are more than the limit of {MAX_ISLANDS:,}")
+        elites = 0 if self.migration.topology == "none" else self.migration.elites or 0
+        for index, island in enumerate(self.islands):
+            if island.population and elites > island.population:
+                cause = f"{elites} are more than the {island.population} tours of islands.{index}.population"
+                raise KeyFault(("migration", "elites"), cause)
+        return self

@@ -1,0 +1,70 @@
+"""The group of commands, and how each kind of failure becomes a message and an exit code."""
+
+import importlib
+import os
+from collections.abc import Sequence
+
+import click
+
+from islands.cli.output import say
+from islands.errors import InfeasibleError, InputError, RunError
+
+COMMANDS = ("solve", "run", "resume", "evaluate", "compare", "report", "bound", "generate", "warmup")
+
+
+class _Commands(click.Group):
+    """Each command is `command` in a module of its name, imported when it is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in COMMANDS:
+            from islands.config.names import suggestion
+
+            raise click.UsageError(f"no command {cmd_name!r}; {suggestion(cmd_name, COMMANDS)}")
+        return importlib.import_module(f"islands.cli.commands.{cmd_name}").command
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(package_name="tsp-islands", message="islands %(version)s")
+def app() -> None:
+    """Find short tours and good sequences, on one machine or a Ray cluster.
+
+    \b
+    Try:  islands generate uniform 1000 --out cities.tsp
+          islands solve cities.tsp
+    """
+
+
+def invoke(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit code."""
+    try:
+        with app.make_context("islands", list(arguments) or ["--help"]) as context:
+            return app.invoke(context) or 0
+    except click.exceptions.Exit as early:
+        return early.exit_code
+    except click.ClickException as error:
+        return _fail(error.format_message(), error.exit_code)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except InfeasibleError as error:
+        return _fail(str(error), 3)
+    except RunError as error:
+        return _fail(str(error), 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        return 1
+    except OSError as error:
+        place = f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str | bytes) else ""
+        return _fail(f"{place}{error.strerror or error}", 1)
+    except MemoryError:
+        return _fail("out of memory", 1)
+
+
+def _fail(message: str, code: int) -> int:
+    say("error: " + " ".join(line.strip() for line in message.splitlines()))
+    return code

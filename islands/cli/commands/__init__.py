@@ -1,0 +1,1 @@
+"""One module for each command. They import the solver only once they run, to keep `--help` quick."""

@@ -1,0 +1,17 @@
+"""`islands warmup`."""
+
+import click
+
+from islands.cli.output import announcer, output_options, show
+
+
+@click.command("warmup")
+@output_options
+def command(as_json: bool, quiet: bool) -> None:
+    """Compile the kernels now, for images and cluster nodes."""
+    from islands.compiled.cache import cache_folder
+    from islands.compiled.warmup import ensure_compiled
+
+    seconds = ensure_compiled(announcer(quiet))
+    text = f"Compiled in {seconds:.0f} s" if seconds else "Already compiled"
+    show({"seconds": seconds, "cache": str(cache_folder())}, f"{text}: {cache_folder()}", as_json)

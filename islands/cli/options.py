@@ -1,0 +1,103 @@
+"""The options that commands share. Each is a short form of a configuration key."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from islands.config.keywords import KEYS
+
+if TYPE_CHECKING:
+    from islands.config.settings import Settings
+
+Command = Callable[..., Any]
+
+
+def _options(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _option(flag: str, metavar: str, text: str, *, name: str = "", multiple: bool = False) -> Any:
+    """Values stay text here, so that the schema alone judges them."""
+    return click.option(flag, *filter(None, [name]), metavar=metavar, help=text, multiple=multiple)
+
+
+set_option = _option(
+    "--set",
+    "KEY=VALUE",
+    "Set any key, such as islands.0.bias=1.5. Repeatable.",
+    name="assignments",
+    multiple=True,
+)
+
+stop_options = _options(
+    _option("--time-limit", "T", "Wall time: 90, 90s, 5m or 2h. All of it is used."),
+    _option("--epochs", "N", "Stop after this many epochs, counted across resumes."),
+    _option("--target", "COST", "Stop at or below this cost."),
+    _option("--gap", "P%", "Stop once proven within P per cent of optimal."),
+    click.option("--bound", is_flag=True, default=None, help="Also prove a lower bound on the cost."),
+)
+
+runtime_options = _options(
+    _option("--backend", "B", "auto, ray or local (threads in this process)."),
+    _option("--workers", "N", "Cores to use. Default: all that may be used."),
+    _option("--address", "A", "A running Ray cluster, or auto."),
+)
+
+problem_options = _options(
+    click.option("--open", is_flag=True, default=None, help="A path in place of a cycle."),
+    _option("--start", "ID", "The first city."),
+    _option("--end", "ID", "The last city. Implies --open."),
+    _option("--fix", "A,B", "An edge that must be used. Repeatable.", multiple=True),
+    _option("--forbid", "A,B", "An edge that must not be used. Repeatable.", multiple=True),
+    _option("--metric", "M", "For points: euclidean, manhattan, chebyshev or haversine."),
+    _option("--format", "F", "tsplib, points, matrix, flowshop or assembly-line. Default: detected."),
+    _option("--instance", "K", "Which problem of a file that holds several, from 1."),
+    _option("--columns", "A,B[,C]", "The coordinate columns, by heading or by number from 1."),
+    _option("--id-column", "C", "The column that names the places, or none."),
+    click.option("--header/--no-header", default=None, help="Whether the first row holds headings."),
+    _option("--sheet", "S", "A workbook's sheet, by name or by number from 1."),
+    _option("--separator", "C", "What divides cells: a character, tab or space."),
+    _option("--decimal", "C", "The decimal mark: . or ,"),
+    _option("--encoding", "E", "The file's character encoding, such as cp1250."),
+)
+
+search_options = _options(
+    _option("--seed", "N", "Without it a seed is drawn and recorded."),
+    stop_options,
+    _option("--out", "DIR", "The run folder. Default: runs/NAME-TIME, or none with --json."),
+    click.option("--resume", is_flag=True, help="Carry on the run in --out, if there is one."),
+    _option("--initial-tour", "FILE", "Start from this tour or result. The result is never worse."),
+    runtime_options,
+    problem_options,
+    set_option,
+)
+
+
+def with_options(settings: Settings, options: dict[str, Any]) -> Settings:
+    """`settings`, overridden by the options above as Click hands them to a command."""
+    for name, value in options.items():
+        if name in KEYS and value not in (None, ()):
+            settings = settings.updated({KEYS[name]: value}, place="--" + name.replace("_", "-"))
+    for assignment in options.get("assignments", ()):
+        settings = settings.updated(_parsed(assignment), place="--set")
+    return settings
+
+
+def _parsed(assignment: str) -> dict[str, Any]:
+    from islands.errors import InputError
+    from islands.formats.yaml_file import parse_yaml
+
+    key, equals, text = assignment.partition("=")
+    if not (key.strip() and equals):
+        raise InputError(f"--set: expected KEY=VALUE, such as islands.0.bias=1.5, not {assignment!r}")
+    if text.lstrip().startswith(("[", "{", "'", '"')) or text.strip().lower() in ("", "null", "~"):
+        return {key: parse_yaml(text, f"--set {key}")[0]}
+    return {key: text}

@@ -1,0 +1,17 @@
+"""The short names of configuration keys, which serve as Python keywords and as command options."""
+
+_SECTIONS = {
+    "problem": (
+        *("format", "instance", "metric", "columns", "id_column", "header", "sheet", "separator"),
+        *("decimal", "encoding", "open", "start", "end", "fixed", "forbidden", "initial_tour", "optimum"),
+    ),
+    "stop": ("time_limit", "epochs", "target", "stagnation", "children", "gap"),
+    "runtime": ("backend", "workers", "address"),
+}
+
+KEYS = {
+    **{name: name for name in ("seed", "out", "bound")},
+    **{name: f"{section}.{name}" for section, names in _SECTIONS.items() for name in names},
+    "fix": "problem.fixed",
+    "forbid": "problem.forbidden",
+}

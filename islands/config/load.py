@@ -1,0 +1,58 @@
+"""From a file or a dict to a checked `Config`, and back."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from islands.config.schema import Config
+from islands.config.settings import Settings
+from islands.errors import InputError
+
+ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
+
+
+def load_settings(source: ConfigSource) -> Settings:
+    if isinstance(source, str | os.PathLike):
+        return Settings.from_file(source)
+    if isinstance(source, Mapping | Config):
+        return Settings.from_values(source)
+    raise InputError(f"a configuration is a YAML file's path or a dict, not a {type(source).__name__}")
+
+
+def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
+    """`overrides` has dotted keys, such as `stop.epochs`."""
+    return load_settings(source).updated(overrides or {}).config()
+
+
+def with_overrides(config: Config, overrides: Mapping[str, Any]) -> Config:
+    return load_config(config, overrides)
+
+
+def config_values(config: Config) -> dict[str, Any]:
+    """Every key, as JSON. A crossover from Python is given by its `module:name`."""
+    return config.model_dump(mode="json")
+
+
+def config_text(config: Config) -> str:
+    """YAML that repeats the run from any folder. It names no `out`, as that folder is now taken."""
+    import yaml
+
+    values = config_values(config) | {"out": None}
+    for key in ("file", "initial_tour"):
+        if isinstance(path := values["problem"].get(key), str) and path != "-":
+            values["problem"][key] = str(Path(path).absolute())
+    return yaml.dump(values, Dumper=_dumper(), sort_keys=False, allow_unicode=True)
+
+
+def _dumper() -> Any:
+    import yaml
+
+    class Dumper(yaml.SafeDumper):
+        def represent_str(self, data: str) -> yaml.ScalarNode:
+            # An id such as 1e5 is text to the writer's YAML 1.1, and would be read back as a number.
+            quoted = data[:1] in "+-.0123456789"
+            return self.represent_scalar("tag:yaml.org,2002:str", data, style="'" if quoted else None)
+
+    Dumper.add_representer(str, Dumper.represent_str)
+    return Dumper

@@ -1,0 +1,155 @@
+"""Values on their way to a configuration, each with the place that it came from."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from islands.config.messages import explain
+from islands.config.names import KeyPath, folded
+from islands.config.schema import Config
+from islands.config.shape import item_of, respelt, type_at
+from islands.errors import InputError
+from islands.problem.user_code import anchor, is_reference
+
+Model = TypeVar("Model", bound=BaseModel)
+PATH_KEYS = (("problem", "file"), ("problem", "initial_tour"), ("out",))
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Nothing is checked until `validated`. Keys outside `Config` are carried along as they are."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    places: dict[KeyPath, str] = field(default_factory=dict)  # "run.yaml, line 3" or "--seed"
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> "Settings":
+        from islands.formats.yaml_file import read_yaml
+
+        values, lines = read_yaml(Path(path))
+        if not isinstance(values, dict):
+            cause = "is empty" if values is None else "is not a configuration"
+            raise InputError(f"{path}: {cause}; expected YAML keys, such as `problem: {{file: cities.tsp}}`")
+        places = {_folded(key): f"{path}, line {line}" for key, line in lines.items()}
+        return cls(_tidied(values), {(): str(path), **places}).relative_to(Path(path).parent)
+
+    @classmethod
+    def from_values(cls, values: Mapping[str, Any] | Config) -> "Settings":
+        return cls(_tidied(values))
+
+    def get(self, *key: str | int) -> Any:
+        value: Any = self.values
+        for part in key:
+            value = _item(value, part)
+        return value
+
+    def without(self, *names: str) -> "Settings":
+        return replace(self, values={name: value for name, value in self.values.items() if name not in names})
+
+    def relative_to(self, folder: Path) -> "Settings":
+        """With relative paths and modules taken to start from `folder`."""
+        values = self.values
+        for key in PATH_KEYS:
+            if isinstance(path := self.get(*key), str) and path not in ("", "-"):
+                values = _assigned(values, key, str(folder / os.path.expanduser(path)), Config)  # noqa: PTH111
+        return replace(self, values=values)._with_modules_from(folder)
+
+    def _with_modules_from(self, folder: Path | None) -> "Settings":
+        """With the folder of each `module:name` noted, so that it is found again from anywhere."""
+        islands, values = self.get("islands"), self.values
+        keys: list[KeyPath] = [("problem", "objective")]
+        for index in range(len(islands) if isinstance(islands, list) else 0):
+            keys += [("islands", index, "crossover"), ("islands", index, "finish")]
+        for key in keys:
+            if isinstance(name := self.get(*key), str) and is_reference(name):
+                values = _assigned(values, key, anchor(name, folder), Config)
+        return replace(self, values=values)
+
+    def updated(self, overrides: Mapping[str, Any], place: str = "") -> "Settings":
+        """With dotted keys set: `stop.epochs`, `islands.0.bias`, or `islands.*.bias` for every island.
+
+        A mapping is merged into its section, and anything else replaces what was there.
+        """
+        settings = self
+        for dotted, value in overrides.items():
+            key = _folded(tuple(str(dotted).split(".")))
+            if key == ("problem",) and isinstance(value, str | os.PathLike):
+                key = ("problem", "file")
+            if isinstance(value, Mapping) and value:
+                settings = settings.updated({f"{dotted}.{name}": part for name, part in value.items()}, place)
+                continue
+            try:
+                values = _tidied(_assigned(settings.values, key, value, Config))
+            except LookupError as error:
+                raise InputError(_line(place, key, error.args[0])) from None
+            places = {known: old for known, old in settings.places.items() if known[: len(key)] != key}
+            settings = Settings(values, places | {key: place})
+        return settings
+
+    def config(self) -> Config:
+        return self._with_modules_from(None).validated(Config)
+
+    def validated(self, model: type[Model]) -> Model:
+        try:
+            return model.model_validate(respelt(self.values, model))
+        except ValidationError as failure:
+            # A misspelt key is the cause of a missing one.
+            errors = sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+            raise self.error(*explain(errors[0], model)) from None
+
+    def error(self, key: KeyPath, cause: str) -> InputError:
+        return InputError(_line(self._place_of(_folded(key)), key, cause))
+
+    def _place_of(self, key: KeyPath) -> str:
+        for known, place in reversed(self.places.items()):  # later settings win, and inner keys come later
+            reach = min(len(known), len(key))
+            inside = len(known) > len(key) and self.places.get(key) is None
+            if (len(known) <= len(key) or inside) and all(known[i] in (key[i], "*") for i in range(reach)):
+                return place
+        return ""
+
+
+def _item(container: Any, part: str | int) -> Any:
+    if isinstance(container, list) and isinstance(part, int):
+        return container[part]
+    return container.get(part) if isinstance(container, dict) else None
+
+
+def _line(place: str, key: KeyPath, cause: str) -> str:
+    line = ": ".join(part for part in (place, ".".join(map(str, key))[:100], cause) if part)
+    return " ".join(line.splitlines())
+
+
+def _folded(key: KeyPath) -> KeyPath:
+    return tuple(int(name) if name.isdecimal() and len(name) < 10 else name for name in map(folded, key))
+
+
+def _tidied(values: Any) -> dict[str, Any]:
+    tidy = respelt(values, Config)
+    if isinstance(tidy.get("problem"), str | os.PathLike):
+        tidy["problem"] = {"file": tidy["problem"]}
+    for key in PATH_KEYS:
+        if isinstance(path := Settings(tidy).get(*key), os.PathLike):
+            tidy = _assigned(tidy, key, os.fspath(path), Config)
+    return tidy
+
+
+def _assigned(container: Any, key: KeyPath, value: Any, annotation: Any) -> Any:
+    """A copy of `container` with `value` at `key`."""
+    if not key:
+        return value
+    part, rest = key[0], key[1:]
+    if not item_of(annotation):
+        section = container if isinstance(container, dict) else {}
+        return section | {part: _assigned(section.get(part), rest, value, type_at(annotation, (part,)))}
+    items = list(container) if isinstance(container, list) else []
+    if part == "*" and items:
+        return [_assigned(item, rest, value, item_of(annotation)) for item in items]
+    if not isinstance(part, int) or part > len(items):
+        raise LookupError(f"the list has {len(items)} items; name one by its number from 0, or add the next")
+    items[part : part + 1] = [_assigned([*items, None][part], rest, value, item_of(annotation))]
+    return items

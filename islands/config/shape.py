@@ -1,0 +1,99 @@
+"""Which keys a schema has and what they take, and values respelt to match."""
+
+import enum
+import re
+import types
+import typing
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel
+
+from islands.config.names import KeyPath, folded
+
+# Three digits after the comma could be thousands, so that stays an error.
+_DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|\d+,(\d{1,2}|\d{4,})) *[a-z%]*")
+
+
+def _options(annotation: Any) -> list[Any]:
+    """The types that a union allows, or the one type."""
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Annotated:
+        return _options(arguments[0])
+    if origin in (typing.Union, types.UnionType):
+        return [option for argument in arguments for option in _options(argument)]
+    return [annotation]
+
+
+def _subclass_of(annotation: Any, base: type) -> Any:
+    return next(
+        (kind for kind in _options(annotation) if isinstance(kind, type) and issubclass(kind, base)), None
+    )
+
+
+def section_of(annotation: Any) -> type[BaseModel] | None:
+    return _subclass_of(annotation, BaseModel)
+
+
+def item_of(annotation: Any) -> Any:
+    """The type of the items, if this is a list."""
+    lists = [kind for kind in _options(annotation) if typing.get_origin(kind) in (tuple, list)]
+    return typing.get_args(lists[0])[0] if lists else None
+
+
+def choices_of(annotation: Any) -> list[str]:
+    literals = [kind for kind in _options(annotation) if typing.get_origin(kind) is Literal]
+    members = _subclass_of(annotation, enum.Enum) or ()
+    return [str(choice) for kind in literals for choice in typing.get_args(kind)] + [m.value for m in members]
+
+
+def type_at(annotation: Any, key: KeyPath) -> Any:
+    """The type of a key, or `None` if the schema has no such key."""
+    for part in key:
+        section = section_of(annotation)
+        mappings = [kind for kind in _options(annotation) if typing.get_origin(kind) is dict]
+        if section and part in section.model_fields:
+            annotation = section.model_fields[str(part)].annotation
+        elif mappings:
+            annotation = typing.get_args(mappings[0])[1]
+        else:
+            annotation = item_of(annotation) if isinstance(part, int) else None
+    return annotation
+
+
+def dotted_keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        yield prefix + name
+        if section := section_of(field.annotation):
+            yield from dotted_keys(section, f"{prefix}{name}.")
+        elif section := section_of(item_of(field.annotation)):
+            yield from dotted_keys(section, f"{prefix}{name}.0.")
+
+
+def respelt(value: Any, annotation: Any) -> Any:
+    """A copy with the schema's spelling of keys and choices, and decimal points for commas."""
+    section, item, options = section_of(annotation), item_of(annotation), _options(annotation)
+    if isinstance(value, BaseModel):
+        value = {name: getattr(value, name) for name in value.model_fields_set}
+    if section and isinstance(value, Mapping):
+        return _respelt_section(value, section)
+    if item and isinstance(value, list | tuple):
+        return [respelt(each, item) for each in value]
+    if isinstance(value, bool) and (int in options or float in options) and bool not in options:
+        return str(value).lower()  # pydantic would take it for 0 or 1
+    if isinstance(value, str):
+        if float in options and str not in options and _DECIMAL_COMMA.fullmatch(value.lower()):
+            return value.replace(",", ".")
+        return next((choice for choice in choices_of(annotation) if folded(choice) == folded(value)), value)
+    return value
+
+
+def _respelt_section(values: Mapping[Any, Any], section: type[BaseModel]) -> dict[Any, Any]:
+    result = {}
+    for name, value in values.items():
+        field = section.model_fields.get(folded(name))
+        if field is None or (name != folded(name) and (folded(name) in values or folded(name) in result)):
+            result[name] = value  # unknown or given twice, and refused later
+        elif value is not None or not (section_of(field.annotation) or item_of(field.annotation)):
+            result[folded(name)] = respelt(value, field.annotation)
+    return result

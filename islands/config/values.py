@@ -1,0 +1,73 @@
+"""The kinds of value that keys take, beyond plain numbers and choices."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
+
+from islands.config.names import folded, suggestion
+from islands.crossover.registry import OPERATORS, label
+from islands.problem.user_code import is_reference
+
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)"
+_UNITS = {"ms": 0.001, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+_SPAN = rf"({_NUMBER}) *(ms|sec|s|min|m|h|d) *"
+_IMPORT_NAME = r".+:[\w.]+"
+_TEN_YEARS = 10 * 365 * 86400
+
+
+def _seconds(value: Any) -> Any:
+    if hasattr(value, "total_seconds"):
+        return value.total_seconds()
+    if not isinstance(value, str):
+        return value
+    text = value.strip().lower()
+    if len(text) < 100 and re.fullmatch(f"(?:{_SPAN})+", text):
+        return sum(float(number) * _UNITS[unit] for number, unit in re.findall(_SPAN, text))
+    try:
+        return float(text)
+    except ValueError:
+        raise ValueError(f"{value!r} is not a time such as 90, 90s, 5m or 2h") from None
+
+
+def _per_cent(value: Any) -> Any:
+    return value.strip().removesuffix("%").strip() if isinstance(value, str) else value
+
+
+def _crossover(value: Any) -> Any:
+    if callable(value):
+        return value
+    if isinstance(value, str) and is_reference(value):
+        return value
+    for name in OPERATORS:
+        if isinstance(value, str) and folded(value) == folded(name):
+            return name
+    raise ValueError(f"no crossover {value!r}; {suggestion(value, [*OPERATORS, 'module:name'])}")
+
+
+def _crossover_text(crossover: Any) -> str:
+    return crossover if isinstance(crossover, str) else label(crossover)
+
+
+def _number_or_text(pattern: str, **limits: float) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": [{"type": "number", **limits}, {"type": "string", "pattern": pattern}]})
+
+
+Seconds = Annotated[
+    float,
+    Field(gt=0, le=_TEN_YEARS),
+    BeforeValidator(_seconds),
+    _number_or_text(f"^({_NUMBER}|({_SPAN})+)$", exclusiveMinimum=0),
+]
+PerCent = Annotated[
+    float, Field(ge=0), BeforeValidator(_per_cent), _number_or_text(f"^{_NUMBER} *%$", minimum=0)
+]
+Probability = Annotated[float, Field(ge=0, le=1)]
+Crossover = Annotated[
+    Any,  # a name, or a Python callable
+    PlainValidator(_crossover),
+    PlainSerializer(_crossover_text, when_used="json"),
+    WithJsonSchema(
+        {"anyOf": [{"enum": list(OPERATORS)}, {"type": "string", "pattern": f"^{_IMPORT_NAME}$"}]}
+    ),
+]

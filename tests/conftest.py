@@ -1,0 +1,82 @@
+"""Fixtures for every test: the public instance folders, and two ways to run the command."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def _folder_from(variable):
+    if not os.environ.get(variable):
+        pytest.skip(f"set {variable} to run this test")
+    folder = Path(os.environ[variable]).resolve()
+    assert folder.is_dir(), f"{variable} is not a folder: {folder}"
+    return folder
+
+
+@pytest.fixture(scope="session")
+def tsplib_dir():
+    return _folder_from("TSPLIB_DIR")
+
+
+@pytest.fixture(scope="session")
+def flowshop_dir():
+    return _folder_from("FLOWSHOP_DIR")
+
+
+@pytest.fixture(scope="session")
+def repository():
+    return ROOT
+
+
+@dataclass
+class Outcome:
+    code: int
+    stdout: str
+    stderr: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.stderr
+        return json.loads(self.stdout)
+
+    @property
+    def refusal(self):
+        """The message of a command that exited 2 with one line."""
+        assert (self.code, self.stdout, len(self.stderr.splitlines())) == (2, "", 1), self
+        return self.stderr.strip()
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """`cli("solve", path, "--json")` runs the command in this process, from `tmp_path`."""
+    from islands.cli.app import invoke
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", [*sys.path])
+
+    def run(*arguments):
+        capsys.readouterr()
+        code = invoke([str(argument) for argument in arguments])
+        return Outcome(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def cli_process(tmp_path):
+    """Like `cli`, in a process of its own. Keywords go to `subprocess.run`."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "islands", *map(str, arguments)]
+        options = {"cwd": tmp_path, "timeout": 300} | options
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False, **options)
+        return Outcome(done.returncode, done.stdout, done.stderr)
+
+    return run

@@ -1,0 +1,12 @@
+"""The random section that two-point operators work on."""
+
+from islands.compiled import kernel
+from islands.compiled.random import Random, below
+
+
+@kernel
+def two_places(rng: Random, size: int) -> tuple[int, int]:
+    """Two different places, the lower first. With one place there is no other."""
+    one = below(rng, size)
+    other = (one + 1 + below(rng, size - 1)) % size
+    return min(one, other), max(one, other)

@@ -1,0 +1,39 @@
+"""Edge recombination that prefers the most sensitive edge (Kęsy and Domański).
+
+S(i, j) = Σ [d(i, k) + d(k, j) − d(i, j)] − d(i, j) = row sum i + column sum j − (N + 1)·d(i, j),
+so N sums stand in for the paper's N × N matrix.
+"""
+
+import numpy as np
+
+from islands.compiled import Floats, Hook, kernel
+from islands.crossover.erx import Preference, Recombination, recombine_edges
+from islands.crossover.mating import Mating
+from islands.problem.costs import Costs, distance
+
+# Past this many terms, which is about 7,000 cities, the sums come from evenly spaced rows.
+_MOST_TERMS = 50_000_000
+
+
+def bind(mating: Mating, **_: object) -> Hook:
+    sums = column_sums(mating.costs)
+    return Hook(
+        recombine_edges, Recombination(mating=mating, preference=Preference.SENSITIVITY, column_sums=sums)
+    )
+
+
+def column_sums(costs: Costs) -> Floats:
+    step = 1 + costs.size**2 // _MOST_TERMS
+    sums = np.zeros(costs.size)
+    _add_rows(costs, step, sums)
+    return sums * (costs.size / len(range(0, costs.size, step)))
+
+
+@kernel
+def _add_rows(costs: Costs, step: int, sums: Floats) -> None:
+    for row in range(0, costs.size, step):
+        for column in range(costs.size):
+            cost = distance(costs, row, column)
+            # A constraint's penalty would swamp the sum, and says nothing about the other edges.
+            if row != column and not 0 < costs.penalty // 2 < abs(cost):
+                sums[column] += cost

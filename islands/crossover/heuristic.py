@@ -1,0 +1,23 @@
+"""Heuristic crossover: from each city, the shorter of the two parents' edges."""
+
+from islands.compiled import kernel
+from islands.compiled.random import below
+from islands.crossover.mating import Mating, Outcome, parents
+from islands.crossover.walk import extend_walk, random_free_city, start_walk
+from islands.problem.costs import distance
+from islands.search.tour import successor
+
+
+@kernel
+def heuristic(mating: Mating) -> int:
+    """If that edge leads back into the child, a random city comes next, not the longer edge."""
+    first, second = parents(mating)
+    city = below(mating.rng, len(first.order))
+    start_walk(mating, city)
+    for length in range(1, len(first.order)):
+        one, other = successor(first, city), successor(second, city)
+        city = one if distance(mating.costs, city, one) <= distance(mating.costs, city, other) else other
+        if mating.visited[city]:
+            city = random_free_city(mating, length)
+        extend_walk(mating, length, city)
+    return Outcome.ORDER

@@ -1,0 +1,39 @@
+"""What the shop objectives share: a schedule's rows, and times as whole numbers."""
+
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+class Operation(NamedTuple):
+    """One job on one machine. The machine is set up from `setup` to `start`, and runs until `end`."""
+
+    job: int  # counted from 0
+    job_type: str  # empty in a flow shop
+    stage: str
+    machine: int  # within the stage, counted from 1
+    setup: float
+    start: float
+    end: float
+
+
+@runtime_checkable
+class Scheduler(Protocol):
+    def schedule(self, order: ArrayLike) -> list[Operation]:
+        """Stage by stage, in the order in which they start."""
+
+
+def time_scale(times: NDArray[Any], longest: float) -> float:
+    """The least power of ten that makes `times` whole, or else the most that `longest` allows."""
+    exponent = int(np.log10(2.0**50 / max(longest, 1e-200)) // 1)
+    for digits in range(min(exponent, 18)):
+        scaled = times * 10.0**digits
+        if np.allclose(scaled, np.rint(scaled), rtol=1e-15, atol=0):
+            return 10.0**digits
+    return 10.0**exponent
+
+
+def plain(value: float) -> float:
+    """An `int` if it is whole, so that it prints as one."""
+    return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)

@@ -1,0 +1,97 @@
+"""Whitley's secondary scheduler, which turns a loading sequence into a whole line's schedule.
+
+A job is ready when it leaves the stage before. A machine may be set up while it waits, so a job
+starts at the later of its arrival and the end of its set-up.
+"""
+
+from islands.compiled import Cities, CityTable, FloatTable, Longs, LongTable, Struct, inline_kernel, kernel
+
+_NEVER = 1 << 62
+_NO_TYPE = -1
+
+
+class Line(Struct):
+    """Jobs of one type never overtake each other, so the k-th to be loaded has the type's k-th slot."""
+
+    order: Cities
+    job_type: Cities
+    first_slot: Cities  # of each type, and one past the end
+    machines: Cities  # at each stage
+    setup_time: LongTable  # stage × type
+    run_time: LongTable
+    rates: FloatTable  # stage × (set-up, run, idle): the score of a tick
+
+    # The schedule, stage × slot.
+    machine: CityTable
+    setup: LongTable
+    start: LongTable
+
+    # The stage that is being scheduled.
+    next_slot: Cities  # of each type
+    arrival: Longs  # of each type's next job
+    free_at: Longs  # of each machine
+    set_for: Cities
+    cost: float = 0.0
+
+
+@inline_kernel
+def _setup_time(line: Line, stage: int, machine: int, kind: int) -> int:
+    return 0 if line.set_for[machine] == kind else line.setup_time[stage, kind]
+
+
+@inline_kernel
+def _note_arrival(line: Line, stage: int, kind: int) -> None:
+    slot = line.next_slot[kind]
+    if slot == line.first_slot[kind + 1]:
+        line.arrival[kind] = _NEVER
+    else:
+        line.arrival[kind] = line.start[stage - 1, slot] + line.run_time[stage - 1, kind] if stage else 0
+
+
+@kernel
+def _begin_stage(line: Line, stage: int) -> None:
+    for machine in range(line.machines[stage]):
+        line.free_at[machine], line.set_for[machine] = 0, _NO_TYPE
+    for kind in range(len(line.arrival)):
+        line.next_slot[kind] = line.first_slot[kind]
+        _note_arrival(line, stage, kind)
+
+
+@kernel
+def _run_next(line: Line, stage: int, lowest: int, highest: int) -> None:
+    """Run whichever job of these types can start first on any machine.
+
+    So a machine waits for the type that it is set up for, unless another could have been set up
+    and started sooner. Ties go to that same type, then the shorter set-up, then the shorter run.
+    """
+    best, best_machine, best_kind = (_NEVER, 0, 0), 0, 0
+    for machine in range(line.machines[stage]):
+        for kind in range(lowest, highest + 1):
+            setup = _setup_time(line, stage, machine, kind)
+            start = max(line.free_at[machine] + setup, line.arrival[kind])
+            if start <= best[0]:
+                key = start, setup - (line.set_for[machine] == kind), line.run_time[stage, kind]
+                if key < best:
+                    best, best_machine, best_kind = key, machine, kind
+    start, run = best[0], best[2]
+    setup, slot = _setup_time(line, stage, best_machine, best_kind), line.next_slot[best_kind]
+    idle = start - setup - line.free_at[best_machine]
+    line.cost += setup * line.rates[stage, 0] + run * line.rates[stage, 1] + idle * line.rates[stage, 2]
+    line.machine[stage, slot], line.setup[stage, slot], line.start[stage, slot] = best_machine, setup, start
+    line.free_at[best_machine], line.set_for[best_machine] = start + run, best_kind
+    line.next_slot[best_kind] += 1
+    _note_arrival(line, stage, best_kind)
+
+
+@kernel
+def schedule_line(line: Line) -> int:
+    """Schedule `line.order` and return its score. Only the first stage is bound to that order."""
+    line.cost = 0.0
+    for stage in range(len(line.machines)):
+        _begin_stage(line, stage)
+        for job in line.order:
+            if stage == 0:
+                _run_next(line, stage, line.job_type[job], line.job_type[job])
+            else:
+                _run_next(line, stage, 0, len(line.arrival) - 1)
+    return int(line.cost + 0.5)

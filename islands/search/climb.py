@@ -1,0 +1,57 @@
+"""Local search for a sequence that can only be scored as a whole."""
+
+from islands.compiled import Cities, Hook, Struct, inline_kernel, kernel
+from islands.compiled.random import Random, below, uniform
+from islands.search.halt import Halt
+from islands.search.moves import invert, swap
+
+
+class Climb(Struct):
+    order: Cities
+    score: Hook  # of `order`
+    trials: int
+    rng: Random
+    halt: Halt
+
+
+@inline_kernel
+def _skewed(rng: Random, most: int) -> int:
+    """From 1 to `most`, with small numbers the likelier."""
+    return 1 + int(most * uniform(rng) ** 2)
+
+
+@kernel
+def _rotate(order: Cities, start: int, last: int, moved: int) -> None:
+    """Take the first `moved` items of the section, and insert them at its end."""
+    invert(order, start, start + moved - 1)
+    invert(order, start + moved, last)
+    invert(order, start, last)
+
+
+@kernel
+def climb(state: Climb) -> int:
+    """Try random swaps and insertions, of one item or a run, and keep all that are no worse.
+
+    The number of trials is fixed, so every island does the same work between two migrations.
+    """
+    order, rng, score = state.order, state.rng, state.score.call()
+    for _ in range(state.trials if len(order) > 1 else 0):
+        if state.halt.requested:
+            break
+        reach = _skewed(rng, len(order) - 1)
+        start = below(rng, len(order) - reach)
+        last, move = start + reach, below(rng, 3)
+        moved = 1 if move == 1 else _skewed(rng, reach)
+        moved = moved if below(rng, 2) == 0 else reach + 1 - moved
+        if move == 0:
+            swap(order, start, last)
+        else:
+            _rotate(order, start, last, moved)
+        tried = state.score.call()
+        if tried <= score:
+            score = tried
+        elif move == 0:
+            swap(order, start, last)
+        else:
+            _rotate(order, start, last, reach + 1 - moved)
+    return score

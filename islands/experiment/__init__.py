@@ -1,0 +1,1 @@
+"""Many runs: variants, sweeps and their statistics."""

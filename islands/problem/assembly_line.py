@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from islands.compiled import Cities
+from islands.problem.description import counted
 from islands.problem.objective import State
 from islands.problem.schedule import Operation, plain, time_scale
 from islands.problem.wait_and_see import Line, schedule_line
@@ -45,6 +46,12 @@ class AssemblyLine:
         self._time_scale = time_scale(np.stack([self.setup_times, self.run_times]), longest)
         dearest = longest * self._time_scale * float(self.rates.max(axis=1) @ self.machines)
         self._rate_scale = 2.0 ** min(60 - math.frexp(dearest)[1], 500)  # a power of two loses nothing
+
+    @property
+    def description(self) -> str:
+        jobs = f"{counted(self.size, 'job')} of {counted(len(self.types), 'type')}"
+        machines = f"{counted(int(self.machines.sum()), 'machine')} in {counted(len(self.stages), 'stage')}"
+        return f"assembly line, {jobs}, {machines}"
 
     def new_line(self, order: Cities) -> Line:
         """Scratch for scheduling whatever `order` holds at the time."""

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from islands.errors import InputError
+from islands.problem.description import counted
 from islands.problem.objective import State
 from islands.problem.schedule import Operation, plain, time_scale
 
@@ -29,6 +30,10 @@ class FlowShop:
         self.machines = list(machines or (str(number + 1) for number in range(self.times.shape[1])))
         self._scale = time_scale(self.times, self.times.sum())
         self.ticks = np.rint(self.times * self._scale).astype(np.int64)
+
+    @property
+    def description(self) -> str:
+        return f"flow shop, {counted(self.size, 'job')} × {counted(len(self.machines), 'machine')}"
 
     def cost(self, order: ArrayLike) -> float:
         return self.in_user_units(self.score(order))

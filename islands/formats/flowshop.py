@@ -1,0 +1,77 @@
+"""Permutation flow shops, from Taillard's files or from a jobs × machines table."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from islands.errors import InputError
+from islands.problem.flow_shop import FlowShop
+from islands.problem.problem import Problem
+
+_HEADING = re.compile(r"(?im)^\W*number\s+of\s+jobs\W+number\s+of\s+machines")
+
+
+class TaillardInstance(NamedTuple):
+    shop: FlowShop
+    upper_bound: int | None
+    lower_bound: int | None
+
+
+def is_taillard(text: str) -> bool:
+    return _HEADING.search(text, 0, 10_000) is not None
+
+
+def read_flowshop(text: str, source: str, instance: int | None = None) -> Problem:
+    """One of the instances in a file of Taillard's, counted from 1."""
+    instances, number = read_taillard(text, source), instance or 1
+    if number > len(instances):
+        raise InputError(f"{source}: there is no instance {number}; the file holds {len(instances)}")
+    shop, name, notes = instances[number - 1].shop, Path(source).name.partition(".")[0], []
+    if len(instances) > 1:
+        name += f"-{number}"
+        notes.append(f"instance {number} of {len(instances)}" + ("" if instance else " (see --instance)"))
+    return Problem(name, range(1, shop.size + 1), objective=shop, notes=tuple(notes))
+
+
+def read_taillard(text: str, source: str) -> list[TaillardInstance]:
+    """Each is a heading, then jobs, machines, seed and bounds, then the times machine by machine."""
+    blocks: list[list[tuple[int, list[str]]]] = []
+    for number, line in enumerate(text.splitlines(), 1):
+        if _HEADING.match(line):
+            blocks.append([(number, [])])
+        elif blocks and (words := line.split()) and not re.match(r"(?i)\s*(processing\s+times|#|eof)", line):
+            blocks[-1].append((number, words))
+    if not blocks:
+        raise InputError(f"{source}: no line begins 'number of jobs, number of machines'")
+    return [_instance(block, source) for block in blocks]
+
+
+def _instance(block: list[tuple[int, list[str]]], source: str) -> TaillardInstance:
+    if len(block) < 2:
+        raise InputError(f"{source}, line {block[0][0]}: nothing follows the heading")
+    (line, sizes), *rows = (
+        (line, _whole_numbers(words, f"{source}, line {line}")) for line, words in block[1:]
+    )
+    if len(sizes) < 2 or min(sizes[:2]) < 1:
+        raise InputError(
+            f"{source}, line {line}: expected the numbers of jobs and of machines, each 1 or more"
+        )
+    jobs, machines = sizes[:2]
+    times = [time for _, row in rows for time in row]  # a long row may be wrapped
+    if len(times) != jobs * machines:
+        odd = next((line for line, row in rows if len(row) != jobs), block[-1][0])
+        raise InputError(
+            f"{source}, line {odd}: {jobs} jobs × {machines} machines need {jobs * machines} times, "
+            f"but there are {len(times)}"
+        )
+    a_row_a_job = jobs != machines and [len(row) for _, row in rows] == [machines] * jobs
+    table = [row for _, row in rows] if a_row_a_job else [times[job::jobs] for job in range(jobs)]
+    upper, lower = sizes[3:5] if len(sizes) >= 5 else (None, None)
+    return TaillardInstance(FlowShop(table), upper, lower)
+
+
+def _whole_numbers(words: list[str], place: str) -> list[int]:
+    for word in words:
+        if not re.fullmatch(r"[0-9]{1,15}", word):
+            raise InputError(f"{place}: {word[:40]!r} is not a whole number from 0 up")
+    return [int(word) for word in words]

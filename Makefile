@@ -1,0 +1,40 @@
+# The first Python 3.11 or later on the path, unless PYTHON names another.
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo test lint docs
+.NOTPARALLEL:
+
+# Three islands on a private local Ray.
+demo: .venv/installed
+	"$(BIN)/islands" run configs/archipelago.yaml
+
+# Tests on public instances need TSPLIB_DIR and FLOWSHOP_DIR, and are skipped without them.
+test: lint
+	.ci/install-tools
+	"$(BIN)/islands" warmup
+	"$(BIN)/pytest" -q -rs --durations=10
+
+lint: .venv/installed-test
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports"
+
+# The generated parts of docs/, after a change to a configuration key or an option.
+docs: .venv/installed
+	"$(BIN)/python" docs/generate.py
+
+.venv/bin/pip:
+	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed: make PYTHON=/path/to/python" >&2; exit 1; }
+	"$(PYTHON)" -m venv .venv
+
+.venv/installed: pyproject.toml | .venv/bin/pip
+	"$(BIN)/python" -m pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-test: pyproject.toml | .venv/bin/pip
+	"$(BIN)/python" -m pip install --quiet --editable ".[test]"
+	@touch $@ .venv/installed

@@ -1,1 +1,47 @@
 """A distributed island-model optimiser for travelling-salesman and sequencing problems."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from islands.errors import InfeasibleError, InputError, RunError
+
+if TYPE_CHECKING:
+    from islands.api import load, lower_bound, resume, run, solve
+    from islands.api.result import Result
+    from islands.archipelago.observer import Progress
+    from islands.problem.problem import Problem
+
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "Problem",
+    "Progress",
+    "Result",
+    "RunError",
+    "load",
+    "lower_bound",
+    "resume",
+    "run",
+    "solve",
+]
+
+# Imported on first use, as `islands --help` passes through here.
+_MODULES = {
+    **dict.fromkeys(("load", "lower_bound", "resume", "run", "solve"), "islands.api"),
+    "Problem": "islands.problem.problem",
+    "Progress": "islands.archipelago.observer",
+    "Result": "islands.api.result",
+}
+
+if not TYPE_CHECKING:  # a type checker should still notice a misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version("tsp-islands")
+        if name not in _MODULES:
+            raise AttributeError(f"module 'islands' has no attribute {name!r}")
+        return getattr(importlib.import_module(_MODULES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

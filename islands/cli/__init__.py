@@ -1,6 +1,7 @@
 """The `islands` command."""
 
 import atexit
+import contextlib
 import gc
 import os
 import sys
@@ -24,8 +25,6 @@ def main() -> NoReturn:
     # Taking the interpreter and LLVM apart object by object takes longer than a small search.
     atexit._run_exitfuncs()
     for stream in (sys.stdout, sys.stderr):
-        try:
+        with contextlib.suppress(OSError, ValueError, AttributeError):  # closed, and already answered for
             stream.flush()
-        except (OSError, ValueError, AttributeError):
-            code = code or 1
     os._exit(code)

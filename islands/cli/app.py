@@ -2,10 +2,12 @@
 
 import importlib
 import os
+import signal
 from collections.abc import Sequence
 
 import click
 
+from islands.archipelago.signals import Signals
 from islands.cli.output import say
 from islands.errors import InfeasibleError, InputError, RunError
 
@@ -41,8 +43,19 @@ def app() -> None:
 
 def invoke(arguments: Sequence[str]) -> int:
     """Run one command and return its exit code."""
+    with Signals() as signals:
+        try:
+            return _invoke(list(arguments) or ["--help"], signals)
+        except BaseException as error:
+            # An import that is interrupted may raise an error of its own instead.
+            if not (signals.received or isinstance(error, KeyboardInterrupt)):
+                raise
+            return _fail("interrupted", 128 + (signals.received or signal.SIGINT))
+
+
+def _invoke(arguments: list[str], signals: Signals) -> int:
     try:
-        with app.make_context("islands", list(arguments) or ["--help"]) as context:
+        with app.make_context("islands", arguments, obj=signals) as context:
             return app.invoke(context) or 0
     except click.exceptions.Exit as early:
         return early.exit_code
@@ -54,8 +67,6 @@ def invoke(arguments: Sequence[str]) -> int:
         return _fail(str(error), 3)
     except RunError as error:
         return _fail(str(error), 1)
-    except KeyboardInterrupt:
-        return _fail("interrupted", 130)
     except BrokenPipeError:  # the reader, such as `head`, has all that it wants
         return 1
     except OSError as error:

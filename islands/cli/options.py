@@ -91,6 +91,12 @@ def with_options(settings: Settings, options: dict[str, Any]) -> Settings:
     return settings
 
 
+def problem_settings(file: str, options: dict[str, Any]) -> Settings:
+    from islands.config.settings import Settings
+
+    return with_options(Settings().updated({"problem.file": file}), options)
+
+
 def _parsed(assignment: str) -> dict[str, Any]:
     from islands.errors import InputError
     from islands.formats.yaml_file import parse_yaml

@@ -1,39 +1,91 @@
 """Compile every kernel once on a node, so that no run pays for it out of its time limit."""
 
-import importlib
+import contextlib
+import functools
 import os
+import re
+import shutil
 import time
 from collections.abc import Callable
 from pathlib import Path
 
 from islands.compiled.cache import PACKAGE, cache_folder, fingerprint, processor_tag, source_of
-from islands.compiled.kernel import Kernel
+
+DAY = 86400
+UNUSED_DAYS = 90  # after which another version's kernels are deleted
+
+
+def is_compiled() -> bool:
+    if os.environ.get("ISLANDS_LAZY_COMPILE"):  # for work on the kernels: each compiles on first use
+        return True
+    try:
+        age = time.time() - _marker().stat().st_mtime
+    except OSError:
+        return False
+    if age > DAY:
+        with contextlib.suppress(OSError):
+            _marker().touch()
+    return True
 
 
 def ensure_compiled(announce: Callable[[str], None] | None = None) -> float:
     """Compile whatever is not in the cache. Returns the seconds that took: 0 if nothing was missing."""
-    if os.environ.get("ISLANDS_LAZY_COMPILE"):  # for work on the kernels: each compiles on first use
+    if is_compiled():
         return 0.0
-    started = time.monotonic()
-    modules = kernel_modules()
-    marker = cache_folder() / f"{fingerprint(*modules)}-{processor_tag()}.ready"
-    if marker.exists():
-        return 0.0
-    if announce:
-        announce("Compiling the kernels for this machine. This happens once and takes up to a minute.")
-    for name in modules:
-        for value in vars(importlib.import_module(name)).values():
-            if isinstance(value, Kernel):
-                value.prepare()
-    marker.touch()
+    from filelock import FileLock
+
+    from islands.compiled.compilers import compile_here, compile_side_by_side
+
+    started, folder, announce = time.monotonic(), cache_folder(), announce or (lambda _: None)
+    announce("Compiling the kernels for this machine. This happens once and takes up to a minute.")
+    with contextlib.ExitStack() as stack:
+        try:
+            stack.enter_context(FileLock(folder / f"{processor_tag()}.lock"))
+        except (OSError, NotImplementedError):  # read-only, or a file system without locks
+            if not os.access(folder, os.W_OK):
+                announce(f"{folder} is read-only: set ISLANDS_CACHE_DIR to a folder that can keep them.")
+                compile_here(kernel_modules())
+                return time.monotonic() - started
+        if not is_compiled():  # another process may have held the lock
+            compile_side_by_side(kernel_modules())
+            with contextlib.suppress(OSError):
+                _marker().write_text("\n".join(f"{name}-{fingerprint(name)}" for name in kernel_modules()))
+                _prune(folder)
     return time.monotonic() - started
 
 
-def kernel_modules() -> list[str]:
-    names = (
-        ".".join(Path(path).relative_to(PACKAGE.parent).with_suffix("").parts)
-        for path in PACKAGE.rglob("*.py")
-    )
-    return sorted(
-        name for name in names if "\n@kernel" in source_of(name) or "\n@inline_kernel" in source_of(name)
-    )
+@functools.cache
+def kernel_modules() -> tuple[str, ...]:
+    """Found by their text, as importing them all would slow every start."""
+    names = []
+    for folder, _, files in os.walk(PACKAGE):
+        package = folder[len(str(PACKAGE.parent)) :].strip(os.sep).replace(os.sep, ".")
+        names += [
+            f"{package}.{file[:-3]}".removesuffix(".__init__") for file in files if file.endswith(".py")
+        ]
+    marks = ("\n@kernel", "\n@inline_kernel")
+    return tuple(name for name in sorted(names) if any(mark in source_of(name) for mark in marks))
+
+
+def _marker() -> Path:
+    """Says that this version is compiled for this processor, lists its folders, and dates its last use."""
+    return cache_folder() / f"{fingerprint(*kernel_modules())}-{processor_tag()}.ready"
+
+
+def _prune(folder: Path) -> None:
+    def unused(path: Path) -> bool:
+        return time.time() - path.stat().st_mtime > UNUSED_DAYS * DAY
+
+    wanted: set[str] = set()
+    for marker in folder.glob(f"{'?' * 16}-{'?' * 8}.ready"):
+        if unused(marker):
+            marker.unlink()
+        else:
+            wanted.update(marker.read_text().split())
+    for path in folder.iterdir():
+        if (
+            re.fullmatch(r"islands\.[\w.]+-[0-9a-f]{16}", path.name)
+            and path.name not in wanted
+            and unused(path)
+        ):
+            shutil.rmtree(path)

@@ -1,6 +1,7 @@
 """Values on their way to a configuration, each with the place that it came from."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from islands.problem.user_code import anchor, is_reference
 
 Model = TypeVar("Model", bound=BaseModel)
 PATH_KEYS = (("problem", "file"), ("problem", "initial_tour"), ("out",))
+_VARIABLE = re.compile(r"\$\{(\w+)\}")
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Settings:
         values = self.values
         for key in PATH_KEYS:
             if isinstance(path := self.get(*key), str) and path not in ("", "-"):
-                values = _assigned(values, key, str(folder / os.path.expanduser(path)), Config)  # noqa: PTH111
+                values = _assigned(values, key, _located(path, folder), Config)
         return replace(self, values=values)._with_modules_from(folder)
 
     def _with_modules_from(self, folder: Path | None) -> "Settings":
@@ -91,6 +93,13 @@ class Settings:
         return settings
 
     def config(self) -> Config:
+        for key in PATH_KEYS:  # only now, as an option may have replaced the path
+            if (
+                isinstance(path := self.get(*key), str)
+                and (found := _VARIABLE.search(path))
+                and not os.environ.get(found[1])
+            ):
+                raise self.error(key, f"set the environment variable {found[1]}, which this path uses")
         return self._with_modules_from(None).validated(Config)
 
     def validated(self, model: type[Model]) -> Model:
@@ -111,6 +120,12 @@ class Settings:
             if (len(known) <= len(key) or inside) and all(known[i] in (key[i], "*") for i in range(reach)):
                 return place
         return ""
+
+
+def _located(path: str, folder: Path) -> str:
+    """A path that starts with a variable is as the shell would see it, from the current folder."""
+    expanded = _VARIABLE.sub(lambda found: os.environ.get(found[1]) or found[0], path)
+    return expanded if _VARIABLE.match(path) else str(folder / os.path.expanduser(expanded))  # noqa: PTH111
 
 
 def _item(container: Any, part: str | int) -> Any:

@@ -1,0 +1,142 @@
+"""The functions of the `islands` package."""
+
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from islands.api.launch import Launch, read_problem
+from islands.api.result import Result
+from islands.archipelago.observer import Callback, Observer
+from islands.archipelago.result import Result as DriverResult
+from islands.config.keywords import KEYS
+from islands.config.load import load_settings
+from islands.config.names import suggestion
+from islands.config.schema import Config
+from islands.config.settings import Settings
+from islands.errors import InputError
+from islands.problem.problem import Problem
+
+File = str | os.PathLike[str]
+
+
+def solve(
+    problem: File | Problem,
+    *,
+    callback: Callback | None = None,
+    verbose: bool = False,
+    resume: bool = False,
+    **options: Any,
+) -> Result:
+    """The best tour that can be found, with islands and sizes chosen from the problem.
+
+    Options are those of the command (`time_limit`, `seed`, `start`, `out`, ...), whole sections of the
+    configuration (`islands=[...]`, `migration={...}`), or `set={"dotted.key": value}`.
+    `callback(progress)` is called after each epoch, and stops the run by returning true.
+    `verbose` logs to standard error. `resume` carries on the run in `out`, if there is one.
+    """
+    return run({}, problem=_checked(problem), callback=callback, verbose=verbose, resume=resume, **options)
+
+
+def run(
+    config: File | Mapping[str, Any] | Config,
+    *,
+    problem: File | Problem | None = None,
+    callback: Callback | None = None,
+    verbose: bool = False,
+    resume: bool = False,
+    **options: Any,
+) -> Result:
+    """Run a YAML file or a dict. `problem` replaces its problem, and the rest is as for `solve`."""
+    launch = _launch(callback, verbose)
+    settings, given = _with_problem(load_settings(config), problem)
+    with _plottable_errors():
+        return Result(**vars(launch.run(_with_keywords(settings, options), given, resume=resume)))
+
+
+def resume(
+    folder: File,
+    *,
+    objective: Any = None,
+    callback: Callback | None = None,
+    verbose: bool = False,
+    **options: Any,
+) -> Result:
+    """Carry on from a run folder's last checkpoint. Stop and runtime options may change.
+
+    A problem from `Problem.from_objective` needs its `objective` again, as no code is ever saved.
+    """
+    launch = _launch(callback, verbose)
+    with _plottable_errors():
+        return Result(**vars(launch.resume(folder, _with_keywords(Settings(), options), objective)))
+
+
+def load(problem: File | Problem, **options: Any) -> Problem:
+    """Read a problem file, or take a problem, and apply options such as `metric`, `start` or `fixed`."""
+    settings, given = _with_problem(Settings(), _checked(problem))
+    for name in options:
+        if not KEYS.get(name, "problem.").startswith("problem."):
+            raise InputError(f"{name}: is an option of a run, not of a problem")
+    return read_problem(_with_keywords(settings, options), given)
+
+
+def lower_bound(problem: File | Problem, *, time_limit: float | str | None = None, **options: Any) -> float:
+    """A proven lower bound on the cost of every tour. The options are those of `load`."""
+    launch = Launch()
+    limit = Settings().updated({"problem": {}, "stop.time_limit": time_limit}).config().stop.time_limit
+    return launch.bound(load(problem, **options), limit).value
+
+
+class _Log(Observer):
+    def note(self, message: str) -> None:
+        print(message, file=sys.stderr, flush=True)
+
+
+def _launch(callback: Callback | None, verbose: bool) -> Launch:
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback: expected a function, not {type(callback).__name__}")
+    return Launch(_Log() if verbose else Observer(), callback)
+
+
+def _checked(problem: Any) -> File | Problem:
+    if not isinstance(problem, str | os.PathLike | Problem):
+        raise InputError(
+            f"problem: expected a file's path or a Problem, not {type(problem).__name__}; "
+            "for an array, use Problem.from_points or Problem.from_matrix"
+        )
+    return problem
+
+
+def _with_problem(settings: Settings, problem: File | Problem | None) -> tuple[Settings, Problem | None]:
+    if problem is None and not isinstance(problem := settings.get("problem"), Problem):
+        return settings, None
+    settings = settings.without("problem")
+    if isinstance(problem, Problem):
+        return settings.updated({"problem": {}}), problem
+    return settings.updated({"problem.file": _checked(problem)}), None
+
+
+def _with_keywords(settings: Settings, options: dict[str, Any]) -> Settings:
+    keys = {name: name for name in Config.model_fields} | KEYS
+    for name, value in options.items():
+        if name not in (*keys, "set"):
+            raise InputError(f"{name}: unknown option; {suggestion(name, [*keys, 'callback', 'verbose'])}")
+        if name == "initial_tour" and isinstance(value, DriverResult):
+            value = value.tour
+        if name != "set" and value is not None:
+            settings = settings.updated({keys[name]: value})
+    if not isinstance(dotted := options.get("set") or {}, Mapping):
+        raise InputError("set: expected a dict, such as {'islands.0.bias': 1.5}")
+    return settings.updated(dotted)
+
+
+@contextmanager
+def _plottable_errors() -> Iterator[None]:
+    """The best result so far, which a failed run's error carries, is a `Result` like any other."""
+    try:
+        yield
+    except BaseException as error:
+        if isinstance(partial := getattr(error, "result", None), DriverResult):
+            vars(error)["result"] = Result(**vars(partial))
+        raise

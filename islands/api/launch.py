@@ -1,0 +1,128 @@
+"""From settings to a finished run, in the same way for the command and for Python.
+
+Input is read and checked before Numba is imported, so that a refusal comes quickly.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import math
+import os
+import re
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from islands.archipelago.observer import Callback, Observer
+from islands.config.schema import Config
+from islands.config.settings import Settings
+from islands.errors import InfeasibleError, InputError
+from islands.formats.load import load_problem
+from islands.problem.problem import Problem
+
+if TYPE_CHECKING:
+    from islands.archipelago.result import Result
+    from islands.archipelago.signals import Signals
+    from islands.search.bound import Bound
+
+
+def read_problem(settings: Settings, given: Problem | None = None) -> Problem:
+    spec = settings.config().problem
+    if given is None and spec.file is None and spec.objective is None:
+        raise settings.error(("problem",), "needs a file, or an objective and a size")
+    return load_problem(spec, given)
+
+
+@dataclass
+class Launch:
+    observer: Observer = field(default_factory=Observer)
+    callback: Callback | None = None
+    signals: Signals | None = None
+    started: float = field(default_factory=time.monotonic)
+
+    def run(
+        self, settings: Settings, given: Problem | None = None, *, resume: bool = False, keep: bool = False
+    ) -> Result:
+        """With `keep`, a run that names no folder gets one under `runs`."""
+        from islands.archipelago.run_folder import check_free
+
+        config = settings.config()
+        if resume and not config.out:
+            raise InputError("--resume needs --out, the folder of the run to carry on")
+        if config.out and not resume:
+            check_free(Path(config.out))
+        problem = read_problem(settings, given)
+        self._compile(problem, config)
+
+        from islands.archipelago.driver import run_search
+
+        with contextlib.ExitStack() as stack:
+            if keep and not config.out:
+                config = config.model_copy(
+                    update={"out": str(stack.enter_context(_new_folder(problem.name)))}
+                )
+            self.observer.note(f"{problem.name}: {problem.description}")
+            return run_search(problem, config, resume=resume, **vars(self))
+
+    def resume(self, folder: str | os.PathLike[str], changes: Settings, objective: Any = None) -> Result:
+        checked = _checked_changes(changes)
+        if not Path(folder).is_dir():
+            raise InputError(f"{folder}: no such run folder")
+        self._compile()
+
+        from islands.archipelago.driver import resume_search
+
+        return resume_search(Path(folder), checked, objective=objective, **vars(self))
+
+    def bound(self, problem: Problem, time_limit: float | None) -> Bound:
+        from islands.search.bound import check_boundable, lower_bound
+
+        check_boundable(problem)
+        self._compile()
+        self.observer.note(f"{problem.name}: {problem.description}")
+        spent = time.monotonic() - self.started
+        bound = lower_bound(problem, seconds=None if time_limit is None else max(time_limit - spent, 0.0))
+        if bound.value == math.inf:
+            raise InfeasibleError(f"{problem.name}: no tour meets the constraints")
+        return bound
+
+    def _compile(self, problem: Problem | None = None, config: Config | None = None) -> None:
+        from islands.compiled.warmup import ensure_compiled, is_compiled
+
+        if is_compiled():
+            return
+        if problem and config:  # nobody should wait for the compiler only to be refused
+            from islands.archipelago.planner import plan
+
+            plan(problem, config, 1, config.stop.time_limit)
+        self.started += ensure_compiled(self.observer.note)
+
+
+def _checked_changes(changes: Settings) -> dict[str, Any]:
+    """Only what the user gave, as plain values."""
+    values = changes.updated({"problem.file": None}).config().model_dump(exclude_unset=True)
+    return {name: values[name] for name in changes.values}
+
+
+@contextlib.contextmanager
+def _new_folder(problem_name: str) -> Iterator[Path]:
+    """`runs/NAME-TIME`, claimed at once, as several runs may start in one second."""
+    name = re.sub(r"[^\w.-]+", "-", problem_name).strip(".-")[:50] or "run"
+    stem = f"{name}-{time.strftime('%Y%m%d-%H%M%S')}"
+    try:
+        Path("runs").mkdir(exist_ok=True)
+        for attempt in itertools.count(1):
+            folder = Path("runs", stem if attempt == 1 else f"{stem}-{attempt}")
+            with contextlib.suppress(FileExistsError):
+                folder.mkdir()
+                break
+    except OSError as error:
+        raise InputError(f"runs: cannot write here ({error.strerror}); name a folder with --out") from None
+    try:
+        yield folder
+    finally:
+        with contextlib.suppress(OSError):
+            folder.rmdir()  # only if the run was refused, and left it empty

@@ -1,0 +1,34 @@
+"""`islands bound`."""
+
+from typing import Any
+
+import click
+
+from islands.cli import clock
+from islands.cli.options import problem_options, problem_settings, set_option
+from islands.cli.output import output_options, show
+
+
+@click.command("bound")
+@click.argument("problem_file", metavar="PROBLEM")
+@click.option("--time-limit", metavar="T", help="Give the best bound proven by then: 90, 90s, 5m or 2h.")
+@problem_options
+@set_option
+@output_options
+def command(problem_file: str, as_json: bool, quiet: bool, **options: Any) -> None:
+    """Prove a lower bound on the cost of every tour."""
+    import time
+
+    from islands.api.launch import Launch, read_problem
+    from islands.cli.display import Log, Quiet
+
+    launch = Launch(Quiet() if quiet else Log(), started=clock.started())
+    settings = problem_settings(problem_file, options)
+    problem = read_problem(settings)
+    bound = launch.bound(problem, settings.config().stop.time_limit)
+    seconds = round(time.monotonic() - launch.started, 3)
+    show(
+        {"format": 1, "problem": problem.name, "bound": bound.value, "seconds": seconds},
+        str(bound.value),
+        as_json,
+    )

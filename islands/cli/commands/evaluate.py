@@ -1,0 +1,36 @@
+"""`islands evaluate`."""
+
+from typing import Any
+
+import click
+
+from islands.cli.options import problem_options, problem_settings, set_option
+from islands.cli.output import announcer, cost_text, output_options, show
+from islands.errors import InputError
+
+
+@click.command("evaluate")
+@click.argument("problem_file", metavar="PROBLEM")
+@click.argument("tour")
+@problem_options
+@set_option
+@output_options
+def command(problem_file: str, tour: str, as_json: bool, quiet: bool, **options: Any) -> None:
+    """Check that a tour is valid and print its cost.
+
+    TOUR is a TSPLIB tour, a list of ids, a result.json or a run folder.
+    """
+    from islands.api.launch import read_problem
+    from islands.formats.tours import read_tour
+
+    problem = read_problem(problem_settings(problem_file, options))
+    order = read_tour(tour, problem)
+    if violation := problem.violation(order):
+        raise InputError(f"{tour}: not a valid tour of {problem.name}: {violation}")
+    cost = problem.cost(order)
+    announcer(quiet)(f"{problem.name}: {problem.description}")
+    show(
+        {"format": 1, "problem": problem.name, "cost": cost, "closed": problem.closed},
+        cost_text(cost),
+        as_json,
+    )

@@ -1,0 +1,26 @@
+"""`islands resume`."""
+
+from typing import Any
+
+import click
+
+from islands.cli.options import runtime_options, set_option, stop_options, with_options
+from islands.cli.output import output_options
+
+
+@click.command("resume")
+@click.argument("folder", metavar="RUN_DIR")
+@stop_options
+@runtime_options
+@set_option
+@output_options
+def command(folder: str, as_json: bool, quiet: bool, **options: Any) -> int:
+    """Carry on from a run's last checkpoint.
+
+    Stop and runtime options may change, so a finished run can be extended.
+    """
+    from islands.cli.searching import search
+    from islands.config.settings import Settings
+
+    changes = with_options(Settings(), options)
+    return search(lambda launch: launch.resume(folder, changes), as_json, quiet)

@@ -1,0 +1,30 @@
+"""`islands run`."""
+
+from typing import Any
+
+import click
+
+from islands.cli.options import search_options, with_options
+from islands.cli.output import output_options
+
+
+@click.command("run")
+@click.argument("config", metavar="CONFIG.yaml")
+@click.option("--problem", metavar="FILE", help="Replace the configuration's whole problem section.")
+@search_options
+@output_options
+def command(
+    config: str, problem: str | None, resume: bool, as_json: bool, quiet: bool, **options: Any
+) -> int:
+    """Run exactly as configured.
+
+    Options override the file's keys.
+    """
+    from islands.cli.searching import search
+    from islands.config.settings import Settings
+
+    settings = Settings.from_file(config)
+    if problem is not None:
+        settings = settings.without("problem").updated({"problem.file": problem}, place="--problem")
+    settings = with_options(settings, options)
+    return search(lambda launch: launch.run(settings, resume=resume, keep=not as_json), as_json, quiet)

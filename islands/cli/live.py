@@ -1,0 +1,95 @@
+"""The live view on a terminal: each island, the best cost and the time left."""
+
+import threading
+import time
+from typing import Any
+
+from islands.archipelago.observer import Progress
+from islands.cli.display import Log
+from islands.cli.output import cost_text, printable
+from islands.config.schema import Config
+
+DELAY = 0.4  # seconds; a run that is over by then never imports Rich
+_COLUMNS = ("tours", "best", "mean", "children", "accepted", "migrants")
+
+
+class LiveView(Log):
+    def __init__(self) -> None:
+        self._progress: Progress | None = None
+        self._last_best = "building the starting tours"
+        self._updated = time.monotonic()
+        self._live: Any = None
+        self._opener = threading.Timer(DELAY, self._open)
+
+    def started(self, config: Config) -> None:
+        super().started(config)
+        self._updated = time.monotonic()
+        self._opener.start()
+
+    def epoch(self, progress: Progress) -> None:
+        self._progress, self._updated = progress, time.monotonic()
+
+    def new_best(self, progress: Progress) -> None:
+        self._last_best = progress.announcement()
+
+    def close(self) -> None:
+        self._opener.cancel()
+        if self._opener.is_alive():
+            self._opener.join()
+        if self._live:
+            self._live.stop()
+
+    def _open(self) -> None:
+        from rich.console import Console
+        from rich.live import Live
+
+        console = Console(stderr=True, markup=False, highlight=False, emoji=False)
+        self._live = Live(
+            console=console,
+            get_renderable=lambda: self.render(console.width, console.height),
+            refresh_per_second=4,
+        )
+        self._live.start(refresh=True)
+        console.show_cursor()  # a second Ctrl-C leaves no time to bring it back
+
+    def render(self, width: int, height: int) -> Any:
+        from rich.console import Group
+        from rich.text import Text
+
+        progress, since = self._progress, time.monotonic() - self._updated
+        latest = Text(printable(self._last_best), style="dim")
+        if progress is None:
+            return Text.assemble(latest, f"  {_clock(since)}")
+        best = "no feasible tour yet" if progress.best is None else f"best {cost_text(progress.best)}"
+        facts = [f"epoch {progress.epoch}", f"{_clock(progress.seconds + since)} gone"]
+        if progress.seconds_left is not None:
+            facts.append(f"{_clock(progress.seconds_left - since)} left")
+        if progress.bound is not None:
+            facts.append(f"bound {cost_text(progress.bound)}")
+        headline = Text.assemble((best, "bold green"), "   ", "   ".join(facts))
+        return Group(*_island_table(progress, width, max(height - 8, 1)), headline, latest)
+
+
+def _island_table(progress: Progress, width: int, rows: int) -> list[Any]:
+    from rich.table import Table
+
+    if not progress.islands:
+        return []
+    columns = _COLUMNS if width >= 80 else _COLUMNS[:3]
+    table = Table("island", "crossover", box=None, pad_edge=False, caption_justify="left")
+    for name in columns:
+        table.add_column(name, justify="right", no_wrap=True)
+    leaders = sorted(enumerate(progress.islands), key=lambda pair: pair[1].best)[:rows]
+    for number, island in sorted(leaders, key=lambda pair: pair[0]):
+        counts = (f"{count:,}" for count in (island.children, island.accepted, island.migrants_in))
+        cells = (str(island.population), f"{island.best:.9g}", f"{island.mean:.7g}", *counts)
+        style = "green" if number == leaders[0][0] else None
+        table.add_row(str(number), printable(island.crossover), *cells[: len(columns)], style=style)
+    if len(progress.islands) > rows:
+        table.caption = f"the best {rows} of {len(progress.islands)} islands"
+    return [table]
+
+
+def _clock(seconds: float) -> str:
+    minutes, rest = divmod(max(round(seconds), 0), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"

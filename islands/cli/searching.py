@@ -1,0 +1,66 @@
+"""What `solve`, `run` and `resume` share: the display, the signals, and the result as printed."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterator
+
+import click
+
+from islands.api.launch import Launch
+from islands.archipelago.result import Result
+from islands.archipelago.signals import Signals
+from islands.cli import clock
+from islands.cli.display import display
+from islands.cli.output import cost_text, counted, show
+
+LISTED_CITIES = 30
+_ENDINGS = {
+    "time_limit": "Reached the time limit",
+    "epochs": "Reached the last epoch",
+    "target": "Reached the target",
+    "stagnation": "Stagnated",
+    "children": "Made all its children",
+    "converged": "Converged",
+    "optimal": "Finished",
+    "interrupted": "Interrupted",
+}
+
+
+def search(start: Callable[[Launch], Result], as_json: bool, quiet: bool) -> int:
+    """Run `start`, print its result, and return the exit code."""
+    signals: Signals = click.get_current_context().obj
+    with _output_to_stderr(), display(quiet) as observer:
+        result = start(Launch(observer, signals=signals, started=clock.started()))
+    show(result.to_json(), summary(result), as_json)
+    return 128 + signals.received if signals.received else 0
+
+
+def summary(result: Result) -> str:
+    quality = ""
+    if result.stop_reason == "optimal":
+        quality = ", proven optimal"
+    elif result.bound is not None:
+        above = "" if result.gap is None else f", at most {result.gap:.3g}% above optimal"
+        quality = f"{above} (lower bound {cost_text(result.bound)})"
+    lines = [f"Cost {cost_text(result.cost)}{quality}"]
+    if len(result.tour) <= LISTED_CITIES:
+        lines.append(" > ".join(map(str, result.tour + result.tour[:1] * result.closed)))
+    effort = f"{counted(result.epochs, 'epoch')} and {result.seconds:.1f} s"
+    lines.append(f"{_ENDINGS[result.stop_reason]} after {effort}, with seed {result.seed}")
+    if result.folder:
+        lines.append(f"Saved in {result.folder}")
+    return "\n".join(lines)
+
+
+@contextlib.contextmanager
+def _output_to_stderr() -> Iterator[None]:
+    """Whatever the user's own code prints, or a program that it starts, stays out of the result."""
+    with contextlib.ExitStack() as stack:
+        if sys.stdout is sys.__stdout__ and sys.stdout and sys.stderr:
+            kept = os.dup(1)
+            stack.callback(os.close, kept)
+            stack.callback(os.dup2, kept, 1)
+            os.dup2(2, 1)
+        stack.enter_context(contextlib.redirect_stdout(sys.stderr))
+        yield

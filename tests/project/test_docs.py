@@ -1,0 +1,74 @@
+"""The docs are run, and their generated parts are current."""
+
+import json
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import jsonschema
+import pytest
+import yaml
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def scripts_of(page):
+    """A page's blocks in order. Python blocks with no shell block between them are one script."""
+    scripts = []
+    for indent, language, code in re.findall(
+        r"(?ms)^( *)```(sh|bash|python)\n(.*?)^ *```", page.read_text(encoding="utf-8")
+    ):
+        code = re.sub(rf"(?m)^{indent}", "", code)
+        if language == "python" and scripts and scripts[-1][0] == "python":
+            code = scripts.pop()[1] + code
+        scripts.append((language, code))
+    return scripts
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if scripts_of(page)], ids=lambda page: page.name)
+def test_every_block_runs(page, tmp_path):
+    for folder in ("configs", "examples"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for language, code in scripts_of(page):
+        command = [sys.executable, "-c"] if language == "python" else ["bash", "-eo", "pipefail", "-c"]
+        done = subprocess.run(
+            [*command, code],
+            cwd=tmp_path,
+            env=os.environ | {"PATH": path, "MPLBACKEND": "Agg"},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=300,
+        )
+        assert done.returncode == 0, f"{code}\n{done.stderr[-2000:]}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"(?s)```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"))
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_generated_parts_are_current():
+    for path, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]().items():
+        assert path.read_text(encoding="utf-8") == text, f"{path.name} is out of date: run `make docs`"
+
+
+def test_the_published_schema_judges_configurations():
+    from islands.config.load import config_text, load_config
+
+    validator = jsonschema.Draft202012Validator(json.loads((ROOT / "docs/config.schema.json").read_bytes()))
+    shipped = ROOT / "configs" / "archipelago.yaml"
+    validator.validate(yaml.safe_load(shipped.read_bytes()))
+    validator.validate(yaml.safe_load(config_text(load_config(shipped))))
+    validator.validate({"problem": "a.tsp", "stop": {"time_limit": "5m", "gap": "1%"}})
+    assert not validator.is_valid({"problem": {}, "islands": [{"crossover": "eax-rnad"}]})
+    assert not validator.is_valid({"problem": {}, "stop": {"time_limit": "soon"}})
+    assert not validator.is_valid({"problem": {}, "stopp": {}})

@@ -5,19 +5,22 @@ import contextlib
 import gc
 import os
 import sys
-import time
+import threading
 from typing import NoReturn
+
+from islands.cli import clock
+
+_START_UP_SECONDS = 2.0
 
 
 def main() -> NoReturn:
     """Run the command as a whole process, which is tuned to start and end quickly."""
-    from islands.cli import clock
-
-    clock.note_process_start(time.monotonic())
+    clock.note_process_start()
     # Nothing here multiplies matrices, and each BLAS would start a thread a core on import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make hundreds of thousands of objects that all live on, so collect seldom.
-    gc.set_threshold(500_000, 10, 10)
+    # Looking for pydantic's plugins reads the metadata of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    _collect_garbage_later()
 
     from islands.cli.app import invoke
 
@@ -28,3 +31,16 @@ def main() -> NoReturn:
         with contextlib.suppress(OSError, ValueError, AttributeError):  # closed, and already answered for
             stream.flush()
     os._exit(code)
+
+
+def _collect_garbage_later() -> None:
+    """Imports make hundreds of thousands of objects that all live on, and need not be looked through."""
+
+    def start() -> None:
+        gc.freeze()
+        gc.enable()
+
+    gc.disable()
+    timer = threading.Timer(_START_UP_SECONDS, start)
+    timer.daemon = True
+    timer.start()

@@ -6,9 +6,9 @@ import time
 _process_start: float | None = None
 
 
-def note_process_start(now: float) -> None:
+def note_process_start() -> None:
     global _process_start
-    _process_start = now - _interpreter_seconds()
+    _process_start = time.monotonic() - _interpreter_seconds()
 
 
 def started() -> float:

@@ -1,5 +1,7 @@
 """How many tours use each edge: a hash table in which a city's edges sit together."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from islands.compiled import Cities, CityTable, Floats, Struct, inline_kernel, kernel
@@ -38,8 +40,25 @@ class EdgeTable(Struct):
 
     def add_rows(self, rows: CityTable, sign: int = 1) -> None:
         """Add counts that came from elsewhere. They do not show in `take_changes`."""
-        self.reserve(len(rows))
-        _add_rows(self, np.require(rows, requirements="CW"), sign)
+        for part in self._in_parts(rows):
+            _add_rows(self, part, sign)
+
+    def add_and_net(self, rows: CityTable) -> CityTable:
+        """Add counts, and return them with changes to the same edge summed."""
+        net = [rows[:0]]
+        for part in self._in_parts(rows):
+            _count_rows(self, part)
+            net.append(self.take_changes())
+        return np.concatenate(net)
+
+    def _in_parts(self, rows: CityTable) -> Iterator[CityTable]:
+        """Most rows are of known edges, so making room for all at once would bloat the table."""
+        rows = np.require(rows, requirements="CW")
+        while len(rows):
+            self.reserve(min(len(rows), self.size))
+            room = 3 * self.size * self.spread // 4 - self.used
+            yield rows[:room]
+            rows = rows[room:]
 
     def take_changes(self) -> CityTable:
         """The net changes since the last call, in the form of `rows`."""
@@ -133,7 +152,7 @@ def count_tour(table: EdgeTable, order: Cities, change: int) -> None:
 
 
 @kernel
-def count_rows(table: EdgeTable, rows: CityTable) -> None:
+def _count_rows(table: EdgeTable, rows: CityTable) -> None:
     for i in range(len(rows)):
         count_edge(table, rows[i, 0], rows[i, 1], rows[i, 2])
 

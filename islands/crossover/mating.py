@@ -6,12 +6,14 @@ A crossover is a kernel that takes a `Mating` (or a struct of its own that holds
 
 from enum import IntEnum
 
+import numpy as np
+
 from islands.compiled import Cities, Flags, Struct, inline_kernel
 from islands.compiled.random import Random
 from islands.crossover.edge_table import EdgeTable
 from islands.problem.costs import Costs
 from islands.problem.neighbours import Neighbours
-from islands.search.edit import Edit
+from islands.search.edit import Edit, new_edit
 from islands.search.tour import Tour
 
 
@@ -41,9 +43,33 @@ class Mating(Struct):
     # True when the child gets local search anyway, so a crossover may use costs at dead ends too.
     memetic: bool = False
     child: Child
+    # The cities whose edges are not the same in every tour, in the first `contested_count` places.
+    contested: Cities = np.zeros(0, np.int32)
+    contested_count: int = 0
     # Scratch with one place a city, for any crossover. Their contents are arbitrary on entry.
     visited: Flags
     spare: Cities
+
+
+def new_child(size: int) -> Child:
+    return Child(order=np.empty(size, np.int32), edit=new_edit(size))
+
+
+def new_mating(
+    costs: Costs, neighbours: Neighbours, table: EdgeTable, rng: Random, tours: list[Tour]
+) -> Mating:
+    return Mating(
+        costs=costs,
+        neighbours=neighbours,
+        table=table,
+        rng=rng,
+        tours=tours,
+        child=new_child(costs.size),
+        contested=np.arange(costs.size, dtype=np.int32),
+        contested_count=costs.size,
+        visited=np.zeros(costs.size, np.bool_),
+        spare=np.zeros(costs.size, np.int32),
+    )
 
 
 @inline_kernel

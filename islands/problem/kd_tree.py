@@ -36,6 +36,13 @@ def spatial_order(points: FloatTable) -> Cities:
     return order
 
 
+def cells(points: FloatTable, most: int) -> list[Cities]:
+    """The points' indexes, in boxes of equal counts up to `most`."""
+    order, count = np.arange(len(points), dtype=np.int32), 1 << ((len(points) - 1) // most).bit_length()
+    _split_all(np.array(points, np.float64, order="C"), order, count)
+    return np.split(order, np.arange(1, count) * len(points) // count)
+
+
 def build_tree(points: FloatTable, most_found: int) -> Tree:
     """Right for points in any order, and fast for points in spatial order."""
     first_leaf = _first_leaf(len(points))

@@ -1,0 +1,27 @@
+"""A tour to show before any search has run."""
+
+import numpy as np
+
+from islands.archipelago.search import Best
+from islands.compiled import python_errors
+from islands.compiled.random import stream
+from islands.problem.costs import Kind, tour_cost
+from islands.problem.encoding import Encoding
+from islands.search.construct import nearest_neighbour_tour, new_walk
+from islands.search.halt import Halt
+
+
+def first_tour(encoding: Encoding) -> Best:
+    """The warm start if there is one. Plain points are taken in spatial order, which needs no neighbours."""
+    costs, warm = encoding.costs, encoding.initial_order
+    order = np.arange(encoding.size, dtype=np.int32) if warm is None else np.array(warm, np.int32)
+    if encoding.objective is not None:
+        from islands.search.sequence import bind_improver
+
+        with python_errors():
+            return Best(
+                order, bind_improver(encoding.objective, "none", order, stream(0), Halt()).call(), None
+            )
+    if warm is None and (costs.kind == Kind.MATRIX or costs.has_rules):
+        nearest_neighbour_tour(new_walk(costs, encoding.neighbours, stream(0), 0.0), order)
+    return Best(order, tour_cost(costs, order), None)

@@ -1,0 +1,183 @@
+"""The archipelago as a search: rounds of islands, each bred until it converges."""
+
+import time
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from islands.archipelago.backend import Backend
+from islands.archipelago.first_tour import first_tour
+from islands.archipelago.fleet import Fleet
+from islands.archipelago.host import Founding
+from islands.archipelago.rounds import next_scale, patience, scaled
+from islands.archipelago.search import Best, Epoch, IslandReport, Snapshot
+from islands.compiled.random import stream
+from islands.config.schema import Config
+from islands.crossover import registry
+from islands.evolution.genitor import NO_COST
+from islands.evolution.island import Tours
+from islands.problem.encoding import Encoding
+
+
+@dataclass
+class Round:
+    number: int = 0
+    epochs: int = 0  # 0 until its islands are founded
+    best: int = NO_COST
+    improved_at: int = 0
+    finishing: bool = False
+    finishing_since: int = 0
+    converged: bool = False
+    seconds: float = 0.0  # only sizes the next round, and only under a time limit
+
+
+class IslandSearch:
+    def __init__(self, encoding: Encoding, config: Config) -> None:
+        self.config, self._encoding = config, encoding
+        self._islands = [island for island in config.islands for _ in range(island.count)]
+        self._crossovers = [
+            (registry.resolve(island.crossover), registry.resolve(island.finish or island.crossover))
+            for island in self._islands
+        ]
+        self._fleet: Fleet | None = None
+        self._round = Round()
+        self._best: Best | None = None
+        self._counts = np.zeros((len(self._islands), 3), np.int64)  # children, accepted, migrants
+
+    def first_tour(self) -> Best:
+        return first_tour(self._encoding)
+
+    def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
+        self._fleet = None
+        if snapshot is None:
+            self._round, self._counts = Round(), np.zeros_like(self._counts)
+            self._best = None if self._encoding.initial_order is None else self.first_tour()
+            return
+        values, arrays = snapshot.values, snapshot.arrays
+        self._round, self._counts = Round(**values["round"]), np.array(arrays["counts"])
+        self._best = Best(np.array(arrays["best"]), *values["best"]) if values["best"] else None
+        if self._round.epochs:
+            ends = np.cumsum([island.population for island in self._scaled_islands()])
+            tours = Tours(arrays["tours"], arrays["costs"])
+            parts = [tours[start:stop] for start, stop in zip([0, *ends], ends, strict=False)]
+            self._found(backend, values["streams"], parts)
+
+    def snapshot(self, backend: Backend) -> Snapshot:
+        saved = self._fleet.save(backend) if self._fleet else []
+        nothing = np.zeros((0, self._encoding.size), np.int32)
+        values = {
+            "round": asdict(self._round),
+            "best": [self._best.cost, self._best.island] if self._best else None,
+            "streams": [state for _, state in saved],
+        }
+        arrays = {
+            "tours": np.concatenate([nothing] + [tours.orders for tours, _ in saved]),
+            "costs": np.concatenate([np.zeros(0, np.int64)] + [tours.costs for tours, _ in saved]),
+            "counts": self._counts.copy(),
+            "best": self._best.order if self._best else nothing.ravel(),
+        }
+        return Snapshot(values, arrays)
+
+    def step(self, backend: Backend) -> Epoch:
+        if self._round.converged and self.config.restarts.enabled:
+            self._restart(backend)
+        began, this = time.monotonic(), self._round
+        if self._fleet is None:
+            keys = self.config.seed or 0, this.number
+            states = [stream(*keys, number).state for number in range(len(self._islands))]
+            fleet = self._found(backend, states, [None] * len(states))
+        else:
+            fleet = self._fleet
+            crossovers = [pair[this.finishing] for pair in self._crossovers]
+            fleet.advance(backend, crossovers, this.epochs, self._cost_to_beat(), self._guest())
+        this.seconds += time.monotonic() - began
+        self._take_in(fleet)
+        if len(fleet.replies) < len(self._islands) or any(NO_COST in reply.costs for reply in fleet.replies):
+            self._fleet = None  # halted while building tours, so a resumed run builds them again
+        else:
+            self._judge(fleet)
+        assert self._best is not None
+        return Epoch(
+            self._best,
+            self._reports(fleet),
+            converged=this.converged,
+            round=this.number,
+            entropy=fleet.entropy(),
+            migrations=fleet.migrations,
+        )
+
+    def _scale(self) -> float:
+        scales = self.config.restarts.scales
+        return scales[self._round.number] if self._round.number < len(scales) else 1.0
+
+    def _scaled_islands(self) -> list[Any]:
+        return [scaled(island, self._scale()) for island in self._islands]
+
+    def _cost_to_beat(self) -> int:
+        return self._best.cost if self._best else NO_COST
+
+    def _found(self, backend: Backend, streams: list[int], tours: list[Any]) -> Fleet:
+        islands, migration = self._scaled_islands(), self.config.migration
+        elites = 0
+        if migration.elites and migration.topology != "none" and len(islands) > 1:
+            elites = max(1, round(migration.elites * self._scale()))
+        elites = min(elites, *(island.population for island in islands))
+        foundings = [Founding(*parts) for parts in zip(islands, streams, tours, strict=True)]
+        self._fleet = Fleet(backend, self._encoding, self.config, foundings, elites, self._cost_to_beat())
+        return self._fleet
+
+    def _restart(self, backend: Backend) -> None:
+        last, scales = self._round, self.config.restarts.scales or (1.0,)
+        if last.number + 1 >= len(scales):
+            scale = next_scale(self._encoding, self.config, scales[-1], last.seconds, backend.seconds_left())
+            restarts = self.config.restarts.model_copy(update={"scales": (*scales, scale)})
+            self.config = self.config.model_copy(update={"restarts": restarts})
+        self._round, self._fleet = Round(last.number + 1), None
+
+    def _guest(self) -> Tours | None:
+        """The best earlier tour joins a round only for its finish, when it can no longer take over."""
+        this, best = self._round, self._best
+        if best and this.finishing and this.epochs == this.finishing_since and best.cost < this.best:
+            return Tours(best.order[None], np.array([best.cost]))
+        return None
+
+    def _take_in(self, fleet: Fleet) -> None:
+        for number, reply in enumerate(fleet.replies):
+            self._counts[number, :2] += reply.children, reply.accepted
+            if reply.champion is not None and reply.champion.costs[0] < self._cost_to_beat():
+                self._best = Best(np.array(reply.champion.orders[0]), int(reply.champion.costs[0]), number)
+        for _, number, tours in fleet.migrations:
+            self._counts[number, 2] += tours
+
+    def _judge(self, fleet: Fleet) -> None:
+        """Move on to the finish, and then to the end of the round, as the best stops falling."""
+        this, interval = self._round, self.config.migration.interval or 1
+        this.epochs += 1
+        costs = np.concatenate([reply.costs for reply in fleet.replies])
+        if costs.min() < this.best:
+            this.best, this.improved_at, this.converged = int(costs.min()), this.epochs, False
+        stage = (this.epochs - this.finishing_since) * interval
+        stalled = (this.epochs - this.improved_at) * interval >= patience(self.config, stage, this.finishing)
+        if costs.min() == costs.max() and not any(island.mutation_rate for island in self._islands):
+            stalled = this.epochs > 1
+        has_finish = any(island.finish for island in self._islands) or self._cost_to_beat() < this.best
+        if stalled and has_finish and not this.finishing:
+            this.finishing, this.finishing_since, this.improved_at = True, this.epochs, this.epochs
+        elif stalled:
+            this.converged = True
+
+    def _reports(self, fleet: Fleet) -> list[IslandReport]:
+        reports, decode = [], self._encoding.in_user_units
+        for number, reply in enumerate(fleet.replies):
+            costs, island = reply.costs[reply.costs < NO_COST].tolist(), self._islands[number]
+            if self._encoding.objective is None:
+                mean = decode(sum(costs) / len(costs))
+            else:
+                mean = sum(map(decode, costs)) / len(costs)
+            name = registry.label(
+                island.finish if self._round.finishing and island.finish else island.crossover
+            )
+            counts = self._counts[number].tolist()
+            reports.append(IslandReport(name, len(reply.costs), decode(min(costs)), mean, *counts))
+        return reports

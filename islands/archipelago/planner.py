@@ -1,0 +1,159 @@
+"""Fits the method and the sizes to the problem, the cores and the time. It fills in every open key."""
+
+from typing import TYPE_CHECKING, Any
+
+from islands.archipelago import exact_search, sweeps
+from islands.archipelago.memory import check_fits
+from islands.config.schema import Config, IslandConfig, Section
+from islands.crossover import registry
+from islands.errors import InputError
+from islands.problem.problem import Problem
+
+if TYPE_CHECKING:
+    from islands.archipelago.search import Search
+    from islands.problem.encoding import Encoding
+
+SMALLEST_SEARCH = 5
+_PILOT = 24  # tours in the first round under a time limit, which measures the machine and the problem
+_REGIONS_FROM = 150_000  # cities, when there is no time limit
+_REGION_SIZE = 2000
+
+
+def plan(problem: Problem, config: Config, workers: int, seconds_left: float | None) -> Config:
+    config = config.model_copy(update={"method": _method(problem, config, workers, seconds_left)})
+    if config.method == "regions":
+        config = _plan_regions(problem, config, workers, seconds_left)
+    elif config.method == "islands":
+        config = _plan_islands(problem, config, workers, seconds_left)
+    for island in config.islands:
+        # Imports the user's own now, so that a wrong name is refused before any worker starts.
+        registry.resolve(island.crossover), registry.resolve(island.finish or island.crossover)
+    check_fits(problem.size, config, workers)
+    return config
+
+
+def make_search(encoding: "Encoding", config: Config) -> "Search":
+    if config.method == "exact":
+        return exact_search.ExactSearch(encoding, config)
+    if config.method == "regions":
+        from islands.archipelago.region_search import RegionSearch
+
+        return RegionSearch(encoding, config)
+    from islands.archipelago.island_search import IslandSearch
+
+    return IslandSearch(encoding, config)
+
+
+def expected_seconds(problem: Problem, config: Config) -> float:
+    """A rough wall time on two cores."""
+    if config.method == "exact":
+        return 0.0
+    if config.stop.time_limit is not None:
+        return config.stop.time_limit
+    if config.method == "regions":
+        return problem.size * 2e-4
+    tours = sum(island.count * (island.population or 0) for island in config.islands)
+    return _core_seconds(problem.size, tours) / 2
+
+
+def _core_seconds(size: int, tours: int) -> float:
+    """To converge, as measured on uniform points."""
+    return 1.2e-6 * tours * size**1.25
+
+
+def _filled(section: Any, **defaults: Any) -> Any:
+    assert isinstance(section, Section)
+    return section.model_copy(
+        update={key: value for key, value in defaults.items() if getattr(section, key) is None}
+    )
+
+
+def _method(problem: Problem, config: Config, workers: int, seconds_left: float | None) -> str:
+    if problem.size < SMALLEST_SEARCH:
+        return "exact"
+    if config.method == "exact" and not exact_search.fits(problem):
+        raise InputError(f"method: exact cannot solve {problem.size:,} cities; use auto")
+    if config.method == "regions" and problem.points is None:
+        raise InputError("method: regions needs coordinates; use islands")
+    if config.method != "auto":
+        return config.method
+    if config.islands:
+        return "islands"
+    if exact_search.fits(problem):
+        return "exact"
+    if problem.points is None or problem.size < 2 * _REGION_SIZE:
+        return "islands"
+    if seconds_left is None:
+        return "regions" if problem.size >= _REGIONS_FROM else "islands"
+    return "regions" if _core_seconds(problem.size, 2 * _PILOT) > seconds_left * workers else "islands"
+
+
+def _plan_regions(problem: Problem, config: Config, workers: int, seconds_left: float | None) -> Config:
+    """The first island given, if any, says how each region is bred."""
+    batch = max(8 * max(workers, 4), problem.size // 16_000)
+    regions = _filled(config.regions, size=_REGION_SIZE, batch=batch)
+    if seconds_left is None and not regions.populations:
+        regions = regions.model_copy(update={"populations": sweeps.UNTIMED})
+    island = config.islands[0] if config.islands else IslandConfig(crossover="eax-single", finish="eax-block")
+    islands = (_tour_island(island.model_copy(update={"count": 1})),)
+    return config.model_copy(update={"regions": regions, "islands": islands})
+
+
+def _plan_islands(problem: Problem, config: Config, workers: int, seconds_left: float | None) -> Config:
+    islands, restarts = config.islands, config.restarts
+    if problem.objective is not None:
+        from islands.archipelago import sequence_plan
+
+        defaults = sequence_plan.default_islands(problem, workers, seconds_left)
+        islands = tuple(_sequence_island(island, defaults[0]) for island in islands) or defaults
+        interval = sequence_plan.default_interval(problem, workers, seconds_left)
+    else:
+        if not islands:
+            islands = (_best_islands(problem.size, workers, seconds_left),)
+            tours = islands[0].count * (islands[0].population or 0)
+            if seconds_left is not None and not restarts.scales and restarts.enabled:
+                restarts = restarts.model_copy(update={"scales": (round(min(1.0, _PILOT / tours), 3),)})
+        islands = tuple(_tour_island(island) for island in islands)
+        interval = (
+            max(5, problem.size // 1000) if all(registry.is_eax(one.crossover) for one in islands) else 5
+        )
+    smallest = min(island.population or 0 for island in islands)
+    migration = _filled(config.migration, interval=interval, elites=max(1, smallest // 4))
+    if migration.elites > smallest:
+        raise InputError(f"migration.elites: {migration.elites} is more than an island's {smallest} tours")
+    return config.model_copy(update={"islands": islands, "migration": migration, "restarts": restarts})
+
+
+def _best_islands(size: int, workers: int, seconds_left: float | None) -> IslandConfig:
+    """With no time limit, one, two and four workers get the same islands and so the same tour."""
+    count = workers if seconds_left is not None and workers > 1 else workers * -(-4 // workers)
+    tours = 300 if size <= 1000 else 160
+    return IslandConfig(
+        crossover="eax-single", finish="eax-block", count=count, population=max(20, tours // count)
+    )
+
+
+def _tour_island(island: IslandConfig) -> IslandConfig:
+    if island.local_search == "insertion":
+        raise InputError("islands[].local_search: insertion is for objectives; use none, 2-opt or 3-opt")
+    children = {"eax-single": 30, "eax-block": 30, "eax-rand": 10, "eax-alpha": 5}
+    return _filled(
+        island,
+        population=50,
+        bias=1.25,
+        children=children[island.crossover] if registry.is_eax(island.crossover) else 1,
+        replacement="parent",
+        init="greedy",
+        local_search="3-opt",
+        mutation_rate=0.0,
+    )
+
+
+def _sequence_island(island: IslandConfig, default: IslandConfig) -> IslandConfig:
+    for crossover in (island.crossover, island.finish or island.crossover):
+        registry.check(crossover, has_costs=False)
+    if island.local_search in ("2-opt", "3-opt"):
+        raise InputError(
+            f"islands[].local_search: {island.local_search} needs edge costs; use none or insertion"
+        )
+    return _filled(island, **{key: value for key, value in default if key != "finish"})

@@ -1,0 +1,67 @@
+"""`eax-alpha`: the cycles whose gain, plus α times their diversity, is positive.
+
+These are equations 1 to 9 of Nagata and Kobayashi, 1997. Equation 2 is taken without its divisor,
+so that the diversities add up to zero as equation 4 intends.
+"""
+
+import numpy as np
+
+from islands.compiled import Cities, Floats, Hook, Struct, kernel
+from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
+from islands.crossover.eax.cycles import Cycles, cycle, split
+from islands.crossover.edge_table import EdgeTable, frequency
+from islands.crossover.mating import Mating, Outcome, parents
+
+
+class Alpha(Struct):
+    assembly: Assembly
+    alpha: float
+    score: Floats
+
+
+def bind(mating: Mating, *, alpha: float, merge: str) -> Hook:
+    score = np.empty(mating.costs.size // 2 + 1)
+    return Hook(eax_alpha, Alpha(assembly=new_assembly(mating, merge), alpha=alpha, score=score))
+
+
+@kernel
+def _excess_frequency(table: EdgeTable, cities: Cities) -> int:
+    """How much more common the cycle's A edges are than its B edges."""
+    excess, before = 0, cities[-1]
+    for i in range(0, len(cities), 2):
+        excess += frequency(table, cities[i], cities[i + 1]) - frequency(table, cities[i], before)
+        before = cities[i + 1]
+    return excess
+
+
+@kernel
+def score_cycles(cycles: Cycles, alpha: float, score: Floats) -> None:
+    """F of equation 9, for each cycle."""
+    excess = gains = diversities = 0.0
+    for k in range(cycles.count):
+        score[k] = _excess_frequency(cycles.mating.table, cycle(cycles, k))
+        excess += score[k]
+    for k in range(cycles.count):
+        score[k] -= excess * len(cycle(cycles, k)) / cycles.start[cycles.count]
+        diversities += max(score[k], 0.0)
+        gains += max(cycles.gain[k], 0)
+    for k in range(cycles.count):
+        score[k] = cycles.gain[k] / (gains or 1.0) + alpha * score[k] / (diversities or 1.0)
+
+
+@kernel
+def eax_alpha(state: Alpha) -> int:
+    assembly, cycles, mating = state.assembly, state.assembly.cycles, state.assembly.mating
+    # One split gives one child, and directed parents have only one split.
+    if mating.attempt > 0 and (mating.costs.directed or cycles.count == 0):
+        return Outcome.EXHAUSTED.value
+    a, b = parents(mating)
+    if b.cost < a.cost and assembly.tune == 0:
+        mating.first, mating.second = mating.second, mating.first
+    split(cycles)
+    score_cycles(cycles, state.alpha, state.score)
+    begin_child(assembly)
+    for k in range(cycles.count):
+        if state.score[k] > 0:
+            choose_cycle(assembly, k)
+    return assembly.assemble.call()

@@ -1,0 +1,31 @@
+"""EAX's repair, for an edit that came from somewhere else."""
+
+from islands.compiled import kernel
+from islands.crossover.eax.merge import Merger, merge_subtours
+from islands.crossover.eax.subtours import find_subtours
+from islands.search.edit import Edit
+from islands.search.segments import apply_edit
+from islands.search.tour import Tour, has_edge
+
+
+@kernel
+def _fits(tour: Tour, edit: Edit) -> bool:
+    for i in range(0, edit.length, 2):
+        if not has_edge(tour, edit.removed[i], edit.removed[i + 1]) or has_edge(
+            tour, edit.added[i], edit.added[i + 1]
+        ):
+            return False
+    return True
+
+
+def patch(merger: Merger, tour: Tour, edit: Edit, gain: int) -> bool:
+    """Apply the edit if the tour still has its edges, and it still gains once subtours are joined."""
+    if not _fits(tour, edit):
+        return False
+    subtours = merger.exchanges.subtours
+    find_subtours(subtours, tour, edit)
+    gain -= merge_subtours(merger, tour, edit)
+    if gain > 0:
+        apply_edit(subtours.segments, tour, edit)
+        tour.cost -= gain
+    return gain > 0

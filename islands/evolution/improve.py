@@ -1,0 +1,51 @@
+"""Local search on a starting tour or a child, and its cost."""
+
+from islands.compiled import Hook, Struct, kernel
+from islands.crossover.mating import Mating, parents
+from islands.problem.costs import tour_cost
+from islands.search.block_tour import load, store
+from islands.search.halt import Halt
+from islands.search.local_search import LocalSearch, descend, new_local_search, wake
+from islands.search.tour import has_edge
+
+
+class Improver(Struct):
+    mating: Mating
+    search: LocalSearch
+
+
+def bind_improver(mating: Mating, local_search: str, halt: Halt) -> Hook:
+    """A hook that improves `mating.child.order` in place and returns its cost."""
+    if local_search == "none":
+        return Hook(_score, mating)
+    search = new_local_search(mating.costs, mating.neighbours, mating.rng, halt, local_search == "3-opt")
+    return Hook(_improve, Improver(mating=mating, search=search))
+
+
+@kernel
+def _score(mating: Mating) -> int:
+    return tour_cost(mating.costs, mating.child.order)
+
+
+@kernel
+def _is_inherited(mating: Mating, a: int, b: int) -> bool:
+    if mating.first < 0:
+        return False
+    first, second = parents(mating)
+    return has_edge(first, a, b) or has_edge(second, a, b)
+
+
+@kernel
+def _improve(improver: Improver) -> int:
+    """Only edges that neither parent has are looked at to begin with."""
+    mating, search, order = improver.mating, improver.search, improver.mating.child.order
+    load(search.tour, order)
+    before = order[-1]
+    for city in order:
+        if not _is_inherited(mating, before, city):
+            wake(search, before)
+            wake(search, city)
+        before = city
+    descend(search)
+    store(search.tour, order)
+    return tour_cost(mating.costs, order)

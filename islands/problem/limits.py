@@ -4,8 +4,15 @@ from islands.errors import InputError
 
 MAX_CITIES = 10_000_000
 MAX_MATRIX_CITIES = 20_000
-MAX_FILE_BYTES = 2 * 1024**3
-"""Also holds after unzipping."""
+MAX_COLUMNS = MAX_MATRIX_CITIES + 100
+MAX_LINE_CHARACTERS = 4 << 20  # of a table
+MAX_FILE_BYTES = 2 << 30
+MAX_PIPE_BYTES = 768 << 20
+MAX_JSON_BYTES = 512 << 20
+MAX_WORKBOOK_CELLS = 30_000_000
+MAX_UNZIPPED_BYTES = 1 << 30
+MAX_SWELLING, SWELLING_ALLOWANCE = 100, 128 << 20
+"""A small file that unzips to a huge one is refused early: tables of numbers shrink about threefold."""
 
 MAX_MAGNITUDE = 1e150
 """Of a coordinate, so that its square is still a number."""
@@ -17,3 +24,11 @@ def check_size(size: int, what: str, is_matrix: bool = False) -> None:
         raise InputError(f"{what} is {size}, but a problem needs at least one city")
     if size > limit:
         raise InputError(f"{what} is {size}, past the limit of {limit:,} cities{kind}")
+
+
+def check_unzipped(name: str, unzipped: int, stored: int) -> None:
+    limit = min(MAX_UNZIPPED_BYTES, max(SWELLING_ALLOWANCE, MAX_SWELLING * stored))
+    if unzipped > limit:
+        raise InputError(
+            f"{name}: it unzips to more than the limit of {limit >> 20} MiB for a file of its size"
+        )

@@ -1,0 +1,80 @@
+"""Random problems, the same for the same seed."""
+
+import math
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from islands.errors import InputError
+from islands.problem.limits import check_size
+
+KINDS = ("uniform", "clustered", "grid", "asymmetric", "assembly-line")
+SIDE = 1_000_000
+_CITIES_OF_A_CLUSTER = 100
+_GRID_STEP = 100
+
+
+def generate(kind: str, size: int, seed: int, path: str | PathLike[str]) -> None:
+    """Writes TSPLIB, or a table if the name ends in .csv or .tsv, and gzips it if that ends in .gz."""
+    if kind not in KINDS:
+        raise InputError(f"there is no kind of problem called {kind!r}; choose from {', '.join(KINDS)}")
+    if seed < 0:
+        raise InputError(f"the seed is {seed}, but must be 0 or more")
+    check_size(size, "N", is_matrix=kind == "asymmetric")
+    file = Path(path)
+    separator = {".csv": ",", ".tsv": "\t"}.get(Path(file.name.lower().removesuffix(".gz")).suffix)
+    content = "".join(_text(kind, size, seed, separator)).encode()
+    if file.suffix.lower() == ".gz":
+        import gzip
+
+        content = gzip.compress(content, 6, mtime=0)
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(content)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written: {(error.strerror or 'unknown cause').lower()}"
+        ) from None
+
+
+def _text(kind: str, size: int, seed: int, separator: str | None) -> Iterator[str]:
+    if kind == "assembly-line":
+        from islands.formats.assembly_line import generate_assembly_line
+
+        yield generate_assembly_line(size, seed)
+        return
+    rng, is_matrix = np.random.default_rng(seed), kind == "asymmetric"
+    if separator is None:
+        yield f"NAME : {kind}{size}\nCOMMENT : islands generate {kind} {size} --seed {seed}\n"
+        yield f"TYPE : {'ATSP' if is_matrix else 'TSP'}\nDIMENSION : {size}\nEDGE_WEIGHT_TYPE : "
+        yield "EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT" if is_matrix else "EUC_2D\nNODE_COORD"
+        yield "_SECTION\n"
+    elif not is_matrix:
+        yield separator.join(["id", "x", "y"]) + "\n"
+    gap = separator or " "
+    if is_matrix:
+        yield from (gap.join(map(str, row)) + "\n" for row in _one_way_costs(size, rng))
+    else:
+        xs, ys = _points(kind, size, rng).T.tolist()
+        yield from (f"{id_}{gap}{x}{gap}{y}\n" for id_, (x, y) in enumerate(zip(xs, ys, strict=True), 1))
+    if separator is None:
+        yield "EOF\n"
+
+
+def _points(kind: str, size: int, rng: np.random.Generator) -> np.ndarray:
+    if kind == "grid":  # shuffled, so that the file's order says nothing
+        return _GRID_STEP * np.column_stack(np.divmod(rng.permutation(size), math.isqrt(size - 1) + 1))
+    if kind == "uniform":
+        return rng.integers(0, SIDE, (size, 2))
+    centres = rng.integers(0, SIDE, (max(2, size // _CITIES_OF_A_CLUSTER), 2))
+    offsets = rng.normal(0, SIDE / math.sqrt(max(size, 400)), (size, 2))
+    return np.rint(centres[rng.integers(0, len(centres), size)] + offsets).astype(np.int64)
+
+
+def _one_way_costs(size: int, rng: np.random.Generator) -> Iterator[list[int]]:
+    """Distances in the plane, each made longer by up to a half, and differently in its two directions."""
+    points = rng.uniform(0, SIDE / 100, (size, 2))
+    for point in points:
+        yield np.rint(np.hypot(*(points - point).T) * rng.uniform(1, 1.5, size)).astype(np.int64).tolist()

@@ -1,0 +1,68 @@
+"""From the ids that users type to indexes. 4 and "4" are the same id."""
+
+import difflib
+import re
+import unicodedata
+from functools import cached_property
+
+from islands.errors import InputError
+from islands.formats.text import shown
+from islands.problem.constraints import Edge
+from islands.problem.problem import Problem
+from islands.problem.validation import Id
+
+_INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
+
+
+class IdFinder:
+    def __init__(self, problem: Problem) -> None:
+        self._ids = problem.ids
+
+    def find(self, id_: Id) -> int | None:
+        text = str(id_)
+        if isinstance(self._ids, range):
+            is_known = _INTEGER.fullmatch(text.strip()) and int(text) in self._ids
+            return self._ids.index(int(text)) if is_known else None
+        index = self._exact.get(text)
+        return self._normal.get(_normal(text)) if index is None else index
+
+    def index(self, id_: Id, place: str) -> int:
+        index = self.find(id_)
+        if index is None:
+            raise InputError(f"{place}: no city has the id {shown(id_)}; {self._hint(str(id_))}")
+        return index
+
+    def edge(self, ends: tuple[Id, Id] | str, place: str) -> Edge:
+        """From a pair, or from "A,B", which is cut at the comma that leaves two ids."""
+        if not isinstance(ends, str):
+            return self.index(ends[0], place), self.index(ends[1], place)
+        cuts = [(ends[:i], ends[i + 1 :]) for i, letter in enumerate(ends) if letter == ","]
+        known = [cut for cut in cuts if None not in map(self.find, cut)]
+        if len(known) > 1:
+            raise InputError(
+                f"{place}: {shown(ends)} can be cut in two ways; give it as a pair [A, B] in YAML"
+            )
+        if not known and len(cuts) != 1:
+            raise InputError(f"{place}: expected two ids as A,B, not {shown(ends)}")
+        return self.edge((known or cuts)[0], place)
+
+    @cached_property
+    def _exact(self) -> dict[str, int]:
+        return {str(id_): index for index, id_ in enumerate(self._ids)}
+
+    @cached_property
+    def _normal(self) -> dict[str, int]:
+        return {_normal(text): index for text, index in self._exact.items()}
+
+    def _hint(self, text: str) -> str:
+        if isinstance(self._ids, range):
+            return f"they run from {self._ids[0]} to {self._ids[-1]}"
+        some = {str(id_).casefold(): id_ for id_ in self._ids[:5000]}
+        if not text.isdecimal() and (close := difflib.get_close_matches(text[:200].casefold(), some, 1)):
+            return f"did you mean {shown(some[close[0]])}?"
+        return f"the first are {', '.join(map(shown, self._ids[:3]))}"
+
+
+def _normal(text: str) -> str:
+    """An é is one character on some systems and two on others."""
+    return unicodedata.normalize("NFC", text.strip())

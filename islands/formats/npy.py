@@ -1,0 +1,77 @@
+"""NumPy's .npy files. The header is checked before any data is read, and nothing is unpickled."""
+
+import warnings
+from tokenize import TokenError
+from typing import IO
+
+import numpy as np
+from numpy.lib import format as npy_format
+
+from islands.errors import InputError
+from islands.formats.source import Source
+from islands.formats.spec import ProblemSpec
+from islands.problem.limits import check_size
+from islands.problem.metrics import Metric
+from islands.problem.problem import Problem
+from islands.problem.source_table import SourceTable
+from islands.problem.validation import checked_matrix, checked_points
+
+MAGIC = b"\x93NUMPY"
+
+
+def read_npy(source: Source, spec: ProblemSpec) -> Problem:
+    name = source.name
+    with source.open() as stream:
+        shape, is_by_column, dtype = _header(stream, name)
+        is_matrix = _is_matrix(shape, spec, name)
+        check_size(shape[0], f"{name}: the number of rows", is_matrix)
+        values = np.empty(shape)
+        lines = values.T if is_by_column else values
+        step = max(1, (1 << 17) // lines.shape[1])
+        for first in range(0, len(lines), step):
+            part = lines[first : first + step]
+            data = stream.read(part.size * dtype.itemsize)
+            if len(data) < part.size * dtype.itemsize:
+                raise InputError(
+                    f"{name}: the file is truncated; it should hold {shape[0]} × {shape[1]} numbers"
+                )
+            with np.errstate(all="ignore"):
+                part[:] = np.frombuffer(data, dtype).reshape(part.shape)
+    ids, table = range(1, shape[0] + 1), SourceTable((), ())
+    if is_matrix:
+        matrix = checked_matrix(values, lambda a, b: f"{name}, row {a + 1}, column {b + 1}", copy=False)
+        return Problem(source.stem, ids, matrix=matrix, table=table)
+    metric = Metric(spec.metric or "euclidean")
+    if shape[1] not in metric.dimensions:
+        raise InputError(
+            f"{name}: rows of {shape[1]} numbers are neither {metric} points nor a square matrix"
+        )
+    points = checked_points(values, metric, lambda row: f"{name}, row {row + 1}")
+    return Problem(source.stem, ids, points=points, metric=metric, table=table)
+
+
+def _header(stream: IO[bytes], name: str) -> tuple[tuple[int, ...], bool, np.dtype]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            is_first = npy_format.read_magic(stream)[0] == 1
+            read = npy_format.read_array_header_1_0 if is_first else npy_format.read_array_header_2_0
+            shape, is_by_column, dtype = read(stream)
+    except (ValueError, TypeError, SyntaxError, TokenError, IndexError, OverflowError, RecursionError):
+        raise InputError(f"{name}: the .npy header is truncated or damaged") from None
+    if dtype.kind not in "iuf":
+        raise InputError(f"{name}: it holds values of type {dtype.name}, but only numbers are read")
+    if len(shape) != 2:
+        raise InputError(f"{name}: the array must have two dimensions, not the shape {shape}")
+    return shape, is_by_column, dtype
+
+
+def _is_matrix(shape: tuple[int, ...], spec: ProblemSpec, name: str) -> bool:
+    is_square, has_points = shape[0] == shape[1], shape[1] in (2, 3)
+    if is_square and has_points and not (spec.format or spec.metric):
+        cause = f"a {shape[0]} × {shape[1]} array could be points or a matrix"
+        raise InputError(f"{name}: {cause}; give --format points or --format matrix")
+    is_matrix = spec.format == "matrix" or (spec.format is None and not has_points)
+    if not (is_square if is_matrix else has_points):
+        cause = "a matrix is square, and points have 2 or 3 columns"
+        raise InputError(f"{name}: the array has the shape {shape}, but {cause}")
+    return is_matrix

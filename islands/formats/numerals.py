@@ -1,0 +1,157 @@
+"""Cells to numbers, however they are spelt: decimal commas, grouped thousands, degrees."""
+
+import math
+import re
+import unicodedata
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+
+import numpy as np
+from pydantic_core import from_json
+
+from islands.errors import InputError
+from islands.formats.text import shown
+
+_INFINITIES = {"inf", "+inf", "infinity", "+infinity", "∞", "+∞"}
+_GAP = "[ '’]"
+
+
+def _numeral(mark: str, other: str) -> re.Pattern[str]:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:(?:[{other}]|{_GAP})\d{{3}})+)"
+    return re.compile(rf"[+-]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
+
+
+_NUMERAL = {".": _numeral(".", ","), ",": _numeral(",", ".")}
+_PART = r"(\d+(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEW+-]?) *{_PART} *(?:[°o] *(?:{_PART} *['′’] *(?:{_PART} *(?:\"|′′|''|”))?)?)? *([NSEW]?)",
+    re.ASCII,
+)
+
+
+def _tidy(cell: str) -> str:
+    """Without what typesetting and spreadsheets add: other spaces and dashes, '12 and ="12"."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
+        cell = "".join(letter for letter in cell if unicodedata.category(letter) != "Cf")
+    cell = cell.strip()
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
+
+
+def is_infinite(cell: str) -> bool:
+    return cell.strip().lower() in _INFINITIES
+
+
+def is_number(cell: str) -> bool:
+    """With either decimal mark."""
+    if cell.isdecimal():
+        return True
+    cell = _tidy(cell)
+    if cell.endswith(","):
+        return False
+    is_angle = "°" in cell and _ANGLE.fullmatch(cell)
+    return bool(
+        _NUMERAL["."].fullmatch(cell) or _NUMERAL[","].fullmatch(cell) or is_angle or is_infinite(cell)
+    )
+
+
+class NumberReader:
+    """Reads one file's numbers, which share a decimal mark."""
+
+    def __init__(self, name: str, mark: str | None, separator: str = "", are_degrees: bool = False) -> None:
+        self.name, self.mark, self._separator, self._are_degrees = name, mark, separator, are_degrees
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return ("decimal comma",) if self.mark == "," else ()
+
+    def settle_mark(self, cells: Iterable[str], place: Callable[[int], str]) -> None:
+        """Takes it from the first cell that reads only one way. 1,234 and 1.234 read both ways."""
+        doubtful: tuple[int, str] | None = None
+        has_plain = False
+        for index, cell in enumerate(cells if self.mark is None else ()):
+            if "." not in cell and "," not in cell:
+                has_plain = has_plain or (cell.strip().isdecimal() and bool(cell.strip(" 0")))
+                continue
+            cell = _tidy(cell)
+            marks = [mark for mark, numeral in _NUMERAL.items() if numeral.fullmatch(cell)]
+            if len(marks) == 1:
+                self.mark = marks[0]
+                return
+            if marks and doubtful is None:
+                doubtful = index, cell
+        if doubtful is None:
+            return
+        index, cell = doubtful
+        mark = "," if "," in cell else "."
+        # Spreadsheets write semicolons where the decimal mark is a comma.
+        is_usual = (mark == ",") == (self._separator == ";")
+        if not (self._are_degrees or is_usual or (mark == "." and not has_plain)):
+            readings = f"{cell.replace(mark, '')} or {float(cell.replace(mark, '.')):g}"
+            raise InputError(
+                f"{place(index)}: {shown(cell)} could be {readings}; give --decimal . or --decimal ,"
+            )
+        self.mark = mark
+
+    def read(
+        self, cells: Sequence[str], place: Callable[[int], str], blank_is_inf: bool = False
+    ) -> np.ndarray:
+        if blank_is_inf and not all(cells):
+            cells = [cell or "inf" for cell in cells]
+        text = "\0".join(cells)
+        if self.mark is None and ("." in text or "," in text):
+            self.settle_mark(cells, place)
+        is_plain = ("." if self.mark == "," else ",") not in text
+        numbers = _read_in_bulk(text.replace(",", "."), len(cells)) if is_plain else None
+        if numbers is None:
+            numbers = np.array([self._one(cell, blank_is_inf) for cell in cells], np.float64)
+        if (is_bad := np.isnan(numbers)).any():
+            index = int(is_bad.argmax())
+            raise InputError(f"{place(index)}: {self._fault(cells[index], blank_is_inf)}")
+        return numbers
+
+    def _one(self, cell: str, blank_is_inf: bool) -> float:
+        cell, mark = _tidy(cell), self.mark or "."
+        if _NUMERAL[mark].fullmatch(cell) and not (
+            self._are_degrees and ("," if mark == "." else ".") in cell
+        ):
+            return float(re.sub(rf"[^\d{mark}e+-]", "", cell.lower().replace("d", "e")).replace(",", "."))
+        if is_infinite(cell) or (blank_is_inf and not cell):
+            return math.inf
+        return _degrees(cell) if self._are_degrees else math.nan
+
+    def _fault(self, cell: str, blank_is_inf: bool) -> str:
+        if not cell.strip():
+            return "the cell is empty, where a number is needed"
+        if cell.startswith("="):
+            return f"the formula {shown(cell)} has no saved value; open and save the file in a spreadsheet"
+        if is_number(cell) and "°" not in cell:
+            return f"{shown(cell)} is not a number with the decimal mark '{self.mark}' (see --decimal)"
+        return f"{shown(cell)} is not a number" + (
+            "; write inf or nothing for no road" if blank_is_inf else ""
+        )
+
+
+def _read_in_bulk(text: str, count: int) -> np.ndarray | None:
+    """Plainly written cells, or None. Long decimals go through the JSON parser several times as fast."""
+    if "_" in text or "u" in text or "l" in text:  # Python's 1_0, and JSON's true and false
+        return None
+    with suppress(ValueError, TypeError, OverflowError):
+        numbers = array("d", from_json("[" + text.replace("\0", ",").replace("inf", "Infinity") + "]"))
+        if len(numbers) == count:
+            return np.frombuffer(numbers, np.float64)
+    with suppress(ValueError):
+        return np.array(text.split("\0"), np.float64)
+    return None
+
+
+def _degrees(cell: str) -> float:
+    """From 48.14°, 48.14 N or 48°8'14"N."""
+    if not (angle := _ANGLE.fullmatch(cell)):
+        return math.nan
+    before, *parts, after = angle.groups()
+    whole, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
+    if (before and after) or max(minutes, seconds) > 60:
+        return math.nan
+    return (-1 if before + after in ("-", "S", "W") else 1) * (whole + minutes / 60 + seconds / 3600)

@@ -1,0 +1,93 @@
+"""Applies the metric, the constraints and the warm start of a `problem:` section."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from islands.errors import InputError
+from islands.formats.ids import IdFinder
+from islands.formats.spec import ProblemSpec
+from islands.formats.tours import order_of, read_tour
+from islands.problem.constraints import Constraints, Edge
+from islands.problem.contradictions import check_constraints
+from islands.problem.metrics import Metric, degrees
+from islands.problem.problem import Problem
+from islands.problem.validation import checked_points
+
+
+def with_options(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
+    if spec.metric and spec.metric != problem.metric:
+        problem = _with_metric(problem, Metric(spec.metric), source)
+    if spec.size not in (None, problem.size):
+        raise InputError(f"{source}: size is {spec.size}, but the problem has {problem.size} cities")
+    if spec.optimum is not None:
+        problem = replace(problem, optimum=int(spec.optimum) if spec.optimum.is_integer() else spec.optimum)
+    if problem.objective is None:
+        problem = replace(problem, constraints=_constraints(problem, spec, source))
+        check_constraints(problem, source)
+    elif given := [
+        key for key in ("start", "end", "fixed", "forbidden") if getattr(spec, key) not in (None, ())
+    ]:
+        raise InputError(f"{source}: {given[0]} needs edge costs, but here only whole sequences have a cost")
+    if isinstance(spec.initial_tour, str):
+        return _with_warm_start(problem, read_tour(spec.initial_tour, problem), spec.initial_tour)
+    if spec.initial_tour is not None:
+        return _with_warm_start(problem, order_of(spec.initial_tour, problem, "initial_tour"), "initial_tour")
+    if problem.initial_tour is not None:
+        return _with_warm_start(problem, problem.initial_tour, "initial_tour")
+    return problem
+
+
+def _with_metric(problem: Problem, metric: Metric, source: str) -> Problem:
+    if problem.points is None or problem.metric is None:
+        raise InputError(f"{source}: --metric {metric} needs coordinates, and this problem has none")
+    if problem.points.shape[1] not in metric.dimensions:
+        raise InputError(
+            f"{source}: --metric {metric} needs a latitude and a longitude, not three coordinates"
+        )
+    ids = problem.ids
+    points = checked_points(
+        degrees(problem.metric, problem.points), metric, lambda i: f"{source}, city {ids[i]}"
+    )
+    return replace(problem, points=points, metric=metric)
+
+
+def _constraints(problem: Problem, spec: ProblemSpec, source: str) -> Constraints:
+    finder, known = IdFinder(problem), problem.constraints
+    fixed = [finder.edge(ends, f"{source}: fixed edge") for ends in spec.fixed]
+    forbidden = [finder.edge(ends, f"{source}: forbidden edge") for ends in spec.forbidden]
+    return Constraints(
+        open=spec.open or known.open,
+        start=known.start if spec.start is None else finder.index(spec.start, f"{source}: start"),
+        end=known.end if spec.end is None else finder.index(spec.end, f"{source}: end"),
+        fixed=_distinct([*known.fixed, *fixed], problem),
+        forbidden=_distinct([*known.forbidden, *forbidden], problem),
+    )
+
+
+def _distinct(edges: Iterable[Edge], problem: Problem) -> tuple[Edge, ...]:
+    first: dict[object, Edge] = {}
+    for edge in edges:
+        first.setdefault(edge if problem.directed else frozenset(edge), edge)
+    return tuple(first.values())
+
+
+def _with_warm_start(problem: Problem, order: np.ndarray, source: str) -> Problem:
+    for reading in _readings(problem, order):
+        if problem.is_feasible(reading):
+            return replace(problem, initial_tour=np.ascontiguousarray(reading, np.int32))
+    cause = problem.violation(next(_readings(problem, order)))
+    raise InputError(f"{source}: this tour cannot be the warm start, as {cause}")
+
+
+def _readings(problem: Problem, order: np.ndarray) -> Iterator[np.ndarray]:
+    """The same round, from the city and in the direction that the constraints may ask for."""
+    rules = problem.constraints
+    for cities in (order,) if problem.directed else (order, order[::-1]):
+        if rules.start is not None:
+            yield np.roll(cities, -int(np.argmax(cities == rules.start)))
+        elif rules.end is not None:
+            yield np.roll(cities, -1 - int(np.argmax(cities == rules.end)))
+        else:
+            yield cities

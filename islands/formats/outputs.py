@@ -1,0 +1,61 @@
+"""The files, beside the tour itself, that a problem's result comes with."""
+
+from itertools import accumulate, chain
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from islands.formats.csv_text import csv_bytes
+from islands.problem.metrics import Metric
+from islands.problem.problem import Problem
+from islands.problem.source_table import SourceTable
+
+
+def extra_files(problem: Problem, order: ArrayLike) -> dict[str, bytes]:
+    cities, files = np.asarray(order), {}
+    if problem.objective is not None:
+        from islands.formats.schedule import schedule_csv
+
+        schedule = schedule_csv(problem, cities)
+        return {} if schedule is None else {"schedule.csv": schedule}
+    if problem.table is not None or problem.metric == Metric.HAVERSINE or isinstance(problem.ids[0], str):
+        files["route.csv"] = route_csv(problem, cities)
+    if problem.metric == Metric.HAVERSINE:
+        from islands.formats.maps import geojson_bytes, gpx_bytes
+
+        files |= {"route.geojson": geojson_bytes(problem, cities), "route.gpx": gpx_bytes(problem, cities)}
+    return files
+
+
+def route_csv(problem: Problem, order: np.ndarray) -> bytes:
+    """A row for each stop, with the leg from it to the next, so that the last total is the tour's cost."""
+    table, cities = problem.table or SourceTable((), ()), order.tolist()
+    header, columns = list(table.header), []
+    has_ids = False
+    for index in range(len(header)):
+        cells = table.column(index)
+        has_ids = has_ids or all(cell.strip() == id_ for cell, id_ in zip(cells, problem.ids, strict=True))
+        columns.append([cells[city] for city in cities])
+    if not header and problem.points is not None:
+        header = ["latitude", "longitude"] if problem.metric == Metric.HAVERSINE else list("xyz")
+        header, columns = header[: problem.points.shape[1]], problem.points[order].T.tolist()
+    legs = problem.legs(order).tolist() + [0] * (not problem.closed or problem.size == 1)
+    if problem.has_integer_costs:
+        legs = list(map(int, legs))
+    totals = [*accumulate(legs[:-1]), problem.cost(order)]
+    if not problem.closed and len(totals) > 1:
+        totals[-2] = totals[-1]  # the same sum, rounded the same way
+    before = {"stop": range(1, problem.size + 1)} | ({} if has_ids else {"id": problem.tour_ids(order)})
+    names = [
+        *(_unused(name, header) for name in before),
+        *header,
+        _unused("leg", header),
+        _unused("total", header),
+    ]
+    return csv_bytes(chain([names], zip(*before.values(), *columns, legs, totals, strict=True)))
+
+
+def _unused(name: str, header: list[str]) -> str:
+    while name in map(str.casefold, header):
+        name = "route_" + name
+    return name

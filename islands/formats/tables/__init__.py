@@ -1,0 +1,1 @@
+"""Points and matrices in rows and columns: CSV, TSV, plain columns and workbooks."""

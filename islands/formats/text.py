@@ -1,0 +1,114 @@
+"""Bytes to text: the one place that deals with encodings, byte-order marks and line ends."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from typing import IO
+
+from islands.errors import InputError
+from islands.formats.source import Source
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LEGACY = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman"}
+_INVISIBLE = "\ufeff\x1a"  # a byte-order mark, and the end-of-file mark of DOS
+
+
+class Text:
+    """A source that is known to decode. Every line end reads as a line feed."""
+
+    def __init__(self, source: Source, encoding: str | None = None) -> None:
+        self.source, self.name = source, source.name
+        self.notes: tuple[str, ...] = ()
+        self.lines = self.characters = 0
+        marked = _marked_encoding(source.head)
+        candidates = (
+            [_known(encoding, source.name)] if encoding else [marked] if marked else ["utf-8", *_LEGACY]
+        )
+        for self.encoding in candidates:
+            if self._decodes():
+                break
+        else:
+            place = f"{self.name}, near line {self.lines + 1}"
+            raise InputError(f"{place}: not valid {self.encoding} text; name its encoding with --encoding")
+        if not encoding and self.encoding in _LEGACY:
+            self.notes = (f"text read as {_LEGACY[self.encoding]} (--encoding names another)",)
+        with self.open() as stream:
+            self.head = visible(stream.read(1 << 16))
+        if self.characters <= 1 << 16 and not self.head.strip():
+            raise InputError(f"{self.name}: the file is empty")
+
+    @contextmanager
+    def open(self) -> Iterator[IO[str]]:
+        with self.source.open() as stream, io.TextIOWrapper(stream, self.encoding) as text:
+            yield text
+
+    def read(self, limit: int | None = None) -> str:
+        if limit is not None and self.characters > limit:
+            raise InputError(
+                f"{self.name}: larger than the limit of {limit / 2**20:g} MiB for this kind of file"
+            )
+        with self.open() as stream:
+            return visible(stream.read())
+
+    def _decodes(self) -> bool:
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        feeds = returns = self.lines = self.characters = 0
+        try:
+            for block in self.source.blocks():
+                text = decoder.decode(block)
+                if "\0" in text:
+                    raise InputError(f"{self.name}: this is binary data, not text in a format that is read")
+                feeds += text.count("\n")
+                returns += 0 if feeds else text.count("\r")
+                self.lines, self.characters = feeds or returns, self.characters + len(text)
+            decoder.decode(b"", final=True)
+        except UnicodeError as error:
+            if isinstance(error, UnicodeDecodeError):
+                self.lines += error.object[: error.start].count(b"\n")
+            return False
+        return True
+
+
+def read_text(path: str | PathLike[str], encoding: str | None = None, limit: int | None = None) -> str:
+    """All of a file of at most `limit` characters. `-` is standard input."""
+    return Text(Source(path), encoding).read(limit)
+
+
+def visible(text: str) -> str:
+    for mark in _INVISIBLE:
+        if mark in text:
+            text = text.replace(mark, "")
+    return text
+
+
+def shown(value: object) -> str:
+    """A user's value, quoted and cut short for a one-line message."""
+    text = str(value)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    # UTF-16 with no mark shows in the zero byte of each digit and Latin letter.
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 5 and min(even, odd) < max(even, odd) / 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _known(encoding: str, name: str) -> str:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(f"{name}: --encoding {shown(encoding)} is not a known text encoding") from None
+    return encoding

@@ -1,0 +1,122 @@
+"""Tours in and out: TSPLIB tour files, earlier results and plain lists of ids."""
+
+import re
+from collections.abc import Callable, Sequence
+from os import PathLike, fspath
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from islands.errors import InputError
+from islands.formats.ids import IdFinder
+from islands.formats.json_file import read_json
+from islands.formats.source import Source
+from islands.formats.text import Text, shown
+from islands.formats.tsplib_parts import looks_like_tsplib, split
+from islands.problem.limits import MAX_JSON_BYTES
+from islands.problem.problem import Problem
+from islands.problem.validation import Id
+
+_BY_ROW = "Cities are numbered by their row in the problem, from 1"
+_NODE_NUMBER = re.compile(r"0|[1-9][0-9]{0,17}")
+Place = Callable[[int], str]
+
+
+def tour_text(problem: Problem, order: ArrayLike) -> str:
+    """A TSPLIB tour file. That holds only numbers, so cities with other ids go by their row."""
+    by_row = not _has_node_numbers(problem)
+    ids = (np.asarray(order) + 1).tolist() if by_row else problem.tour_ids(order)
+    name = re.sub(r"[^\w.-]+", "_", problem.name)
+    comments = ["An open path"] * (not problem.closed) + [_BY_ROW] * by_row
+    header = [f"NAME : {name}.tour", *([f"COMMENT : {'. '.join(comments)}"] if comments else [])]
+    header += ["TYPE : TOUR", f"DIMENSION : {problem.size}", "TOUR_SECTION"]
+    return "\n".join([*header, *map(str, ids), "-1", "EOF", ""])
+
+
+def read_tour(path: str | PathLike[str], problem: Problem) -> np.ndarray:
+    """The indexes of a tour that visits every city once. It may still break a constraint."""
+    if fspath(path) != "-" and Path(path).is_dir():
+        found = [file for name in ("result.json", "best.tour") if (file := Path(path, name)).is_file()]
+        if not found:
+            raise InputError(f"{fspath(path)}: the folder holds neither result.json nor best.tour")
+        path = found[0]
+    text = Text(Source(path))
+    if looks_like_tsplib(text):
+        return _from_tsplib(text, problem)
+    if re.match(r'\s*(\{|\[\s*["\d])', text.head):
+        value = read_json(text)
+        ids = value.get("tour") if isinstance(value, dict) else value
+        if not isinstance(ids, list):
+            raise InputError(f"{text.name}: there is no list of ids under the key 'tour'")
+        return order_of(ids, problem, text.name)
+    ids, lines = _listed(text, problem)
+    return order_of(ids, problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
+
+
+def order_of(ids: Sequence[Id], problem: Problem, source: str, place: Place | None = None) -> np.ndarray:
+    return _checked(ids, IdFinder(problem), problem, source, place or (lambda i: f"{source}, stop {i + 1}"))
+
+
+def _checked(ids: Sequence[Id], finder: IdFinder, problem: Problem, source: str, place: Place) -> np.ndarray:
+    if len(ids) == problem.size + 1 and ids[0] == ids[-1]:
+        ids = ids[:-1]  # the way home, written out
+    order, is_seen = [], bytearray(problem.size)
+    for position, id_ in enumerate(ids):
+        city = finder.find(id_)
+        if city is None:
+            city = finder.index(id_, place(position))
+        if is_seen[city]:
+            raise InputError(f"{place(position)}: city {shown(id_)} is visited twice")
+        is_seen[city] = True
+        order.append(city)
+    if len(order) < problem.size:
+        missing = shown(problem.ids[is_seen.index(False)])
+        raise InputError(
+            f"{source}: the tour has {len(order)} of the {problem.size} cities, and lacks {missing}"
+        )
+    return np.array(order, np.int32)
+
+
+def _has_node_numbers(problem: Problem) -> bool:
+    ids = problem.ids
+    return all(
+        _NODE_NUMBER.fullmatch(str(id_)) for id_ in ((ids[0], ids[-1]) if isinstance(ids, range) else ids)
+    )
+
+
+def _from_tsplib(text: Text, problem: Problem) -> np.ndarray:
+    parts = split(text)
+    if "TOUR_SECTION" not in parts.sections:
+        raise InputError(f"{text.name}: there is no TOUR_SECTION, so this is not a tour file")
+    if int(parts.entries.get("DIMENSION", problem.size)) != problem.size:
+        cause = f"DIMENSION is {parts.entries['DIMENSION']}, but the problem has {problem.size} cities"
+        raise InputError(f"{parts.place('DIMENSION')}: {cause}")
+    ids: list[str] = []
+    lines: list[int] = []
+    for number, line in parts.sections["TOUR_SECTION"].lines():
+        ids += line.split()
+        lines += [number] * (len(ids) - len(lines))
+    ids = ids[: ids.index("-1")] if "-1" in ids else ids
+    finder = IdFinder(problem)
+    is_marked = any(_BY_ROW.lower() in comment.lower() for comment in parts.comments)
+    if is_marked or (not _has_node_numbers(problem) and None in map(finder.find, ids)):
+        finder = IdFinder(Problem(problem.name, range(1, problem.size + 1)))
+    elif problem.ids == range(1, problem.size + 1) and "0" in ids and str(problem.size) not in ids:
+        finder = IdFinder(Problem(problem.name, range(problem.size)))  # as tools that count from 0 write it
+    return _checked(ids, finder, problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
+
+
+def _listed(text: Text, problem: Problem) -> tuple[list[str], list[int]]:
+    """An id to a line, or several between commas, semicolons or spaces."""
+    finder = IdFinder(problem)
+    ids: list[str] = []
+    lines: list[int] = []
+    for number, line in enumerate(text.read(MAX_JSON_BYTES).split("\n"), 1):
+        if finder.find(line) is not None:
+            ids.append(line.strip())
+        elif not line.startswith("#"):
+            words = re.split("[,;\t]", line) if re.search("[,;\t]", line) else line.split()
+            ids += [word.strip().strip('"') for word in words if word.strip()]
+        lines += [number] * (len(ids) - len(lines))
+    return ids, lines

@@ -1,0 +1,207 @@
+"""Symmetric and asymmetric TSPLIB problems."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from islands.errors import InputError
+from islands.formats.ids import IdFinder
+from islands.formats.numerals import NumberReader
+from islands.formats.source import BLOCK
+from islands.formats.spec import ProblemSpec
+from islands.formats.text import Text, shown
+from islands.formats.tsplib_parts import Parts, Section, split
+from islands.problem.constraints import Constraints, Edge
+from islands.problem.limits import check_size
+from islands.problem.metrics import Metric
+from islands.problem.problem import Problem
+from islands.problem.validation import checked_matrix, checked_points
+
+# Whether each triangle, read as rows, lies above the diagonal, and whether it takes that in.
+_TRIANGLES = {
+    "UPPER_ROW": (True, False),
+    "LOWER_COL": (True, False),
+    "UPPER_DIAG_ROW": (True, True),
+    "LOWER_DIAG_COL": (True, True),
+    "LOWER_ROW": (False, False),
+    "UPPER_COL": (False, False),
+    "LOWER_DIAG_ROW": (False, True),
+    "UPPER_DIAG_COL": (False, True),
+}
+_SPACE = re.compile(r"\s|$")
+
+
+def read_tsplib(text: Text, spec: ProblemSpec) -> Problem:
+    parts = split(text)
+    given = parts.specification()
+    if given.type == "TOUR" or (given.type is None and "TOUR_SECTION" in parts.sections):
+        raise InputError(f"{parts.place('TYPE')}: this is a TOUR file, where a problem is needed")
+    if given.type not in (None, "TSP", "ATSP"):
+        raise InputError(f"{parts.place('TYPE')}: TYPE {given.type} is not solved here, only TSP and ATSP")
+    if "EDGE_DATA_SECTION" in parts.sections:
+        cause = "EDGE_DATA_SECTION is not read; give a matrix with inf for the missing edges"
+        raise InputError(f"{parts.place('EDGE_DATA_SECTION')}: {cause}")
+    name = re.sub(r"(?i)\.a?tsp$", "", parts.entries.get("NAME", "")) or text.source.stem
+    weights = given.edge_weight_type or ("EXPLICIT" if "EDGE_WEIGHT_SECTION" in parts.sections else None)
+    if weights == "EXPLICIT":
+        problem = _explicit(parts, name, given.dimension, given.edge_weight_format)
+    else:
+        problem = _from_coordinates(parts, name, given.dimension, _metric(parts, weights, spec))
+    if "FIXED_EDGES" in parts.sections:
+        problem = replace(problem, constraints=Constraints(fixed=_fixed_edges(parts, problem)))
+    return problem
+
+
+def _metric(parts: Parts, weights: str | None, spec: ProblemSpec) -> Metric:
+    types = [metric.value for metric in Metric if metric.is_rounded]
+    if weights in types:
+        return Metric(weights)
+    if weights is None and spec.metric:
+        return Metric(spec.metric)
+    cause = "is missing" if weights is None else f"{weights} is not supported"
+    known = ", ".join(["EXPLICIT", *types])
+    raise InputError(f"{parts.place('EDGE_WEIGHT_TYPE')}: EDGE_WEIGHT_TYPE {cause}; use one of {known}")
+
+
+def _section(parts: Parts, name: str) -> Section:
+    if name not in parts.sections:
+        raise InputError(f"{parts.file}: there is no {name}; is the file truncated?")
+    return parts.sections[name]
+
+
+def _from_coordinates(parts: Parts, name: str, dimension: int, metric: Metric) -> Problem:
+    section = _section(parts, "NODE_COORD_SECTION")
+    ids, points = _nodes(parts, section, dimension, metric.dimensions)
+    points = checked_points(points, metric, partial(_place_of_node, parts, section))
+    return Problem(name, ids, points=points, metric=metric)
+
+
+def _place_of_node(parts: Parts, section: Section, index: int) -> str:
+    return f"{parts.file}, line {next(islice(section.lines(), index, None))[0]}"
+
+
+def _nodes(
+    parts: Parts, section: Section, dimension: int, axes: tuple[int, ...]
+) -> tuple[Sequence[int], np.ndarray]:
+    first = next(section.lines(), (0, ""))[1].split()
+    width = len(first) if len(first) - 1 in axes else 1 + axes[0]
+    reader = NumberReader(parts.file, None)
+    blocks = [_node_rows(reader, line, block, width) for line, block in section.blocks if block.strip()]
+    rows = np.concatenate(blocks) if blocks else np.zeros((0, width))
+    if dimension and len(rows) != dimension:
+        cause = f"DIMENSION is {dimension}, but {section.name} has {len(rows)} nodes"
+        raise InputError(f"{parts.place('DIMENSION')}: {cause}")
+    check_size(len(rows), f"{parts.place(section.name)}: the number of nodes")
+    numbers = rows[:, 0]
+    if (is_bad := ~(np.abs(numbers) < 2**53) | (numbers != np.rint(numbers))).any():
+        index = int(is_bad.argmax())
+        raise InputError(f"{_place_of_node(parts, section, index)}: {numbers[index]} is not a node number")
+    ids = numbers.astype(np.int64)
+    if (np.diff(ids) == 1).all():
+        return range(ids[0], ids[-1] + 1), rows[:, 1:]
+    by_id = np.argsort(ids, kind="stable")
+    if len(repeats := by_id[1:][np.diff(ids[by_id]) == 0]):
+        index = int(repeats.min())
+        raise InputError(f"{_place_of_node(parts, section, index)}: node {ids[index]} is listed twice")
+    return tuple(ids.tolist()), rows[:, 1:]
+
+
+def _node_rows(reader: NumberReader, first_line: int, block: str, width: int) -> np.ndarray:
+    lines = block.split("\n")
+    with suppress(ValueError):
+        rows = np.loadtxt(lines, comments=None, ndmin=2)
+        if rows.shape[1] == width:
+            return rows
+    numbers, cells = [], []
+    for number, line in enumerate(lines, first_line):
+        if words := line.split():
+            if len(words) != width:
+                cause = f"expected a node number and {width - 1} coordinates, not {shown(line.strip())}"
+                raise InputError(f"{reader.name}, line {number}: {cause}")
+            numbers.append(number)
+            cells += words
+    return reader.read(cells, lambda i: f"{reader.name}, line {numbers[i // width]}").reshape(-1, width)
+
+
+def _explicit(parts: Parts, name: str, size: int, layout: str | None) -> Problem:
+    if not size:
+        raise InputError(f"{parts.file}: DIMENSION is missing")
+    check_size(size, f"{parts.place('DIMENSION')}: DIMENSION", is_matrix=True)
+    layout = layout or "FULL_MATRIX"
+    if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
+        cause = f"EDGE_WEIGHT_FORMAT {layout} is not one of FULL_MATRIX, {', '.join(_TRIANGLES)}"
+        raise InputError(f"{parts.place('EDGE_WEIGHT_FORMAT')}: {cause}")
+    if layout == "FULL_MATRIX":
+        matrix = _weights(parts, size * size, f"a {layout} of DIMENSION {size}").reshape(size, size)
+    else:
+        is_upper, has_diagonal = _TRIANGLES[layout]
+        count = size * (size - 1) // 2 + has_diagonal * size
+        matrix = _mirrored(
+            _weights(parts, count, f"{layout} of DIMENSION {size}"), size, is_upper, has_diagonal
+        )
+    place = parts.place("EDGE_WEIGHT_SECTION")
+    matrix = checked_matrix(matrix, lambda a, b: f"{place}: from node {a + 1} to node {b + 1}", copy=False)
+    ids: Sequence[int] = range(1, size + 1)
+    picture = None
+    if section := parts.sections.get("DISPLAY_DATA_SECTION") or parts.sections.get("NODE_COORD_SECTION"):
+        with suppress(InputError):  # a faulty picture is no reason to refuse the problem
+            drawn, points = _nodes(parts, section, size, (2, 3))
+            picture = checked_points(points[np.argsort(drawn)], Metric.EUCLIDEAN)
+            ids = drawn if isinstance(drawn, range) else tuple(sorted(drawn))
+    return Problem(name, ids, matrix=matrix, display_points=picture)
+
+
+def _weights(parts: Parts, count: int, what: str) -> np.ndarray:
+    section, reader = _section(parts, "EDGE_WEIGHT_SECTION"), NumberReader(parts.file, None)
+    weights, found = np.empty(min(count, sum(len(block) for _, block in section.blocks))), 0
+    for line, block in _short_blocks(section):
+        if words := block.split():
+            numbers = reader.read(words, partial(_place_of_word, parts.file, line, block))
+            if found + len(numbers) <= len(weights):
+                weights[found : found + len(numbers)] = numbers
+            found += len(numbers)
+    if found != count:
+        cause = f"EDGE_WEIGHT_SECTION has {found} numbers, but {what} needs {count}"
+        raise InputError(f"{parts.place(section.name)}: {cause}")
+    return weights
+
+
+def _short_blocks(section: Section) -> Iterator[tuple[int, str]]:
+    """Lets go of each block as it is read. A whole matrix may stand on one line."""
+    section.blocks.reverse()
+    while section.blocks:
+        (line, block), start = section.blocks.pop(), 0
+        while start < len(block):
+            space = _SPACE.search(block, min(start + BLOCK, len(block)))
+            end = space.end() if space else len(block)
+            yield line, block[start:end]
+            line, start = line + block.count("\n", start, end), end
+
+
+def _place_of_word(file: str, first_line: int, block: str, index: int) -> str:
+    word = next(islice(re.finditer(r"\S+", block), index, None))
+    return f"{file}, line {first_line + block.count(chr(10), 0, word.start())}"
+
+
+def _mirrored(weights: np.ndarray, size: int, is_upper: bool, has_diagonal: bool) -> np.ndarray:
+    matrix, done = np.zeros((size, size)), 0
+    for row in range(size):
+        first, last = (row + 1 - has_diagonal, size) if is_upper else (0, row + has_diagonal)
+        matrix[row, first:last] = matrix[first:last, row] = weights[done : done + last - first]
+        done += last - first
+    return matrix
+
+
+def _fixed_edges(parts: Parts, problem: Problem) -> tuple[Edge, ...]:
+    finder, cities = IdFinder(problem), []
+    for number, line in parts.sections["FIXED_EDGES"].lines():
+        place = f"{parts.file}, line {number}"
+        cities += [finder.index(word, place) for word in line.split() if word != "-1"]
+    if len(cities) % 2:
+        raise InputError(f"{parts.place('FIXED_EDGES')}: the last fixed edge has only one end")
+    return tuple(zip(cities[::2], cities[1::2], strict=True))

@@ -1,0 +1,114 @@
+"""A TSPLIB file cut into its specification, which tsplib95 parses, and its sections of numbers.
+
+tsplib95 finds keywords inside words and trips on those it does not know, so it gets only normalised
+lines. It makes Python objects of every number, so the sections are left for NumPy.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from islands.errors import InputError
+from islands.formats.source import BLOCK
+from islands.formats.text import Text, shown, visible
+from islands.problem.limits import check_size
+
+_WORDS = ("TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
+_KEYWORDS = ("NAME", "COMMENT", "DIMENSION", *_WORDS)
+_WORDY_LINE = re.compile(r"\n[^\S\n]*((?!(?:inf|infinity|nan)\s)(?:[^\W\d]|[#%])[^\n]*)", re.IGNORECASE)
+_ENTRY = re.compile(r"(\w*)\s*([:=]?)\s*(.*)", re.DOTALL)
+_SIGNATURE = re.compile(
+    r"^[^\S\n]*(?:(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION\b|EDGE_WEIGHT_TYPE[^\S\n]*:)",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+
+@dataclass
+class Section:
+    name: str
+    blocks: list[tuple[int, str]] = field(default_factory=list)  # with the number of each one's first line
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        for first, block in self.blocks:
+            yield from ((n, line) for n, line in enumerate(block.split("\n"), first) if line.strip())
+
+
+@dataclass
+class Parts:
+    file: str
+    entries: dict[str, str] = field(default_factory=dict)
+    line_of: dict[str, int] = field(default_factory=dict)
+    comments: list[str] = field(default_factory=list)
+    sections: dict[str, Section] = field(default_factory=dict)
+
+    def place(self, keyword: str) -> str:
+        return f"{self.file}, line {self.line_of[keyword]}" if keyword in self.line_of else self.file
+
+    def specification(self) -> Any:
+        import tsplib95
+
+        entries = {key: value for key, value in self.entries.items() if key != "NAME"}
+        return tsplib95.parse("".join(f"{key}: {value}\n" for key, value in entries.items()) + "EOF\n")
+
+
+def looks_like_tsplib(text: Text) -> bool:
+    return bool(_SIGNATURE.search(text.head))
+
+
+def split(text: Text) -> Parts:
+    parts, section = Parts(text.name), None
+    for number, piece, is_wordy in _pieces(text):
+        if not is_wordy:
+            if section is not None:
+                section.blocks.append((number, piece))
+            continue
+        keyword, colon, value = _ENTRY.findall(piece)[0]
+        keyword = keyword.upper().replace("FIXED_EDGES_SECTION", "FIXED_EDGES")
+        if keyword == "EOF":
+            break
+        if keyword.endswith("_SECTION") or keyword == "FIXED_EDGES":
+            if keyword in parts.sections:
+                raise InputError(f"{text.name}, line {number}: a second {keyword}")
+            section = parts.sections[keyword] = Section(keyword, [(number, value)] if value.strip() else [])
+            parts.line_of[keyword] = number
+        elif keyword in _KEYWORDS and (colon or piece.startswith(keyword)):
+            _enter(parts, keyword, value.strip(), number)
+        elif section is not None and keyword and not colon:
+            section.blocks.append((number, piece))  # for the section's reader to judge
+    return parts
+
+
+def _enter(parts: Parts, keyword: str, value: str, number: int) -> None:
+    place = f"{parts.file}, line {number}"
+    if keyword == "COMMENT":
+        parts.comments.append(value)
+        return
+    if keyword == "DIMENSION":
+        if not (digits := re.fullmatch(r"([+-]?\d{1,30})(?:\.0*)?(?:\s+[^\d\s].*)?", value, re.ASCII)):
+            raise InputError(f"{place}: DIMENSION is {shown(value)}, not a whole number")
+        value = str(int(digits[1]))
+        check_size(int(value), f"{place}: DIMENSION")
+    elif keyword in _WORDS:
+        value = re.findall(r"\w*", value.strip("\"'"), re.ASCII)[0].upper()
+    if keyword != "NAME" and parts.entries.get(keyword, value) != value:
+        raise InputError(f"{place}: {keyword} is {value}, but was {parts.entries[keyword]} before")
+    if value:
+        parts.entries[keyword], parts.line_of[keyword] = value, number
+
+
+def _pieces(text: Text) -> Iterator[tuple[int, str, bool]]:
+    """Single lines that begin with a word, and the runs of other lines between them."""
+    number = 0  # each block is given a line feed in front, so that its first line is like the rest
+    with text.open() as stream:
+        while block := stream.read(BLOCK):
+            block = "\n" + visible(block + stream.readline()).removesuffix("\n")
+            done = 0
+            for match in _WORDY_LINE.finditer(block):
+                if match.start() > done:
+                    yield number, block[done : match.start()], False
+                number += block.count("\n", done, match.end())
+                yield number, match[1], True
+                done = match.end()
+            yield number, block[done:], False
+            number += block.count("\n", done)

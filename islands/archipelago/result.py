@@ -30,7 +30,7 @@ class Result:
     seconds: float
     backend: str
     islands: list[dict[str, Any]] = field(repr=False)
-    bound: float | None  # proven, when asked for or when the tour is optimal
+    bound: float | None  # proven, when asked for
     gap: float | None  # the cost is at most this many per cent above optimal
 
     history: list[dict[str, Any]] = field(repr=False)  # flat rows: `pandas.DataFrame(result.history)`
@@ -44,12 +44,3 @@ class Result:
         names = ["problem", "cost", "tour", "closed", "stop_reason", "seed", "epochs", "seconds", "backend"]
         names += ["islands"] if self.bound is None else ["islands", "bound", "gap"]
         return {"format": FORMAT} | {name: getattr(self, name) for name in names}
-
-
-def gap_above(bound: float | None, cost: float | None) -> float | None:
-    """In per cent of the bound. There is none between costs on two sides of zero."""
-    if bound is None or cost is None:
-        return None
-    if cost <= bound:
-        return 0.0
-    return 100 * (cost - bound) / min(abs(bound), abs(cost)) if bound * cost > 0 else None

@@ -1,0 +1,39 @@
+"""What the driver needs from a backend, beyond what a search does."""
+
+import threading
+from collections.abc import Sequence
+from typing import Protocol
+
+from islands.archipelago.backend import Backend, Worker
+from islands.problem.encoding import Encoding
+
+
+class WorkerLost(Exception):
+    """A worker died, hung or was cut off. The search must be placed again."""
+
+
+class Host(Backend, Protocol):
+    can_fail: bool  # whether it may raise `WorkerLost`
+
+    def muster(self, encoding: Encoding) -> None:
+        """Get workers ready, in place of any that were lost. What they held before is gone."""
+
+    def has_newcomers(self) -> bool:
+        """Whether `muster` would now find more workers. Quick enough for every epoch."""
+
+    def close(self) -> None:
+        """From any thread, also during a call."""
+
+
+def halt_after(seconds: float | None, workers: Sequence[Worker]) -> threading.Timer:
+    """Start a timer that halts them. With `None` it never does."""
+    timer = threading.Timer(max(seconds or 0.0, 0.0), halt, [workers])
+    timer.daemon = True
+    if seconds is not None:
+        timer.start()
+    return timer
+
+
+def halt(workers: Sequence[Worker]) -> None:
+    for worker in workers:
+        worker.halt.requested = True

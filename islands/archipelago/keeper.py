@@ -1,0 +1,115 @@
+"""Keeps a run's folder up to date with its ledger."""
+
+import json
+import time
+from contextlib import suppress
+
+from islands.archipelago.checkpoint import NEWEST, Checkpoint, write_checkpoint
+from islands.archipelago.ledger import Ledger
+from islands.archipelago.observer import Progress
+from islands.archipelago.progress_log import ProgressLog, Row
+from islands.archipelago.result import Result
+from islands.archipelago.run_folder import BEST, CONFIG, PROGRESS, RESULT, RunFolder
+from islands.archipelago.tally import Champion, SafePoint
+from islands.config.load import config_text, config_values
+from islands.config.schema import Config
+from islands.errors import RunError
+from islands.formats.outputs import extra_files
+from islands.formats.tours import tour_text
+
+_SHARE_OF_TIME = 0.02  # for rewriting `best.tour`
+_LEAST_PAUSE = 0.2
+
+
+class Keeper:
+    """`log_epoch` is for the search thread, and the rest for the caller's, so writing overlaps the search."""
+
+    def __init__(self, folder: RunFolder, ledger: Ledger, newest_is_good: bool) -> None:
+        self._folder, self._ledger = folder, ledger
+        self._newest_is_good = newest_is_good  # a damaged checkpoint must not replace the previous one
+        self._problem_state = ledger.problem.to_state()
+        self._log: ProgressLog | None = None
+        self._saved_point: SafePoint | None = None
+        self._saved_config: Config | None = None
+        self._saved_best: Champion | None = None
+        self._best_due = self.checkpoint_due = 0.0
+
+    def open(self) -> None:
+        """The checkpoint comes first, so that a folder that holds anything can be resumed."""
+        self._save_checkpoint()
+        self._save_config()
+        try:
+            self._log = ProgressLog(self._folder.path / PROGRESS)
+            self._log.cut(self._ledger.tally.epochs)
+        except OSError as error:
+            raise RunError(f"{self._folder.path / PROGRESS}: cannot be written: {error.strerror}") from None
+        self._ledger.history.load(self._log.path)
+
+    def log_epoch(
+        self, row: Row, progress: Progress, migrations: list[tuple[int, int, int]], events: list[str]
+    ) -> None:
+        assert self._log
+        with self._folder.reporting(PROGRESS):
+            self._log.append(row, progress, migrations, events)
+
+    def drop_result(self) -> None:
+        """A finished run is being extended."""
+        self._folder.remove(RESULT)
+
+    def tend(self) -> None:
+        """Write whatever is due."""
+        ledger, now = self._ledger, time.monotonic()
+        if now >= self._best_due:
+            self._save_best()
+        self._save_config()
+        # The search thread takes a fresh safe point once one is due, unless it is in a long epoch.
+        fresh = ledger.held_at >= self.checkpoint_due or now >= self.checkpoint_due + 1
+        if fresh and ledger.held is not self._saved_point:
+            self._save_checkpoint()
+
+    def finish(self, result: Result | None, failed: bool) -> None:
+        """The ledger is sealed, with its tally at the safe point."""
+        assert self._log
+        with self._folder.reporting(PROGRESS):
+            self._log.cut(self._ledger.tally.epochs)
+            self._log.flush()
+        self._save_checkpoint()
+        self._save_config()
+        with suppress(OSError):
+            self._log.close()
+        if result is not None:
+            files = {BEST: tour_text(result.instance, result.order).encode()}
+            files |= extra_files(result.instance, result.order)
+            if not failed:  # last, as it marks the run as ended
+                files[RESULT] = json.dumps(result.to_json()).encode() + b"\n"
+            self._folder.write_or_rescue(files)
+
+    def _save_best(self) -> None:
+        best, started = self._ledger.champion(), time.monotonic()
+        if best is None or best.cost is None or best is self._saved_best:
+            return
+        if self._folder.write(BEST, tour_text(self._ledger.problem, best.order).encode()):
+            self._saved_best = best
+        self._best_due = started + max(_LEAST_PAUSE, (time.monotonic() - started) / _SHARE_OF_TIME)
+
+    def _save_config(self) -> None:
+        config = self._ledger.config
+        if config is not self._saved_config:
+            self._saved_config = config
+            self._folder.write(CONFIG, config_text(config).encode())
+
+    def _save_checkpoint(self) -> None:
+        ledger = self._ledger
+        with ledger.lock:
+            point, best, bound = ledger.held, ledger.best, ledger.bound
+        config = config_values(ledger.config.model_copy(update={"runtime": ledger.runtime, "out": None}))
+        self.checkpoint_due = time.monotonic() + ledger.config.checkpoint.every
+        self._saved_point = point
+        seconds = ledger.clock.seconds()
+        checkpoint = Checkpoint(self._problem_state, config, point, best, seconds, bound and bound.to_state())
+        if self._log:
+            with suppress(OSError):  # the next line to be written reports it
+                self._log.sync()
+        with self._folder.reporting(NEWEST):
+            write_checkpoint(self._folder.path, checkpoint, keep_previous=self._newest_is_good)
+            self._newest_is_good = True

@@ -1,0 +1,80 @@
+"""What the driver knows of a run at the end of an epoch."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from islands.archipelago.search import Best, Epoch, IslandReport, Snapshot
+from islands.compiled import Cities
+from islands.problem.encoding import Encoding
+from islands.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Champion:
+    """A best tour, as the user sees it."""
+
+    order: Cities
+    cost: float | None  # `None` when it breaks a constraint
+
+    def beats(self, other: "Champion | None") -> bool:
+        if other is None or other.cost is None:
+            return True  # a search's own best only gets closer to meeting the constraints
+        return self.cost is not None and self.cost < other.cost
+
+
+def better(held: Champion | None, offered: Champion | None) -> Champion | None:
+    return offered if offered is not None and offered.beats(held) else held
+
+
+def appraise(problem: Problem, order: Cities) -> Champion:
+    cost = problem.cost(order) if problem.is_feasible(order) else math.inf
+    return Champion(np.asarray(order, np.int32), cost if math.isfinite(cost) else None)
+
+
+def decode(problem: Problem, encoding: Encoding, best: Best) -> Champion:
+    """Like `appraise`, but from the search's own cost where that loses nothing."""
+    order = encoding.to_user(best.order)
+    if problem.objective is None:
+        is_exact = problem.has_integer_costs and not encoding.costs.penalty and not encoding.units.error
+        if not is_exact or abs(cost := encoding.in_user_units(best.cost)) >= 2**53:
+            return appraise(problem, order)
+    else:
+        cost = float(encoding.in_user_units(best.cost))
+    return Champion(order, int(cost) if cost.is_integer() else cost if math.isfinite(cost) else None)
+
+
+@dataclass(frozen=True)
+class Tally:
+    epochs: int = 0
+    best: Champion | None = None
+    score: int | None = None  # of the search's own best, in the encoding's units
+    last_gain: int = 0  # the epoch that last lowered `score`
+    converged: bool = False
+    optimal: bool = False
+    islands: tuple[IslandReport, ...] = ()
+
+    @property
+    def children(self) -> int:
+        return sum(island.children for island in self.islands)
+
+    @property
+    def cost(self) -> float | None:
+        return self.best and self.best.cost
+
+    def after(self, epoch: Epoch, problem: Problem, encoding: Encoding) -> "Tally":
+        best, score, last_gain = self.best, self.score, self.last_gain
+        if score is None or epoch.best.cost < score:
+            best = better(best, decode(problem, encoding, epoch.best))
+            score, last_gain = int(epoch.best.cost), self.epochs + 1
+        ending = bool(epoch.converged), bool(epoch.optimal)
+        return Tally(self.epochs + 1, best, score, last_gain, *ending, tuple(epoch.islands))
+
+
+@dataclass(frozen=True)
+class SafePoint:
+    """Where a run can go back to. With no snapshot, that is its start."""
+
+    tally: Tally = Tally()
+    snapshot: Snapshot | None = None

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from islands.archipelago.observer import Progress
     from islands.problem.problem import Problem
 
+__version__ = "0.1.0"
 __all__ = [
     "InfeasibleError",
     "InputError",
@@ -36,8 +37,6 @@ _MODULES = {
 if not TYPE_CHECKING:  # a type checker should still notice a misspelt name
 
     def __getattr__(name: str) -> Any:
-        if name == "__version__":
-            return importlib.import_module("importlib.metadata").version("tsp-islands")
         if name not in _MODULES:
             raise AttributeError(f"module 'islands' has no attribute {name!r}")
         return getattr(importlib.import_module(_MODULES[name]), name)

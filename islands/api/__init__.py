@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from islands.api.launch import Launch, read_problem
+from islands.api.log import Log
 from islands.api.result import Result
 from islands.archipelago.observer import Callback, Observer
 from islands.archipelago.result import Result as DriverResult
@@ -88,15 +89,12 @@ def lower_bound(problem: File | Problem, *, time_limit: float | str | None = Non
     return launch.bound(load(problem, **options), limit).value
 
 
-class _Log(Observer):
-    def note(self, message: str) -> None:
-        print(message, file=sys.stderr, flush=True)
-
-
 def _launch(callback: Callback | None, verbose: bool) -> Launch:
     if callback is not None and not callable(callback):
         raise InputError(f"callback: expected a function, not {type(callback).__name__}")
-    return Launch(_Log() if verbose else Observer(), callback)
+    return Launch(
+        Log(lambda line: print(line, file=sys.stderr, flush=True)) if verbose else Observer(), callback
+    )
 
 
 def _checked(problem: Any) -> File | Problem:

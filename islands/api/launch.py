@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from islands.api.log import Log, problem_line
 from islands.archipelago.observer import Callback, Observer
 from islands.config.schema import Config
 from islands.config.settings import Settings
@@ -64,7 +65,8 @@ class Launch:
                 config = config.model_copy(
                     update={"out": str(stack.enter_context(_new_folder(problem.name)))}
                 )
-            self.observer.note(f"{problem.name}: {problem.description}")
+            if isinstance(self.observer, Log):
+                self.observer.problem = problem
             return run_search(problem, config, resume=resume, **vars(self))
 
     def resume(self, folder: str | os.PathLike[str], changes: Settings, objective: Any = None) -> Result:
@@ -82,7 +84,7 @@ class Launch:
 
         check_boundable(problem)
         self._compile()
-        self.observer.note(f"{problem.name}: {problem.description}")
+        self.observer.note(problem_line(problem))
         spent = time.monotonic() - self.started
         bound = lower_bound(problem, seconds=None if time_limit is None else max(time_limit - spent, 0.0))
         if bound.value == math.inf:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import click
 
+from islands import __version__
 from islands.archipelago.signals import Signals
 from islands.cli.output import say
 from islands.errors import InfeasibleError, InputError, RunError
@@ -31,7 +32,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
 )
-@click.version_option(package_name="tsp-islands", message="islands %(version)s")
+@click.version_option(__version__, message="islands %(version)s")
 def app() -> None:
     """Find short tours and good sequences, on one machine or a Ray cluster.
 

@@ -5,7 +5,7 @@ import time
 from typing import Any
 
 from islands.archipelago.observer import Progress
-from islands.cli.display import Log
+from islands.cli.display import Lines
 from islands.cli.output import cost_text, printable
 from islands.config.schema import Config
 
@@ -13,8 +13,9 @@ DELAY = 0.4  # seconds; a run that is over by then never imports Rich
 _COLUMNS = ("tours", "best", "mean", "children", "accepted", "migrants")
 
 
-class LiveView(Log):
+class LiveView(Lines):
     def __init__(self) -> None:
+        super().__init__()
         self._progress: Progress | None = None
         self._last_best = "building the starting tours"
         self._updated = time.monotonic()

@@ -38,7 +38,7 @@ def config_text(config: Config) -> str:
     """YAML that repeats the run from any folder. It names no `out`, as that folder is now taken."""
     import yaml
 
-    values = config_values(config) | {"out": None}
+    values: dict[str, Any] = config_values(config) | {"out": None}
     for key in ("file", "initial_tour"):
         if isinstance(path := values["problem"].get(key), str) and path != "-":
             values["problem"][key] = str(Path(path).absolute())

@@ -18,69 +18,84 @@ class Section(BaseModel):
 
 
 class IslandConfig(Section):
-    crossover: Crossover = Field("eax-single", description="A built-in name, or `module:name` for your own.")
-    count: int = Field(1, ge=1, le=MAX_ISLANDS, description="That many islands of this kind.")
-    population: int | None = Field(None, ge=2, le=MAX_POPULATION, description="Tours on the island.")
-    bias: float | None = Field(None, ge=1, le=10, description="GENITOR's rank bias; 1 is none.")
+    crossover: Crossover = Field(
+        default="eax-single", description="A built-in name, or `module:name` for your own."
+    )
+    count: int = Field(default=1, ge=1, le=MAX_ISLANDS, description="That many islands of this kind.")
+    population: int | None = Field(default=None, ge=2, le=MAX_POPULATION, description="Tours on the island.")
+    bias: float | None = Field(default=None, ge=1, le=10, description="GENITOR's rank bias; 1 is none.")
     children: int | None = Field(
-        None, ge=1, le=1_000_000, description="Children tried for each pair of parents."
+        default=None, ge=1, le=1_000_000, description="Children tried for each pair of parents."
     )
     replacement: Literal["worst", "parent", "comma"] | None = Field(
-        None, description="Whom a child replaces: the worst tour, its parent, or all of a generation."
+        default=None, description="Whom a child replaces: the worst tour, its parent, or all of a generation."
     )
-    init: Literal["random", "greedy"] | None = Field(None, description="How the starting tours are built.")
+    init: Literal["random", "greedy"] | None = Field(
+        default=None, description="How the starting tours are built."
+    )
     local_search: Literal["none", "2-opt", "3-opt", "insertion"] | None = Field(
-        None, description="Applied to starting tours, and to the children of every crossover but EAX."
+        default=None, description="Applied to starting tours, and to the children of every crossover but EAX."
     )
-    alpha: float = Field(1.0, ge=0, le=1000, description="The weight of diversity in `eax-alpha`.")
-    merge: Literal["greedy", "mst"] = Field("greedy", description="How EAX joins subtours.")
+    alpha: float = Field(default=1.0, ge=0, le=1000, description="The weight of diversity in `eax-alpha`.")
+    merge: Literal["greedy", "mst"] = Field(default="greedy", description="How EAX joins subtours.")
     finish: Crossover | None = Field(
-        None, description="The crossover that takes over once the search stalls."
+        default=None, description="The crossover that takes over once the search stalls."
     )
-    crossover_rate: Probability = Field(1.0, description="Otherwise a child starts as a copy of its parent.")
-    mutation_rate: Probability | None = Field(None, description="The chance that a child is mutated.")
-    mutation: Literal["inversion", "swap", "insertion"] = Field("inversion", description="The mutation.")
+    crossover_rate: Probability = Field(
+        default=1.0, description="Otherwise a child starts as a copy of its parent."
+    )
+    mutation_rate: Probability | None = Field(default=None, description="The chance that a child is mutated.")
+    mutation: Literal["inversion", "swap", "insertion"] = Field(
+        default="inversion", description="The mutation."
+    )
 
 
 class MigrationConfig(Section):
     topology: Literal["ring", "torus", "complete", "random", "none"] = Field(
-        "ring", description="Which islands send to which."
+        default="ring", description="Which islands send to which."
     )
-    interval: int | None = Field(None, ge=1, le=10**9, description="Generations to an epoch.")
+    interval: int | None = Field(default=None, ge=1, le=10**9, description="Generations to an epoch.")
     elites: int | None = Field(
-        None, ge=0, le=MAX_POPULATION, description="Tours that each island sends in an epoch."
+        default=None, ge=0, le=MAX_POPULATION, description="Tours that each island sends in an epoch."
     )
-    mode: Literal["move", "copy"] = Field("move", description="Whether elites leave home or are copied.")
+    mode: Literal["move", "copy"] = Field(
+        default="move", description="Whether elites leave home or are copied."
+    )
 
 
 class SharingConfig(Section):
-    edge_table: bool = Field(True, description="Whether islands count each other's edges.")
+    edge_table: bool = Field(default=True, description="Whether islands count each other's edges.")
 
 
 class RestartConfig(Section):
-    enabled: bool = Field(True, description="Start again, keeping the best, if converged before the stop.")
+    enabled: bool = Field(
+        default=True, description="Start again, keeping the best, if converged before the stop."
+    )
     scales: tuple[Annotated[float, Field(gt=0, le=MAX_POPULATION)], ...] = Field(
-        (), description="Each round's populations, as a multiple of those given. Later rounds are planned."
+        default=(),
+        description="Each round's populations, as a multiple of those given. Later rounds are planned.",
     )
 
 
 class RegionConfig(Section):
-    size: int | None = Field(None, ge=50, description="Most cities in a region.")
-    batch: int | None = Field(None, ge=1, le=1_000_000, description="Regions improved in an epoch.")
+    size: int | None = Field(default=None, ge=50, description="Most cities in a region.")
+    batch: int | None = Field(default=None, ge=1, le=1_000_000, description="Regions improved in an epoch.")
     populations: tuple[Annotated[int, Field(ge=1, le=MAX_POPULATION)], ...] = Field(
-        (),
-        description="Tours a region in each sweep; 1 is a single tour with kicks. Later sweeps are planned.",
+        default=(),
+        description="Tours a region in each sweep; 1 is one tour with kicks. Later ones are planned.",
     )
 
 
 class StopConfig(Section):
-    time_limit: Seconds | None = Field(None, description="Wall time: `90`, `90s`, `5m`, `2h`.")
-    epochs: int | None = Field(None, ge=0, description="Counted from the start of the run, across resumes.")
-    target: float | None = Field(None, description="Stop at or below this cost.")
-    stagnation: int | None = Field(None, ge=1, description="Epochs with no new best.")
-    children: int | None = Field(None, ge=1, description="Children made in all.")
+    time_limit: Seconds | None = Field(default=None, description="Wall time: `90`, `90s`, `5m`, `2h`.")
+    epochs: int | None = Field(
+        default=None, ge=0, description="Counted from the start of the run, across resumes."
+    )
+    target: float | None = Field(default=None, description="Stop at or below this cost.")
+    stagnation: int | None = Field(default=None, ge=1, description="Epochs with no new best.")
+    children: int | None = Field(default=None, ge=1, description="Children made in all.")
     gap: PerCent | None = Field(
-        None, description="Stop once proven this close to optimal: `1%`, or just `1`."
+        default=None, description="Stop once proven this close to optimal, such as `1%`."
     )
 
     @property
@@ -92,11 +107,11 @@ class StopConfig(Section):
 
 
 class RuntimeConfig(Section):
-    backend: Literal["auto", "ray", "local"] = Field("auto", description="What hosts the islands.")
+    backend: Literal["auto", "ray", "local"] = Field(default="auto", description="What hosts the islands.")
     workers: int | None = Field(
-        None, ge=1, le=100_000, description="Cores to use. Default: all that may be used."
+        default=None, ge=1, le=100_000, description="Cores to use. Default: all that may be used."
     )
-    address: str | None = Field(None, min_length=1, description="A running Ray cluster, or `auto`.")
+    address: str | None = Field(default=None, min_length=1, description="A running Ray cluster, or `auto`.")
 
     @model_validator(mode="after")
     def _cluster_needs_ray(self) -> Self:
@@ -106,25 +121,28 @@ class RuntimeConfig(Section):
 
 
 class CheckpointConfig(Section):
-    every: Seconds = Field(60.0, description="Time between checkpoints.")
+    every: Seconds = Field(default=60.0, description="Time between checkpoints.")
 
 
 class Config(Section):
     problem: ProblemSpec
-    seed: int | None = Field(None, ge=0, le=MAX_COUNT, description="Without it a seed is drawn and recorded.")
-    method: Literal["auto", "islands", "regions", "exact"] = Field(
-        "auto", description="Populations of whole tours, one tour improved region by region, or enumeration."
+    seed: int | None = Field(
+        default=None, ge=0, le=MAX_COUNT, description="Without it a seed is drawn and recorded."
     )
-    islands: tuple[IslandConfig, ...] = Field((), description="Default: chosen from the problem.")
+    method: Literal["auto", "islands", "regions", "exact"] = Field(
+        default="auto",
+        description="Populations of whole tours, one tour improved region by region, or enumeration.",
+    )
+    islands: tuple[IslandConfig, ...] = Field(default=(), description="Default: chosen from the problem.")
     migration: MigrationConfig = MigrationConfig()
     sharing: SharingConfig = SharingConfig()
     restarts: RestartConfig = RestartConfig()
     regions: RegionConfig = RegionConfig()
     stop: StopConfig = StopConfig()
-    bound: bool = Field(False, description="Also prove a lower bound on the cost.")
+    bound: bool = Field(default=False, description="Also prove a lower bound on the cost.")
     runtime: RuntimeConfig = RuntimeConfig()
     checkpoint: CheckpointConfig = CheckpointConfig()
-    out: str | None = Field(None, min_length=1, description="The run folder.")
+    out: str | None = Field(default=None, min_length=1, description="The run folder.")
 
     @model_validator(mode="after")
     def _islands_fit(self) -> Self:

@@ -97,7 +97,8 @@ def _check_limits(text: str, name: str) -> None:
         elif values > MAX_VALUES:
             fault = f"more than the limit of {MAX_VALUES:,} values, counting what aliases stand for"
         if fault:
-            raise InputError(f"{name}, line {event.start_mark.line + 1}: {fault}")
+            line = event.start_mark.line if event.start_mark else 0
+            raise InputError(f"{name}, line {line + 1}: {fault}")
 
 
 def _note_lines(node: yaml.Node, path: KeyPath, lines: dict[KeyPath, int], name: str) -> None:

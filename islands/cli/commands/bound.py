@@ -20,9 +20,9 @@ def command(problem_file: str, as_json: bool, quiet: bool, **options: Any) -> No
     import time
 
     from islands.api.launch import Launch, read_problem
-    from islands.cli.display import Log, Quiet
+    from islands.cli.display import Lines
 
-    launch = Launch(Quiet() if quiet else Log(), started=clock.started())
+    launch = Launch(Lines(quiet), started=clock.started())
     settings = problem_settings(problem_file, options)
     problem = read_problem(settings)
     bound = launch.bound(problem, settings.config().stop.time_limit)

@@ -21,6 +21,7 @@ def command(problem_file: str, tour: str, as_json: bool, quiet: bool, **options:
     TOUR is a TSPLIB tour, a list of ids, a result.json or a run folder.
     """
     from islands.api.launch import read_problem
+    from islands.api.log import problem_line
     from islands.formats.tours import read_tour
 
     problem = read_problem(problem_settings(problem_file, options))
@@ -28,7 +29,7 @@ def command(problem_file: str, tour: str, as_json: bool, quiet: bool, **options:
     if violation := problem.violation(order):
         raise InputError(f"{tour}: not a valid tour of {problem.name}: {violation}")
     cost = problem.cost(order)
-    announcer(quiet)(f"{problem.name}: {problem.description}")
+    announcer(quiet)(problem_line(problem))
     show(
         {"format": 1, "problem": problem.name, "cost": cost, "closed": problem.closed},
         cost_text(cost),

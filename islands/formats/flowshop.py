@@ -5,8 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from islands.errors import InputError
+from islands.formats.flowshop_table import read_flowshop_table
 from islands.problem.flow_shop import FlowShop
 from islands.problem.problem import Problem
+
+__all__ = ["is_taillard", "read_flowshop", "read_flowshop_table", "read_taillard"]
 
 _HEADING = re.compile(r"(?im)^\W*number\s+of\s+jobs\W+number\s+of\s+machines")
 

@@ -12,6 +12,9 @@ from islands.problem.objective import State
 from islands.problem.schedule import Operation, plain, time_scale
 
 
+LONGEST_TIME = 1e200
+
+
 class FlowShop:
     kind: ClassVar[str] = "flowshop"
 
@@ -21,7 +24,7 @@ class FlowShop:
         if (
             self.times.ndim != 2
             or self.times.size == 0
-            or not np.all((self.times >= 0) & (self.times < 1e200))
+            or not np.all((self.times >= 0) & (self.times < LONGEST_TIME))
         ):
             raise InputError(
                 "a flow shop needs a jobs × machines table of finite times that are not negative"

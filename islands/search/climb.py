@@ -1,9 +1,18 @@
 """Local search for a sequence that can only be scored as a whole."""
 
+from enum import IntEnum
+
 from islands.compiled import Cities, Hook, Struct, inline_kernel, kernel
 from islands.compiled.random import Random, below, uniform
 from islands.search.halt import Halt
 from islands.search.moves import invert, swap
+
+
+class Move(IntEnum):
+    SWAP = 0
+    INSERT_ONE = 1
+    INSERT_RUN = 2
+    INVERT = 3
 
 
 class Climb(Struct):
@@ -29,8 +38,18 @@ def _rotate(order: Cities, start: int, last: int, moved: int) -> None:
 
 
 @kernel
+def _move(order: Cities, kind: int, start: int, last: int, moved: int) -> None:
+    if kind == Move.SWAP:
+        swap(order, start, last)
+    elif kind == Move.INVERT:
+        invert(order, start, last)
+    else:
+        _rotate(order, start, last, moved)
+
+
+@kernel
 def climb(state: Climb) -> int:
-    """Try random swaps and insertions, of one item or a run, and keep all that are no worse.
+    """Try random moves, and keep all that are no worse.
 
     The number of trials is fixed, so every island does the same work between two migrations.
     """
@@ -39,19 +58,13 @@ def climb(state: Climb) -> int:
         if state.halt.requested:
             break
         reach = _skewed(rng, len(order) - 1)
-        start = below(rng, len(order) - reach)
-        last, move = start + reach, below(rng, 3)
-        moved = 1 if move == 1 else _skewed(rng, reach)
+        start, kind = below(rng, len(order) - reach), below(rng, 4)
+        moved = _skewed(rng, reach) if kind == Move.INSERT_RUN else 1
         moved = moved if below(rng, 2) == 0 else reach + 1 - moved
-        if move == 0:
-            swap(order, start, last)
-        else:
-            _rotate(order, start, last, moved)
+        _move(order, kind, start, start + reach, moved)
         tried = state.score.call()
         if tried <= score:
             score = tried
-        elif move == 0:
-            swap(order, start, last)
         else:
-            _rotate(order, start, last, reach + 1 - moved)
+            _move(order, kind, start, start + reach, reach + 1 - moved)
     return score

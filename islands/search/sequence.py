@@ -15,7 +15,7 @@ from islands.search.halt import Halt
 
 def climbing_trials(size: int) -> int:
     """The moves that `insertion` tries on a child, when each needs the whole sequence scored."""
-    return min(2 * size, 100)
+    return min(max(size // 4, 10), 50)
 
 
 def bind_improver(objective: Objective, local_search: str, order: Cities, rng: Random, halt: Halt) -> Hook:

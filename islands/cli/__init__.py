@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import gc
+import io
 import os
 import sys
 import threading
@@ -21,6 +22,8 @@ def main() -> NoReturn:
     # Looking for pydantic's plugins reads the metadata of every installed package.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     _collect_garbage_later()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the locale lacks must not cost the result
+        sys.stdout.reconfigure(errors="backslashreplace")
 
     from islands.cli.app import invoke
 

@@ -83,12 +83,16 @@ def _island_table(progress: Progress, width: int, rows: int) -> list[Any]:
     leaders = sorted(enumerate(progress.islands), key=lambda pair: pair[1].best)[:rows]
     for number, island in sorted(leaders, key=lambda pair: pair[0]):
         counts = (f"{count:,}" for count in (island.children, island.accepted, island.migrants_in))
-        cells = (str(island.population), f"{island.best:.9g}", f"{island.mean:.7g}", *counts)
+        cells = (str(island.population), _rounded(island.best), _rounded(island.mean), *counts)
         style = "green" if number == leaders[0][0] else None
         table.add_row(str(number), printable(island.crossover), *cells[: len(columns)], style=style)
     if len(progress.islands) > rows:
         table.caption = f"the best {rows} of {len(progress.islands)} islands"
     return [table]
+
+
+def _rounded(cost: float) -> str:
+    return f"{cost:.0f}" if 1e5 <= abs(cost) < 1e15 else f"{cost:.6g}"
 
 
 def _clock(seconds: float) -> str:

@@ -20,9 +20,7 @@ def output_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 def show(values: dict[str, Any], text: str, as_json: bool) -> None:
     """Print a command's result."""
-    line = json.dumps(values, allow_nan=False) if as_json else printable(text)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(line.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    print(json.dumps(values, allow_nan=False) if as_json else printable(text), flush=True)
 
 
 def say(message: str) -> None:

@@ -44,13 +44,13 @@ def censored_median(values: Sequence[float | None]) -> tuple[float | None, Inter
     return _finite(median), (_finite(ordered[outside - 1]), _finite(ordered[-outside]))
 
 
-def signed_rank_p(differences: Sequence[float]) -> float:
-    """Wilcoxon's two-sided test that paired differences centre on zero. Zeros are dropped."""
+def signed_rank_test(differences: Sequence[float]) -> tuple[float, float]:
+    """Wilcoxon's two-sided p that paired differences centre on zero, and the sum of their signed ranks."""
     nonzero = np.array([difference for difference in differences if difference != 0])
     if len(nonzero) < 2:
-        return 1.0
+        return 1.0, 0.0
     signed_ranks = np.sign(nonzero) * stats.rankdata(np.abs(nonzero))
-    return _signed_rank_p(tuple(sorted(signed_ranks, key=abs)))
+    return _signed_rank_p(tuple(sorted(signed_ranks, key=abs))), float(signed_ranks.sum())
 
 
 @lru_cache(maxsize=100_000)

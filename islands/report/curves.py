@@ -30,7 +30,7 @@ def draw_progress(ax: Axes, history: Sequence[Line]) -> None:
 def draw_islands(
     ax: Axes, seconds: np.ndarray, costs: np.ndarray, colours: Sequence[str], floor: float | None
 ) -> None:
-    """`costs` has a row for each moment and a column for each island. With a floor, the gap to it is drawn."""
+    """`costs` is moments × islands. With a floor, the gap to it is drawn."""
     values = costs if floor is None else per_cent_above(costs, floor)
     width = 1.5 if len(colours) <= len(PALETTE) else 0.6
     for curve, tint in zip(values.T, colours, strict=True):
@@ -49,7 +49,7 @@ def draw_entropy(ax: Axes, lines: Sequence[Line]) -> None:
 
 
 def draw_bands(ax: Axes, variants: Mapping[int, Sequence[np.ndarray]], x: str, y: str) -> None:
-    """The median and quartiles over each variant's runs. A run is rows of effort and gap, one an improvement."""
+    """The median and quartiles of each variant's runs. A run has a row of effort and gap for each best."""
     efforts = np.concatenate([run[:, 0] for runs in variants.values() for run in runs])
     last = efforts.max() * 1.1 or 1.0
     grid = np.geomspace(max(efforts[efforts > 0].min(initial=last / 2), last / 1e4), last, 80)

@@ -11,7 +11,9 @@ from islands.cli.output import announcer, output_options, say, show
 @click.command("compare")
 @click.argument("file", metavar="EXPERIMENT.yaml")
 @click.option("--out", metavar="DIR", help="The folder. Default: runs/NAME-TIME, or none with --json.")
-@click.option("--resume", is_flag=True, help="Skip the finished runs in --out, or in the newest runs/NAME-TIME.")
+@click.option(
+    "--resume", is_flag=True, help="Skip the finished runs in --out, or in the newest runs/NAME-TIME."
+)
 @click.option("--check", is_flag=True, help="Check every combination, and run nothing.")
 @stop_options
 @runtime_options
@@ -19,7 +21,7 @@ from islands.cli.output import announcer, output_options, say, show
 @output_options
 def command(file: str, resume: bool, check: bool, as_json: bool, quiet: bool, **options: Any) -> int:
     """Run variants × problems × seeds side by side, and compare them."""
-    from islands.cli.experiment_view import Termination, progress_view, summary_text
+    from islands.cli.experiment_view import progress_view, summary_text
     from islands.compiled.warmup import ensure_compiled
     from islands.config.settings import Settings
     from islands.experiment.compare import compare
@@ -31,15 +33,15 @@ def command(file: str, resume: bool, check: bool, as_json: bool, quiet: bool, **
         show({"runs": len(design.trials)}, f"{design.description}: all can run", as_json)
         return 0
     path = design.out or (None if as_json and not resume else default_folder(design.name, resume))
-    with ExperimentFolder(path, resume) as folder, Termination() as termination:
+    with ExperimentFolder(path, resume) as folder:
         ensure_compiled(announcer(quiet))
         try:
             with progress_view(quiet) as view:
                 summary = compare(design, folder, view)
         except KeyboardInterrupt:
-            hint = f"; add --out {path} --resume to carry on" if path else ""
-            say(f"Interrupted after {len(folder.records)} runs{hint}")
-            return termination.exit_code
+            if path:
+                say(f"{len(folder.records)} runs are saved; add --out {path} --resume to carry on")
+            raise
     show(summary, summary_text(summary), as_json)
     if path:
         announcer(quiet)(f"Wrote {path / 'runs.csv'}. For charts: islands report {path}")

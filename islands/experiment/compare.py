@@ -1,0 +1,102 @@
+"""Run an experiment: keep the cores busy, and record each run as it ends."""
+
+import time
+from collections import deque
+from typing import Any, Protocol
+
+from islands.archipelago.backends import RAY_WORTHY_SECONDS, usable_cores
+from islands.errors import InputError, RunError
+from islands.experiment.design import Design, Trial
+from islands.experiment.findings import findings
+from islands.experiment.folder import ExperimentFolder
+from islands.experiment.pools import Pool, open_pool
+from islands.experiment.summary import Record
+
+NO_CORES_PATIENCE = 120  # seconds, for a cluster's nodes to come back
+REFRESH_SHARE = 0.02  # of the time, for keeping the tables current while runs go on
+
+
+class View(Protocol):
+    def started(self, message: str, done: int, total: int) -> None: ...
+
+    def finished(self, record: Record) -> None: ...
+
+    def note(self, message: str) -> None: ...
+
+
+def compare(design: Design, folder: ExperimentFolder, view: View) -> dict[str, Any]:
+    """Returns the summary. However it ends, the tables hold every finished run."""
+    done = {key for key, record in folder.records.items() if record["status"] == "ok"}
+    waiting = deque(trial for trial in design.trials if trial.key not in done)
+    if stale := len(done - {trial.key for trial in design.trials}):
+        view.note(f"{stale} finished runs no longer match the experiment; they stay in runs.jsonl only")
+    cores = _cores(design, view)
+    if waiting:
+        backend = _backend(design, waiting, cores)
+        with open_pool(backend, design.runtime.address, cores) as pool:
+            _check_cores(design, pool.largest_run())
+            folder.begin(design)
+            where = f"{pool.cores()} core{'s' * (pool.cores() != 1)}, {backend} backend"
+            total = len(design.trials)
+            view.started(f"{design.name}: {design.description}, on {where}", total - len(waiting), total)
+            try:
+                _run_all(waiting, pool, design, folder, view)
+            except BaseException:
+                folder.write_tables(*findings(design, folder.records))
+                raise
+    else:
+        folder.begin(design)
+    rows, summary = findings(design, folder.records)
+    folder.write_tables(rows, summary)
+    return summary
+
+
+def _cores(design: Design, view: View) -> int | None:
+    """A cluster counts its own cores, and Ray starts no task without one."""
+    asked = design.runtime.workers
+    if design.runtime.address:
+        return asked
+    cores = asked or usable_cores()
+    if design.is_timed and cores > usable_cores():
+        cores = usable_cores()
+        view.note(f"Using {cores} workers, not {asked}: timed runs need a core each")
+    _check_cores(design, cores)
+    return cores
+
+
+def _check_cores(design: Design, cores: int) -> None:
+    widest = max(design.cases, key=lambda case: case.cores)
+    if widest.cores > cores:
+        cause = f"asks for {widest.cores} workers a run, and a run can have {cores}"
+        raise InputError(f"{design.name}: variant {widest.variant.name} {cause}")
+
+
+def _backend(design: Design, trials: deque[Trial], cores: int | None) -> str:
+    if design.runtime.address:
+        return "ray"
+    if design.runtime.backend != "auto":
+        return design.runtime.backend
+    seconds = sum(trial.case.expected_seconds for trial in trials) / (cores or 1)
+    return "ray" if seconds >= RAY_WORTHY_SECONDS else "local"
+
+
+def _run_all(waiting: deque[Trial], pool: Pool, design: Design, folder: ExperimentFolder, view: View) -> None:
+    busy, changed, refresh_at, had_cores_at = 0, True, 0.0, time.monotonic()
+    while waiting or busy:
+        cores = pool.cores()  # nodes come and go
+        while waiting and busy + waiting[0].case.cores <= cores:
+            busy += waiting[0].case.cores
+            pool.start(waiting.popleft())
+        if changed and folder.path and time.monotonic() >= refresh_at:
+            before = time.thread_time()
+            folder.write_tables(*findings(design, folder.records))
+            changed, refresh_at = False, time.monotonic() + (time.thread_time() - before) / REFRESH_SHARE
+        if busy and cores:
+            had_cores_at = time.monotonic()
+        elif time.monotonic() - had_cores_at > NO_CORES_PATIENCE:
+            raise RunError("the cluster no longer has the cores for a run; carry on later with --resume")
+        if not busy:
+            time.sleep(1)
+        for trial, outcome in pool.finished(timeout=0.5):
+            busy, changed = busy - trial.case.cores, True
+            view.finished(folder.add(trial, outcome))

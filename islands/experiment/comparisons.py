@@ -1,0 +1,83 @@
+"""Which variants the runs can tell apart."""
+
+import itertools
+import statistics
+from collections.abc import Mapping
+
+from islands.experiment.statistics import SIGNIFICANCE, holm, mean_interval, signed_rank_test
+from islands.experiment.summary import Row, Yardstick, scopes_of
+from islands.report.stored import ROUNDING
+
+# With more variants than this, each is tested against the first only: no seeds could pay for all the pairs.
+MOST_FOR_ALL_PAIRS = 20
+
+
+def compare_variants(rows: list[Row], against: Mapping[str, Yardstick], variants: list[str]) -> list[Row]:
+    """A paired test of two variants' costs on each problem, and on all together, corrected as one family."""
+    costs: dict[tuple[str, str], dict[int, float]] = {}
+    for row in rows:
+        if row["cost"] is not None:
+            costs.setdefault((row["problem"], row["variant"]), {})[row["seed"]] = row["cost"]
+    pairs = list(itertools.combinations(variants, 2))
+    if len(variants) > MOST_FOR_ALL_PAIRS:
+        pairs = pairs[: len(variants) - 1]
+    tests = []
+    for scope, (a, b) in itertools.product(scopes_of(list(against)), pairs):
+        differences = [
+            difference
+            for problem in (against if scope is None else [scope])
+            for difference in _differences(
+                costs.get((problem, a), {}), costs.get((problem, b), {}), against[problem]
+            )
+        ]
+        if differences:
+            tests.append({"problem": scope, "a": a, "b": b} | _test(differences))
+    for test, adjusted in zip(tests, holm([test["p"] for test in tests]), strict=True):
+        lower = test["a"] if test.pop("rank_sum") < 0 else test["b"]
+        test |= {"p_adjusted": adjusted, "better": lower if adjusted < SIGNIFICANCE else None}
+    return tests
+
+
+def verdicts(tests: list[Row], variants: list[str]) -> list[str]:
+    """The tests of one problem in words, a line or two for each variant."""
+    beats: dict[str, list[str]] = {variant: [] for variant in variants}
+    ties: dict[str, list[str]] = {variant: [] for variant in variants}
+    for test in tests:
+        if test["better"] is None:
+            ties[test["a"]].append(test["b"])
+        else:
+            beats[test["better"]].append(test["b"] if test["better"] == test["a"] else test["a"])
+    if len(tests) > 1 and not any(beats.values()):
+        return ["The runs cannot tell any of these variants apart."]
+    winners = sorted((variant for variant in variants if beats[variant]), key=lambda name: -len(beats[name]))
+    return [f"“{variant}” is better than {_listed(beats[variant], 'and')}." for variant in winners] + [
+        f"The runs cannot tell “{variant}” apart from {_listed(others, 'or')}."
+        for variant, others in ties.items()
+        if others
+    ]
+
+
+def _differences(a: Mapping[int, float], b: Mapping[int, float], yardstick: Yardstick) -> list[float]:
+    """Seed by seed, in per cent of the reference, so that problems of any scale can be pooled."""
+    shares = [(a[seed] - b[seed]) / (abs(yardstick.reference or 0) or 1) for seed in a if seed in b]
+    return [0.0 if abs(share) < ROUNDING else 100 * share for share in shares]
+
+
+def _test(differences: list[float]) -> Row:
+    low, high = mean_interval(differences)
+    p, rank_sum = signed_rank_test(differences)
+    return {
+        "pairs": len(differences),
+        "a_wins": sum(difference < 0 for difference in differences),
+        "b_wins": sum(difference > 0 for difference in differences),
+        "difference": statistics.fmean(differences),
+        "difference_low": low,
+        "difference_high": high,
+        "p": p,
+        "rank_sum": rank_sum,
+    }
+
+
+def _listed(names: list[str], last: str) -> str:
+    quoted = [f"“{name}”" for name in names]
+    return f"{', '.join(quoted[:-1])} {last} {quoted[-1]}" if len(quoted) > 1 else quoted[0]

@@ -1,0 +1,204 @@
+"""Every run of an experiment, checked before the first one starts."""
+
+import hashlib
+import json
+import tempfile
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from islands.archipelago.planner import expected_seconds, plan
+from islands.config.schema import Config, RuntimeConfig
+from islands.config.settings import Settings
+from islands.errors import InputError
+from islands.experiment.definition import MAX_CASES, MAX_RUNS, Definition
+from islands.experiment.optima import Optima
+from islands.experiment.sources import Source, bare_name, expanded, find_sources
+from islands.experiment.variants import Variant, expand
+from islands.formats.load import load_problem
+from islands.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One variant on one problem."""
+
+    name: str  # of the problem
+    variant: Variant
+    source: Source
+    problem: Problem
+    config: Config  # for a run alone, but for its seed
+    expected_seconds: float
+    optimum: float | None = None
+    key: str = ""  # changes with anything that can change a result
+
+    @property
+    def cores(self) -> int:
+        return self.config.runtime.workers or 1
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    case: Case
+    seed: int
+
+    @property
+    def key(self) -> tuple[str, int]:
+        return self.case.key, self.seed
+
+
+@dataclass(frozen=True)
+class Design:
+    name: str
+    definition: Definition
+    values: dict[str, Any]  # as the user gave them
+    cases: list[Case]
+    seeds: list[int]
+    runtime: RuntimeConfig
+    out: Path | None
+
+    @cached_property
+    def trials(self) -> list[Trial]:
+        """Seed by seed, so that an unfinished experiment has pairs, and a drift in speed hits all alike."""
+        return [Trial(case, seed) for seed in self.seeds for case in self.cases]
+
+    @property
+    def is_timed(self) -> bool:
+        return any(case.config.stop.time_limit for case in self.cases)
+
+    @property
+    def description(self) -> str:
+        problems = len({case.name for case in self.cases})
+        counts = {"variant": len(self.cases) // problems, "problem": problems, "seed": len(self.seeds)}
+        return " × ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+
+
+def design_experiment(settings: Settings, file: str) -> Design:
+    home = Path(file).parent
+    definition, base = _split(settings.relative_to(Path.cwd()))
+    shared = base.config()
+    variants = expand(definition, settings)
+    seeds = _seeds(definition, shared, settings)
+    optima = Optima.read(home / expanded(definition.optima)) if definition.optima else Optima()
+    # At the top, `workers` is for the whole experiment. In a variant, it is for each of its runs.
+    base = base.updated({"runtime": {"backend": "local", "workers": 1, "address": None}, "out": None})
+    with tempfile.TemporaryDirectory(prefix="islands-") as scratch:
+        sources = find_sources(definition.problems, settings, home, Path(scratch))
+        _check_size(len(sources) * len(variants), len(seeds), file)
+        if shared.problem.optimum is not None and len(sources) > 1:
+            cause = f"cannot serve {len(sources)} problems; give each its own, or name a CSV file in `optima`"
+            raise settings.error(("problem", "optimum"), cause)
+        groups = [_cases_of(source, variants, base, file) for source in sources]
+    cases = [
+        _named(case, name, optima)
+        for group, name in zip(groups, _distinct_names([group[0] for group in groups]), strict=True)
+        for case in group
+    ]
+    out = Path(settings.get("out")) if shared.out else None
+    return Design(Path(file).stem, definition, settings.values, cases, seeds, shared.runtime, out)
+
+
+def _split(settings: Settings) -> tuple[Definition, Settings]:
+    """The experiment's own keys, and the configuration that its runs start from."""
+
+    class Whole(Definition, Config):  # so that a misspelt key is matched against both
+        problem: Any = None
+
+    problem = settings.get("problem")
+    if settings.get("problems") is None and isinstance(problem, dict):
+        if source := {key: problem[key] for key in ("file", "objective", "size") if key in problem}:
+            settings = replace(settings, values=settings.values | {"problems": [source]})
+    elif settings.get("problem", "file") is not None:
+        raise settings.error(("problem", "file"), "cannot stand beside `problems`; list it there")
+    unknown = [name for name in settings.values if name not in Whole.model_fields]
+    if unknown:
+        settings.without(*(name for name in settings.values if name not in unknown)).validated(Whole)
+    definition = settings.without(*Config.model_fields).validated(Definition)
+    base = settings.without(*Definition.model_fields)
+    return definition, replace(base, values={"problem": {}} | base.values)
+
+
+def _seeds(definition: Definition, shared: Config, settings: Settings) -> list[int]:
+    if isinstance(definition.seeds, int):
+        first = 1 if shared.seed is None else shared.seed
+        seeds = list(range(first, first + definition.seeds))
+    else:
+        seeds = list(definition.seeds)
+    for seed in (min(seeds), max(seeds)):
+        Settings({"problem": {}}).updated({"seed": seed}, str(settings.error(("seeds",), ""))).config()
+    return seeds
+
+
+def _check_size(cases: int, seeds: int, file: str) -> None:
+    if cases > MAX_CASES:
+        raise InputError(f"{file}: {cases:,} variants × problems are more than the limit of {MAX_CASES:,}")
+    if cases * seeds > MAX_RUNS:
+        raise InputError(f"{file}: {cases * seeds:,} runs are more than the limit of {MAX_RUNS:,}")
+
+
+def _cases_of(source: Source, variants: list[Variant], base: Settings, file: str) -> list[Case]:
+    loaded: dict[str, tuple[Problem, str]] = {}  # variants share a problem unless they change its options
+    cases = []
+    for variant in variants:
+        settings = variant.applied_to(base.updated({"problem": source.spec}, source.place))
+        config = settings.relative_to(Path(file).parent.absolute()).config()
+        place = source.place
+        try:
+            if (spec := config.problem.model_dump_json()) not in loaded:
+                problem = load_problem(config.problem)
+                loaded[spec] = problem, _fingerprint(problem)
+            problem, fingerprint = loaded[spec]
+            place = f"{file}: variant {variant.name} on {source.name or problem.name}"
+            seconds = expected_seconds(problem, _planned(problem, config))
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        cases.append(Case(problem.name, variant, source, problem, config, seconds, key=fingerprint))
+    return cases
+
+
+def _planned(problem: Problem, config: Config) -> Config:
+    """Raises what a run would raise before it starts."""
+    if config.bound or config.stop.gap is not None:
+        from islands.search.bound import check_boundable
+
+        check_boundable(problem)
+    return plan(problem, config, config.runtime.workers or 1, config.stop.time_limit)
+
+
+def _distinct_names(cases: list[Case]) -> list[str]:
+    """A problem's own name, or where two share it, as much of the file's path as tells them apart."""
+    names = [case.source.name or case.name for case in cases]
+    for longer in (bare_name, lambda path: path.name, lambda path: f"{path.parent.name}/{path.name}", str):
+        counts = Counter(names)
+        names = [
+            longer(case.source.path)
+            if counts[name] > 1 and case.source.path and not case.source.name
+            else name
+            for case, name in zip(cases, names, strict=True)
+        ]
+    counts = Counter(names)
+    for case, name in zip(cases, names, strict=True):
+        if counts[name] > 1:
+            raise InputError(f"{case.source.place}: two problems are called {name}; give each its own `name`")
+    return names
+
+
+def _named(case: Case, name: str, optima: Optima) -> Case:
+    settings = case.config.model_dump(mode="json", exclude_defaults=True, exclude={"problem", "seed"})
+    key = hashlib.sha256(json.dumps([name, case.variant.name, case.key, settings]).encode()).hexdigest()[:16]
+    optimum = case.config.problem.optimum
+    return replace(
+        case, name=name, key=key, optimum=optima.of(name, case.source.path) if optimum is None else optimum
+    )
+
+
+def _fingerprint(problem: Problem) -> str:
+    """Of the content, so that files can move between a run and its resumption."""
+    values, arrays = replace(problem, name="", optimum=None, notes=(), table=None).to_state()
+    values.get("objective", {}).pop("reference", None)
+    digest = hashlib.sha256(json.dumps(values, sort_keys=True).encode())
+    for name in sorted(arrays):
+        digest.update(name.encode() + arrays[name].tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,69 @@
+"""Known optima, from a table. They serve only the summary: no search sees them."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from islands.errors import InputError
+from islands.experiment.sources import bare_name
+from islands.formats.numerals import NumberReader, is_number
+from islands.formats.tables.read import open_table
+from islands.formats.tables.table import Row, Table
+
+_NAME_HEADINGS = ("file", "problem", "instance", "name")
+_COST_HEADINGS = ("optimum", "optimal", "opt", "best known", "bks", "upper bound", "best", "cost", "length")
+
+
+@dataclass(frozen=True)
+class Optima:
+    by_name: dict[str, float] = field(default_factory=dict)  # as the table has it, without letter case
+    file: str = ""
+
+    @classmethod
+    def read(cls, path: Path) -> "Optima":
+        table = open_table(path)
+        rows, name_column, cost_column = _body(table)
+        rows = [row for row in rows if row.cell(cost_column)]  # an empty cell: not known
+        costs = NumberReader(table.name, None, table.separator).read(
+            [row.cell(cost_column) for row in rows],
+            lambda index: table.place(rows[index].number, cost_column),
+        )
+        by_name: dict[str, float] = {}
+        for row, cost in zip(rows, costs.tolist(), strict=True):
+            name = row.cell(name_column).replace("\\", "/").casefold()
+            if not math.isfinite(cost):
+                raise InputError(f"{table.place(row.number, cost_column)}: an optimum must be finite")
+            if by_name.setdefault(name, int(cost) if cost.is_integer() else cost) != cost:
+                raise InputError(f"{table.place(row.number)}: {name} has another optimum further up")
+        return cls(by_name, table.name)
+
+    def of(self, name: str, path: Path | None) -> float | None:
+        """By the end of the file's path, else by the problem's name, else by the file's bare name."""
+        parts = PurePosixPath(path.as_posix().casefold()).parts if path else ()
+        for key in (*("/".join(parts[start:]) for start in range(len(parts))), name.casefold()):
+            if key in self.by_name:
+                return self.by_name[key]
+        bare = bare_name(path).casefold() if path else name.casefold()
+        matches = {cost for key, cost in self.by_name.items() if bare_name(key) == bare}
+        if len(matches) > 1:
+            raise InputError(f"{self.file}: several rows could be {name}; give it its own `optimum`")
+        return matches.pop() if matches else None
+
+
+def _body(table: Table) -> tuple[list[Row], int, int]:
+    """The rows below any titles and headings, and the columns of the names and the optima."""
+    rows = list(table.rows())
+    for index, row in enumerate(rows):
+        headings = [re.sub(r"[\W_]+", " ", cell).strip().casefold() for cell in row.cells]
+        name, cost = (
+            next((headings.index(word) for word in words if word in headings), None)
+            for words in (_NAME_HEADINGS, _COST_HEADINGS)
+        )
+        if name is not None and cost is not None:
+            return rows[index + 1 :], name, cost
+    for index, row in enumerate(rows):
+        filled = [column for column in range(row.width) if row.cell(column)]
+        if len(filled) == 2 and is_number(row.cell(filled[1])):
+            return rows[index:], filled[0], filled[1]
+    raise InputError(f"{table.name}: expected columns headed `problem` (or `file`) and `optimum`")

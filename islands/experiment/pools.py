@@ -1,0 +1,124 @@
+"""Where runs go side by side: processes on this machine, or tasks on Ray."""
+
+import time
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager
+from typing import Any, Protocol
+
+from islands.errors import RunError
+from islands.experiment.design import Trial
+from islands.experiment.trial import Outcome, failure, run_trial
+from islands.experiment.worker import Worker
+from islands.problem.user_code import one_line
+
+FREE_CORE_PATIENCE = 60  # seconds
+
+
+class Pool(Protocol):
+    def cores(self) -> int:
+        """How many there are now, busy ones included."""
+
+    def largest_run(self) -> int:
+        """The most cores that one run can have: those of one machine."""
+
+    def start(self, trial: Trial) -> None: ...
+
+    def finished(self, timeout: float) -> list[tuple[Trial, Outcome]]:
+        """Wait for a run to end. One whose process died ends as a failure."""
+
+
+class LocalPool:
+    """A process for each run at a time: threads would share the interpreter's lock, and one run's crash."""
+
+    def __init__(self, cores: int) -> None:
+        self._cores = cores
+        self._threads = ThreadPoolExecutor(cores)  # each waits for a worker
+        self._idle: list[Worker] = []
+        self._running: dict[Future[Outcome], tuple[Trial, Worker]] = {}
+
+    def cores(self) -> int:
+        return self._cores
+
+    def largest_run(self) -> int:
+        return self._cores
+
+    def start(self, trial: Trial) -> None:
+        while self._idle and not self._idle[-1].is_alive:
+            self._idle.pop().close()
+        worker = self._idle.pop() if self._idle else Worker()
+        self._running[self._threads.submit(worker.run, *_arguments(trial))] = trial, worker
+
+    def finished(self, timeout: float) -> list[tuple[Trial, Outcome]]:
+        ended = []
+        for future in wait(self._running, timeout, FIRST_COMPLETED).done:
+            trial, worker = self._running.pop(future)
+            self._idle.append(worker)
+            error = future.exception()
+            ended.append((trial, failure(one_line(error)) if error else future.result()))
+        return ended
+
+    def close(self) -> None:
+        for worker in (*self._idle, *(worker for _, worker in self._running.values())):
+            worker.close()
+        self._threads.shutdown()
+
+
+class RayPool:
+    def __init__(self, session: Any, most: int | None) -> None:
+        self._session, self._most = session, most
+        self._running: dict[Any, Trial] = {}
+        self._repeated: set[Trial] = set()
+
+    def cores(self) -> int:
+        return min(self._session.cpus(), self._most) if self._most else self._session.cpus()
+
+    def largest_run(self) -> int:
+        return min(self._session.largest_node(), self.cores())
+
+    def start(self, trial: Trial) -> None:
+        self._running[self._session.submit(run_trial, *_arguments(trial), cpus=trial.case.cores)] = trial
+
+    def finished(self, timeout: float) -> list[tuple[Trial, Outcome]]:
+        from islands.archipelago.ray_session import RayFault
+
+        ended = []
+        for handle in self._session.wait(list(self._running), timeout):
+            trial = self._running.pop(handle)
+            try:
+                ended.append((trial, self._session.get(handle)))
+            except RayFault as fault:
+                if trial in self._repeated:
+                    ended.append((trial, failure(f"its process died twice: {fault}")))
+                else:  # a lost node is no fault of the run
+                    self._repeated.add(trial)
+                    self.start(trial)
+            except Exception as error:
+                ended.append((trial, failure(one_line(error))))
+        return ended
+
+    def close(self) -> None:
+        for handle in self._running:
+            self._session.cancel(handle)
+
+
+@contextmanager
+def open_pool(backend: str, address: str | None, cores: int | None) -> Iterator[Pool]:
+    """`cores` may be `None` only on a cluster, for all that it has."""
+    if backend == "local":
+        with closing(LocalPool(cores or 1)) as pool:
+            yield pool
+        return
+    from islands.archipelago.ray_session import RaySession
+
+    with RaySession(address, cores) as session, closing(RayPool(session, cores)) as tasks:
+        deadline = time.monotonic() + FREE_CORE_PATIENCE
+        while not session.free_cpus():
+            if time.monotonic() > deadline:
+                raise RunError(f"the Ray cluster has had no free CPU for {FREE_CORE_PATIENCE} s")
+            time.sleep(0.2)
+        yield tasks
+
+
+def _arguments(trial: Trial) -> tuple[Any, ...]:
+    return trial.case.problem, trial.case.config.model_copy(update={"seed": trial.seed})

@@ -1,0 +1,59 @@
+"""From `variants` and `sweep` to the settings of each variant."""
+
+import itertools
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from islands.config.settings import Settings
+from islands.experiment.definition import MAX_CASES, Definition
+
+SHARED_KEYS = (("seed",), ("out",), ("runtime", "backend"), ("runtime", "address"), ("problem", "file"))
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    changes: tuple[tuple[str, dict[str, Any]], ...]  # the place of each set of overrides, and the set
+    swept: dict[str, str]  # the value of each key of the sweep
+
+    def applied_to(self, settings: Settings) -> Settings:
+        changed = settings
+        for place, overrides in self.changes:
+            changed = changed.updated(overrides, place)
+        for key in SHARED_KEYS:
+            if changed.get(*key) != settings.get(*key):
+                raise changed.error(key, "belongs to the whole experiment, so a variant cannot change it")
+        return changed
+
+
+def expand(definition: Definition, settings: Settings) -> list[Variant]:
+    """Every variant with every combination of the sweep's values."""
+    sweep = definition.sweep
+    count = max(len(definition.variants), 1) * math.prod(map(len, sweep.values()))
+    if count > MAX_CASES:
+        raise settings.error(("sweep",), f"{count:,} variants are more than the limit of {MAX_CASES:,}")
+    named: dict[str, Any] = definition.variants or {"": None}
+    sweep_places = {key: _place(settings, ("sweep", key), "sweep") for key in sweep}
+    variants: dict[str, Variant] = {}
+    for base, overrides in named.items():
+        own = (_place(settings, ("variants", base), f"variant {base}"), overrides or {})
+        for values in itertools.product(*sweep.values()):
+            chosen = dict(zip(sweep, values, strict=True))
+            swept = {key: _text(value) for key, value in chosen.items()}
+            name = ", ".join(filter(None, [base, *(f"{key}={text}" for key, text in swept.items())]))
+            if name in variants:
+                raise settings.error(("sweep",), f"{name} comes twice; list each value once")
+            changes = (own, *((sweep_places[key], {key: value}) for key, value in chosen.items()))
+            variants[name] = Variant(name or "default", changes, swept)
+    return list(variants.values())
+
+
+def _place(settings: Settings, key: tuple[str, ...], what: str) -> str:
+    line = str(settings.error(key, "")).rpartition(f": {key[0]}.")[0]
+    return f"{line}, {what}" if line else what
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)

@@ -1,0 +1,72 @@
+"""A process that makes one run after another for the process that started it."""
+
+import contextlib
+import json
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from typing import Any
+
+from islands.config.schema import Config
+from islands.experiment.trial import Outcome, failure, run_trial
+from islands.problem.problem import Problem
+
+
+class Worker:
+    """Unlike `multiprocessing`, it does not import the caller's script again, and needs no helper process."""
+
+    def __init__(self) -> None:
+        self._process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            start_new_session=True,  # Ctrl-C is for the caller, which would otherwise record failures
+        )
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def run(self, problem: Problem, config: Config) -> Outcome:
+        task = pickle.dumps((problem, config))
+        with contextlib.suppress(BrokenPipeError):
+            pickle.dump(task, self._process.stdin)
+            self._process.stdin.flush()
+            if (reply := self._process.stdout.readline()).endswith(b"\n"):
+                return json.loads(reply)
+        code = self._process.wait()
+        return failure(f"its process died with {'signal' if code < 0 else 'exit code'} {abs(code)}")
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with contextlib.suppress(OSError):
+                pipe.close()
+
+
+def _serve() -> None:
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # what an objective prints is no reply
+    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    while True:
+        print(json.dumps(run_trial(*pickle.loads(tasks.get()))), file=replies, flush=True)
+
+
+def _listen(tasks: queue.SimpleQueue[bytes]) -> None:
+    """The pipe closes however the caller ends, and then so does this process, even in a run."""
+    try:
+        with os.fdopen(os.dup(0), "rb") as pipe:
+            while True:
+                tasks.put(pickle.load(pipe))
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    _serve()

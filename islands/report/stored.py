@@ -1,0 +1,52 @@
+"""The files of an experiment's folder, as those who read them need them."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from islands.errors import InputError
+
+EXPERIMENT_FORMAT = 1
+EXPERIMENT, JOURNAL, SUMMARY = "experiment.json", "runs.jsonl", "summary.json"
+ROUNDING = 1e-9  # costs this close, relatively, are one cost added up in two orders
+
+
+def read_object(path: Path, newest_format: int) -> dict[str, Any]:
+    try:
+        values = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is damaged: {error}") from None
+    if not isinstance(values, dict) or not isinstance(values.get("format"), int):
+        raise InputError(f"{path}: was not written by islands")
+    _check_format(path, values, newest_format)
+    return values
+
+
+def read_journal(folder: Path) -> Iterator[dict[str, Any]]:
+    """Each finished run. A line that a crash cut short, or that is still being written, is left out."""
+    if not (path := folder / JOURNAL).exists():
+        return
+    with path.open("rb") as file:
+        for line in file:
+            try:
+                record = json.loads(line)
+            except ValueError:
+                continue
+            if isinstance(record, dict) and {"format", "case", "seed", "status"} <= record.keys():
+                _check_format(path, record, EXPERIMENT_FORMAT)
+                yield record
+
+
+def first_at_target(trace: list[list[float]], target: float | None) -> list[float] | None:
+    """Of a record's trace, which has the seconds, the children and the cost at each improvement."""
+    if target is None:
+        return None
+    return next((point for point in trace if point[2] <= target + ROUNDING * abs(target)), None)
+
+
+def _check_format(path: Path, values: dict[str, Any], newest: int) -> None:
+    if values["format"] > newest:
+        raise InputError(f"{path}: has format {values['format']}, from a newer islands; upgrade to read it")

@@ -1,0 +1,91 @@
+"""An experiment's summary as tables of text, for the terminal and the page alike."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+Cell = tuple[str, str]  # a value, and its confidence interval
+NOTHING = "–"
+
+
+@dataclass(frozen=True)
+class Table:
+    problem: str | None  # `None` pools them all
+    title: str
+    caption: str
+    headings: list[str]
+    rows: list[list[Cell]]
+    verdicts: list[str]
+
+
+def summary_tables(summary: Mapping[str, Any]) -> list[Table]:
+    rows: dict[str | None, list[dict[str, Cell]]] = {}
+    for row in summary["summary"]:
+        rows.setdefault(row["problem"], []).append(_cells(row))
+    verdicts = {verdict["problem"]: verdict["lines"] for verdict in summary["verdicts"]}
+    return [
+        Table(
+            problem,
+            "All problems" if problem is None else problem,
+            "their runs pooled" if problem is None else _caption(summary["problems"][problem]),
+            list(cells[0]),
+            [list(row.values()) for row in cells],
+            verdicts[problem],
+        )
+        for problem, cells in rows.items()
+    ]
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """With all of its whole part, and decimals up to that many significant digits."""
+    if value is None:
+        return NOTHING
+    if isinstance(value, int):
+        return f"{value:,}"
+    if not 1e-5 <= abs(value) < 1e16:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def cost(value: float | None) -> str:
+    return number(value, 8)
+
+
+def _caption(yardstick: Mapping[str, Any]) -> str:
+    if yardstick["reference"] is None:
+        return "no run has given a tour"
+    name = "optimum" if yardstick["is_optimum"] else "no known optimum; best found"
+    target = "" if yardstick["target"] == yardstick["reference"] else f", target {cost(yardstick['target'])}"
+    return f"{name} {cost(yardstick['reference'])}{target}"
+
+
+def _cells(row: Mapping[str, Any]) -> dict[str, Cell]:
+    cells = {
+        "variant": (row["variant"], ""),
+        "runs": (str(row["runs"]), f"({row['failed']} failed)" if row["failed"] else ""),
+    }
+    if row["problem"] is not None:
+        mean = plus_minus(row, "mean", lambda value: number(value, 6))
+        cells |= {"best": (cost(row["best"]), ""), "mean": mean, "std": (number(row["std"]), "")}
+    low, high = (f"{100 * row[f'success_rate_{side}']:.0f}" for side in ("low", "high"))
+    return cells | {
+        "gap %": plus_minus(row, "gap"),
+        "success %": (f"{100 * row['success_rate']:.0f}", f"({low}–{high})"),
+        "s to target": _median(row, "seconds_to_target"),
+        "seconds": (number(row["seconds"]), ""),
+        "children": (number(row["children"], 1), ""),
+    }
+
+
+def plus_minus(row: Mapping[str, Any], key: str, written: Callable[[float | None], str] = number) -> Cell:
+    high = row[f"{key}_high"]
+    return written(row[key]), "" if high is None else f"±{number(high - row[key], 2)}"
+
+
+def _median(row: Mapping[str, Any], key: str) -> Cell:
+    low, high = row[f"{key}_low"], row[f"{key}_high"]
+    if row[key] is None or low is None:
+        return number(row[key], 2), ""
+    return number(row[key], 2), f"({number(low, 2)}–{'∞' if high is None else number(high, 2)})"

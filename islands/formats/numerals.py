@@ -74,6 +74,8 @@ class NumberReader:
             if "." not in cell and "," not in cell:
                 has_plain = has_plain or (cell.strip().isdecimal() and bool(cell.strip(" 0")))
                 continue
+            if self._is_native(cell):
+                continue
             cell = _tidy(cell)
             marks = [mark for mark, numeral in _NUMERAL.items() if numeral.fullmatch(cell)]
             if len(marks) == 1:
@@ -111,8 +113,12 @@ class NumberReader:
             raise InputError(f"{place(index)}: {self._fault(cells[index], blank_is_inf)}")
         return numbers
 
+    def _is_native(self, cell: str) -> bool:
+        """A workbook's own numbers come with a decimal point, whatever was typed as text beside them."""
+        return not self._separator and "," not in cell
+
     def _one(self, cell: str, blank_is_inf: bool) -> float:
-        cell, mark = _tidy(cell), self.mark or "."
+        cell, mark = _tidy(cell), "." if self._is_native(cell) else self.mark or "."
         if _NUMERAL[mark].fullmatch(cell) and not (
             self._are_degrees and ("," if mark == "." else ".") in cell
         ):

@@ -46,7 +46,7 @@ class ProblemSpec(BaseModel):
         None,
         min_length=2,
         max_length=3,
-        description="The coordinate columns, by heading or by number from 1: x,y or x,y,z or latitude,longitude.",
+        description="Coordinate columns, by heading or number from 1: x,y or x,y,z or latitude,longitude.",
     )
     id_column: CityId | None = Field(
         None, description="The column that names the places, by heading or number; `none` counts rows from 1."

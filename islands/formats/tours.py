@@ -1,4 +1,4 @@
-"""Tours in and out: TSPLIB tour files, earlier results and plain lists of ids."""
+"""Tours in and out: TSPLIB tour files, earlier results, routes and plain lists of ids."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from islands.errors import InputError
+from islands.formats.csv_text import as_text
 from islands.formats.ids import IdFinder
 from islands.formats.json_file import read_json
 from islands.formats.source import Source
+from islands.formats.tables.delimited import delimited_table
 from islands.formats.text import Text, shown
 from islands.formats.tsplib_parts import looks_like_tsplib, split
 from islands.problem.limits import MAX_JSON_BYTES
@@ -50,7 +52,8 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> np.ndarray:
         if not isinstance(ids, list):
             raise InputError(f"{text.name}: there is no list of ids under the key 'tour'")
         return order_of(ids, problem, text.name)
-    ids, lines = _listed(text, problem)
+    is_route = re.match(r"(route_)*stop\b.*\b(route_)*total\W*\n", text.head)
+    ids, lines = _route(text, problem) if is_route else _listed(text, problem)
     return order_of(ids, problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
 
 
@@ -105,6 +108,18 @@ def _from_tsplib(text: Text, problem: Problem) -> np.ndarray:
     elif problem.ids == range(1, problem.size + 1) and "0" in ids and str(problem.size) not in ids:
         finder = IdFinder(Problem(problem.name, range(problem.size)))  # as tools that count from 0 write it
     return _checked(ids, finder, problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
+
+
+def _route(text: Text, problem: Problem) -> tuple[list[str], list[int]]:
+    """The column of a route.csv that holds the ids: the first of those that hold most."""
+    rows = list(delimited_table(text).rows())
+    written = {as_text(str(id_)): str(id_) for id_ in problem.ids}
+    column = max(
+        range(1, rows[0].width - 2), key=lambda c: len(written.keys() & {r.cell(c) for r in rows}), default=1
+    )
+    return [written.get(row.cell(column), row.cell(column)) for row in rows[1:]], [
+        row.number for row in rows[1:]
+    ]
 
 
 def _listed(text: Text, problem: Problem) -> tuple[list[str], list[int]]:

@@ -7,6 +7,7 @@ lines. It makes Python objects of every number, so the sections are left for Num
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from islands.errors import InputError
@@ -46,10 +47,22 @@ class Parts:
         return f"{self.file}, line {self.line_of[keyword]}" if keyword in self.line_of else self.file
 
     def specification(self) -> Any:
-        import tsplib95
+        entries = (f"{key}: {value}\n" for key, value in self.entries.items() if key != "NAME")
+        return _specification_model().parse("".join(entries) + "EOF\n")
 
-        entries = {key: value for key, value in self.entries.items() if key != "NAME"}
-        return tsplib95.parse("".join(f"{key}: {value}\n" for key, value in entries.items()) + "EOF\n")
+
+@cache
+def _specification_model() -> Any:
+    """tsplib95's standard model refuses the weight types that it cannot compute, GEOM among them."""
+    from tsplib95 import fields, models
+
+    class Specification(models.Problem):
+        type = fields.StringField("TYPE")
+        dimension = fields.IntegerField("DIMENSION")
+        edge_weight_type = fields.StringField("EDGE_WEIGHT_TYPE")
+        edge_weight_format = fields.StringField("EDGE_WEIGHT_FORMAT")
+
+    return Specification
 
 
 def looks_like_tsplib(text: Text) -> bool:

@@ -11,7 +11,7 @@ from islands.problem.problem import Problem
 
 
 def check_constraints(problem: Problem, source: str) -> None:
-    """Raises InputError where the rules contradict each other, and InfeasibleError where roads are lacking."""
+    """Raises InputError where rules contradict each other, and InfeasibleError where roads are lacking."""
     if cause := _clash_of_edges(problem) or _crowded_city(problem) or _closed_too_soon(problem):
         raise InputError(f"{source}: {cause}")
     if cause := _lack_of_roads(problem):

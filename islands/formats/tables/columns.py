@@ -24,7 +24,7 @@ class Columns:
 def choose_columns(layout: Layout, spec: ProblemSpec) -> Columns:
     headings = [cell.strip() for cell in layout.header.cells] if layout.header else []
     wants_degrees = spec.metric == "haversine"
-    by_row = str(spec.id_column).lower() == "none"
+    by_row = isinstance(spec.id_column, str) and spec.id_column.lower() == "none"
     id_ = (
         None if spec.id_column is None or by_row else _column(spec.id_column, headings, layout, "--id-column")
     )

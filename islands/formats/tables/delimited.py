@@ -92,7 +92,7 @@ def _detected(text: Text) -> str:
         candidates[3:] = [_SPACE, ","] if has_commas else candidates[3:]  # they are decimal commas
     most = max(map(len, numeric.values()))
     if not most:
-        return max(candidates[:3] + [",", _SPACE], key=lambda key: sum(len(row) > 1 for row in cuts[key]))
+        return max([*candidates[:3], ",", _SPACE], key=lambda key: sum(len(row) > 1 for row in cuts[key]))
     separator = next(key for key in candidates if 2 * len(numeric[key]) > most)
     if separator == _SPACE and len({len(row) for row in numeric[_SPACE]}) > 1:
         aligned = [row for line in lines if sum(map(is_number, row := _split(line, _ALIGNED)[:40])) >= 2]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import dropwhile
+from itertools import dropwhile, pairwise, takewhile
 
 from islands.errors import InputError
 from islands.formats.numerals import is_number
@@ -66,37 +66,42 @@ def _filled(row: Row) -> int:
 def _is_comment(row: Row, table: Table) -> bool:
     """An id such as #12 is no comment."""
     first = row.cells[0]
-    is_prose = len(row.cells) == 1 or (_numbers(row) < 2 and not first[1:2].isdigit() and first.strip() != "#")
-    return first.startswith("#") and (is_prose or (table.separator == " " and first.strip("#") == ""))
+    if not first.startswith("#"):
+        return False
+    if len(row.cells) == 1 or (table.separator == " " and not first.strip("#")):
+        return True
+    return _numbers(row) == 0 and not first[1:2].isdigit() and first.strip() != "#"
 
 
 def _is_title(row: Row, rows: list[Row], table: Table) -> bool:
     if table.separator == " " and len(row.cells) != len(rows[-1].cells):
-        return _numbers(row) < 2 and not is_number(row.cells[0])
+        begins_unlike_the_rows = is_number(rows[-1].cells[0]) or len(row.cells) > len(rows[-1].cells)
+        return not _numbers(row) or (
+            _numbers(row) == 1 and not is_number(row.cells[0]) and begins_unlike_the_rows
+        )
     return _numbers(row) == 0 and (_filled(row) == 1 or len(row.cells) != len(rows[-1].cells))
 
 
 def _header(rows: list[Row], table: Table, spec: ProblemSpec) -> Row | None:
-    usual = sorted(map(_numbers, rows))[len(rows) // 2]
-    span = max((_span(row) for row in rows if _numbers(row) >= max(usual, 1)), default=0)
+    """The last row above the numbers that names the coordinates: a title may mention them too."""
+    usual, width = max(2, sorted(map(_numbers, rows))[len(rows) // 2]), len(rows[-1].cells)
+    above = list(takewhile(lambda row: _numbers(row) < usual or len(row.cells) < width, rows))
+    comments = [row for row in table.sample if row.number < rows[0].number and _is_comment(row, table)]
+    comments = [bare for row in comments[-1:] if len((bare := _uncommented(row, table)).cells) == width]
     named = {str(column).casefold() for column in spec.columns or () if not str(column).isdecimal()}
-    wordy = [row for row in table.sample if _is_comment(row, table) and row.number < rows[0].number][-1:]
-    wordy = [_uncommented(row, table) for row in wordy]
-    for row in wordy + rows:
+    for row in reversed(comments + above):
         cells = [cell.strip() for cell in row.cells[:_GLANCE]]
-        is_wide_enough = _span(row) >= span - 1 and (table.separator != " " or _span(row) <= span + 4)
         if named and named <= {cell.casefold() for cell in cells}:
             return row
-        if is_wide_enough and _numbers(row) < 2 and pairs_named(cells):
+        if _numbers(row) < 2 and pairs_named(cells):
             return row
-        if _numbers(row) >= max(usual, 2) and len(row.cells) == len(rows[-1].cells):
-            break
+    span = max((_span(row) for row in rows if _numbers(row) >= usual), default=0)
     return _unusual_header(rows, span, table)
 
 
 def _unusual_header(rows: list[Row], span: int, table: Table) -> Row | None:
     """The first full row of distinct words above the numbers."""
-    for row, below in zip(rows, rows[1:], strict=False):
+    for row, below in pairwise(rows):
         if _numbers(row) >= 2 and _span(row) >= span - 1:
             break
         words = [cell.strip() for cell in row.cells[:_GLANCE] if cell.strip()]

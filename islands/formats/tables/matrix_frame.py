@@ -76,10 +76,10 @@ def is_matrix(frame: Frame) -> bool:
         return has_flat_diagonal and min(rows, width) > 3  # for the reader to say what is amiss
     could_be_points = all(is_number(cell) and not is_infinite(cell) for row in costs for cell in row)
     counts_rows = [row[0] for row in costs] in _countings(rows) and not has_flat_diagonal
-    if could_be_points and (rows in (2, 3) or (rows == 4 and counts_rows)):
-        if not (layout.header and has_flat_diagonal):
-            place, cause = layout.table.name, f"{rows} rows of {rows} numbers could be points or a matrix"
-            raise InputError(f"{place}: {cause}; give --format points or --format matrix")
+    is_headed_matrix = layout.header is not None and has_flat_diagonal
+    if could_be_points and not is_headed_matrix and (rows in (2, 3) or (rows == 4 and counts_rows)):
+        cause = f"{rows} rows of {rows} numbers could be points or a matrix"
+        raise InputError(f"{layout.table.name}: {cause}; give --format points or --format matrix")
     return rows > 1 or has_flat_diagonal
 
 
@@ -113,12 +113,14 @@ def _holds_labels(layout: Layout, first: Row, rest: list[Row], margin: int) -> b
             _is_like_a_diagonal(r.cell(margin + i)) for i, r in enumerate(rest)
         ):
             return True  # pandas numbers the columns
-    if not cells or is_number(cells[0]) or not all(labels) or len(set(labels)) < len(labels):
+    if not cells or is_number(cells[0]) or not all(labels):
         return False
     if labels[: len(rest)] != firsts and sorted(labels) != sorted(firsts):
         return False
-    if not all(map(is_number, labels)):
+    if 2 * sum(map(is_number, labels)) < len(labels) and len(set(labels)) > 1:
         return True
+    if len(set(labels)) < len(labels):
+        return False
     # Without labels, the first row of a symmetric matrix equals its first column as well.
     if any(row.cell(margin + i) != cells[0] for i, row in enumerate(rest, 1)) or labels in _countings(
         len(labels)
@@ -136,7 +138,10 @@ def _heads_the_labels(headings: list[str], firsts: list[str], layout: Layout) ->
     """Whether the first column holds labels, though they are numbers."""
     if not headings[0] or (set(firsts) <= set(headings) and len(set(firsts)) == len(firsts)):
         return True
-    return layout.table.is_all_in_sample and max(row.width for row in layout.body) == len(firsts) + 1
+    has_spare_column = (
+        layout.table.is_all_in_sample and max(row.width for row in layout.body) == len(firsts) + 1
+    )
+    return has_spare_column and all(_is_like_a_diagonal(row.cell(i)) for i, row in enumerate(layout.body, 1))
 
 
 def _lacks_corner(headings: list[str], body: list[Row], margin: int, layout: Layout) -> bool:

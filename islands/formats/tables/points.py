@@ -35,8 +35,12 @@ def read_points(layout: Layout, spec: ProblemSpec, name: str, columns: Columns |
 
     reader = NumberReader(table.name, spec.decimal, table.separator, columns.are_degrees)
     cells = unpack(pack(packed[column] for column in columns.coordinates))
-    points = reader.read(cells, place_of_cell).reshape(-1, len(numbers)).T
+    values = reader.read(cells, place_of_cell).reshape(-1, len(numbers))
     del cells
+    if reader.mark == ",":  # so that route.csv, which is plain CSV, holds numbers
+        for column, axis in zip(columns.coordinates, values, strict=True):
+            packed[column] = pack(repr(value).removesuffix(".0") for value in axis.tolist())
+    points = values.T
     metric = Metric(spec.metric or ("haversine" if columns.are_degrees else "euclidean"))
     if columns.are_degrees and metric != Metric.HAVERSINE:
         points = points[:, ::-1]  # east is x
@@ -45,9 +49,6 @@ def read_points(layout: Layout, spec: ProblemSpec, name: str, columns: Columns |
             f"{table.name}: --metric {metric} needs a latitude and a longitude, not three columns"
         )
     points = checked_points(points, metric, place)
-    if reader.mark == ",":  # so that route.csv, which is plain CSV, holds numbers
-        for column in columns.coordinates:
-            packed[column] = packed[column].replace(".", "").replace(",", ".")
     ids, id_notes = _ids(packed, header, columns, place, len(numbers))
     kept = [column for column, cells in enumerate(packed) if cells.strip("\0 ") or header[column]]
     names = tuple(header[column] or f"column {column + 1}" for column in kept)

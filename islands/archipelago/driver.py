@@ -78,7 +78,7 @@ class _Launch(ExitStack):
         self.observer = observer or Observer()
         self._callback, self._signals = callback, signals
         self._folder: RunFolder | None = None
-        self._cluster: RaySession | None = None
+        self._session: RaySession | None = None
 
     def take_folder(self, path: Path) -> None:
         self._folder = self.enter_context(RunFolder(path, self.observer.warn))
@@ -114,9 +114,9 @@ class _Launch(ExitStack):
         """Returns the number of workers to plan for."""
         from islands.archipelago.ray_session import RaySession
 
-        if self._cluster is None:
-            self._cluster = self.enter_context(RaySession(config.runtime.address, None, self._is_command()))
-        return config.runtime.workers or max(1, self._cluster.cpus())
+        if self._session is None:
+            self._session = self.enter_context(RaySession(config.runtime.address, None))
+        return config.runtime.workers or max(1, self._session.cpus())
 
     def _resolve_runtime(self, ledger: Ledger) -> None:
         def resolve(**update: Any) -> None:
@@ -143,7 +143,11 @@ class _Launch(ExitStack):
         if keeper:
             keeper.open()
         self.observer.started(ledger.config)
-        return Supervisor(ledger, host, keeper, self.observer, self._callback, self._signals).run()
+        try:
+            return Supervisor(ledger, host, keeper, self.observer, self._callback, self._signals).run()
+        finally:
+            if self._session and self._signals:  # a command, whose process ends now
+                self._session.in_a_hurry = bool(self._signals.received) or ledger.clock.is_up()
 
     def _host(self, ledger: Ledger) -> Host:
         config, workers = ledger.config, ledger.config.runtime.workers or 1
@@ -153,11 +157,11 @@ class _Launch(ExitStack):
         from islands.archipelago.ray_session import RaySession
 
         most = backends.most_workers(config)
-        session = self._cluster
+        session = self._session
         if session is None or ledger.runtime.workers is not None:
             most = min(most, workers)
         if session is None:
-            session = RaySession(None, most, self._is_command())
+            session = self._session = RaySession(None, most)
             self.callback(session.close)
             session.start()  # it comes up while the problem is encoded
         return RayBackend(
@@ -168,9 +172,6 @@ class _Launch(ExitStack):
             asks_for_all=ledger.runtime.workers is not None,
             runs_user_code=bool(backends.user_code(ledger.problem, config)),
         )
-
-    def _is_command(self) -> bool:
-        return self._signals is not None
 
 
 def _is_over(ledger: Ledger) -> bool:

@@ -21,8 +21,11 @@ class Host(Backend, Protocol):
     def has_newcomers(self) -> bool:
         """Whether `muster` would now find more workers. Quick enough for every epoch."""
 
+    def halt(self) -> None:
+        """The run is over. From any thread, also during a call, and at once."""
+
     def close(self) -> None:
-        """From any thread, also during a call."""
+        """Let the workers go."""
 
 
 def halt_after(seconds: float | None, workers: Sequence[Worker]) -> threading.Timer:

@@ -58,13 +58,16 @@ class LocalBackend:
                 raise error
         return [reply for reply, _ in outcomes]
 
-    def close(self) -> None:
+    def halt(self) -> None:
         with self._lock:
             self._closed = True
             self._timer.cancel()
             halt(self._workers)
-            for helper in self._helpers:
-                helper.inbox.put(None)
+
+    def close(self) -> None:
+        self.halt()
+        for helper in self._helpers:
+            helper.inbox.put(None)
 
     def _attempt(self, task: Task, worker: Worker) -> Outcome:
         try:

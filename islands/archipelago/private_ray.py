@@ -32,6 +32,15 @@ def loopback_environment() -> dict[str, str]:
     }
 
 
+def cluster_environment() -> dict[str, str]:
+    """A token that is at hand is used, unless the user has said otherwise."""
+    variables = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
+    is_named = os.environ.keys() & {"RAY_AUTH_TOKEN", "RAY_AUTH_TOKEN_PATH"}
+    if is_named or os.path.exists(os.path.expanduser("~/.ray/auth_token")):  # noqa: PTH110, PTH111 - never raise
+        variables["RAY_AUTH_MODE"] = os.environ.get("RAY_AUTH_MODE", "token")
+    return variables
+
+
 @contextmanager
 def environment(variables: Mapping[str, str]) -> Iterator[None]:
     """Set these for a while. Whatever Ray sets meanwhile is undone too."""

@@ -11,6 +11,7 @@ from islands.archipelago import ray_watch
 from islands.archipelago.backend import Reply, Worker
 from islands.archipelago.clock import Clock
 from islands.archipelago.hosting import WorkerLost
+from islands.archipelago.ledger import Abandoned
 from islands.archipelago.ray_crew import Crew
 from islands.archipelago.ray_session import Actor, Handle, RayFault, RaySession
 from islands.archipelago.ray_watch import Patience, Watch
@@ -37,6 +38,7 @@ class RayBackend:
         self._crew = Crew(session, most, asks_for_all, note)
         self._patience = Patience(runs_user_code)
         self._review_due = 0.0
+        self._halted = False
 
     @property
     def workers(self) -> int:
@@ -81,9 +83,12 @@ class RayBackend:
         self._patience.note_call(time.monotonic() - started)
         return replies
 
+    def halt(self) -> None:
+        self._halted = True
+
     def close(self) -> None:
         if not self._session.is_private:
-            self._crew.dismiss_all()
+            self._crew.disband()
 
     def _begin_again(self) -> bool:
         """Returns whether any worker is left. Those lost along with a node all show up here, at once."""
@@ -102,13 +107,15 @@ class RayBackend:
         watches = [Watch(self._session, actor, self._patience) for actor in actors]
         pulse_due = time.monotonic() + ray_watch.PULSE_SECONDS
         while pending:
+            if self._halted:
+                raise Abandoned
             faults = {}
             for handle in self._session.wait(list(pending), 0.1, count=len(pending)):
                 index = pending.pop(handle)
                 try:
                     replies[index] = unpack(self._session.get(handle))
                 except RayFault as fault:
-                    faults[index] = f"it died ({fault})"
+                    faults[index] = str(fault)
             if time.monotonic() >= pulse_due:
                 pulse_due = time.monotonic() + ray_watch.PULSE_SECONDS
                 hangs = {index: hang for index in pending.values() if (hang := watches[index].hang())}

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from islands.archipelago.ledger import Abandoned
 from islands.archipelago.ray_session import Actor, Handle, RayFault, RaySession
 from islands.archipelago.ray_worker import RayWorker
 from islands.errors import RunError
@@ -36,9 +37,12 @@ class Crew:
         self._last_failure = ""
         self._hire_after = 0.0
         self._has_worked = False
+        self._disbanded = False
 
     def review(self) -> None:
         """Without waiting: take in the recruits that are ready, and ask for those still lacking."""
+        if self._disbanded:
+            raise Abandoned
         for recruit in list(self._recruits):
             if self._session.wait([recruit.prepared], 0):
                 self._recruits.remove(recruit)
@@ -75,7 +79,8 @@ class Crew:
         self.working = [other for other in self.working if other is not actor]
         self._session.dismiss([actor])
 
-    def dismiss_all(self) -> None:
+    def disband(self) -> None:
+        self._disbanded = True
         self._session.dismiss([*self.working, *self.ready, *(recruit.actor for recruit in self._recruits)])
 
     def _admit(self, recruit: _Recruit) -> None:

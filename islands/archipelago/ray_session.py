@@ -13,11 +13,18 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, Self
 
 from islands.archipelago.backends import caller_runs_ray, usable_cores
-from islands.archipelago.private_ray import Processes, environment, hooks_kept, loopback_environment
+from islands.archipelago.private_ray import (
+    Processes,
+    cluster_environment,
+    environment,
+    hooks_kept,
+    loopback_environment,
+)
 from islands.errors import InputError, RunError
 
 CONNECT_SECONDS = 30.0
 START_SECONDS = 120.0
+_HURRIED_CLOSE = 0.15
 _LONGEST_BLOCK = 0.1  # in one call to Ray, so that `close` never waits long for another thread
 
 Handle = Any  # an object reference
@@ -29,15 +36,13 @@ class RayFault(Exception):
 
 
 class RaySession:
-    """With no address and no running Ray, it starts a private one with `workers` CPUs.
+    """With no address and no running Ray, it starts a private one with `workers` CPUs."""
 
-    `exiting` says that the process ends after the session, so that closing need not wait for Ray.
-    """
-
-    def __init__(self, address: str | None, workers: int | None, exiting: bool = False) -> None:
+    def __init__(self, address: str | None, workers: int | None) -> None:
         self.is_callers = caller_runs_ray()
         self.is_private = address is None and not self.is_callers
-        self._address, self._workers, self._exiting = address, workers, exiting
+        self._address, self._workers = address, workers
+        self.in_a_hurry = False  # the process is about to end, so `close` need not wait for Ray
         self._processes: Processes | None = None
         self._owner = threading.Thread(target=self._own, name="islands-ray", daemon=True)
         self._ready, self._closing = threading.Event(), threading.Event()
@@ -45,6 +50,8 @@ class RaySession:
         self._error: BaseException | None = None
         self._deadline = 0.0
         self._ray: Any = None
+        self._task: Any = None
+        self._actor_classes: dict[type, Any] = {}
 
     def __enter__(self) -> Self:
         self.start()
@@ -77,11 +84,8 @@ class RaySession:
     def close(self) -> None:
         """A cluster, or the caller's Ray, is left running."""
         self._closing.set()
-        if self._owner.ident is not None:
-            if not self._exiting and (self.is_private or self._ready.is_set()):
-                self._owner.join(START_SECONDS)
-            elif self._ready.is_set() and not self.is_private:
-                self._owner.join(0.5)
+        if self._ready.is_set() or (self.is_private and self._owner.is_alive() and not self.in_a_hurry):
+            self._owner.join(_HURRIED_CLOSE if self.in_a_hurry else CONNECT_SECONDS)
         if self._processes:
             self._processes.end()
             self._processes.remove_folder()
@@ -103,9 +107,8 @@ class RaySession:
 
     def submit(self, function: Callable[..., Any], *arguments: Any, cpus: int = 1) -> Handle:
         with self._calling() as ray:
-            if "_apply" not in vars(self):
-                self._apply = ray.remote(max_retries=0)(_apply)
-            return self._apply.options(num_cpus=cpus).remote(function, arguments)
+            self._task = self._task or ray.remote(max_retries=0)(_apply)
+            return self._task.options(num_cpus=cpus).remote(function, arguments)
 
     def cancel(self, handle: Handle) -> None:
         with self._calling() as ray:
@@ -115,18 +118,22 @@ class RaySession:
         """An actor with one CPU and two threads. It waits for as long as there is no room for it."""
         with self._calling() as ray:
             options = {"num_cpus": 1, "max_concurrency": 2, "scheduling_strategy": "SPREAD"}
-            if "_actor_class" not in vars(self):
-                self._actor_class = ray.remote(max_restarts=0, enable_task_events=False, **options)(kind)
-            return self._actor_class.remote()
+            if kind not in self._actor_classes:
+                self._actor_classes[kind] = ray.remote(max_restarts=0, enable_task_events=False, **options)(
+                    kind
+                )
+            return self._actor_classes[kind].remote()
 
     def send(self, actor: Actor, method: str, *arguments: Any) -> Handle:
         with self._calling():
             return getattr(actor, method).remote(*arguments)
 
     def dismiss(self, actors: Sequence[Actor]) -> None:
-        with suppress(RunError, RayFault), self._calling() as ray:
-            for actor in actors:
-                ray.kill(actor)
+        """Ray ends the actors of a process that exits, so in a hurry they are left to it."""
+        if actors and not self.in_a_hurry:
+            with suppress(RunError, RayFault), self._calling() as ray:
+                for actor in actors:
+                    ray.kill(actor)
 
     def put(self, value: Any) -> Handle:
         """As an argument, it reaches each node once."""
@@ -183,16 +190,15 @@ class RaySession:
                 self._error = error
             self._ready.set()
             self._closing.wait()
-            if self.is_private and self._exiting:
-                threading.Event().wait()  # `close` ends the processes, and nothing else needs undoing
             with self._lock:
                 undo.close()
 
     def _open(self, undo: ExitStack) -> None:
         if not self.is_callers:
-            quiet = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
             undo.callback(self._reread_environment)
-            undo.enter_context(environment(loopback_environment() if self.is_private else quiet))
+            undo.enter_context(
+                environment(loopback_environment() if self.is_private else cluster_environment())
+            )
         with hooks_kept():
             import ray
 
@@ -203,6 +209,8 @@ class RaySession:
             ray_logger = logging.getLogger("ray")
             undo.callback(ray_logger.setLevel, ray_logger.level)
             undo.callback(setattr, ray_logger, "handlers", list(ray_logger.handlers))
+            # Ray prints the news of a lost worker on standard output, which is for the result.
+            _patch(undo, ray._private.worker, "print_to_stdstream", lambda *_, **__: None)
             undo.callback(ray.shutdown)
             options = {"logging_level": logging.CRITICAL, "log_to_driver": False}
             if self._processes is None:
@@ -230,24 +238,25 @@ class RaySession:
 
 def _keep_to_loopback(ray: Any, processes: Processes, undo: ExitStack) -> None:
     """All of this is Ray's private API."""
-
-    def patch(owner: Any, name: str, value: Any) -> None:
-        undo.callback(setattr, owner, name, getattr(owner, name))
-        setattr(owner, name, value)
-
     node = ray._private.node.Node
-    patch(ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
+    _patch(undo, ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
     # The API server probes cloud metadata addresses. The monitors only slow the start.
     for name in ("start_api_server", "start_monitor", "start_log_monitor"):
-        patch(node, name, lambda *_, **__: None)
+        _patch(undo, node, name, lambda *_, **__: None)
 
     def end_at_once(self: Any, *_: Any, **__: Any) -> None:
         processes.end()
         kill_all(self, check_alive=False, allow_graceful=False, wait=True)
 
     kill_all = node.kill_all_processes
-    patch(node, "kill_all_processes", end_at_once)
+    _patch(undo, node, "kill_all_processes", end_at_once)
     undo.callback(ray.shutdown)  # while the patches hold
+
+
+def _patch(undo: ExitStack, owner: Any, name: str, value: Any) -> None:
+    """Fails when Ray no longer has that name."""
+    undo.callback(setattr, owner, name, getattr(owner, name))
+    setattr(owner, name, value)
 
 
 def _apply(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
@@ -267,6 +276,8 @@ def _check_reachable(address: str) -> None:
 
 
 def _first_sentences(error: BaseException) -> str:
+    if type(error).__name__ == "ActorDiedError" and "Worker exit type" in str(error):
+        return "its process ended: it was killed, crashed or ran out of memory"
     lines = [line.strip() for line in str(error).splitlines() if line.strip()] or [type(error).__name__]
     detail = next((line for line in reversed(lines[1:]) if "Error" in line or "exit" in line), "")
     return f"{lines[0]} {detail}".strip()[:300]

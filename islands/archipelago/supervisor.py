@@ -48,18 +48,15 @@ class Supervisor:
         if self._signals:
             self._signals.deferred = True
         context = contextvars.copy_context()
-        thread = threading.Thread(target=context.run, args=[self._search], name="islands-search", daemon=True)
-        thread.start()
+        threading.Thread(target=context.run, args=[self._search], name="islands-search", daemon=True).start()
         try:
             self._watch()
         finally:
             self._ledger.seal()
             self._answered.release()
             self._loop.close()
-        result = self._conclude()
-        self._host.close()
-        thread.join(_TICK)
-        return self._deliver(result)
+            self._host.halt()
+        return self._deliver(self._conclude())
 
     def _search(self) -> None:
         try:

@@ -1,0 +1,80 @@
+# A run on Kubernetes, with the KubeRay 1.7 operator: kubectl apply -f deploy/rayjob.yaml
+# Set the image to where you pushed the one from deploy/Dockerfile. A retry gets a new cluster, finds
+# the run folder on the volume and carries on. KubeRay makes the token and gives it to every pod.
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: islands-runs
+spec:
+  accessModes: [ReadWriteOnce]
+  resources:
+    requests:
+      storage: 10Gi
+---
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: islands-config
+data:
+  run.yaml: |
+    problem: {file: /data/cities.tsp}
+    seed: 1
+    stop: {time_limit: 2h}
+    runtime: {workers: 16}  # all the workers' CPUs, as the run may start before every pod has
+---
+apiVersion: ray.io/v1
+kind: RayJob
+metadata:
+  name: islands
+spec:
+  # The first command makes a sample problem, unless you have put your own on the volume.
+  entrypoint: >-
+    bash -c "test -e /data/cities.tsp || islands generate uniform 10000 --seed 1 --out /data/cities.tsp;
+    exec islands run /config/run.yaml --address auto --out /data/run --resume"
+  backoffLimit: 10
+  shutdownAfterJobFinishes: true
+  rayClusterSpec:
+    rayVersion: "2.61.0"
+    authOptions:
+      mode: token
+    headGroupSpec:
+      serviceType: ClusterIP
+      rayStartParams:
+        num-cpus: "0"  # the head runs only the driver
+      template:
+        spec:
+          securityContext:
+            runAsNonRoot: true
+            runAsUser: 1000
+            fsGroup: 1000
+          containers:
+            - name: ray-head
+              image: tsp-islands:0.1.0
+              resources:
+                requests: {cpu: "2", memory: 8Gi}
+                limits: {cpu: "2", memory: 8Gi}
+              volumeMounts:
+                - {name: runs, mountPath: /data}
+                - {name: config, mountPath: /config, readOnly: true}
+          volumes:
+            - name: runs
+              persistentVolumeClaim: {claimName: islands-runs}
+            - name: config
+              configMap: {name: islands-config}
+    workerGroupSpecs:
+      - groupName: islands
+        replicas: 4
+        minReplicas: 4
+        maxReplicas: 4
+        rayStartParams: {}
+        template:
+          spec:
+            securityContext:
+              runAsNonRoot: true
+              runAsUser: 1000
+            containers:
+              - name: ray-worker
+                image: tsp-islands:0.1.0
+                resources:
+                  requests: {cpu: "4", memory: 8Gi}
+                  limits: {cpu: "4", memory: 8Gi}

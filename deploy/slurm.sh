@@ -1,0 +1,78 @@
+#!/usr/bin/env bash
+#SBATCH --job-name=islands
+#SBATCH --nodes=4
+#SBATCH --exclusive
+#SBATCH --time=04:00:00
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --signal=B:USR1@60
+#
+#   sbatch deploy/slurm.sh CONFIG.yaml RUN_DIR [options of islands run]
+#
+# Submit it from the checkout, or set START_NODE to the path of start-node.sh. RUN_DIR must be on a
+# disk that every node can reach, as a requeued job may get another first node. A minute before
+# its time ends, the job saves and requeues itself, and it carries on from RUN_DIR.
+set -euo pipefail
+
+if [[ $# -lt 2 ]]; then
+    echo "usage: sbatch $0 CONFIG.yaml RUN_DIR [options of islands run]" >&2
+    exit 2
+fi
+config=$1 run_dir=$2
+shift 2
+start_node=${START_NODE:-$SLURM_SUBMIT_DIR/deploy/start-node.sh}
+mapfile -t nodes < <(scontrol show hostnames "$SLURM_JOB_NODELIST")
+head_ip=$(getent ahostsv4 "${nodes[0]}" | awk 'NR == 1 { print $1 }')
+address=$head_ip:${RAY_PORT:-6379}
+
+# This job's own token. It reaches the nodes through srun's environment.
+RAY_AUTH_TOKEN=$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n')
+export RAY_AUTH_TOKEN RAY_AUTH_MODE=token
+
+steps=()
+trap 'kill "${steps[@]}" 2>/dev/null || true; wait' EXIT
+start() {
+    srun --nodes=1 --ntasks=1 --cpu-bind=none --nodelist="$2" "$start_node" "$1" "$head_ip" &
+    steps+=($!)
+}
+
+start head "${nodes[0]}"
+for node in "${nodes[@]:1}"; do
+    start worker "$node"
+done
+
+# The run plans for the CPUs that it finds, so give every node the time to join.
+python - "$address" "${#nodes[@]}" <<'PYTHON'
+import socket, sys, time
+
+address, wanted, deadline = sys.argv[1], int(sys.argv[2]), time.monotonic() + 300
+host, port = address.split(":")
+while socket.socket().connect_ex((host, int(port))):
+    if time.monotonic() > deadline:
+        sys.exit(f"the Ray head did not start at {address}")
+    time.sleep(1)
+
+import ray
+
+ray.init(address=address, logging_level="ERROR")
+while sum(node["Alive"] for node in ray.nodes()) < wanted and time.monotonic() < deadline:
+    time.sleep(1)
+PYTHON
+
+islands run "$config" --address "$address" --out "$run_dir" --resume "$@" &
+driver=$!
+requeue=false
+trap 'requeue=true; kill -TERM "$driver"' USR1
+trap 'kill -TERM "$driver"' TERM INT
+
+# A trapped signal ends the first wait early.
+status=0
+wait "$driver" || status=$?
+if ((status > 128)); then
+    status=0
+    wait "$driver" || status=$?
+fi
+if $requeue && ((status != 0)); then
+    scontrol requeue "$SLURM_JOB_ID"
+fi
+exit "$status"

@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Callable, Sequence
 
 from islands.errors import InputError
-from islands.formats.numerals import NumberReader
+from islands.formats.numerals import NumberReader, is_number
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.columns import Columns, choose_columns
 from islands.formats.tables.layout import Layout
@@ -59,12 +59,7 @@ def read_points(layout: Layout, spec: ProblemSpec, name: str, columns: Columns |
 
 def _packed_columns(layout: Layout, columns: Columns) -> tuple[list[str], Sequence[int]]:
     """Each column as one string, and the number of each row's line."""
-    widths = sorted(row.width for row in layout.body)
-    usual = layout.header.width if layout.header else widths[(len(widths) - 1) // 2]
-    if layout.table.separator:
-        width = max(usual, widths[0], *(column + 1 for column in (*columns.coordinates, columns.id or 0)))
-    else:
-        width = len(layout.body[0].cells)  # in a workbook, cells cannot slip into the wrong column
+    width = _width(layout, columns)
     batches: list[list[str]] = []
     cells: list[str] = []
     numbers = array("q")
@@ -76,6 +71,19 @@ def _packed_columns(layout: Layout, columns: Columns) -> tuple[list[str], Sequen
         numbers.append(row.number)
     batches.append([pack(cells[column::width]) for column in range(width)])
     return [pack(pieces) for pieces in zip(*batches, strict=True)], numbers
+
+
+def _width(layout: Layout, columns: Columns) -> int:
+    """Numbers past the last heading are a sign of shifted cells. Only a workbook's cells cannot shift."""
+    body, needed = layout.body, max(*columns.coordinates, columns.id or 0) + 1
+    if not layout.table.separator:
+        return max(len(body[0].cells), needed)
+    if layout.header is None:
+        return max(sorted(row.width for row in body)[(len(body) - 1) // 2], needed)
+    width = max(layout.header.width, needed)
+    if any(is_number(cell) for row in body for cell in row.cells[width:]):
+        return width
+    return max(width, *(row.width for row in body if len(row.cells) == len(body[0].cells)))
 
 
 def _fitted(row: Row, width: int, layout: Layout) -> list[str]:

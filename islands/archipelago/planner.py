@@ -106,7 +106,7 @@ def _plan_islands(problem: Problem, config: Config, workers: int, seconds_left: 
 
         defaults = sequence_plan.default_islands(problem, workers, seconds_left)
         islands = tuple(_sequence_island(island, defaults[0]) for island in islands) or defaults
-        interval = sequence_plan.default_interval(problem, workers, seconds_left)
+        migration = sequence_plan.default_migration(problem, islands, config.migration)
     else:
         if not islands:
             islands = (_best_islands(problem.size, workers, seconds_left),)
@@ -117,8 +117,9 @@ def _plan_islands(problem: Problem, config: Config, workers: int, seconds_left: 
         interval = (
             max(5, problem.size // 1000) if all(registry.is_eax(one.crossover) for one in islands) else 5
         )
+        migration = _filled(config.migration, interval=interval)
     smallest = min(island.population or 0 for island in islands)
-    migration = _filled(config.migration, interval=interval, elites=max(1, smallest // 4))
+    migration = _filled(migration, elites=max(1, smallest // 4))
     if migration.elites > smallest:
         raise InputError(f"migration.elites: {migration.elites} is more than an island's {smallest} tours")
     return config.model_copy(update={"islands": islands, "migration": migration, "restarts": restarts})

@@ -50,6 +50,8 @@ def explain(error: Mapping[str, Any], model: type[BaseModel]) -> tuple[KeyPath, 
         return key, "is required"
     if choices := choices_of(type_at(model, key)):
         return key, f"{given} is not a choice; {suggestion(error['input'], choices)}"
+    if kind == "string_too_short":
+        return key, "must not be empty"
     if kind in _LIMITS:
         (limit,) = context.values()
         return key, f"must be {_LIMITS[kind]} {limit:,}".removesuffix(".0") + f", not {given}"

@@ -164,6 +164,10 @@ def _assigned(container: Any, key: KeyPath, value: Any, annotation: Any) -> Any:
     items = list(container) if isinstance(container, list) else []
     if part == "*" and items:
         return [_assigned(item, rest, value, item_of(annotation)) for item in items]
+    if not items and part != 0:
+        raise LookupError(
+            "none are listed; give the list first, such as islands=[{count: 4, population: 30}]"
+        )
     if not isinstance(part, int) or part > len(items):
         raise LookupError(f"the list has {len(items)} items; name one by its number from 0, or add the next")
     items[part : part + 1] = [_assigned([*items, None][part], rest, value, item_of(annotation))]

@@ -110,12 +110,23 @@ def test_a_folder_is_kept_unless_it_is_resumed(cli, cities):
         ("generate uniform ten", "ten"),
         ("generate unifrom 10", "uniform"),
         ("generate uniform 10 --out square.csv/a.tsp", "square.csv"),
-        ("evaluate square.csv square.csv --forbid a,c", "forbidden edge a,c"),
+        ("solve square.csv --set islands.1.bias=2", "none are listed"),
     ],
 )
 def test_bad_input_is_one_line_and_leaves_nothing(cli, square, arguments, words):
     assert words in cli(*arguments.split()).refusal
     assert [path.name for path in Path().iterdir()] == [square]
+
+
+def test_evaluate_checks_the_constraints(cli, square):
+    Path("tour.txt").write_text("a\nc\nb\nd\n")
+    assert cli("evaluate", square, "tour.txt", "--open").stdout == "14\n"
+    assert "forbidden edge a,c" in cli("evaluate", square, "tour.txt", "--forbid", "a,c").refusal
+
+
+def test_a_generated_problem_can_be_piped_in(cli, cli_process):
+    text = cli("generate", "grid", 4, "--out", "-").stdout
+    assert cli_process("solve", "-", "--json", input=text).json["cost"] == 400
 
 
 def test_no_feasible_tour_exits_3(cli):

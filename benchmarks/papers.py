@@ -38,10 +38,16 @@ def run_all(name: str, runs: int, changes: dict[str, Any] | None = None) -> list
 
 def whitley(runs: int) -> Rows:
     yield ["cities", "paper's best", "our best", "paper's mean", "our mean", "difference"]
-    for size, best, average in ((30, 421, 437), (36, 36, 36), (50, 428, 439), (75, 545, 559)):
-        costs = [result.cost for result in run_all(f"whitley-{size}", runs)]
+    for label, size, best, average, changes in (
+        ("30", 30, 421, 437, None),
+        ("36", 36, 36, 36, None),
+        ("50", 50, 428, 439, None),
+        ("75", 75, 545, 559, None),
+        ("36, with twice the crosses", 36, 36, 36, {"stop.children": 11_200}),
+    ):
+        costs = [result.cost for result in run_all(f"whitley-{size}", runs, changes)]
         ours = mean(costs)
-        yield [size, best, f"{min(costs):.4g}", average, f"{ours:.4g}", f"{ours / average - 1:+.1%}"]
+        yield [label, best, f"{min(costs):.4g}", average, f"{ours:.4g}", f"{ours / average - 1:+.1%}"]
 
 
 def operators(runs: int) -> Rows:
@@ -71,6 +77,7 @@ def edges_passed_on(crossover: str, size: int, trials: int = 1000) -> float:
 
 def line(runs: int) -> Rows:
     yield ["search", "paper", "our mean", "our best", "our worst"]
+    runs = min(runs, 3)  # the paper has one
     results = run_all("whitley-line", runs)
     objective = results[0].instance.objective
     with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -1,9 +1,9 @@
 # Kęsy and Domański, Table 3; for its other half, add --set islands.0.population=120.
-# The paper gives neither λ nor the mutation. A trial is taken to be a generation.
+# The paper gives no λ, choice of parents or mutation. A trial is taken to be a generation.
 problem: {file: "${TSPLIB_DIR}/tsp/gr48.tsp"}
 islands:
-  - {crossover: erx-sensitivity, population: 60, replacement: comma, children: 2, bias: 1,
+  - {crossover: erx-sensitivity, population: 60, replacement: comma, children: 1, bias: 2,
      crossover_rate: 0.7, mutation_rate: 0.3, mutation: inversion, init: random, local_search: none}
-migration: {topology: none, interval: 10}
+migration: {topology: none, interval: 500}
 restarts: {enabled: false}
-stop: {target: 5046, epochs: 10001}  # the first epoch only builds the tours
+stop: {target: 5046, epochs: 201}  # the first epoch only builds the tours

@@ -2,8 +2,8 @@
 # nor the population and bias.
 problem: {file: problems/assembly-line-200.yaml}
 islands:
-  - {crossover: erx, population: 500, bias: 2.0, replacement: worst, children: 1,
+  - {crossover: erx, population: 100, bias: 1.5, replacement: worst, children: 1,
      init: random, local_search: none, mutation_rate: 0}
-migration: {topology: none, interval: 5}
+migration: {topology: none, interval: 10}
 restarts: {enabled: false}
 stop: {children: 50000}

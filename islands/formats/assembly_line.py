@@ -106,9 +106,9 @@ def _cause(fault: Any) -> str:
 def generate_assembly_line(size: int, seed: int) -> str:
     """Types of ten jobs on six stages of two machines. Every fourth type has one bottleneck."""
     rng, types = np.random.default_rng(seed), -(-size // _JOBS_OF_A_TYPE)
-    setup, run = rng.integers(5, 31, (types, _STAGES)), rng.integers(4, 13, (types, _STAGES))
+    setup, run = rng.integers(2, 11, (types, _STAGES)), rng.integers(10, 21, (types, _STAGES))
     slow = np.arange(0, types, 4)
-    run[slow, rng.integers(1, _STAGES, len(slow))] *= 3
+    run[slow, rng.integers(1, _STAGES, len(slow))] *= 2
     rows = ["format: 1", f"name: assembly-line-{size}", "stages:"]
     for stage in "ABCDEF":
         costs = f"setup_cost: {rng.integers(2, 5)}, run_cost: {rng.integers(2, 5)}, idle_cost: 1"

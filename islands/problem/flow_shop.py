@@ -11,7 +11,6 @@ from islands.problem.description import counted
 from islands.problem.objective import State
 from islands.problem.schedule import Operation, plain, time_scale
 
-
 LONGEST_TIME = 1e200
 
 

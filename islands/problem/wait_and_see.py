@@ -57,30 +57,47 @@ def _begin_stage(line: Line, stage: int) -> None:
         _note_arrival(line, stage, kind)
 
 
-@kernel
-def _run_next(line: Line, stage: int, lowest: int, highest: int) -> None:
-    """Run whichever job of these types can start first on any machine.
+@inline_kernel
+def _earliest_start(line: Line, stage: int, machine: int, kind: int) -> int:
+    return max(line.free_at[machine] + _setup_time(line, stage, machine, kind), line.arrival[kind])
+
+
+@inline_kernel
+def _choose(line: Line, stage: int, lowest: int, highest: int) -> tuple[int, int]:
+    """The machine, and the type among these, that can start first.
 
     So a machine waits for the type that it is set up for, unless another could have been set up
     and started sooner. Ties go to that same type, then the shorter set-up, then the shorter run.
     """
-    best, best_machine, best_kind = (_NEVER, 0, 0), 0, 0
+    latest = _NEVER - 1  # what a machine could do by waiting rules out most types at a glance
     for machine in range(line.machines[stage]):
-        for kind in range(lowest, highest + 1):
-            setup = _setup_time(line, stage, machine, kind)
-            start = max(line.free_at[machine] + setup, line.arrival[kind])
-            if start <= best[0]:
-                key = start, setup - (line.set_for[machine] == kind), line.run_time[stage, kind]
+        if lowest <= line.set_for[machine] <= highest:
+            latest = min(latest, _earliest_start(line, stage, machine, line.set_for[machine]))
+    best, choice = (_NEVER, 0, 0), (0, 0)
+    for kind in range(lowest, highest + 1):
+        if line.arrival[kind] > latest:
+            continue
+        for machine in range(line.machines[stage]):
+            start = _earliest_start(line, stage, machine, kind)
+            if start <= latest:
+                setup = -1 if line.set_for[machine] == kind else line.setup_time[stage, kind]
+                key = start, setup, line.run_time[stage, kind]
                 if key < best:
-                    best, best_machine, best_kind = key, machine, kind
-    start, run = best[0], best[2]
-    setup, slot = _setup_time(line, stage, best_machine, best_kind), line.next_slot[best_kind]
-    idle = start - setup - line.free_at[best_machine]
+                    best, choice, latest = key, (machine, kind), start
+    return choice
+
+
+@inline_kernel
+def _run(line: Line, stage: int, machine: int, kind: int) -> None:
+    """Schedule the type's next job on the machine."""
+    start, slot = _earliest_start(line, stage, machine, kind), line.next_slot[kind]
+    setup, run = _setup_time(line, stage, machine, kind), line.run_time[stage, kind]
+    idle = start - setup - line.free_at[machine]
     line.cost += setup * line.rates[stage, 0] + run * line.rates[stage, 1] + idle * line.rates[stage, 2]
-    line.machine[stage, slot], line.setup[stage, slot], line.start[stage, slot] = best_machine, setup, start
-    line.free_at[best_machine], line.set_for[best_machine] = start + run, best_kind
-    line.next_slot[best_kind] += 1
-    _note_arrival(line, stage, best_kind)
+    line.machine[stage, slot], line.setup[stage, slot], line.start[stage, slot] = machine, setup, start
+    line.free_at[machine], line.set_for[machine] = start + run, kind
+    line.next_slot[kind] += 1
+    _note_arrival(line, stage, kind)
 
 
 @kernel
@@ -90,8 +107,7 @@ def schedule_line(line: Line) -> int:
     for stage in range(len(line.machines)):
         _begin_stage(line, stage)
         for job in line.order:
-            if stage == 0:
-                _run_next(line, stage, line.job_type[job], line.job_type[job])
-            else:
-                _run_next(line, stage, 0, len(line.arrival) - 1)
+            lowest = 0 if stage else line.job_type[job]
+            machine, kind = _choose(line, stage, lowest, len(line.arrival) - 1 if stage else lowest)
+            _run(line, stage, machine, kind)
     return int(line.cost + 0.5)

@@ -251,12 +251,12 @@ def test_own_crossover_sees_the_users_numbering_and_a_repeatable_generator():
 
 @pytest.mark.parametrize("child", [None, [0, 1, 1], [0, 1], [1, 2, 3], "012", [[0, 1, 2]], [0, 1, [2]]])
 def test_own_crossover_must_return_a_permutation(child):
-    with pytest.raises(RuntimeError, match="<lambda> returned .* not each of 0 to 2 once"):
+    with pytest.raises(RuntimeError, match=r"<lambda> returned .* not each of 0 to 2 once"):
         list(breed(lambda *_: child, mating_of(range(3), range(3)), 1))
 
 
 def test_an_operator_that_needs_costs_is_refused_with_those_that_work():
-    with pytest.raises(ValueError, match="heuristic needs edge costs.* use erx, erx-enhanced, pmx, ox, cx"):
+    with pytest.raises(ValueError, match=r"heuristic needs edge costs.* use erx, erx-enhanced, pmx, ox, cx"):
         registry.check("heuristic", has_costs=False)
     with pytest.raises(ValueError, match="did you mean pmx"):
         registry.check("PMX")

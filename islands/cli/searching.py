@@ -1,9 +1,11 @@
 """What `solve`, `run` and `resume` share: the display, the signals, and the result as printed."""
 
 import contextlib
+import importlib
 import os
 import sys
 from collections.abc import Callable, Iterator
+from types import ModuleType
 
 import click
 
@@ -30,6 +32,7 @@ _ENDINGS = {
 def search(start: Callable[[Launch], Result], as_json: bool, quiet: bool) -> int:
     """Run `start`, print its result, and return the exit code."""
     signals: Signals = click.get_current_context().obj
+    _import_tsplib95_alone()
     with _output_to_stderr(), display(quiet) as observer:
         result = start(Launch(observer, signals=signals, started=clock.started()))
     show(result.to_json(), summary(result), as_json)
@@ -51,6 +54,21 @@ def summary(result: Result) -> str:
     if result.folder:
         lines.append(f"Saved in {result.folder}")
     return "\n".join(lines)
+
+
+def _import_tsplib95_alone() -> None:
+    """It imports NetworkX, a tenth of a small solve, for one method that is never called here.
+
+    Only the command can hide a module for a moment: a library's caller may have other threads.
+    """
+    if "networkx" in sys.modules:
+        return
+    stand_in = sys.modules["networkx"] = ModuleType("networkx")
+    try:
+        importlib.import_module("tsplib95")
+    finally:
+        del sys.modules["networkx"]
+        vars(stand_in)["__getattr__"] = lambda name: getattr(importlib.import_module("networkx"), name)
 
 
 @contextlib.contextmanager

@@ -159,7 +159,10 @@ def test_a_closed_pipe_gives_no_traceback(square, tmp_path):
     [
         (["--help"], {"numpy", "pydantic", "rich", "yaml"}),
         (["solve", "missing.tsp"], {"numba", "ray"}),
-        (["solve", "cities.tsp", "--json"], {"ray", "rich", "matplotlib", "openpyxl", "jinja2"}),
+        (
+            ["solve", "cities.tsp", "--json"],
+            {"ray", "rich", "matplotlib", "openpyxl", "jinja2", "networkx.classes"},
+        ),
     ],
 )
 def test_only_what_is_needed_is_imported(cli_process, cities, arguments, unwanted):

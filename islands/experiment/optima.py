@@ -39,16 +39,16 @@ class Optima:
         return cls(by_name, table.name)
 
     def of(self, name: str, path: Path | None) -> float | None:
-        """By the end of the file's path, else by the problem's name, else by the file's bare name."""
+        """By the end of the file's path, else by its bare name, else by the problem's: files may share that."""
         parts = PurePosixPath(path.as_posix().casefold()).parts if path else ()
-        for key in (*("/".join(parts[start:]) for start in range(len(parts))), name.casefold()):
+        for key in ("/".join(parts[start:]) for start in range(len(parts))):
             if key in self.by_name:
                 return self.by_name[key]
         bare = bare_name(path).casefold() if path else name.casefold()
         matches = {cost for key, cost in self.by_name.items() if bare_name(key) == bare}
         if len(matches) > 1:
             raise InputError(f"{self.file}: several rows could be {name}; give it its own `optimum`")
-        return matches.pop() if matches else None
+        return matches.pop() if matches else self.by_name.get(name.casefold())
 
 
 def _body(table: Table) -> tuple[list[Row], int, int]:

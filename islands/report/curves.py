@@ -56,10 +56,11 @@ def draw_bands(ax: Axes, variants: Mapping[int, Sequence[np.ndarray]], x: str, y
     drawn = []
     for index, runs in variants.items():
         gaps = np.array([_held(run, grid) for run in runs])
-        low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0)
+        # NaN sorts last, so each quartile begins once that share of the runs has a tour.
+        low, median, high = np.sort(gaps, axis=0)[(np.array([1, 2, 3]) * len(runs) - 1) // 4]
         ax.fill_between(grid, low, high, color=colour(index), alpha=0.16, linewidth=0)
         ax.plot(grid, median, color=colour(index), linewidth=1.6)
-        drawn += [low, high]
+        drawn += [low, median, high]
     _use_effort_scale(ax, grid[0], last)
     _use_gap_scale(ax, np.array(drawn))
     label_axes(ax, x, y)

@@ -27,7 +27,7 @@ class Band:
 
 
 BANDS = (
-    Band("in every tour", 1 - 1e-9, "#b9c2cb", 0.8),
+    Band("in every tour", 1 - 1e-9, "#8793a0", 0.9),
     Band("in over 80%", 0.8, "#56b4e9", 1.0),
     Band("in 20 to 80%: undecided", 0.2 - 1e-9, "#d5380b", 1.5),
     Band("in under 20%", 0, "#f3cf8e", 0.6),

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from islands.archipelago import result
-from islands.archipelago.run_folder import CONFIG, PROGRESS, RESULT
+from islands.archipelago.run_folder import BEST, CONFIG, PROGRESS, RESULT
 from islands.archipelago.saved_run import SavedRun, read_run
 from islands.errors import InputError
+from islands.formats.tours import read_tour
 from islands.problem.problem import Problem
 from islands.problem.schedule import Scheduler
 from islands.report import curves, gantt, maps
@@ -48,7 +49,7 @@ def run_page(folder: Path) -> str:
         saved=saved,
         trouble=trouble,
         optimum_gap=_optimum_gap(saved, outcome["cost"] if outcome else last["best"] if last else None),
-        **_solution(saved),
+        **_solution(saved, folder),
         **_progress(digest, colours),
         islands=list(zip(islands, colours, strict=True))[:MOST_LISTED_ISLANDS],
         island_count=len(islands),
@@ -64,11 +65,19 @@ def _optimum_gap(saved: SavedRun | None, cost: float | None) -> float | None:
     return round(100 * (cost - optimum) / abs(optimum), 7) if optimum and cost is not None else None
 
 
-def _solution(saved: SavedRun | None) -> dict[str, Any]:
+def _best_order(saved: SavedRun, folder: Path) -> np.ndarray | None:
+    """While a run goes on, its tour file is ahead of its checkpoint."""
+    try:
+        return read_tour(folder / BEST, saved.problem)
+    except InputError:
+        return saved.best
+
+
+def _solution(saved: SavedRun | None, folder: Path) -> dict[str, Any]:
     parts: dict[str, Any] = dict.fromkeys(("tour", "schedule", "edges", "sequence"))
-    if saved is None or saved.best is None:
+    if saved is None or (order := _best_order(saved, folder)) is None:
         return parts
-    problem, order = saved.problem, np.asarray(saved.best)
+    problem = saved.problem
     names = [shortened(str(name), 100) for name in problem.tour_ids(order[:MOST_LISTED_CITIES])]
     parts["sequence"] = {"names": names, "more": problem.size - len(names)}
     if isinstance(problem.objective, Scheduler):

@@ -1,0 +1,12 @@
+title: Does the shared edge table help?
+problems:
+  - {generate: uniform, size: 1000}
+  - {generate: clustered, size: 1000}
+optima: best-known.csv
+target_gap: 0.05%
+seeds: 10
+variants:
+  2 of 24: {islands: [{crossover: eax-single, finish: eax-block, population: 24, count: 2}]}
+  12 of 4: {islands: [{crossover: eax-single, finish: eax-block, population: 4, count: 12}]}
+sweep:
+  sharing.edge_table: [true, false]

@@ -36,8 +36,7 @@ class Text:
             if self._decodes():
                 break
         else:
-            place = f"{self.name}, near line {self.lines + 1}"
-            raise InputError(f"{place}: not valid {self.encoding} text; name its encoding with --encoding")
+            raise self._undecodable()
         if not encoding and self.encoding in _LEGACY:
             self.notes = (f"text read as {_LEGACY[self.encoding]} (--encoding names another)",)
         with self.open() as stream:
@@ -58,6 +57,10 @@ class Text:
         with self.open() as stream:
             return visible(stream.read())
 
+    def _undecodable(self) -> InputError:
+        cause = f"not valid {self.encoding} text; mend it, or name its encoding with --encoding"
+        return InputError(f"{self.name}, near line {self.lines + 1}: {cause}")
+
     def _decodes(self) -> bool:
         decoder = codecs.getincrementaldecoder(self.encoding)()
         feeds = returns = self.lines = self.characters = 0
@@ -73,6 +76,8 @@ class Text:
         except UnicodeError as error:
             if isinstance(error, UnicodeDecodeError):
                 self.lines += error.object[: error.start].count(b"\n")
+                if self.encoding == "utf-8" and _is_mostly_utf8(error.object):
+                    raise self._undecodable() from None
             return False
         return True
 
@@ -104,6 +109,13 @@ def _marked_encoding(head: bytes) -> str | None:
     if max(even, odd) > len(head) / 5 and min(even, odd) < max(even, odd) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Then it is damaged, and a code page would garble all its accents."""
+    text = data.decode(errors="replace")
+    faults = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - faults >= faults
 
 
 def _known(encoding: str, name: str) -> str:

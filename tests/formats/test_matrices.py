@@ -77,6 +77,15 @@ def test_columns_in_another_order_are_paired_by_label(load):
     assert (problem.ids, problem.matrix.tolist()) == (tuple("ABC"), [[0, 1, 2], [3, 0, 4], [5, 6, 0]])
 
 
+def test_any_text_in_the_first_cell_of_the_diagonal(load):
+    matrix = costs(6, is_symmetric=True)
+    assert np.array_equal(load("n/a" + table(matrix)[1:]).matrix, matrix)
+
+
+def test_labels_match_in_either_form_of_an_accent(load):
+    assert load(",é,B\ne\u0301,0,1\nB,2,0\n").cost([0, 1]) == 3
+
+
 def test_small_matrices(load, refusal):
     assert load("0\n").size == 1
     assert load(",x,y\nx,0,1\ny,2,0\n").matrix.tolist() == [[0, 1], [2, 0]]

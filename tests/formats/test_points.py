@@ -59,6 +59,7 @@ def test_encodings(load, encoding):
 def test_a_named_encoding(load, refusal):
     assert load("name,x,y\nŁódź,1,2\n".encode("cp1250"), encoding="cp1250").ids == ("Łódź",)
     assert "line 5" in refusal(GLOBE.encode("cp1252"), encoding="utf-8")
+    assert "line 6: not valid utf-8" in refusal(GLOBE.encode() + b"\xe9,1,1\n")
     assert "not a known" in refusal(GLOBE, encoding="zip")
 
 
@@ -68,7 +69,7 @@ def test_a_named_encoding(load, refusal):
         GLOBE,
         "LNG;Stop_Lat;Stop name\n2;1,5;A\n4,25;30;Port Vila\n-6;5;007\n80;7;é\n",
         "Ort\tBreite\tLänge\tHöhe\nA\t1,500\t2\t0\nPort Vila\t30\t4,250\t0\n007\t5\t-6\t0\né\t7\t80\t0\n",
-        "name       lat  lon\nA          1.5  2\nPort Vila  30   4.25\n007        5    -6\né          7    80\n",
+        "name       lat  lon\nA          1.5  2\nPort Vila  30   4.25\n007        5    -6\né  7  80\n",
         'name lat lon\nA 1.5 2\n"Port Vila" 30 4.25\n007 5 -6\né 7 80\n',
         "id,name,lat,lon\nA,p,1°30′N,2°\nPort Vila,p,30 N,4°15'0''E\n007,p,5,6°W\né,p,7,80\n",
     ],

@@ -8,7 +8,7 @@ import numpy as np
 from islands.errors import InputError
 from islands.formats.numerals import NumberReader
 from islands.formats.spec import ProblemSpec
-from islands.formats.tables.matrix_frame import Frame
+from islands.formats.tables.matrix_frame import Frame, label_key
 from islands.formats.tables.table import Row
 from islands.formats.text import shown
 from islands.problem.limits import check_size
@@ -34,7 +34,7 @@ def read_matrix(frame: Frame, spec: ProblemSpec, name: str) -> Problem:
         label = row.cell(left - 1) if frame.has_row_labels else ""
         cells = row.cells[left : left + room]
         cells += [""] * (room - len(cells))
-        cells[column_of.get(label.casefold(), len(rows))] = "0"
+        cells[column_of.get(label_key(label), len(rows))] = "0"
         place = partial(_place_of_cell, frame, row.number)
         matrix[len(rows)] = reader.read(cells, place, blank_is_inf=True)
         rows.append(Row(row.number, [label]))
@@ -43,7 +43,7 @@ def read_matrix(frame: Frame, spec: ProblemSpec, name: str) -> Problem:
     layout.check_count(size)
     _check_square(frame, size, shortest, widest)
     ids = _ids(frame, rows, bool(column_of))
-    order = [column_of[row.cells[0].casefold()] for row in rows] if column_of else list(range(size))
+    order = [column_of[label_key(row.cells[0])] for row in rows] if column_of else list(range(size))
     if order != list(range(room)):
         matrix = np.ascontiguousarray(matrix[:size, order])
     matrix = checked_matrix(matrix, lambda a, b: _place_of_cell(frame, rows[a].number, order[b]), copy=False)
@@ -67,9 +67,9 @@ def _number_reader(frame: Frame, spec: ProblemSpec) -> NumberReader:
 
 def _columns_by_label(frame: Frame) -> dict[str, int]:
     """Where rows and columns share their labels, these pair them, in whatever order they stand."""
-    columns = {label.casefold(): column for column, label in enumerate(frame.column_labels)}
+    columns = {label_key(label): column for column, label in enumerate(frame.column_labels)}
     labels = (
-        [row.cell(frame.left - 1).casefold() for row in frame.layout.body] if frame.has_row_labels else []
+        [label_key(row.cell(frame.left - 1)) for row in frame.layout.body] if frame.has_row_labels else []
     )
     is_shared = 2 * sum(label in columns for label in labels) >= max(len(labels), 1)
     return columns if is_shared and len(columns) == len(frame.column_labels) else {}
@@ -96,9 +96,9 @@ def _ids(frame: Frame, rows: list[Row], are_paired: bool) -> Sequence[Id]:
         labelled = [(label, header.number) for label in frame.column_labels]
     else:
         return range(1, len(rows) + 1)
-    seen, columns = {""}, {label.casefold() for label in frame.column_labels}
+    seen, columns = {""}, {label_key(label) for label in frame.column_labels}
     for label, number in labelled:
-        key = label.casefold() if are_paired else label
+        key = label_key(label) if are_paired else label
         if key in seen:
             cause = f"the label {shown(label)} is used twice" if label else "a label is missing"
             raise InputError(f"{table.place(number)}: {cause}")

@@ -1,5 +1,6 @@
 """Where a matrix lies in its table, which labels it has, and whether the table is a matrix at all."""
 
+import unicodedata
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -25,14 +26,19 @@ class Frame:
 
     @property
     def has_matching_labels(self) -> bool:
-        labels = {label.casefold() for label in self.column_labels}
+        labels = {label_key(label) for label in self.column_labels}
         return self.has_row_labels and all(
-            row.cell(self.left - 1).casefold() in labels for row in self.layout.body
+            label_key(row.cell(self.left - 1)) in labels for row in self.layout.body
         )
 
     @property
     def diagonal(self) -> list[str]:
         return [row.cell(self.left + i) for i, row in enumerate(self.layout.body)]
+
+
+def label_key(label: str) -> str:
+    """What a row's label and a column's must share to be the same."""
+    return unicodedata.normalize("NFC", label).casefold()
 
 
 def find_frame(layout: Layout, spec: ProblemSpec) -> Frame:
@@ -119,7 +125,7 @@ def _holds_labels(layout: Layout, first: Row, rest: list[Row], margin: int) -> b
         return False
     if 2 * sum(map(is_number, labels)) < len(labels) and len(set(labels)) > 1:
         return True
-    if len(set(labels)) < len(labels):
+    if len(set(labels)) < len(labels) or any(is_number(label) and not label.isdecimal() for label in labels):
         return False
     # Without labels, the first row of a symmetric matrix equals its first column as well.
     if any(row.cell(margin + i) != cells[0] for i, row in enumerate(rest, 1)) or labels in _countings(

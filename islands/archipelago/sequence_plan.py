@@ -16,15 +16,19 @@ _LONGEST_INTERVAL = 20
 
 
 def default_islands(problem: Problem, workers: int, seconds_left: float | None) -> tuple[IslandConfig, ...]:
-    """Where each move costs a whole score, tiny populations do best. Restarts make them larger."""
+    """Where each move costs a whole score, tiny populations gain fastest.
+
+    Under a time limit, restarts make them larger. Without one, the first round may be the last.
+    """
     is_flow_shop = isinstance(problem.objective, FlowShop)
+    population = 12 if is_flow_shop else 8 if seconds_left is None else 3
     count = max(len(_MIX), workers) if seconds_left is None else workers * -(-len(_MIX) // workers)
     return tuple(
         IslandConfig.model_validate(
             {
                 "crossover": crossover,
                 "count": len(range(number, count, len(_MIX))),
-                "population": 12 if is_flow_shop else 3,
+                "population": population,
                 "bias": 1.5,
                 "children": 1,
                 "replacement": "worst",
@@ -46,10 +50,6 @@ def default_migration(
     mode = given.mode if "mode" in given.model_fields_set or is_flow_shop else "copy"
     interval = given.interval or min(_interval(problem, island) for island in islands)
     return given.model_copy(update={"mode": mode, "interval": interval})
-
-
-def default_interval(problem: Problem, workers: int, seconds_left: float | None) -> int:
-    return _interval(problem, default_islands(problem, workers, seconds_left)[0])
 
 
 def _interval(problem: Problem, island: IslandConfig) -> int:

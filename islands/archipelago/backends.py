@@ -51,7 +51,7 @@ def choose_backend(problem: Problem, config: Config, seconds_left: float | None)
 
 
 def user_code(problem: Problem, config: Config) -> list[UserCode]:
-    crossovers = [island.crossover for island in config.islands]
+    crossovers = [each for island in config.islands for each in (island.crossover, island.finish) if each]
     code = [UserCode(each) for each in crossovers if callable(each) or is_reference(each)]
     return [*code, problem.objective.code] if getattr(problem.objective, "kind", None) == "python" else code
 

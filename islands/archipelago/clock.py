@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass
 
-_WRITING_SECONDS_A_CITY = 4e-6
+_SECONDS_A_CITY = 1e-6  # to check and print the result
 
 
 @dataclass
@@ -14,6 +14,7 @@ class Clock:
     earlier: float = 0.0  # seconds spent before this process took the run over
     allowance: float | None = None  # seconds from `started`
     cities: int = 0
+    saving: float = 0.0  # expected of the last checkpoint and the result's files
 
     def seconds(self) -> float:
         return self.earlier + time.monotonic() - self.started
@@ -22,7 +23,7 @@ class Clock:
         """Until the workers are halted: at the limit, or sooner if the results take long to write."""
         if self.allowance is None:
             return None
-        early = max(0.0, self.cities * _WRITING_SECONDS_A_CITY - 0.02 * self.allowance - 0.2)
+        early = max(0.0, self.cities * _SECONDS_A_CITY + self.saving - 0.02 * self.allowance - 0.2)
         return self.started + self.allowance - early - time.monotonic()
 
     def is_up(self) -> bool:

@@ -19,6 +19,7 @@ from islands.formats.tours import tour_text
 
 _SHARE_OF_TIME = 0.02  # for rewriting `best.tour`
 _LEAST_PAUSE = 0.2
+_SECONDS_A_CITY = 3e-6  # to write the files of the result
 
 
 class Keeper:
@@ -36,14 +37,16 @@ class Keeper:
 
     def open(self) -> None:
         """The checkpoint comes first, so that a folder that holds anything can be resumed."""
+        started = time.monotonic()
         self._save_checkpoint()
+        self._ledger.clock.saving = time.monotonic() - started + self._ledger.problem.size * _SECONDS_A_CITY
         self._save_config()
         try:
             self._log = ProgressLog(self._folder.path / PROGRESS)
             self._log.cut(self._ledger.tally.epochs)
         except OSError as error:
             raise RunError(f"{self._folder.path / PROGRESS}: cannot be written: {error.strerror}") from None
-        self._ledger.history.load(self._log.path)
+        self._ledger.history.load(self._log.path, self._ledger.tally.epochs)
 
     def log_epoch(
         self, row: Row, progress: Progress, migrations: list[tuple[int, int, int]], events: list[str]
@@ -78,8 +81,9 @@ class Keeper:
         with suppress(OSError):
             self._log.close()
         if result is not None:
-            files = {BEST: tour_text(result.instance, result.order).encode()}
-            files |= extra_files(result.instance, result.order)
+            files = extra_files(result.instance, result.order)
+            if self._saved_best is not self._ledger.champion():
+                files[BEST] = tour_text(result.instance, result.order).encode()
             if not failed:  # last, as it marks the run as ended
                 files[RESULT] = json.dumps(result.to_json()).encode() + b"\n"
             self._folder.write_or_rescue(files)
@@ -100,6 +104,7 @@ class Keeper:
 
     def _save_checkpoint(self) -> None:
         ledger = self._ledger
+        self._save_best()  # first, as a resume trusts it, and it may still be the stand-in
         with ledger.lock:
             point, best, bound = ledger.held, ledger.best, ledger.bound
         config = config_values(ledger.config.model_copy(update={"runtime": ledger.runtime, "out": None}))

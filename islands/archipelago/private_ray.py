@@ -5,6 +5,7 @@ import logging
 import os
 import secrets
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
@@ -14,6 +15,9 @@ from contextlib import contextmanager, suppress
 import psutil
 
 _LONGEST_FOLDER = 43  # bytes; more would overflow the paths of Ray's sockets
+
+# If the driver is killed, Ray's agents would linger for a minute, and its folder for good.
+_JANITOR = 'while read -r line; do pids=$line; done; kill -9 $pids; sleep 1; rm -rf "$FOLDER"'
 
 
 def loopback_environment() -> dict[str, str]:
@@ -81,6 +85,15 @@ class Processes:
         fits = len(os.fsencode(tempfile.gettempdir())) + len("/islands-12345678") <= _LONGEST_FOLDER
         self.folder = tempfile.mkdtemp(prefix="islands-", dir=None if fits else "/tmp")
         self._known: dict[int, psutil.Process] = {}
+        self._janitor = subprocess.Popen(
+            ["sh", "-c", _JANITOR],
+            env={"FOLDER": self.folder, "PATH": os.defpath},
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
 
     def take_note(self) -> None:
         """A worker whose raylet has died can no longer be traced, so look while it is alive."""
@@ -90,6 +103,9 @@ class Processes:
                 if child.pid in known or any(self.folder in word for word in child.cmdline()):
                     known |= {process.pid: process for process in (child, *child.children(recursive=True))}
         self._known = known
+        with suppress(OSError, ValueError):
+            assert self._janitor.stdin
+            self._janitor.stdin.write(" ".join(map(str, known)).encode() + b"\n")
 
     def end(self) -> None:
         """They hold nothing that must be saved, and asking them to stop takes seconds."""
@@ -106,7 +122,10 @@ class Processes:
         while any(map(_is_alive, processes)) and time.monotonic() < deadline:
             time.sleep(0.005)
 
-    def remove_folder(self) -> None:
+    def clean_up(self) -> None:
+        self.end()
+        self._janitor.kill()
+        self._janitor.communicate()
         shutil.rmtree(self.folder, ignore_errors=True)
 
 

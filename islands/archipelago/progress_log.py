@@ -5,7 +5,7 @@ import math
 import mmap
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from islands.archipelago.search import IslandReport
 
 FORMAT = 1
 DETAILED_EPOCHS = 1000  # after these, the islands are listed once a second: epochs may take milliseconds
-_HISTORY_ROWS = 50_000
+_HISTORY_ROWS = 10_000
 _MOST_PENDING_BYTES = 64 << 20
 _ROW_KEYS = ("epoch", "seconds", "best", "mean", "children", "entropy", "round", "found_by")
 
@@ -47,11 +47,13 @@ def _finite(number: float | None) -> float | None:
     return int(number) if abs(number) < 2**53 and number == int(number) else float(number)
 
 
-def read_progress(path: Path) -> Iterator[Row]:
-    """Each whole line. The file may be missing, or still being written."""
+def read_progress(path: Path, only: Container[int] | None = None) -> Iterator[Row]:
+    """Each whole line, or `only` those, from 0. The file may be missing, or still being written."""
     if path.exists():
         with path.open("rb") as file:
-            for line in file:
+            for number, line in enumerate(file):
+                if only is not None and number not in only:
+                    continue
                 try:
                     values = json.loads(line)
                 except ValueError:
@@ -75,8 +77,11 @@ class History:
             self.rows = [kept for kept in self.rows if (kept["epoch"] - 1) % self._stride == 0]
         self.rows.append(row)
 
-    def load(self, path: Path) -> None:
-        for line in read_progress(path):
+    def load(self, path: Path, epochs: int) -> None:
+        while epochs > self._stride * _HISTORY_ROWS:
+            self._stride *= 2
+        wanted = {*range(0, epochs, self._stride), epochs - 1}  # parsing days of lines would take minutes
+        for line in read_progress(path, wanted):
             self.add({key: line.get(key) for key in _ROW_KEYS})
 
     def cut(self, epochs: int) -> None:

@@ -1,17 +1,15 @@
 """Workers as Ray actors, one to a CPU. They hold nothing that the driver cannot give them again."""
 
-import pickle
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
-
-import cloudpickle
 
 from islands.archipelago import ray_watch
 from islands.archipelago.backend import Reply, Worker
 from islands.archipelago.clock import Clock
 from islands.archipelago.hosting import WorkerLost
 from islands.archipelago.ledger import Abandoned
+from islands.archipelago.parcel import pack_task, unpack_reply
 from islands.archipelago.ray_crew import Crew
 from islands.archipelago.ray_session import Actor, Handle, RayFault, RaySession
 from islands.archipelago.ray_watch import Patience, Watch
@@ -23,6 +21,7 @@ REVIEW_SECONDS = 1.0
 
 class RayBackend:
     can_fail = True
+    takes_parcels = True
 
     def __init__(
         self,
@@ -68,18 +67,27 @@ class RayBackend:
 
     def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
         started, actors = time.monotonic(), self._crew.working[: len(tasks)]
-        handles = [
-            self._session.send(actor, "perform", cloudpickle.dumps(task))
-            for actor, task in zip(actors, tasks, strict=True)
-        ]
+        handles, bundles = [], []
+        for actor, task in zip(actors, tasks, strict=True):
+            packed, needed = pack_task(task, self._session.put)
+            handle, bundle = self._session.send(actor, "perform", packed, *needed)
+            handles.append(handle)
+            bundles.append(bundle)
+
+        def unpack(index: int, packed: bytes) -> Any:
+            reply = unpack_reply(packed, bundles[index])
+            if isinstance(reply, Failure):
+                raise reply.error
+            return reply
+
         try:
-            packed = self._session.get_all(handles)
+            prompt = self._session.get_all(handles)
         except RayFault:
-            packed = None
-        if packed is not None:
-            replies = [_unpack(reply) for reply in packed]
+            prompt = None
+        if prompt is None:
+            replies = self._await(actors, handles, unpack, all_or_none=True)
         else:
-            replies = self._await(actors, handles, _unpack, all_or_none=True)
+            replies = [unpack(index, packed) for index, packed in enumerate(prompt)]
         self._patience.note_call(time.monotonic() - started)
         return replies
 
@@ -95,11 +103,11 @@ class RayBackend:
         self._crew.gather()
         actors = self._crew.working
         handles = [self._session.send(actor, "begin", self.seconds_left()) for actor in actors]
-        self._await(actors, handles, lambda _: None, all_or_none=False)
+        self._await(actors, handles, lambda *_: None, all_or_none=False)
         return bool(self._crew.working)
 
     def _await(
-        self, actors: list[Actor], handles: list[Handle], unpack: Callable[[Any], Any], all_or_none: bool
+        self, actors: list[Actor], handles: list[Handle], unpack: Callable[[int, Any], Any], all_or_none: bool
     ) -> list[Any]:
         """Dismisses each worker that dies or hangs. With `all_or_none`, the first raises `WorkerLost`."""
         replies: list[Any] = [None] * len(handles)
@@ -113,7 +121,7 @@ class RayBackend:
             for handle in self._session.wait(list(pending), 0.1, count=len(pending)):
                 index = pending.pop(handle)
                 try:
-                    replies[index] = unpack(self._session.get(handle))
+                    replies[index] = unpack(index, self._session.get(handle))
                 except RayFault as fault:
                     faults[index] = str(fault)
             if time.monotonic() >= pulse_due:
@@ -128,10 +136,3 @@ class RayBackend:
             if faults and all_or_none:
                 raise WorkerLost(next(iter(faults.values())))
         return replies
-
-
-def _unpack(packed: bytes) -> Any:
-    reply = pickle.loads(packed)
-    if isinstance(reply, Failure):
-        raise reply.error
-    return reply

@@ -52,7 +52,7 @@ class Crew:
             lacking -= max(0, self._most - max(1, self._session.cpus()))
         if time.monotonic() >= self._hire_after or not (self.working or self.ready):
             for _ in range(lacking):
-                actor, send = self._session.hire(RayWorker), self._session.send
+                actor, send = self._session.hire(RayWorker, paired="perform"), self._session.send
                 self._recruits.append(
                     _Recruit(actor, send(actor, "hello"), send(actor, "prepare", self.problem))
                 )

@@ -87,8 +87,7 @@ class RaySession:
         if self._ready.is_set() or (self.is_private and self._owner.is_alive() and not self.in_a_hurry):
             self._owner.join(_HURRIED_CLOSE if self.in_a_hurry else CONNECT_SECONDS)
         if self._processes:
-            self._processes.end()
-            self._processes.remove_folder()
+            self._processes.clean_up()
 
     def cpus(self) -> int:
         with self._calling() as ray:
@@ -114,11 +113,17 @@ class RaySession:
         with self._calling() as ray:
             ray.cancel(handle, force=True)
 
-    def hire(self, kind: type) -> Actor:
-        """An actor with one CPU and two threads. It waits for as long as there is no room for it."""
+    def hire(self, kind: type, paired: str) -> Actor:
+        """An actor with one CPU and two threads. It waits for as long as there is no room for it.
+
+        Its method `paired` returns a pair, and `send` gives a handle for each half.
+        """
         with self._calling() as ray:
             options = {"num_cpus": 1, "max_concurrency": 2, "scheduling_strategy": "SPREAD"}
             if kind not in self._actor_classes:
+                halved = type(
+                    kind.__name__, (kind,), {paired: ray.method(num_returns=2)(getattr(kind, paired))}
+                )
                 self._actor_classes[kind] = ray.remote(max_restarts=0, enable_task_events=False, **options)(
                     kind
                 )
@@ -211,6 +216,8 @@ class RaySession:
             undo.callback(setattr, ray_logger, "handlers", list(ray_logger.handlers))
             # Ray prints the news of a lost worker on standard output, which is for the result.
             _patch(undo, ray._private.worker, "print_to_stdstream", lambda *_, **__: None)
+            # Its handler in C++ takes SIGTERM for a crash, and aborts a run that is still saving.
+            _patch(undo, ray._private.ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True)
             undo.callback(ray.shutdown)
             options = {"logging_level": logging.CRITICAL, "log_to_driver": False}
             if self._processes is None:
@@ -278,6 +285,8 @@ def _check_reachable(address: str) -> None:
 def _first_sentences(error: BaseException) -> str:
     if type(error).__name__ == "ActorDiedError" and "Worker exit type" in str(error):
         return "its process ended: it was killed, crashed or ran out of memory"
+    if type(error).__name__ == "ActorUnavailableError":
+        return "its process or its node stopped answering"
     lines = [line.strip() for line in str(error).splitlines() if line.strip()] or [type(error).__name__]
     detail = next((line for line in reversed(lines[1:]) if "Error" in line or "exit" in line), "")
     return f"{lines[0]} {detail}".strip()[:300]

@@ -13,6 +13,7 @@ import numpy as np
 
 from islands.archipelago.backend import Worker
 from islands.archipelago.hosting import halt, halt_after
+from islands.archipelago.parcel import pack_reply, unpack_task
 from islands.compiled.warmup import ensure_compiled
 from islands.errors import RunError
 from islands.problem.encoding import Encoding
@@ -65,14 +66,14 @@ class RayWorker:
             self._worker = Worker(self._worker.encoding)
             self._timer = halt_after(seconds_left, [self._worker])
 
-    def perform(self, task: bytes) -> bytes:
+    def perform(self, task: bytes, *bundles: bytes) -> tuple[bytes, bytes]:
         """Plain pickles go both ways, as arrays from Ray's own would be read-only."""
         with self._busy:
             self._thread = threading.get_ident()
             try:
-                return cloudpickle.dumps(pickle.loads(task)(self._worker))
+                return pack_reply(unpack_task(task, bundles)(self._worker))
             except (Exception, SystemExit) as error:
-                return _pack_error(error)
+                return _pack_error(error), b""
             finally:
                 self._thread = None
 

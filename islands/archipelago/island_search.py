@@ -19,6 +19,8 @@ from islands.evolution.genitor import NO_COST
 from islands.evolution.island import Tours
 from islands.problem.encoding import Encoding
 
+_BUSY = 0.3  # islands that accept a child from this share of their pairings have not stalled
+
 
 @dataclass
 class Round:
@@ -159,6 +161,8 @@ class IslandSearch:
             this.best, this.improved_at, this.converged = int(costs.min()), this.epochs, False
         stage = (this.epochs - this.finishing_since) * interval
         stalled = (this.epochs - this.improved_at) * interval >= patience(self.config, stage, this.finishing)
+        if all(island.replacement == "parent" for island in self._islands):
+            stalled &= sum(reply.accepted for reply in fleet.replies) < _BUSY * len(costs) * interval
         if costs.min() == costs.max() and not any(island.mutation_rate for island in self._islands):
             stalled = this.epochs > 1
         has_finish = any(island.finish for island in self._islands) or self._cost_to_beat() < this.best

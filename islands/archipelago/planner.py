@@ -58,7 +58,7 @@ def expected_seconds(problem: Problem, config: Config) -> float:
 
 def _core_seconds(size: int, tours: int) -> float:
     """To converge, as measured on uniform points."""
-    return 1.2e-6 * tours * size**1.25
+    return 1.1e-6 * tours * size**1.25
 
 
 def _filled(section: Any, **defaults: Any) -> Any:
@@ -128,7 +128,7 @@ def _plan_islands(problem: Problem, config: Config, workers: int, seconds_left: 
 def _best_islands(size: int, workers: int, seconds_left: float | None) -> IslandConfig:
     """With no time limit, one, two and four workers get the same islands and so the same tour."""
     count = workers if seconds_left is not None and workers > 1 else workers * -(-4 // workers)
-    tours = 300 if size <= 1000 else 160
+    tours = 300 if size <= 1000 else 128
     return IslandConfig(
         crossover="eax-single", finish="eax-block", count=count, population=max(20, tours // count)
     )
@@ -137,7 +137,7 @@ def _best_islands(size: int, workers: int, seconds_left: float | None) -> Island
 def _tour_island(island: IslandConfig) -> IslandConfig:
     if island.local_search == "insertion":
         raise InputError("islands[].local_search: insertion is for objectives; use none, 2-opt or 3-opt")
-    children = {"eax-single": 30, "eax-block": 30, "eax-rand": 10, "eax-alpha": 5}
+    children = {"eax-single": 50, "eax-block": 30, "eax-rand": 10, "eax-alpha": 5}
     return _filled(
         island,
         population=50,

@@ -16,7 +16,7 @@ def scaled(island: IslandConfig, scale: float) -> IslandConfig:
 def patience(config: Config, generations: int, finishing: bool) -> float:
     """Generations with no better tour that count as a stall, in a stage that has had so many."""
     if all(registry.is_eax(island.crossover) and island.replacement == "parent" for island in config.islands):
-        return (20 if finishing else 15) + generations / 50
+        return (15 if finishing else 10) + generations / 50
     return 50 + generations / 5
 
 

@@ -176,8 +176,8 @@ def _take_changes(table: EdgeTable, rows: CityTable) -> int:
 
 
 @kernel
-def entropy_loss(table: EdgeTable, edit: Edit) -> float:
-    """How much edge entropy the tours would lose if one of them were edited."""
+def entropy_price(table: EdgeTable, edit: Edit) -> float:
+    """How much edge entropy the tours would lose if one were edited. Next to nothing if they would gain."""
     loss, entropy_of = 0.0, table.entropy_of
     for i in range(0, edit.length, 2):
         leaving = frequency(table, edit.removed[i], edit.removed[i + 1])
@@ -185,7 +185,7 @@ def entropy_loss(table: EdgeTable, edit: Edit) -> float:
         loss += (
             entropy_of[leaving] - entropy_of[leaving - 1] + entropy_of[entering] - entropy_of[entering + 1]
         )
-    return loss
+    return max(loss, 1e-8)
 
 
 @kernel

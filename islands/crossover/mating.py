@@ -40,6 +40,8 @@ class Mating(Struct):
     second: int = 0
     attempt: int = 0  # how many children these parents have had
     cost_to_beat: int = 0  # a child that costs this much or more will be refused
+    # The brood's best gain for each unit of entropy lost, so far. 0 if children go by cost alone.
+    merit_to_beat: float = 0.0
     # True when the child gets local search anyway, so a crossover may use costs at dead ends too.
     memetic: bool = False
     child: Child

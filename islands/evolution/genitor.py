@@ -4,7 +4,7 @@ from enum import IntEnum
 
 from islands.compiled import Cities, Hook, Struct, kernel
 from islands.compiled.random import shuffle, uniform
-from islands.crossover.edge_table import entropy_loss, has_room
+from islands.crossover.edge_table import entropy_price, has_room
 from islands.crossover.mating import Child, Mating, Outcome
 from islands.evolution.population import (
     Population,
@@ -24,7 +24,6 @@ from islands.search.segments import apply_edit
 from islands.search.tour import copy_cities
 
 NO_COST = 2 * UNREACHABLE - 1
-_LEAST_LOSS = 1e-8
 
 
 class Replacement(IntEnum):
@@ -141,7 +140,7 @@ def _merit(genitor: Genitor, outcome: int) -> float:
     if not genitor.by_entropy:
         return gain
     edit = child.edit if outcome == Outcome.EDIT else edit_towards(population, mating.first, child.order)
-    return gain / max(entropy_loss(mating.table, edit), _LEAST_LOSS)
+    return gain / entropy_price(mating.table, edit)
 
 
 @kernel
@@ -150,7 +149,7 @@ def _breed(genitor: Genitor) -> int:
     mating, favourite = genitor.mating, genitor.favourite
     crossing = genitor.crossover_rate >= 1 or uniform(mating.rng) < genitor.crossover_rate
     mating.cost_to_beat = _cost_to_beat(genitor)
-    form, most = Outcome.HOPELESS.value, 0.0
+    form, most, mating.merit_to_beat = Outcome.HOPELESS.value, 0.0, 0.0
     for attempt in range(genitor.brood):
         mating.attempt = attempt
         outcome = _make_child(genitor, crossing)
@@ -160,6 +159,7 @@ def _breed(genitor: Genitor) -> int:
         merit = 0.0 if outcome == Outcome.HOPELESS else _merit(genitor, outcome)
         if merit > most:
             form, most, favourite.cost = outcome, merit, mating.child.cost
+            mating.merit_to_beat = merit * genitor.by_entropy
             if outcome == Outcome.EDIT:
                 copy_edit(mating.child.edit, favourite.edit)
             else:

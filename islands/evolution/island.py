@@ -12,6 +12,7 @@ from islands.crossover import registry
 from islands.crossover.edge_table import EdgeTable, count_tour, has_room
 from islands.crossover.mating import new_child, new_mating
 from islands.crossover.mutation import bind_mutation
+from islands.evolution import assignment
 from islands.evolution.genitor import NO_COST, Genitor, Replacement, evolve
 from islands.evolution.improve import bind_improver
 from islands.evolution.population import (
@@ -118,6 +119,8 @@ class Island:
                 shuffle(mating.rng, order)
             elif encoding.objective is None:
                 nearest_neighbour_tour(walk, order)
+                if index == 0 and encoding.costs.directed and encoding.size <= assignment.MOST_CITIES:
+                    assignment.pull_towards_assignment(encoding, order, mating.rng)
             else:
                 from islands.search import sequence
 

@@ -38,7 +38,7 @@ def _double_bridge(search: LocalSearch) -> int:
     tour, costs = search.tour, search.costs
     a = below(search.rng, costs.size)
     b, c, d = _wander(search, a), _wander(search, a), _wander(search, a)
-    if a == b or a == c or a == d or b == c or b == d or c == d:
+    if (a == b) | (a == c) | (a == d) | (b == c) | (b == d) | (c == d):
         return 0
     for _ in range(2):
         b, c = (b, c) if between(tour, a, b, c, 1) else (c, b)

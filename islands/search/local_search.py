@@ -83,7 +83,7 @@ def _extend_two_opt(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gai
         t5, opened = near.city[t4, k], gain - near.cost[t4, k]
         if opened <= 0:
             break
-        if t5 == t3 or t5 == t1 or t5 == t2:
+        if (t5 == t3) | (t5 == t1) | (t5 == t2):
             continue
         t6 = beside(tour, t5, forward if between(tour, t2, t5, t3, forward) else 1 - forward)
         total = opened + distance(costs, t5, t6) - distance(costs, t6, t1)
@@ -148,10 +148,9 @@ def _improve_edge(search: LocalSearch, t2: int, forward: int) -> int:
             if total > 0:
                 return total
         t4 = beside(tour, t3, forward)
-        if t4 != t1:
-            total = _reopen_loop(search, t1, t2, t3, t4, gain + distance(costs, t4, t3), forward)
-            if total > 0:
-                return total
+        total = _reopen_loop(search, t1, t2, t3, t4, gain + distance(costs, t4, t3), forward)
+        if total > 0:
+            return total
     return 0
 
 

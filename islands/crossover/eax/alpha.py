@@ -56,7 +56,7 @@ def eax_alpha(state: Alpha) -> int:
     if mating.attempt > 0 and (mating.costs.directed or cycles.count == 0):
         return Outcome.EXHAUSTED.value
     a, b = parents(mating)
-    if b.cost < a.cost and assembly.tune == 0:
+    if b.cost < a.cost:
         mating.first, mating.second = mating.second, mating.first
     split(cycles)
     score_cycles(cycles, state.alpha, state.score)

@@ -4,15 +4,20 @@ from islands.compiled import Hook, Struct, kernel
 from islands.crossover.eax.cycles import Cycles, cycle, new_cycles
 from islands.crossover.eax.merge import Merger, merge_subtours, new_merger
 from islands.crossover.eax.subtours import find_subtours
+from islands.crossover.edge_table import entropy_price
 from islands.crossover.mating import Mating, Outcome, parents
+from islands.problem.costs import UNREACHABLE
 from islands.search.edit import record
+
+_MANY_CITIES = 30
 
 
 class Repair(Struct):
     mating: Mating
     merger: Merger
-    # A child that gains nothing before its merges is dropped if it splits off more cities than this.
-    most_split_off: int
+    # Merging is most of EAX's time, and it seldom gains. A hasty repair takes it never to, and so
+    # drops a child as soon as it looks unable to beat its parent or its brothers.
+    hasty: bool
 
 
 class Assembly(Struct):
@@ -21,12 +26,12 @@ class Assembly(Struct):
     repair: Repair
     # A hook, so that the large kernel behind it is compiled once and not into every kind of EAX.
     assemble: Hook
-    tune: float = 0.0
 
 
-def new_assembly(mating: Mating, merge: str, most_split_off: int | None = None) -> Assembly:
-    merger = new_merger(mating.costs, mating.neighbours, merge == "mst")
-    repair = Repair(mating=mating, merger=merger, most_split_off=most_split_off or mating.costs.size)
+def new_assembly(mating: Mating, merge: str, *, hasty: bool = False) -> Assembly:
+    repair = Repair(
+        mating=mating, merger=new_merger(mating.costs, mating.neighbours, merge == "mst"), hasty=hasty
+    )
     return Assembly(mating=mating, cycles=new_cycles(mating), repair=repair, assemble=Hook(_assemble, repair))
 
 
@@ -50,11 +55,16 @@ def choose_cycle(assembly: Assembly, k: int) -> None:
 def _assemble(repair: Repair) -> int:
     mating, subtours = repair.mating, repair.merger.exchanges.subtours
     parent, child = parents(mating)[0], mating.child
-    if child.edit.length == 0:
+    limit = min(mating.cost_to_beat, UNREACHABLE) - child.cost if repair.hasty else UNREACHABLE
+    if child.edit.length == 0 or limit <= 0:
         return Outcome.HOPELESS.value
     find_subtours(subtours, parent, child.edit)
-    split_off = len(parent.order) - subtours.cities[subtours.roots[0]]
-    if child.cost >= mating.cost_to_beat and split_off > repair.most_split_off:
+    costly = repair.hasty and len(parent.order) - subtours.cities[subtours.roots[0]] > _MANY_CITIES
+    if (
+        costly
+        and mating.merit_to_beat > 0
+        and limit <= mating.merit_to_beat * entropy_price(mating.table, child.edit)
+    ):
         return Outcome.HOPELESS.value
-    child.cost += merge_subtours(repair.merger, parent, child.edit)
-    return Outcome.EDIT.value
+    child.cost += merge_subtours(repair.merger, parent, child.edit, limit)
+    return Outcome.EDIT.value if subtours.count == 1 else Outcome.HOPELESS.value

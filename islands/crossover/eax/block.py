@@ -27,6 +27,7 @@ class Block(Struct):
     # The tabu search. Only the cycles in `reached` have meaningful entries, and `is_reached` set.
     reached: Cities
     reached_count: int = 0
+    chosen_size: int = 0
     is_reached: Cities
     chosen: Cities
     best_chosen: Cities
@@ -38,7 +39,7 @@ def bind(mating: Mating, *, alpha: float, merge: str) -> Hook:
     size = mating.costs.size
     by_cycle = "degree unused_size reached is_reached chosen best_chosen chosen_touches tabu_until"
     block = Block(
-        assembly=new_assembly(mating, merge),
+        assembly=new_assembly(mating, merge, hasty=True),
         cuts=np.empty(size, np.int32),
         cycle_cutting=np.empty(size, np.int32),
         touching=np.empty(2 * size, np.int32),
@@ -90,6 +91,7 @@ def _toggle(block: Block, k: int) -> int:
         block.assembly.cycles.start[k],
     )
     block.chosen[k] += sign
+    block.chosen_size += sign * len(cycle(block.assembly.cycles, k))
     for neighbour in block.touching[start : start + block.degree[k]]:
         _reach(block, neighbour)
         block.chosen_touches[neighbour] += sign
@@ -115,13 +117,16 @@ def _grow(block: Block, centre: int) -> None:
     """Leave the best set around the centre in `best_chosen`."""
     cycles, rng = block.assembly.cycles, block.assembly.mating.rng
     _reach(block, centre)
+    block.chosen_size, block.best_chosen[centre] = 0, 1
     loose_ends = _toggle(block, centre)
+    # All the cycles together leave no loose end, but they only turn A into B.
+    largest = block.chosen_size + 3 * (cycles.start[cycles.count] - block.chosen_size) // 4
     for k in block.reached[1 : block.reached_count]:
         if len(cycle(cycles, k)) < len(cycle(cycles, centre)) and below(rng, 2):
             loose_ends += _toggle(block, k)
-    fewest, step, improved_at = loose_ends + 1, 0, 0
+    fewest, step, improved_at = block.degree[centre], 0, 0
     while fewest > 0 and step - improved_at < _PATIENCE:
-        if loose_ends < fewest:
+        if loose_ends < fewest and block.chosen_size <= largest:
             fewest, improved_at = loose_ends, step
             for k in block.reached[: block.reached_count]:
                 block.best_chosen[k] = block.chosen[k]

@@ -1,14 +1,17 @@
 """The cheapest exchange of two edges that joins one subtour to any other."""
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
-from islands.compiled import Cities, CityTable, Flags, Struct, kernel
+from islands.compiled import Cities, CityTable, Flags, Struct, inline_kernel, kernel
 from islands.crossover.eax.subtours import Subtours, new_subtours
-from islands.problem.costs import UNREACHABLE, Costs, distance
+from islands.problem.costs import Costs, distance
 from islands.problem.neighbours import Neighbours
 from islands.search.segments import copy_stretch
 from islands.search.tour import Tour
 
+# A small subtour is searched thoroughly. A large one has so many places to join that a glance will do.
+_SMALL, _THOROUGH, _GLANCE = 30, 10, 5
 _SAMPLE = 8  # cities of a subtour that are tried against every city, when no neighbour is outside
 
 
@@ -21,10 +24,8 @@ class Exchanges(Struct):
     found: CityTable
     members: Cities
     inside: Flags
-    small: int = 30
-    wide: int = 10
-    narrow: int = 5
-    slack: float = 1.0
+    row: int = 0  # the one being searched for, and its cost so far
+    lowest: int = 0
 
 
 def new_exchanges(costs: Costs, neighbours: Neighbours) -> Exchanges:
@@ -48,48 +49,69 @@ def _gather(exchanges: Exchanges, tour: Tour, root: int) -> int:
     return count
 
 
-@kernel
-def _try_pair(exchanges: Exchanges, links: Cities, a: int, c: int, bridge: int, lowest: int, row: int) -> int:
-    """Keep an exchange through a→c, which costs `bridge`, if it is below `lowest`."""
+@inline_kernel
+def _try_pair(
+    exchanges: Exchanges, links: Cities, a: int, c: int, bridge: int, after_a: int, before_a: int
+) -> None:
+    """`bridge` is the cost of a→c, and the other two those of a's own edges."""
     costs = exchanges.costs
-    for i in range(2 - costs.directed):
-        d = links[2 * c + i]
+    for side in range(2 - costs.directed):
+        d = links[2 * c + side]
         opened = bridge - distance(costs, d, c)
-        for j in range(2 - costs.directed):
-            b = links[2 * a + 1 - j]
-            cost = opened - distance(costs, a, b) + distance(costs, d, b)
-            if cost < lowest:
-                found, lowest = exchanges.found, cost
-                found[row, 0], found[row, 1], found[row, 2], found[row, 3] = a, b, c, d
-    return lowest
+        b = links[2 * a + 1]
+        cost = opened - after_a + distance(costs, d, b)
+        if not costs.directed:
+            other = opened - before_a + distance(costs, d, links[2 * a])
+            b, cost = links[2 * a + (other >= cost)], min(cost, other)
+        if cost < exchanges.lowest:
+            exchanges.lowest, found, row = cost, exchanges.found, exchanges.row
+            found[row, 0], found[row, 1], found[row, 2], found[row, 3] = a, b, c, d
 
 
 @kernel
-def _try_neighbours(exchanges: Exchanges, links: Cities, members: Cities, width: int, row: int) -> int:
-    near, lowest = exchanges.neighbours, UNREACHABLE
+def _try_neighbours(exchanges: Exchanges, links: Cities, members: Cities, width: int) -> bool:
+    """Returns whether any neighbour is outside."""
+    costs, near, any_outside = exchanges.costs, exchanges.neighbours, False
     for a in members:
-        for k in range(min(width, near.city.shape[1])):
-            c = near.city[a, k]
-            if not exchanges.inside[c]:
-                lowest = _try_pair(exchanges, links, a, c, near.cost[a, k], lowest, row)
-    return lowest
+        outside = 0
+        for k in range(width):
+            outside |= int(not exchanges.inside[near.city[a, k]]) << k
+        if outside == 0:
+            continue
+        any_outside = True
+        after, before = distance(costs, a, links[2 * a + 1]), distance(costs, links[2 * a], a)
+        while outside:
+            k, outside = trailing_zeros(outside), outside & (outside - 1)
+            if len(members) > _SMALL and near.cost[a, k] - max(after, before) >= exchanges.lowest:
+                break
+            _try_pair(exchanges, links, a, near.city[a, k], near.cost[a, k], after, before)
+    return any_outside
 
 
 @kernel
-def cheapest_exchange(exchanges: Exchanges, tour: Tour, root: int, row: int) -> int:
-    """Write it to `found[row]` and return its cost. The tour's links hold the subtours."""
+def _try_everywhere(exchanges: Exchanges, links: Cities, members: Cities) -> None:
+    costs = exchanges.costs
+    for i in range(0, len(members), len(members) // _SAMPLE + 1):
+        a = members[i]
+        after, before = distance(costs, a, links[2 * a + 1]), distance(costs, links[2 * a], a)
+        for c in range(costs.size):
+            if not exchanges.inside[c]:
+                _try_pair(exchanges, links, a, c, distance(costs, a, c), after, before)
+
+
+@kernel
+def cheapest_exchange(exchanges: Exchanges, tour: Tour, root: int, row: int, limit: int) -> int:
+    """Write it to `found[row]` and return its cost, or `limit` if none is cheaper than that."""
     members = exchanges.members[: _gather(exchanges, tour, root)]
     for city in members:
         exchanges.inside[city] = True
-    width = exchanges.wide if len(members) <= exchanges.small else exchanges.narrow
-    lowest = _try_neighbours(exchanges, tour.links, members, width, row)
-    if lowest == UNREACHABLE:
-        lowest = _try_neighbours(exchanges, tour.links, members, len(tour.order), row)
-    for i in range(0, len(members) if lowest == UNREACHABLE else 0, len(members) // _SAMPLE + 1):
-        for c in range(len(tour.order)):
-            if not exchanges.inside[c]:
-                bridge = distance(exchanges.costs, members[i], c)
-                lowest = _try_pair(exchanges, tour.links, members[i], c, bridge, lowest, row)
+    exchanges.lowest, exchanges.row, widest = limit, row, exchanges.neighbours.city.shape[1]
+    width = min(_THOROUGH if len(members) <= _SMALL else _GLANCE, widest)
+    while not _try_neighbours(exchanges, tour.links, members, width):
+        if width == widest:
+            _try_everywhere(exchanges, tour.links, members)
+            break
+        width = widest
     for city in members:
         exchanges.inside[city] = False
-    return lowest
+    return exchanges.lowest

@@ -5,7 +5,7 @@ import numpy as np
 from islands.compiled import Cities, Longs, Struct, kernel
 from islands.crossover.eax.exchange import Exchanges, cheapest_exchange, new_exchanges
 from islands.crossover.eax.subtours import list_roots, root_of, unite
-from islands.problem.costs import Costs
+from islands.problem.costs import UNREACHABLE, Costs
 from islands.problem.neighbours import Neighbours
 from islands.search.edit import Edit, change_links, record, relink, restore_links
 from islands.search.segments import segment_holding
@@ -65,14 +65,15 @@ def _carry_out(merger: Merger, tour: Tour, edit: Edit, row: int) -> bool:
 
 
 @kernel
-def _merge_smallest(merger: Merger, tour: Tour, edit: Edit) -> int:
+def _merge_smallest(merger: Merger, tour: Tour, edit: Edit, limit: int) -> int:
     subtours = merger.exchanges.subtours
     smallest = subtours.roots[1]
     for root in subtours.roots[: subtours.count]:
         if subtours.cities[root] < subtours.cities[smallest]:
             smallest = root
-    cost = cheapest_exchange(merger.exchanges, tour, smallest, 0)
-    _carry_out(merger, tour, edit, 0)
+    cost = cheapest_exchange(merger.exchanges, tour, smallest, 0, limit)
+    if cost < limit:
+        _carry_out(merger, tour, edit, 0)
     return cost
 
 
@@ -82,7 +83,7 @@ def _merge_all_at_once(merger: Merger, tour: Tour, edit: Edit) -> int:
     subtours, total = merger.exchanges.subtours, 0
     rows = subtours.count
     for row in range(1, rows):
-        merger.cost_of[row] = cheapest_exchange(merger.exchanges, tour, subtours.roots[row], row)
+        merger.cost_of[row] = cheapest_exchange(merger.exchanges, tour, subtours.roots[row], row, UNREACHABLE)
     for row in range(1, rows):
         if _carry_out(merger, tour, edit, row):
             total += merger.cost_of[row]
@@ -90,8 +91,11 @@ def _merge_all_at_once(merger: Merger, tour: Tour, edit: Edit) -> int:
 
 
 @kernel
-def merge_subtours(merger: Merger, tour: Tour, edit: Edit) -> int:
-    """After `find_subtours`: extend the edit so that it leaves one tour, and return the added cost."""
+def merge_subtours(merger: Merger, tour: Tour, edit: Edit, limit: int) -> int:
+    """After `find_subtours`: extend the edit so that it leaves one tour, and return the added cost.
+
+    Gives up when that reaches `limit`, and then the edit is of no use.
+    """
     subtours, cost = merger.exchanges.subtours, 0
     if subtours.count == 1:
         return 0
@@ -99,12 +103,12 @@ def merge_subtours(merger: Merger, tour: Tour, edit: Edit) -> int:
     merger.touches = edit.length
     for i in range(edit.length):
         merger.touched[i] = edit.removed[i]
-    while subtours.count > 1:
+    while subtours.count > 1 and cost < limit:
         listed = subtours.count
         cost += (
             _merge_all_at_once(merger, tour, edit)
             if merger.spanning_tree
-            else _merge_smallest(merger, tour, edit)
+            else _merge_smallest(merger, tour, edit, limit - cost)
         )
         list_roots(subtours, listed)
     for city in merger.touched[: merger.touches]:

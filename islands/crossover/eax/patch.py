@@ -3,6 +3,7 @@
 from islands.compiled import kernel
 from islands.crossover.eax.merge import Merger, merge_subtours
 from islands.crossover.eax.subtours import find_subtours
+from islands.problem.costs import UNREACHABLE
 from islands.search.edit import Edit
 from islands.search.segments import apply_edit
 from islands.search.tour import Tour, has_edge
@@ -24,7 +25,7 @@ def patch(merger: Merger, tour: Tour, edit: Edit, gain: int) -> bool:
         return False
     subtours = merger.exchanges.subtours
     find_subtours(subtours, tour, edit)
-    gain -= merge_subtours(merger, tour, edit)
+    gain -= merge_subtours(merger, tour, edit, UNREACHABLE)
     if gain > 0:
         apply_edit(subtours.segments, tour, edit)
         tour.cost -= gain

@@ -5,11 +5,9 @@ from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, 
 from islands.crossover.eax.cycles import begin_split, trace_cycle
 from islands.crossover.mating import Mating, Outcome
 
-_MOST_SPLIT_OFF = 30
-
 
 def bind(mating: Mating, *, alpha: float, merge: str) -> Hook:
-    return Hook(eax_single, new_assembly(mating, merge, _MOST_SPLIT_OFF))
+    return Hook(eax_single, new_assembly(mating, merge, hasty=True))
 
 
 @kernel

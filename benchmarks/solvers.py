@@ -1,0 +1,89 @@
+"""Runs us or a peer as a process of its own, and measures the whole of it.
+
+As a script, it is that process for the peers that are Python packages.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+
+@dataclass
+class Run:
+    cost: float
+    seconds: float
+    cpu_seconds: float
+    mebibytes: float
+    result: dict | None = None
+
+
+def measure(command):
+    """The output, wall time, processor time and peak memory of a command."""
+    began = time.perf_counter()
+    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise RuntimeError(f"exit {process.returncode}: {command}")
+    return output, time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def islands(*arguments):
+    output, *used = measure([sys.executable, "-m", "islands", *arguments, "--json", "--quiet"])
+    result = json.loads(output)
+    result.pop("tour")
+    return Run(result["cost"], *used, result)
+
+
+def ga_eax(binary, path, trials):
+    """Its seed is fixed, so the trials share one process, and with it the time to read the problem."""
+    with tempfile.TemporaryDirectory() as folder:
+        _, seconds, cpu_seconds, mebibytes = measure([binary, trials, f"{folder}/out", 100, 30, path])
+        rows = Path(folder, "out_Result").read_text().splitlines()
+    return [Run(int(row.split()[1]), seconds / trials, cpu_seconds / trials, mebibytes) for row in rows]
+
+
+def packaged_peer(name, path, seconds, seed, workers):
+    output, *used = measure([sys.executable, __file__, name, path, seconds, seed, workers])
+    return Run(read(path).cost(np.array(json.loads(output.splitlines()[-1]))), *used)
+
+
+def read(path):
+    from islands.formats.load import load_problem
+    from islands.formats.spec import ProblemSpec
+
+    return load_problem(ProblemSpec(file=str(path)))
+
+
+def _fast_tsp(path, seconds, _seed, workers):
+    import fast_tsp
+
+    problem = read(path)
+    cities = np.arange(problem.size)
+    matrix = np.array([problem.edge_costs(np.full(problem.size, city), cities) for city in cities], np.int64)
+    return list(fast_tsp.find_tour(matrix, duration_seconds=seconds, max_threads=workers))
+
+
+def _lkh(path, seconds, seed, _workers):
+    from elkai import _elkai
+
+    # elkai's public call has no time limit. LKH's default candidates take longer than the whole
+    # budget on large problems, so those get the settings that its author recommends for them.
+    text = Path(path).read_text()
+    settings = f"PROBLEM_FILE = :stdin:\nRUNS = 1000\nSEED = {seed}\nTOTAL_TIME_LIMIT = {seconds}\n"
+    if text.count("\n") > 5000:
+        settings += "CANDIDATE_SET_TYPE = POPMUSIC\nINITIAL_PERIOD = 100\n"
+    return [city - 1 for city in _elkai.solve_problem(settings, text)]
+
+
+if __name__ == "__main__":
+    peer, file, limit, *counts = sys.argv[1:]
+    print(json.dumps({"fast-tsp": _fast_tsp, "LKH": _lkh}[peer](file, float(limit), *map(int, counts))))

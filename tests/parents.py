@@ -1,0 +1,47 @@
+"""Small random problems and tours, set up as the GENITOR loop would for a crossover."""
+
+import numpy as np
+
+from islands.compiled.random import stream
+from islands.crossover.edge_table import count_tour, new_edge_table
+from islands.crossover.mating import new_mating
+from islands.problem.costs import UNREACHABLE, tour_cost
+from islands.problem.encoding import encode
+from islands.problem.problem import Problem
+from islands.search.tour import new_tour
+
+KINDS = ["points", "clusters", "symmetric", "directed"]
+
+
+def random_encoding(rng, size, kind):
+    if kind == "points":
+        return encode(Problem.from_points(rng.random((size, 2))))
+    if kind == "clusters":
+        return encode(Problem.from_points(rng.integers(3, size=(size, 2)) * 1000.0))
+    matrix = rng.integers(1, 100, (size, size))
+    return encode(Problem.from_matrix(matrix if kind == "directed" else matrix + matrix.T))
+
+
+def edges_of(order, directed):
+    pairs = zip(map(int, order), map(int, np.roll(order, -1)), strict=True)
+    return {pair if directed else tuple(sorted(pair)) for pair in pairs}
+
+
+def listed_edges(cities, directed):
+    return [
+        pair if directed else tuple(sorted(pair)) for pair in map(tuple, np.reshape(cities, (-1, 2)).tolist())
+    ]
+
+
+def mating_of(encoding, orders, seed=0, elsewhere=()):
+    """The first two orders are the parents. Those `elsewhere` are only in the edge table."""
+    costs = encoding.costs
+    orders = [np.array(order, np.int32) for order in [*orders, *elsewhere]]
+    table = new_edge_table(costs.size, costs.directed, len(orders))
+    table.reserve(costs.size * len(orders))
+    for order in orders:
+        count_tour(table, order, 1)
+    tours = [new_tour(order, tour_cost(costs, order), costs.directed) for order in orders[:2]]
+    mating = new_mating(costs, encoding.neighbours, table, stream(seed), tours)
+    mating.second, mating.cost_to_beat = 1, UNREACHABLE
+    return mating

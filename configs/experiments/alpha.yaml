@@ -5,8 +5,6 @@ problems:
 optima: best-known.csv
 target_gap: 0.05%
 seeds: 10
-restarts: {enabled: false}
-stop: {children: 20000}
 islands: [{crossover: eax-alpha, population: 12, count: 3}]
 sweep:
   islands.0.alpha: [0, 0.5, 1, 1.5, 2]

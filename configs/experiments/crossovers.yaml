@@ -5,8 +5,6 @@ problems:
 optima: best-known.csv
 target_gap: 0.05%
 seeds: 10
-restarts: {enabled: false}
-stop: {children: 20000}
 variants:
   erx: {islands: [{crossover: erx, population: 12, count: 3}]}
   eax-rand: {islands: [{crossover: eax-rand, population: 12, count: 3}]}

@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from islands.archipelago.backends import RAY_WORTHY_SECONDS, usable_cores
@@ -24,13 +25,12 @@ class View(Protocol):
     def note(self, message: str) -> None: ...
 
 
-def compare(design: Design, folder: ExperimentFolder, view: View) -> dict[str, Any]:
+def compare(design: Design, cores: int | None, folder: ExperimentFolder, view: View) -> dict[str, Any]:
     """Returns the summary. However it ends, the tables hold every finished run."""
     done = {key for key, record in folder.records.items() if record["status"] == "ok"}
     waiting = deque(trial for trial in design.trials if trial.key not in done)
     if stale := len(done - {trial.key for trial in design.trials}):
         view.note(f"{stale} finished runs no longer match the experiment; they stay in runs.jsonl only")
-    cores = _cores(design, view)
     if waiting:
         backend = _backend(design, waiting, cores)
         with open_pool(backend, design.runtime.address, cores) as pool:
@@ -51,7 +51,7 @@ def compare(design: Design, folder: ExperimentFolder, view: View) -> dict[str, A
     return summary
 
 
-def _cores(design: Design, view: View) -> int | None:
+def cores_for(design: Design, note: Callable[[str], None]) -> int | None:
     """A cluster counts its own cores, and Ray starts no task without one."""
     asked = design.runtime.workers
     if design.runtime.address:
@@ -59,7 +59,7 @@ def _cores(design: Design, view: View) -> int | None:
     cores = asked or usable_cores()
     if design.is_timed and cores > usable_cores():
         cores = usable_cores()
-        view.note(f"Using {cores} workers, not {asked}: timed runs need a core each")
+        note(f"Using {cores} workers, not {asked}: timed runs need a core each")
     _check_cores(design, cores)
     return cores
 

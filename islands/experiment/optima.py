@@ -39,7 +39,7 @@ class Optima:
         return cls(by_name, table.name)
 
     def of(self, name: str, path: Path | None) -> float | None:
-        """By the end of the file's path, else by its bare name, else by the problem's: files may share that."""
+        """By the end of the file's path, its bare name, and last the problem's, which files may share."""
         parts = PurePosixPath(path.as_posix().casefold()).parts if path else ()
         for key in ("/".join(parts[start:]) for start in range(len(parts))):
             if key in self.by_name:

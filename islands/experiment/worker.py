@@ -24,7 +24,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,  # Ctrl-C is for the caller, which would otherwise record failures
+            process_group=0,  # Ctrl-C is for the caller, which would otherwise record failures
         )
 
     @property

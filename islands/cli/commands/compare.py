@@ -24,11 +24,12 @@ def command(file: str, resume: bool, check: bool, as_json: bool, quiet: bool, **
     from islands.cli.experiment_view import progress_view, summary_text
     from islands.compiled.warmup import ensure_compiled
     from islands.config.settings import Settings
-    from islands.experiment.compare import compare
+    from islands.experiment.compare import compare, cores_for
     from islands.experiment.design import design_experiment
     from islands.experiment.folder import ExperimentFolder, default_folder
 
     design = design_experiment(with_options(Settings.from_file(file), options), file)
+    cores = cores_for(design, announcer(quiet))
     if check:
         show({"runs": len(design.trials)}, f"{design.description}: all can run", as_json)
         return 0
@@ -37,7 +38,7 @@ def command(file: str, resume: bool, check: bool, as_json: bool, quiet: bool, **
         ensure_compiled(announcer(quiet))
         try:
             with progress_view(quiet) as view:
-                summary = compare(design, folder, view)
+                summary = compare(design, cores, folder, view)
         except KeyboardInterrupt:
             if path:
                 say(f"{len(folder.records)} runs are saved; add --out {path} --resume to carry on")

@@ -21,8 +21,8 @@ class IdFinder:
     def find(self, id_: Id) -> int | None:
         text = str(id_)
         if isinstance(self._ids, range):
-            is_known = _INTEGER.fullmatch(text.strip()) and int(text) in self._ids
-            return self._ids.index(int(text)) if is_known else None
+            number = _INTEGER.fullmatch(text.strip())
+            return self._ids.index(int(number[0])) if number and int(number[0]) in self._ids else None
         index = self._exact.get(text)
         return self._normal.get(_normal(text)) if index is None else index
 

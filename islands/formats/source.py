@@ -1,11 +1,13 @@
 """A file's bytes, within the size limits: from a path or standard input, zipped or not."""
 
+import gzip
 import io
 import stat
 import sys
+import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from os import PathLike, fspath
 from pathlib import Path
 from typing import IO, Any
@@ -14,70 +16,51 @@ from islands.errors import InputError
 from islands.problem.limits import MAX_FILE_BYTES, MAX_PIPE_BYTES, check_unzipped
 
 BLOCK = 1 << 20
-_PACKINGS = {b"\x1f\x8b": "gzip", b"PK\3\4": "zip"}
-_PACKED_SUFFIXES = (".gz", ".zip")
+_HEAD = 4096
+_GZIP, _ZIP = b"\x1f\x8b", b"PK\3\4"
+_UNZIPPING_FAULTS = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zipfile.BadZipFile)
 
 
 class Source:
     """Can be read any number of times, a block at a time, so that a large file is never held whole."""
 
     def __init__(self, path: str | PathLike[str]) -> None:
-        self._path = Path(path)
+        is_piped = fspath(path) == "-"
+        self.name, self._path = ("standard input", Path("stdin")) if is_piped else (fspath(path), Path(path))
+        inner = Path(self._path.stem) if self._path.suffix.lower() in (".gz", ".zip") else self._path
+        self.stem, self.suffix = inner.stem, inner.suffix.lower()
+        self.is_workbook = False
         self._held: bytes | None = None  # what came through a pipe
-        self._packing: str | None = None
-        self.name = fspath(path)
-        if self.name == "-":
-            self.name, self._path = "standard input", Path("stdin")
-        with self._named_errors():
-            stored = self._measure(fspath(path) == "-")
-        self.head = self._read_head()
-        self._packing = next((kind for magic, kind in _PACKINGS.items() if self.head.startswith(magic)), None)
-        self.is_workbook = self._packing == "zip" and self._inspect_zip(stored)
-        if self.is_workbook:
-            self._packing = None
-        elif self._packing:
-            unzipped = 0
-            for block in self.blocks():
-                unzipped += len(block)
-                check_unzipped(self.name, unzipped, stored)
-            self.head = self._read_head()
+        self._member: zipfile.ZipInfo | None = None
+        with self._stored_errors():
+            stored = self._hold_standard_input() if is_piped else self._measure()
+            with self._stored() as stream:
+                self.head = stream.read(_HEAD)
+        self._is_gzipped = self.head.startswith(_GZIP)
+        if self._is_gzipped or self.head.startswith(_ZIP):
+            self._inspect_zipped(stored)
         if not self.head:
             raise InputError(f"{self.name}: the file is empty")
 
-    @property
-    def stem(self) -> str:
-        return self._inner_path.stem
-
-    @property
-    def suffix(self) -> str:
-        return self._inner_path.suffix.lower()
-
-    @property
-    def _inner_path(self) -> Path:
-        return Path(self._path.stem) if self._path.suffix.lower() in _PACKED_SUFFIXES else self._path
-
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        with self._named_errors(), ExitStack() as stack:
-            stream = stack.enter_context(
-                self._path.open("rb") if self._held is None else io.BytesIO(self._held)
-            )
-            yield stack.enter_context(_unpacked(stream, self._packing)) if self._packing else stream
+        with self._stored_errors(), self._stored() as stream:
+            yield self._unzipped(stream)
 
     def blocks(self) -> Iterator[bytes]:
         with self.open() as stream:
             while block := stream.read(BLOCK):
                 yield block
 
-    def _read_head(self) -> bytes:
-        with self.open() as stream:
-            return stream.read(4096)
+    def _stored(self) -> IO[bytes]:
+        return self._path.open("rb") if self._held is None else io.BytesIO(self._held)
 
-    def _measure(self, is_standard_input: bool) -> int:
-        if is_standard_input:
-            if sys.stdin is None or sys.stdin.isatty():
-                raise InputError("standard input: nothing is piped in")
-            return self._hold(sys.stdin.buffer)
+    def _unzipped(self, stream: IO[bytes]) -> Any:
+        if self._member is not None:
+            return zipfile.ZipFile(stream).open(self._member)
+        return gzip.open(stream) if self._is_gzipped else stream
+
+    def _measure(self) -> int:
         if "\0" in self.name:
             raise InputError(f"{self.name!r}: no such file")
         status = self._path.stat()
@@ -90,6 +73,11 @@ class Source:
             raise InputError(f"{self.name}: the file is larger than the limit of {MAX_FILE_BYTES >> 30} GiB")
         return status.st_size
 
+    def _hold_standard_input(self) -> int:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("standard input: nothing is piped in")
+        return self._hold(getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode()))
+
     def _hold(self, stream: IO[bytes]) -> int:
         held = io.BytesIO()
         while block := stream.read(BLOCK):
@@ -100,56 +88,47 @@ class Source:
         self._held = held.getvalue()
         return len(self._held)
 
-    def _inspect_zip(self, stored: int) -> bool:
-        """Whether it is a workbook. No member is ever read past the size that it declares here."""
-        import zipfile
+    def _inspect_zipped(self, stored: int) -> None:
+        """Unzips it once and keeps nothing, so that later reading finds it whole and within the limits."""
+        try:
+            with self._stored() as raw:
+                if not self._is_gzipped:
+                    self._choose_member(zipfile.ZipFile(raw), stored)
+                if not self.is_workbook:
+                    stream = self._unzipped(raw)
+                    self.head = stream.read(_HEAD)
+                    while stream.read(BLOCK):
+                        check_unzipped(self.name, stream.tell(), raw.tell())
+        except InputError:
+            raise
+        except _UNZIPPING_FAULTS:
+            raise InputError(f"{self.name}: the zipped data is truncated, damaged or encrypted") from None
 
-        self._packing = None
-        with self.open() as stream, zipfile.ZipFile(stream) as archive:
-            members = _members(archive)
-        self._packing = "zip"
-        check_unzipped(self.name, sum(member.file_size for member in members), stored)
+    def _choose_member(self, archive: zipfile.ZipFile, stored: int) -> None:
+        """No member is ever read past the size that it declares."""
+        members = [
+            m for m in archive.infolist() if not m.filename.endswith("/") and "__MACOSX/" not in m.filename
+        ]
+        check_unzipped(self.name, sum(member.file_size for member in archive.infolist()), stored)
         names = [member.filename for member in members]
         if "[Content_Types].xml" in names:
-            return True
-        if "content.xml" in names:
+            self.is_workbook = True
+        elif "content.xml" in names:
             raise InputError(f"{self.name}: OpenDocument files are not read; save it as .xlsx or .csv")
-        if len(names) != 1:
-            raise InputError(f"{self.name}: the archive holds {len(names)} files; unzip the one to read")
-        return False
+        elif len(members) != 1:
+            raise InputError(f"{self.name}: the archive holds {len(members)} files; unzip the one to read")
+        elif members[0].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(f"{self.name}: the archive uses a rare kind of compression; unzip it first")
+        else:
+            self._member = members[0]
 
     @contextmanager
-    def _named_errors(self) -> Iterator[None]:
+    def _stored_errors(self) -> Iterator[None]:
         try:
             yield
         except FileNotFoundError:
             raise InputError(f"{self.name}: no such file") from None
-        except InputError:
-            raise
-        except Exception as error:
-            if isinstance(error, OSError) and error.strerror:
-                raise InputError(f"{self.name}: cannot be read: {error.strerror.lower()}") from None
-            is_zipped = self._packing or getattr(self, "head", b"").startswith(b"PK")
-            faults = (OSError, EOFError, zlib.error, RuntimeError, ValueError)
-            if is_zipped and (
-                isinstance(error, faults) or type(error).__name__ in ("BadZipFile", "LZMAError")
-            ):
-                raise InputError(
-                    f"{self.name}: the compressed data is truncated, damaged or encrypted"
-                ) from None
-            raise
-
-
-def _members(archive: Any) -> list[Any]:
-    return [m for m in archive.infolist() if not m.is_dir() and not m.filename.startswith("__MACOSX/")]
-
-
-def _unpacked(stream: IO[bytes], packing: str) -> Any:
-    if packing == "gzip":
-        import gzip
-
-        return gzip.open(stream)
-    import zipfile
-
-    archive = zipfile.ZipFile(stream)
-    return archive.open(_members(archive)[0])
+        except OSError as error:
+            raise InputError(
+                f"{self.name}: cannot be read: {(error.strerror or str(error)).lower()}"
+            ) from None

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
@@ -18,6 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _LEGACY = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman"}
+_FOREIGN = re.compile(r"[^\0-\x7f\xa0—–…·•]{4}")  # no Western word has so many accents in a row
 _INVISIBLE = "\ufeff\x1a"  # a byte-order mark, and the end-of-file mark of DOS
 
 
@@ -33,11 +35,12 @@ class Text:
             [_known(encoding, source.name)] if encoding else [marked] if marked else ["utf-8", *_LEGACY]
         )
         for self.encoding in candidates:
+            self._is_guessed = not encoding and self.encoding in _LEGACY
             if self._decodes():
                 break
         else:
             raise self._undecodable()
-        if not encoding and self.encoding in _LEGACY:
+        if self._is_guessed:
             self.notes = (f"text read as {_LEGACY[self.encoding]} (--encoding names another)",)
         with self.open() as stream:
             self.head = visible(stream.read(1 << 16))
@@ -69,6 +72,11 @@ class Text:
                 text = decoder.decode(block)
                 if "\0" in text:
                     raise InputError(f"{self.name}: this is binary data, not text in a format that is read")
+                if self._is_guessed and _FOREIGN.search(text):
+                    cause = (
+                        "the text is neither UTF-8 nor Western; name its encoding, as in --encoding cp1251"
+                    )
+                    raise InputError(f"{self.name}: {cause}")
                 feeds += text.count("\n")
                 returns += 0 if feeds else text.count("\r")
                 self.lines, self.characters = feeds or returns, self.characters + len(text)

@@ -47,20 +47,24 @@ class Parts:
         return f"{self.file}, line {self.line_of[keyword]}" if keyword in self.line_of else self.file
 
     def specification(self) -> Any:
-        entries = (f"{key}: {value}\n" for key, value in self.entries.items() if key != "NAME")
+        # In lower case, no value can be taken for a keyword.
+        entries = (f"{key}: {value.lower()}\n" for key, value in self.entries.items() if key != "NAME")
         return _specification_model().parse("".join(entries) + "EOF\n")
 
 
 @cache
 def _specification_model() -> Any:
     """tsplib95's standard model refuses the weight types that it cannot compute, GEOM among them."""
-    from tsplib95 import fields, models
+    from tsplib95 import fields, models, transformers
+
+    def word(keyword: str) -> Any:
+        return fields.TransformerField(keyword, transformer=transformers.FuncT(func=str.upper))
 
     class Specification(models.Problem):
-        type = fields.StringField("TYPE")
+        type = word("TYPE")
         dimension = fields.IntegerField("DIMENSION")
-        edge_weight_type = fields.StringField("EDGE_WEIGHT_TYPE")
-        edge_weight_format = fields.StringField("EDGE_WEIGHT_FORMAT")
+        edge_weight_type = word("EDGE_WEIGHT_TYPE")
+        edge_weight_format = word("EDGE_WEIGHT_FORMAT")
 
     return Specification
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from islands.errors import InfeasibleError, InputError
 from islands.problem.constraints import Edge
+from islands.problem.description import one_line
 from islands.problem.limits import MAX_MATRIX_CITIES
 from islands.problem.problem import Problem
 
@@ -13,9 +14,9 @@ from islands.problem.problem import Problem
 def check_constraints(problem: Problem, source: str) -> None:
     """Raises InputError where rules contradict each other, and InfeasibleError where roads are lacking."""
     if cause := _clash_of_edges(problem) or _crowded_city(problem) or _closed_too_soon(problem):
-        raise InputError(f"{source}: {cause}")
+        raise InputError(f"{source}: {one_line(cause)}")
     if cause := _lack_of_roads(problem):
-        raise InfeasibleError(f"{source}: no tour exists: {cause}")
+        raise InfeasibleError(f"{source}: no tour exists: {one_line(cause)}")
 
 
 def _named(problem: Problem, edge: Edge) -> str:

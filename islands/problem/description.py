@@ -11,7 +11,12 @@ if TYPE_CHECKING:
 
 
 def describe(problem: "Problem") -> str:
-    return ", ".join([*_costs(problem), *problem.notes, *_rules(problem)])
+    return one_line(", ".join([*_costs(problem), *problem.notes, *_rules(problem)]))
+
+
+def one_line(text: str) -> str:
+    """An id may hold line breaks and terminal codes."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def counted(count: int, one: str, many: str = "") -> str:

@@ -30,5 +30,5 @@ def check_unzipped(name: str, unzipped: int, stored: int) -> None:
     limit = min(MAX_UNZIPPED_BYTES, max(SWELLING_ALLOWANCE, MAX_SWELLING * stored))
     if unzipped > limit:
         raise InputError(
-            f"{name}: it unzips to more than the limit of {limit >> 20} MiB for a file of its size"
+            f"{name}: it unzips past the limit of {limit >> 20} MiB; if it is sound, unzip it first"
         )

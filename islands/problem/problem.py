@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from islands.errors import InputError
 from islands.problem import state
 from islands.problem.constraints import Constraints
+from islands.problem.description import describe, one_line
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric, distances
 from islands.problem.source_table import SourceTable
@@ -110,8 +111,6 @@ class Problem:
     @property
     def description(self) -> str:
         """What was understood, in one line."""
-        from islands.problem.description import describe
-
         return describe(self)
 
     def edge_costs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
@@ -138,7 +137,11 @@ class Problem:
 
     def violation(self, order: ArrayLike) -> str | None:
         """The first rule that `order` breaks, in words. A cycle may be written from any of its cities."""
-        cities, rules, ids = np.asarray(order, np.intp), self.constraints, self.ids
+        cause = self._violation(np.asarray(order, np.intp))
+        return cause and one_line(cause)
+
+    def _violation(self, cities: np.ndarray) -> str | None:
+        rules, ids = self.constraints, self.ids
         if cities.shape != (self.size,) or not np.array_equal(np.sort(cities), np.arange(self.size)):
             return "it does not visit every city once"
         if not self.closed and rules.start not in (None, cities[0]):

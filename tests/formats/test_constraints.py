@@ -22,6 +22,7 @@ ONE_WAY = ",A,B,C,D\nA,0,1,2,3\nB,4,0,5,\nC,6,7,0,8\nD,9,1,2,0\n"
         (POINTS, {"start": "a"}, "did you mean 'A'"),
         (POINTS, {"fixed": ["A"]}, "two ids"),
         (POINTS, {"fixed": ["A,A"]}, "to itself"),
+        (POINTS + '"F\nG",3,3', {"fixed": ["F\nG,F\nG"]}, "F G,F G joins"),
         (POINTS, {"start": "A", "end": "A"}, "round trip"),
         (POINTS, {"fixed": ["A,B"], "forbidden": ["B,A"]}, "A,B is both fixed and forbidden"),
         (POINTS, {"fixed": ["A,B", "C,A", "A,D"]}, "at A (A,B and C,A and A,D)"),

@@ -60,6 +60,7 @@ def test_a_named_encoding(load, refusal):
     assert load("name,x,y\nŁódź,1,2\n".encode("cp1250"), encoding="cp1250").ids == ("Łódź",)
     assert "line 5" in refusal(GLOBE.encode("cp1252"), encoding="utf-8")
     assert "line 6: not valid utf-8" in refusal(GLOBE.encode() + b"\xe9,1,1\n")
+    assert "--encoding" in refusal("name,x,y\nМосква,1,2\n".encode("cp1251"))
     assert "not a known" in refusal(GLOBE, encoding="zip")
 
 

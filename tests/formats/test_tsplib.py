@@ -158,6 +158,7 @@ def test_lines_are_counted_across_blocks(refusal):
         ("DIMENSION: 4", "DIMENSION: four", "line 3"),
         ("DIMENSION: 4", "DIMENSION: 0", "line 3"),
         ("TYPE: TSP", "TYPE: SOP", "line 2: TYPE SOP"),
+        ("TYPE: TSP", "TYPE: PROTOTYPE", "line 2: TYPE PROTOTYPE"),
         ("EUC_2D", "XRAY1", "line 4: EDGE_WEIGHT_TYPE XRAY1"),
         ("EUC_2D", "EUC_3D", "3 coordinates"),
         ("EDGE_WEIGHT_TYPE: EUC_2D\n", "", "EDGE_WEIGHT_TYPE is missing"),

@@ -49,10 +49,8 @@ def choose_columns(layout: Layout, spec: ProblemSpec) -> Columns:
     if not pairs or (wants_degrees and not are_degrees):
         listed = ", ".join(shown(headings[c]) if c < len(headings) else str(c + 1) for c in coordinates)
         notes = (f"{'latitude, longitude' if wants_degrees else 'coordinates'} in columns {listed}",)
-    labels = [column for column in labels if column not in coordinates]
-    return Columns(
-        coordinates, are_degrees or wants_degrees, *((None, ()) if by_row else (id_, labels)), notes
-    )
+    labels = [column for column in labels if column not in coordinates and not by_row]
+    return Columns(coordinates, are_degrees or wants_degrees, None if by_row else id_, labels, notes)
 
 
 def _column(name: int | str, headings: list[str], layout: Layout, option: str) -> int:

@@ -20,6 +20,7 @@ MAX_TIMES = 10_000_000
 """Jobs × machines."""
 
 _JOB_HEADING = re.compile(r"(?i)((jobs?|order|task|part|item|product)[\W_]*)?(id|name|no|nr|number|#)?\.?")
+_TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum)\W*")
 
 
 def read_flowshop_table(table: Table, spec: ProblemSpec, name: str) -> Problem:
@@ -51,6 +52,10 @@ def read_flowshop_table(table: Table, spec: ProblemSpec, name: str) -> Problem:
     for index in np.flatnonzero((times < 0) | (times >= LONGEST_TIME))[:1]:
         raise InputError(f"{place(index)}: a time must be finite and not negative, not {shown(cells[index])}")
     machines = [(header and header.cell(column)) or str(number) for number, column in enumerate(columns, 1)]
+    if any(map(_TOTAL.fullmatch, machines)):
+        raise InputError(
+            f"{table.place((header or rows[0]).number)}: a column of totals is no machine; remove it"
+        )
     shop = FlowShop(times.reshape(len(rows), -1), machines)
     return Problem(name, _ids(table, rows, id_column), objective=shop, notes=(*reader.notes, *layout.notes))
 
@@ -77,11 +82,13 @@ def _id_column(layout: Layout, spec: ProblemSpec, left: int) -> int | None:
         if wanted in map(str, range(1, layout.body[0].width + 1)):
             return int(wanted) - 1
         raise InputError(f"{table.name}: --id-column {shown(str(spec.id_column))} names no column")
+    for column in range(left, header.width if header else 0):
+        if header and _JOB_HEADING.fullmatch(header.cell(column)) and (header.cell(column) or column == left):
+            return column
+    for column in range(left, layout.body[0].width):
+        if 2 * sum(is_number(row.cell(column)) for row in layout.body) < len(layout.body):
+            return column
     firsts = [row.cell(left) for row in layout.body]
-    if 2 * sum(map(is_number, firsts)) < len(firsts) or (
-        header and _JOB_HEADING.fullmatch(header.cell(left))
-    ):
-        return left
     if len(firsts) > 2 and _counts(firsts):
         raise InputError(
             f"{table.place(layout.body[0].number, left)}: this column could number the jobs or hold times; "
@@ -102,5 +109,7 @@ def _ids(table: Table, rows: list[Row], column: int | None) -> Sequence[Id]:
         if (name := row.cell(column)) in seen:
             cause = f"the job {shown(name)} is listed twice" if name else "the job has no name"
             raise InputError(f"{table.place(row.number, column)}: {cause}")
+        if _TOTAL.fullmatch(name):
+            raise InputError(f"{table.place(row.number)}: a row of totals is no job; remove it")
         seen.add(name)
     return tuple(row.cell(column) for row in rows)

@@ -106,6 +106,7 @@ def test_our_lower_limit_against_taillards(flowshop_dir):
         ("saw,drill\n3,1.5\n1,5\n4,2\n", {}, [1, 2, 3]),
         ("\ufeffWeek 12;;\nJob;saw;drill\n007;3;1,5\n\n12;1;5\n9;4;2\n", {}, ["007", "12", "9"]),
         ("a,3,1.5\nb,1,5\nc,4,2\n", {}, ["a", "b", "c"]),
+        ("saw,drill,job\n3,1.5,7\n1,5,8\n4,2,9\n", {}, ["7", "8", "9"]),
         ("job,1,2\na,3,1.5\nb,1,5\nc,4,2\n", {}, ["a", "b", "c"]),
         (",0,1\n0,3,1.5\n1,1,5\n2,4,2\n", {}, ["0", "1", "2"]),
         ("1,3,1.5\n2,1,5\n3,4,2\n", {"id_column": 1}, ["1", "2", "3"]),
@@ -126,6 +127,8 @@ def test_tables_as_people_save_them(load, text, options, ids):
         ("3,1\n1,-5\n4,2\n", {"format": "flowshop"}, "line 2, column 2: a time must be"),
         ("3,1\n1,\n4,2\n", {"format": "flowshop"}, "line 2, column 2: the cell is empty"),
         ("1,3,1\n2,1,5\n3,4,2\n", {"format": "flowshop"}, "--id-column 1 or --id-column none"),
+        ("a,3,1\nb,1,5\nTotal,4,6\n", {"format": "flowshop"}, "line 3: a row of totals"),
+        ("job,saw,sum\na,3,3\nb,1,1\n", {"format": "flowshop"}, "line 1: a column of totals"),
         ("a,3,1\na,1,5\n", {"format": "flowshop"}, "line 2, column 1: the job 'a' is listed twice"),
         (
             LINE.replace("machines", "machnes"),

@@ -21,7 +21,7 @@ def compare_variants(rows: list[Row], against: Mapping[str, Yardstick], variants
     pairs = list(itertools.combinations(variants, 2))
     if len(variants) > MOST_FOR_ALL_PAIRS:
         pairs = pairs[: len(variants) - 1]
-    tests = []
+    tests: list[Row] = []
     for scope, (a, b) in itertools.product(scopes_of(list(against)), pairs):
         differences = [
             difference

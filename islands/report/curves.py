@@ -82,7 +82,8 @@ def draw_time_to_target(
 
 
 def per_cent_above(costs: np.ndarray, floor: float) -> np.ndarray:
-    return 100 * (costs - floor) / abs(floor)
+    """Rounded, as a logarithmic axis would magnify the search's own rounding of real costs."""
+    return np.round(100 * (costs - floor) / abs(floor), 5)
 
 
 def _held(run: np.ndarray, grid: np.ndarray) -> np.ndarray:

@@ -119,7 +119,7 @@ def _gaps(record: Record, yardstick: Mapping[str, Any], column: int) -> np.ndarr
     end = [record["seconds"], record["children"], record["cost"]]
     trace, reference = np.array([*record["trace"], end], float), yardstick["reference"]
     gaps = curves.per_cent_above(trace[:, 2], reference) if reference else trace[:, 2]
-    return np.column_stack([trace[:, column], gaps.round(7)])
+    return np.column_stack([trace[:, column], gaps])
 
 
 def _time_to_target(record: Record, yardstick: Mapping[str, Any], column: int) -> float | None:

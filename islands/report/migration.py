@@ -39,10 +39,10 @@ def draw_migration(ax: Axes, sent: Mapping[tuple[int, int], int], colours: Seque
         ax.add_patch(arrow)
         if len(sent) <= 12:
             step = places[target] - places[source]
-            middle = places[source] + step / 2 + 0.075 * np.array([-step[1], step[0]])
+            x, y = places[source] + step / 2 + 0.075 * np.array([-step[1], step[0]])
             box = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
-            ax.text(*middle, s=f"{tours:,}", ha="center", va="center", fontsize=9, color=INK, bbox=box)
-    ax.scatter(*places.T, s=diameter**2, c=list(colours), zorder=3)
+            ax.text(x, y, f"{tours:,}", ha="center", va="center", fontsize=9, color=INK, bbox=box)
+    ax.scatter(places[:, 0], places[:, 1], s=diameter**2, c=list(colours), zorder=3)
     for island, (x, y) in enumerate(places):
         ax.text(x, y, str(island), ha="center", va="center_baseline", color="white", fontweight="bold")
     ax.set(xlim=(-1.3, 1.3), ylim=(min(places[:, 1].min(), -0.5) - 0.25, 1.25), aspect="equal")

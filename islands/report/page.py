@@ -51,7 +51,7 @@ def picture(draw: Draw, label: str) -> Markup:
         draw(ax)
         canvas.draw()
     image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()).convert("RGB")
-    left, top, right, bottom = ax.get_window_extent().extents.round()
+    left, top, right, bottom = map(round, ax.get_window_extent().extents)
     image = image.crop(
         (0, top, image.width, bottom) if right - left < bottom - top else (left, top, right, bottom)
     )

@@ -37,7 +37,7 @@ def browse(tmp_path):
     def look(page, width):
         harness, height = tmp_path / "harness.html", 3000
         harness.write_text(HARNESS % (width, height, html.escape(page.read_text("utf-8"))), "utf-8")
-        command = [browser, *OFFLINE, f"--user-data-dir={tmp_path / f'profile-{width}'}"]
+        command = [browser, *OFFLINE, "--hide-scrollbars", f"--user-data-dir={tmp_path / f'profile-{width}'}"]
         command += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
         command += [f"--window-size={width},{height}", f"--screenshot={tmp_path / f'{width}.png'}"]
         done = subprocess.run([*command, "--dump-dom", harness.as_uri()], capture_output=True, timeout=200)

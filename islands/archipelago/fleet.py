@@ -51,7 +51,13 @@ class Fleet:
         self._changes = self.table.add_and_net(rows)
 
     def advance(
-        self, backend: Backend, crossovers: list[Any], epoch: int, best: int, guest: Tours | None
+        self,
+        backend: Backend,
+        crossovers: list[Any],
+        epoch: int,
+        generations: int,
+        best: int,
+        guest: Tours | None,
     ) -> None:
         """Deliver the last epoch's elites, and a guest to the first island, and breed."""
         migration = self._config.migration
@@ -65,9 +71,7 @@ class Fleet:
             moved, copies = (arrivals, None) if migration.mode == "move" else (None, arrivals)
             orders.append(Orders(crossover, moved, guest if guest is not None and number == 0 else copies))
         changes = self._changes if self._config.sharing.edge_table else self._changes[:0]
-        self._call(
-            backend, orders, lambda share: partial(host.advance, changes, share, migration.interval, best)
-        )
+        self._call(backend, orders, lambda share: partial(host.advance, changes, share, generations, best))
 
     def _arrivals(self, senders: list[int]) -> Tours | None:
         if len(set(senders)) < 2:

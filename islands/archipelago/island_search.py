@@ -19,6 +19,7 @@ from islands.evolution.genitor import NO_COST
 from islands.evolution.island import Tours
 from islands.problem.encoding import Encoding
 
+_FINISHING_INTERVAL = 5
 _BUSY = 0.3  # islands that accept a child from this share of their pairings have not stalled
 
 
@@ -27,9 +28,9 @@ class Round:
     number: int = 0
     epochs: int = 0  # 0 until its islands are founded
     best: int = NO_COST
-    improved_at: int = 0
     finishing: bool = False
-    finishing_since: int = 0
+    generations: int = 0  # these two count from the start of the round, and again from its finish
+    improved_at: int = 0
     converged: bool = False
     seconds: float = 0.0  # only sizes the next round, and only under a time limit
 
@@ -92,7 +93,9 @@ class IslandSearch:
         else:
             fleet = self._fleet
             crossovers = [pair[this.finishing] for pair in self._crossovers]
-            fleet.advance(backend, crossovers, this.epochs, self._cost_to_beat(), self._guest())
+            fleet.advance(
+                backend, crossovers, this.epochs, self._interval(), self._cost_to_beat(), self._guest()
+            )
         this.seconds += time.monotonic() - began
         self._take_in(fleet)
         if len(fleet.replies) < len(self._islands) or any(NO_COST in reply.costs for reply in fleet.replies):
@@ -137,12 +140,18 @@ class IslandSearch:
             self.config = self.config.model_copy(update={"restarts": restarts})
         self._round, self._fleet = Round(last.number + 1), None
 
+    def _interval(self) -> int:
+        """Generations to an epoch. Those of the finish are far slower, as their children are large."""
+        interval = self.config.migration.interval or 1
+        return min(interval, _FINISHING_INTERVAL) if self._round.finishing else interval
+
     def _guest(self) -> Tours | None:
-        """The best earlier tour joins a round only for its finish, when it can no longer take over."""
+        """A warm start joins at once. An earlier round's best waits for the finish, lest it take over."""
         this, best = self._round, self._best
-        if best and this.finishing and this.epochs == this.finishing_since and best.cost < this.best:
-            return Tours(best.order[None], np.array([best.cost]))
-        return None
+        due = this.finishing and this.generations == 0 if this.number else this.epochs == 1
+        return (
+            Tours(best.order[None], np.array([best.cost])) if due and best and best.cost < this.best else None
+        )
 
     def _take_in(self, fleet: Fleet) -> None:
         for number, reply in enumerate(fleet.replies):
@@ -154,20 +163,21 @@ class IslandSearch:
 
     def _judge(self, fleet: Fleet) -> None:
         """Move on to the finish, and then to the end of the round, as the best stops falling."""
-        this, interval = self._round, self.config.migration.interval or 1
-        this.epochs += 1
+        this, generations = self._round, self._interval() if self._round.epochs else 0
+        this.epochs, this.generations = this.epochs + 1, this.generations + generations
         costs = np.concatenate([reply.costs for reply in fleet.replies])
         if costs.min() < this.best:
-            this.best, this.improved_at, this.converged = int(costs.min()), this.epochs, False
-        stage = (this.epochs - this.finishing_since) * interval
-        stalled = (this.epochs - this.improved_at) * interval >= patience(self.config, stage, this.finishing)
-        if all(island.replacement == "parent" for island in self._islands):
-            stalled &= sum(reply.accepted for reply in fleet.replies) < _BUSY * len(costs) * interval
+            this.best, this.improved_at, this.converged = int(costs.min()), this.generations, False
+        stalled = this.generations - this.improved_at >= patience(
+            self.config, this.generations, this.finishing
+        )
         if costs.min() == costs.max() and not any(island.mutation_rate for island in self._islands):
             stalled = this.epochs > 1
+        if all(island.replacement == "parent" for island in self._islands):
+            stalled &= sum(reply.accepted for reply in fleet.replies) < _BUSY * len(costs) * generations
         has_finish = any(island.finish for island in self._islands) or self._cost_to_beat() < this.best
         if stalled and has_finish and not this.finishing:
-            this.finishing, this.finishing_since, this.improved_at = True, this.epochs, this.epochs
+            this.finishing, this.generations, this.improved_at = True, 0, 0
         elif stalled:
             this.converged = True
 

@@ -60,14 +60,22 @@ def largest_scale(size: int, config: Config) -> float:
     return max(1.0, (available() / 2 - fixed) / max(growing, 1))
 
 
-def check_fits(size: int, config: Config, workers: int) -> None:
+def _needed(size: int, config: Config, workers: int) -> float:
     fixed, growing = _parts(size, config, workers)
-    needed = fixed + growing * max(config.restarts.scales, default=1.0)
-    if needed > 1 << 29 and needed > (there := available()):
+    return fixed + growing * max(config.restarts.scales, default=1.0)
+
+
+def fits(size: int, config: Config, workers: int) -> bool:
+    needed = _needed(size, config, workers)
+    return needed < 1 << 28 or needed < available()
+
+
+def check_fits(size: int, config: Config, workers: int) -> None:
+    if not fits(size, config, workers):
         lower = "regions.size or regions.populations"
         if config.method != "regions":
             lower = "islands[].population or islands[].count, or set method: regions"
         raise InputError(
-            f"this configuration needs about {needed / 2**30:,.1f} GiB of memory for {size:,} cities, "
-            f"and there are {there / 2**30:,.1f} GiB; lower {lower}"
+            f"this configuration needs about {_needed(size, config, workers) / 2**30:,.1f} GiB of memory for "
+            f"{size:,} cities, and there are {available() / 2**30:,.1f} GiB; lower {lower}"
         )

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from islands.archipelago import exact_search, sweeps
-from islands.archipelago.memory import check_fits
+from islands.archipelago.memory import check_fits, fits
 from islands.config.schema import Config, IslandConfig, Section
 from islands.crossover import registry
 from islands.errors import InputError
@@ -14,9 +14,10 @@ if TYPE_CHECKING:
     from islands.problem.encoding import Encoding
 
 SMALLEST_SEARCH = 5
-_PILOT = 24  # tours in the first round under a time limit, which measures the machine and the problem
-_REGIONS_FROM = 150_000  # cities, when there is no time limit
-_REGION_SIZE = 2000
+_PILOT = 24  # tours in a first round that gives a good tour early, and times the machine on the problem
+_FEWEST_TOURS, _FEWEST_ON_AN_ISLAND = 18, 6  # where fewer would converge in time, regions do better
+_VERY_LARGE = 150_000  # cities
+_REGION_SIZES = 1000, 5000
 
 
 def plan(problem: Problem, config: Config, workers: int, seconds_left: float | None) -> Config:
@@ -51,14 +52,14 @@ def expected_seconds(problem: Problem, config: Config) -> float:
     if config.stop.time_limit is not None:
         return config.stop.time_limit
     if config.method == "regions":
-        return problem.size * 2e-4
+        return problem.size * 1.8e-4
     tours = sum(island.count * (island.population or 0) for island in config.islands)
     return _core_seconds(problem.size, tours) / 2
 
 
 def _core_seconds(size: int, tours: int) -> float:
-    """To converge, as measured on uniform points."""
-    return 1.1e-6 * tours * size**1.25
+    """To converge, as measured on TSPLIB's larger problems."""
+    return tours * (1e-5 * size + 2e-11 * size**2)
 
 
 def _filled(section: Any, **defaults: Any) -> Any:
@@ -81,21 +82,40 @@ def _method(problem: Problem, config: Config, workers: int, seconds_left: float 
         return "islands"
     if exact_search.fits(problem):
         return "exact"
-    if problem.points is None or problem.size < 2 * _REGION_SIZE:
+    if problem.points is None or problem.size < 4 * _REGION_SIZES[0]:
         return "islands"
     if seconds_left is None:
-        return "regions" if problem.size >= _REGIONS_FROM else "islands"
-    return "regions" if _core_seconds(problem.size, 2 * _PILOT) > seconds_left * workers else "islands"
+        return "regions" if problem.size >= _VERY_LARGE else "islands"
+    needed = max(_FEWEST_TOURS, _FEWEST_ON_AN_ISLAND * workers) * (6 if problem.size >= _VERY_LARGE else 1)
+    if _affordable_tours(problem.size, workers, seconds_left) < needed:
+        return "regions"
+    return (
+        "islands"
+        if fits(problem.size, _plan_islands(problem, config, workers, seconds_left), workers)
+        else "regions"
+    )
+
+
+def _affordable_tours(size: int, workers: int, seconds: float) -> float:
+    return seconds * workers / _core_seconds(size, 1)
+
+
+def _first_round(island: IslandConfig, size: int, workers: int, seconds: float) -> float:
+    """Its scale: a pilot if there is time for more after it, else what should converge with time to spare."""
+    affordable = _affordable_tours(size, workers, seconds)
+    tours = min(_PILOT, affordable / 7) if affordable >= 80 else 0.7 * affordable
+    return round(min(1.0, max(tours / island.count, _FEWEST_ON_AN_ISLAND) / (island.population or 1)), 3)
 
 
 def _plan_regions(problem: Problem, config: Config, workers: int, seconds_left: float | None) -> Config:
     """The first island given, if any, says how each region is bred."""
-    batch = max(8 * max(workers, 4), problem.size // 16_000)
-    regions = _filled(config.regions, size=_REGION_SIZE, batch=batch)
+    cores = max(workers, 4)
+    size = min(max(problem.size // cores + 1, _REGION_SIZES[0]), _REGION_SIZES[1])
+    regions = _filled(config.regions, size=size, batch=4 * cores)
     if seconds_left is None and not regions.populations:
         regions = regions.model_copy(update={"populations": sweeps.UNTIMED})
     island = config.islands[0] if config.islands else IslandConfig(crossover="eax-single", finish="eax-block")
-    islands = (_tour_island(island.model_copy(update={"count": 1})),)
+    islands = (_tour_island(_filled(island, children=30).model_copy(update={"count": 1})),)
     return config.model_copy(update={"regions": regions, "islands": islands})
 
 
@@ -110,12 +130,15 @@ def _plan_islands(problem: Problem, config: Config, workers: int, seconds_left: 
     else:
         if not islands:
             islands = (_best_islands(problem.size, workers, seconds_left),)
-            tours = islands[0].count * (islands[0].population or 0)
             if seconds_left is not None and not restarts.scales and restarts.enabled:
-                restarts = restarts.model_copy(update={"scales": (round(min(1.0, _PILOT / tours), 3),)})
+                restarts = restarts.model_copy(
+                    update={"scales": (_first_round(islands[0], problem.size, workers, seconds_left),)}
+                )
         islands = tuple(_tour_island(island) for island in islands)
         interval = (
-            max(5, problem.size // 1000) if all(registry.is_eax(one.crossover) for one in islands) else 5
+            min(max(5, problem.size // 1000), 100)
+            if all(registry.is_eax(one.crossover) for one in islands)
+            else 5
         )
         migration = _filled(config.migration, interval=interval)
     smallest = min(island.population or 0 for island in islands)

@@ -92,9 +92,7 @@ class RegionSearch:
             sweep.number, sweep.done, sweep.seconds = sweep.number + 1, 0, 0.0
             self._cells = self._cut()
         if sweep.number == len(regions.populations):
-            chosen = next_population(
-                self._encoding.size, backend.workers, regions.populations, seconds, backend.seconds_left()
-            )
+            chosen = next_population(regions.populations, seconds, backend.seconds_left())
             regions = regions.model_copy(update={"populations": (*regions.populations, chosen)})
             self.config = self.config.model_copy(update={"regions": regions})
 

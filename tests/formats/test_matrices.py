@@ -65,6 +65,8 @@ def test_plain_columns_titles_and_padding(load):
         table(matrix, separator="  "),
         table(matrix, above=words, beside=words, separator=" "),
         table(matrix, above=LABELS["from 0"](5)),
+        table(matrix, above=["101", "7", "55", "30", "2"]),
+        table(matrix, beside=LABELS["from 1"](5)),
         "5\n" + table(matrix, separator=" "),
         "Minutes by van,,\n\n" + table(matrix).replace("\n", ",,\r\n\r\n"),
         "".join(f",{line}\n" for line in table(matrix, above=words, beside=words).splitlines()),

@@ -40,6 +40,8 @@ def choose_columns(layout: Layout, spec: ProblemSpec) -> Columns:
     if not headings:
         is_text = [not is_number(cell) and bool(cell.strip()) for cell in layout.body[0].cells]
         labels = [column for column, text in enumerate(is_text) if text and column not in coordinates][:1]
+    elif not labels and 0 not in _numeric(layout) and 0 not in columns_for("note", headings):
+        labels = [0] if len({row.cell(0) for row in layout.body}) == len(layout.body) else []
     named = [headings[column] if column < len(headings) else "" for column in coordinates]
     pairs = pairs_named(named)
     are_degrees = ("latitude", "longitude") in pairs and len(coordinates) == 2

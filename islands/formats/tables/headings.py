@@ -13,6 +13,7 @@ _ROLES = {
     "z": "z zcoord zcoordinate coordz zpos posz",
     "id": "id identifier",
     "name": "name nom nombre nome naam",
+    "note": "note notes comment comments remark remarks description info type category",
     "label": "label node city town place stop site location station address customer client store shop point "
     "title code key ref no nr number index stadt ort kunde ville ciudad",
 }

@@ -56,6 +56,10 @@ def find_frame(layout: Layout, spec: ProblemSpec) -> Frame:
     firsts = [row.cell(margin) for row in body]
     words = sum(bool(cell) and not is_number(cell) for cell in firsts[1:])
     has_row_labels = 2 * words >= len(body) or bool(headings and _heads_the_labels(headings, firsts, layout))
+    if not headings and max(row.width for row in body) - margin > len(body):
+        has_row_labels |= _are_numbers_of_cities(
+            firsts, [row.cell(margin + 1 + i) for i, row in enumerate(body)]
+        )
     # R and plain columns leave out the corner cell.
     has_corner = has_row_labels and bool(headings) and not _lacks_corner(headings, body, margin, layout)
     return Frame(layout, margin + has_row_labels, has_row_labels, headings[has_corner:], notes)
@@ -107,6 +111,12 @@ def _countings(count: int) -> list[list[str]]:
     return [[str(number) for number in range(first, first + count)] for first in (0, 1)]
 
 
+def _are_numbers_of_cities(cells: list[str], diagonal: list[str]) -> bool:
+    """Distinct whole numbers, without which the diagonal is all zeros."""
+    is_zero = all(cell and not cell.strip("0.,") for cell in diagonal)
+    return is_zero and len(diagonal) > 3 and len(set(cells)) == len(cells) and all(map(str.isdecimal, cells))
+
+
 def _holds_labels(layout: Layout, first: Row, rest: list[Row], margin: int) -> bool | None:
     """Whether a first row with numbers in it is made of labels; None if it is taken not to be, but might."""
     cells = [cell.strip() for cell in first.cells[margin : first.width]]
@@ -119,6 +129,8 @@ def _holds_labels(layout: Layout, first: Row, rest: list[Row], margin: int) -> b
             _is_like_a_diagonal(r.cell(margin + i)) for i, r in enumerate(rest)
         ):
             return True  # pandas numbers the columns
+        if _are_numbers_of_cities(cells, [row.cell(margin + i) for i, row in enumerate(rest)]):
+            return True
     if not cells or is_number(cells[0]) or not all(labels):
         return False
     if labels[: len(rest)] != firsts and sorted(labels) != sorted(firsts):

@@ -49,7 +49,7 @@ def read_points(layout: Layout, spec: ProblemSpec, name: str, columns: Columns |
             f"{table.name}: --metric {metric} needs a latitude and a longitude, not three columns"
         )
     points = checked_points(points, metric, place)
-    ids, id_notes = _ids(packed, header, columns, place, len(numbers))
+    ids, id_notes = _ids(packed, header if layout.header else [], columns, place, len(numbers))
     kept = [column for column, cells in enumerate(packed) if cells.strip("\0 ") or header[column]]
     names = tuple(header[column] or f"column {column + 1}" for column in kept)
     source = SourceTable(names, tuple(packed[column] for column in kept))

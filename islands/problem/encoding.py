@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from islands.compiled import Cities
 from islands.problem.costs import Costs, Kind
+from islands.problem.detours import slope_missing_roads
 from islands.problem.encode_matrix import encode_matrix
 from islands.problem.encode_points import encode_points
 from islands.problem.encode_rules import encode_rules
@@ -32,6 +33,7 @@ class Encoding:
     start: int | None = None  # as the user's indexes
     end: int | None = None
     initial_order: Cities | None = None
+    is_exact: bool = False  # every tour is feasible, and `in_user_units` gives its cost with no rounding
     true_costs: np.ndarray | None = None  # of a small problem, by the user's indexes
 
     @property
@@ -87,9 +89,11 @@ def encode(problem: Problem) -> Encoding:
             assert problem.points is not None and problem.metric is not None
             costs, units, longest, cities = encode_points(problem.points, problem.metric, whole, rules.open)
         fixed = encode_rules(costs, rules, _inverse(cities), longest)
+        sloped = problem.matrix is not None and slope_missing_roads(costs)
         encoding = Encoding(
             costs, cities, None, units, longest, fixed, rules.start, rules.end, true_costs=true_costs
         )
+        encoding.is_exact = whole and not (units.error or costs.penalty or sloped)
     if problem.initial_tour is not None:
         encoding.initial_order = encoding.from_user(problem.initial_tour)
     return encoding

@@ -121,12 +121,24 @@ def test_a_street_and_the_globe_both_keep_their_digits(spread):
 def test_a_tour_of_penalties_cannot_overflow():
     size = 50_000
     order = np.arange(size)
-    chain = list(zip(order[:-1], order[1:], strict=True))
+    chain = [(city, city + 1) for city in range(size - 1)]
     points = Problem.from_points(np.random.default_rng(7).random((size, 2)))
     for rules in (Constraints(fixed=chain), Constraints(forbidden=chain)):
         encoding = encode(replace(points, constraints=rules))
         assert 2**58 < abs(encoded_cost(encoding, order)) < 2**61
         assert encoding.costs.penalty > 1000 * encoding.longest
+
+
+@pytest.mark.parametrize("no_road", [np.inf, 10**9])
+def test_a_missing_road_costs_more_the_longer_the_way_round(no_road):
+    apart = np.abs(np.arange(300)[:, None] - np.arange(300))
+    encoding = encode(Problem.from_matrix(np.where(apart == 1, 5, no_road)))
+    table = encoded_matrix(encoding)
+    assert (table == table.T).all()
+    assert (table[apart == 1] == 5).all()
+    assert (np.diff(table[0, 2:200]) == 5).all()
+    assert 300 * 5 < table[apart > 1].min() < table.max() <= no_road
+    assert not encoding.is_exact
 
 
 def test_identical_points_cost_nothing():

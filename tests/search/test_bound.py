@@ -54,7 +54,7 @@ def test_it_never_passes_the_optimum_and_mostly_meets_it():
     assert met > 0.9 * solvable
 
 
-def test_only_an_optimal_tour_meets_it():
+def test_it_never_passes_the_exact_solver_at_twelve_cities():
     rng = np.random.default_rng(2)
     for _ in range(40):
         problem = random_problem(rng, 12)

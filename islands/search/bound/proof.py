@@ -83,4 +83,4 @@ def decoded(encoded: float, encoding: Encoding, whole: bool) -> Bound:
     if whole:
         return Bound(math.ceil(value), complete=False)
     # Costs are correctly rounded sums, and rounding keeps order.
-    return Bound(float(value), complete=False, rounding=float(2 * error))
+    return Bound(float(value), complete=False, rounding=float(min(2 * error, abs(value) / 10**9)))

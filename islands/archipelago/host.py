@@ -48,7 +48,7 @@ class Host:
         island = self.islands[number]
         island.genitor.children = island.genitor.accepted = 0
         step(island)
-        changes = island.take_changes()
+        changes = island.table.take_changes()
         if self.shared_table is not None:
             # The next island must see the table as the epoch began, as it would on another worker.
             self.shared_table.add_rows(changes, -1)
@@ -67,7 +67,7 @@ def found_islands(
         return new_edge_table(encoding.size, encoding.costs.directed, tours)
 
     host = worker.resident = Host({}, new_table(shared_tours) if shared_tours else None, elites)
-    replies = {}
+    replies: dict[int, Reply] = {}
     for number, founding in foundings.items():
         if worker.halt.requested and replies and founding.tours is None:
             break

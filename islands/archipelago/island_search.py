@@ -10,6 +10,7 @@ from islands.archipelago.backend import Backend
 from islands.archipelago.first_tour import first_tour
 from islands.archipelago.fleet import Fleet
 from islands.archipelago.host import Founding
+from islands.archipelago.relay_fleet import fleet_for
 from islands.archipelago.rounds import next_scale, patience, scaled
 from islands.archipelago.search import Best, Epoch, IslandReport, Snapshot
 from islands.compiled.random import stream
@@ -74,7 +75,7 @@ class IslandSearch:
             "best": [self._best.cost, self._best.island] if self._best else None,
             "streams": [state for _, state in saved],
         }
-        arrays = {
+        arrays: dict[str, np.ndarray] = {
             "tours": np.concatenate([nothing] + [tours.orders for tours, _ in saved]),
             "costs": np.concatenate([np.zeros(0, np.int64)] + [tours.costs for tours, _ in saved]),
             "counts": self._counts.copy(),
@@ -129,7 +130,9 @@ class IslandSearch:
             elites = max(1, round(migration.elites * self._scale()))
         elites = min(elites, *(island.population for island in islands))
         foundings = [Founding(*parts) for parts in zip(islands, streams, tours, strict=True)]
-        self._fleet = Fleet(backend, self._encoding, self.config, foundings, elites, self._cost_to_beat())
+        self._fleet = fleet_for(backend, len(foundings))(
+            backend, self._encoding, self.config, foundings, elites, self._cost_to_beat()
+        )
         return self._fleet
 
     def _restart(self, backend: Backend) -> None:

@@ -135,17 +135,20 @@ def _plan_islands(problem: Problem, config: Config, workers: int, seconds_left: 
                     update={"scales": (_first_round(islands[0], problem.size, workers, seconds_left),)}
                 )
         islands = tuple(_tour_island(island) for island in islands)
-        interval = (
-            min(max(5, problem.size // 1000), 100)
-            if all(registry.is_eax(one.crossover) for one in islands)
-            else 5
-        )
-        migration = _filled(config.migration, interval=interval)
+        migration = _filled(config.migration, interval=_interval(problem.size, islands, workers))
     smallest = min(island.population or 0 for island in islands)
     migration = _filled(migration, elites=max(1, smallest // 4))
     if migration.elites > smallest:
         raise InputError(f"migration.elites: {migration.elites} is more than an island's {smallest} tours")
     return config.model_copy(update={"islands": islands, "migration": migration, "restarts": restarts})
+
+
+def _interval(size: int, islands: tuple[IslandConfig, ...], workers: int) -> int:
+    """EAX's generations are cheap, and grow in number with the size. Many workers need long epochs."""
+    if not all(registry.is_eax(island.crossover) for island in islands):
+        return 5
+    hides_latency = min(3 * workers // 2, size // 300) if workers > 8 else 0
+    return max(5, min(size // 1000, 100), hides_latency)
 
 
 def _best_islands(size: int, workers: int, seconds_left: float | None) -> IslandConfig:

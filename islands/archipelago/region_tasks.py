@@ -89,7 +89,10 @@ def improve_regions(regions: list[Region], island: IslandConfig, worker: Worker)
 
 def _breed(part: Encoding, island: IslandConfig, seed: int, halt: Halt) -> tuple[Cities, int]:
     config = Config(
-        problem=ProblemSpec(), seed=seed, islands=(island,), migration=MigrationConfig(interval=5)
+        problem=ProblemSpec.model_validate({}),
+        seed=seed,
+        islands=(island,),
+        migration=MigrationConfig(interval=5),
     )
     search, backend = IslandSearch(part, config), _OneWorker(Worker(part, halt))
     search.place(backend, None)

@@ -12,6 +12,7 @@ from numba.core import cgutils
 from numba.core.callconv import RETCODE_STOPIT
 from numba.extending import intrinsic, models, overload_method, register_model
 
+from islands.compiled.kernel import Kernel
 from islands.compiled.struct import Struct
 
 # Numba's own calling convention: status = f(&result, &exception, state).
@@ -32,7 +33,7 @@ class Hook:
     def __init__(self, function: Callable[[Any], int], state: Struct | None = None) -> None:
         """`function` takes `state` and returns an int. It is a kernel, or plain Python."""
         self._function, self._state = function, state
-        if hasattr(function, "address"):
+        if isinstance(function, Kernel):
             code = function.address()
             if function.signature != types.int64(getattr(state, "_numba_type_", types.none)):
                 raise TypeError(f"{function.__name__} must take a {type(state).__name__} and return an int")

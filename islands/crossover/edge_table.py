@@ -23,15 +23,19 @@ class EdgeTable(Struct):
     touches: int = 0
 
     def reserve(self, edges: int) -> None:
-        """Make room for this many new edges. No changes may be waiting to be taken."""
+        """Make room for this many new edges."""
         if has_room(self, edges):
             return
+        changes = self.take_changes()
         rows = self.rows()
-        while 2 * (len(rows) + edges) > self.size * self.spread:
+        vanished = int((changes[:, 2] < 0).sum())  # at most; these keep a slot until taken
+        while 2 * (len(rows) + vanished + edges) > self.size * self.spread:
             self.spread *= 2
         self.slots, self.touched = _empty_slots(self.size * self.spread)
         self.used = 0
         _add_rows(self, rows, 1)
+        _add_rows(self, changes, -1)
+        _count_rows(self, changes)
 
     def rows(self) -> CityTable:
         """The two cities and the count of every edge in use."""
@@ -45,15 +49,13 @@ class EdgeTable(Struct):
 
     def add_and_net(self, rows: CityTable) -> CityTable:
         """Add counts, and return them with changes to the same edge summed."""
-        net = [rows[:0]]
         for part in self._in_parts(rows):
             _count_rows(self, part)
-            net.append(self.take_changes())
-        return np.concatenate(net)
+        return self.take_changes()
 
     def _in_parts(self, rows: CityTable) -> Iterator[CityTable]:
         """Most rows are of known edges, so making room for all at once would bloat the table."""
-        rows = np.require(rows, requirements="CW")
+        rows = np.require(rows, requirements=["C", "W"])
         while len(rows):
             self.reserve(min(len(rows), self.size))
             room = 3 * self.size * self.spread // 4 - self.used

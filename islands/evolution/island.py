@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from islands.compiled import Cities, CityTable, Longs, python_errors
-from islands.compiled.random import Random, shuffle
+from islands.compiled.random import Random
 from islands.config.schema import IslandConfig
 from islands.crossover import registry
-from islands.crossover.edge_table import EdgeTable, count_tour, has_room
+from islands.crossover.edge_table import EdgeTable, count_tour
 from islands.crossover.mating import new_child, new_mating
 from islands.crossover.mutation import bind_mutation
-from islands.evolution import assignment
 from islands.evolution.genitor import NO_COST, Genitor, Replacement, evolve
 from islands.evolution.improve import bind_improver
 from islands.evolution.population import (
@@ -23,14 +22,12 @@ from islands.evolution.population import (
     rank_all,
     replace,
 )
+from islands.evolution.starts import starting_tours
 from islands.problem.encoding import Encoding
-from islands.search.construct import nearest_neighbour_tour, new_walk
 from islands.search.edit import new_edit
 from islands.search.halt import Halt
 from islands.search.segments import new_segments
 from islands.search.tour import new_tour
-
-_SKIP_NEAREST = 0.1
 
 
 @dataclass(frozen=True)
@@ -54,8 +51,7 @@ class Island:
         self, encoding: Encoding, config: IslandConfig, rng: Random, table: EdgeTable, halt: Halt
     ) -> None:
         assert config.population and config.children and config.replacement and config.local_search
-        self._encoding, self._config, self._table, self._halt = encoding, config, table, halt
-        self._changes: list[CityTable] = []
+        self._encoding, self._config, self.table, self._halt = encoding, config, table, halt
         self._crossover: Any = None
         comma = config.replacement == "comma"
         self._population = self._new_population(config.population)
@@ -80,11 +76,11 @@ class Island:
             mutate=bind_mutation(config.mutation, self._mating) if config.mutation_rate else improve,
             improve=improve,
             replacement=Replacement[config.replacement.upper()],
-            bias=config.bias,
+            bias=config.bias or 1.0,
             brood=1 if comma else config.children,
             generation=config.population * (config.children if comma else 1),
             crossover_rate=config.crossover_rate,
-            mutation_rate=config.mutation_rate,
+            mutation_rate=config.mutation_rate or 0.0,
             by_entropy=config.replacement == "parent" and config.children > 1 and encoding.objective is None,
             replaces_worse_parent=False,
             edges_per_pairing=encoding.size * (config.population if comma else 1),
@@ -100,7 +96,7 @@ class Island:
         return Population(
             tours=tours[:count],
             ranking=np.arange(count, dtype=np.int32),
-            table=self._table,
+            table=self.table,
             draft=tours[count],
             edit=new_edit(size),
             segments=new_segments(size),
@@ -108,24 +104,12 @@ class Island:
 
     def populate(self) -> None:
         """Build the starting tours. If halted, there is at least one, and the rest cost `NO_COST`."""
-        encoding, mating, order = self._encoding, self._mating, self._mating.child.order
-        greedy = self._config.init == "greedy"
-        if greedy and encoding.objective is None:
-            walk = new_walk(encoding.costs, encoding.neighbours, mating.rng, _SKIP_NEAREST)
+        mating, order = self._mating, self._mating.child.order
+        starts = starting_tours(self._encoding, self._config.init, order, mating.rng, self._halt)
         mating.first = -1
         for index in range(len(mating.tours)):
-            if not greedy:
-                order[:] = np.arange(len(order))
-                shuffle(mating.rng, order)
-            elif encoding.objective is None:
-                nearest_neighbour_tour(walk, order)
-                if index == 0 and encoding.costs.directed and encoding.size <= assignment.MOST_CITIES:
-                    assignment.pull_towards_assignment(encoding, order, mating.rng)
-            else:
-                from islands.search import sequence
-
-                sequence.construct(encoding.objective, "greedy", order, mating.rng)
             with python_errors():
+                next(starts)
                 self._settle(index, order, self.genitor.improve.call())
             if self._halt.requested:
                 break
@@ -138,8 +122,8 @@ class Island:
 
     def _settle(self, index: int, order: Cities, cost: int) -> None:
         overwrite(self._mating.tours[index], order, cost)
-        self._make_room(len(order))
-        count_tour(self._table, order, 1)
+        self.table.reserve(len(order))
+        count_tour(self.table, order, 1)
 
     def evolve(self, crossover: Any, generations: int) -> None:
         genitor, config = self.genitor, self._config
@@ -154,7 +138,7 @@ class Island:
             list_contested(self._mating)
         genitor.pairings, pairings = 0, generations * genitor.generation
         while genitor.pairings < pairings and not self._halt.requested:
-            self._make_room(genitor.edges_per_pairing)
+            self.table.reserve(genitor.edges_per_pairing)
             with python_errors():
                 evolve(genitor, pairings)
         rank_all(self._population)
@@ -184,7 +168,7 @@ class Island:
             self._population.ranking, arrivals.orders, arrivals.costs, strict=False
         ):
             if recount:
-                self._make_room(len(order))
+                self.table.reserve(len(order))
                 replace(self._population, index, np.require(order, requirements="W"), cost)
             else:
                 overwrite(self._mating.tours[index], np.require(order, requirements="W"), cost)
@@ -195,16 +179,6 @@ class Island:
         for order, cost in zip(arrivals.orders, arrivals.costs, strict=True):
             worst = self._population.ranking[-1]
             if cost < self._mating.tours[worst].cost and not has_cost(self._population, cost):
-                self._make_room(len(order))
+                self.table.reserve(len(order))
                 replace(self._population, worst, np.require(order, requirements="W"), cost)
                 rank_all(self._population)
-
-    def _make_room(self, edges: int) -> None:
-        if not has_room(self._table, edges):
-            self._changes.append(self._table.take_changes())
-            self._table.reserve(edges)
-
-    def take_changes(self) -> CityTable:
-        """What this island has done to the edge table since it was last asked."""
-        changes, self._changes = [*self._changes, self._table.take_changes()], []
-        return changes[0] if len(changes) == 1 else np.concatenate(changes)

@@ -5,6 +5,7 @@ is read forwards or backwards, so a long reversal only splits two blocks and tur
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +29,10 @@ class BlockTour(Struct):
 def new_block_tour(size: int) -> BlockTour:
     block_size = 3 * math.isqrt(size) + 16
     most = 4 * (size // block_size) + 24
-    by_city = {name: np.empty(size, np.int32) for name in ("city_in", "slot_of", "block_of", "spare")}
-    by_block = {name: np.empty(most, np.int32) for name in ("step", "ring", "place")}
+    by_city: dict[str, Any] = {
+        name: np.empty(size, np.int32) for name in ("city_in", "slot_of", "block_of", "spare")
+    }
+    by_block: dict[str, Any] = {name: np.empty(most, np.int32) for name in ("step", "ring", "place")}
     return BlockTour(ends=np.empty(2 * most, np.int32), block_size=block_size, **by_city, **by_block)
 
 

@@ -4,6 +4,8 @@ Two cycles touch where their cuts follow each other along A. Each touch between 
 an unchosen one is a loose end, and few loose ends mean few subtours (Nagata and Kobayashi, 2013).
 """
 
+from typing import Any
+
 import numpy as np
 
 from islands.compiled import Cities, Hook, Struct, kernel
@@ -38,12 +40,13 @@ class Block(Struct):
 def bind(mating: Mating, *, alpha: float, merge: str) -> Hook:
     size = mating.costs.size
     by_cycle = "degree unused_size reached is_reached chosen best_chosen chosen_touches tabu_until"
+    arrays: dict[str, Any] = {name: np.zeros(size // 2 + 1, np.int32) for name in by_cycle.split()}
     block = Block(
         assembly=new_assembly(mating, merge, hasty=True),
         cuts=np.empty(size, np.int32),
         cycle_cutting=np.empty(size, np.int32),
         touching=np.empty(2 * size, np.int32),
-        **{name: np.zeros(size // 2 + 1, np.int32) for name in by_cycle.split()},
+        **arrays,
     )
     return Hook(eax_block, block)
 

@@ -1,5 +1,7 @@
 """The subtours that an edit leaves, as sets of the parent's segments. No city is walked over."""
 
+from typing import Any
+
 import numpy as np
 
 from islands.compiled import Cities, Struct, inline_kernel, kernel
@@ -20,7 +22,9 @@ class Subtours(Struct):
 
 
 def new_subtours(size: int) -> Subtours:
-    arrays = {name: np.empty(size, np.int32) for name in ("roots", "parent", "cities", "next_segment")}
+    arrays: dict[str, Any] = {
+        name: np.empty(size, np.int32) for name in ("roots", "parent", "cities", "next_segment")
+    }
     return Subtours(segments=new_segments(size), **arrays)
 
 

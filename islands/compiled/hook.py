@@ -39,7 +39,7 @@ class Hook:
                 raise TypeError(f"{function.__name__} must take a {type(state).__name__} and return an int")
         else:
             self._callback = _callback(function, state)
-            code = ctypes.cast(self._callback, ctypes.c_void_p).value
+            code = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
         self._words = np.array([code, state.address if state else 0], np.int64)
         self.address: int = self._words.ctypes.data
 

@@ -32,14 +32,16 @@ def starting_tours(
 def _shuffled(order: Cities, rng: Random) -> Iterator[None]:
     while True:
         order[:] = np.arange(len(order))
-        yield shuffle(rng, order)
+        shuffle(rng, order)
+        yield
 
 
 def _constructed(encoding: Encoding, order: Cities, rng: Random) -> Iterator[None]:
     from islands.search import sequence
 
     while True:
-        yield sequence.construct(encoding.objective, "greedy", order, rng)
+        sequence.construct(encoding.objective, "greedy", order, rng)
+        yield
 
 
 def _greedy(encoding: Encoding, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
@@ -53,7 +55,8 @@ def _greedy(encoding: Encoding, order: Cities, rng: Random, halt: Halt) -> Itera
     while True:
         if opened:
             yield next(opened)
-        yield nearest_neighbour_tour(walk, order)
+        nearest_neighbour_tour(walk, order)
+        yield
 
 
 @kernel

@@ -46,7 +46,8 @@ def _crossover(value: Any) -> Any:
 
 
 def _crossover_text(crossover: Any) -> str:
-    return crossover if isinstance(crossover, str) else label(crossover)
+    """A saved configuration must read back, so `<lambda>` becomes a plain name."""
+    return crossover if isinstance(crossover, str) else re.sub(r"[^\w.:]", "_", label(crossover))
 
 
 def _number_or_text(pattern: str, **limits: float) -> WithJsonSchema:

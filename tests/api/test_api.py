@@ -104,3 +104,33 @@ def test_load_applies_options(problem):
 def test_bad_input(problem, call, message):
     with pytest.raises(islands.InputError, match=message):
         call(problem)
+
+
+def test_a_python_crossover_is_passed_again_on_resume(problem):
+    options = {
+        "islands": [{"crossover": lambda a, b, rng: b, "population": 8}],
+        "backend": "local",
+        "out": "a",
+    }
+    islands.solve(problem, epochs=2, **options)
+    assert islands.solve(problem, epochs=3, resume=True, **options).epochs == 3
+
+
+def test_a_failed_run_carries_its_best_result(problem):
+    calls = iter(range(10**9))
+    failing = False
+
+    def score(order):
+        return next(calls) / (not failing)
+
+    def fail_from_now_on(_):
+        nonlocal failing
+        failing = True
+
+    with pytest.raises(islands.RunError, match="ZeroDivisionError") as caught:
+        islands.solve(
+            islands.Problem.from_objective(score, 30), epochs=50, backend="local", callback=fail_from_now_on
+        )
+    assert isinstance(caught.value.result, islands.Result) and sorted(caught.value.result.tour) == list(
+        range(30)
+    )

@@ -21,7 +21,7 @@ lint: .venv/installed-test
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
-	"$(BIN)/lint-imports"
+	"$(BIN)/lint-imports" --no-cache
 
 # The generated parts of docs/, after a change to a configuration key or an option.
 docs: .venv/installed

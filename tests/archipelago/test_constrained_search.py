@@ -146,3 +146,9 @@ def test_a_poor_warm_start_is_improved(method):
     rules = replace(rules_around(rng, order, steps, True), fixed=(), forbidden=())
     result = search(replace(problem, constraints=rules, initial_tour=poor), method=method)
     assert result.cost <= 1.01 * 399
+
+
+def test_a_free_path_is_no_longer_than_the_best_cycle_less_its_longest_edge(tsplib_dir):
+    cycle = islands.load(tsplib_dir / "tsp/pr1002.tsp")
+    legs = cycle.legs(read_tour(tsplib_dir / "tours/pr1002.opt.tour", cycle))
+    assert search(islands.load(cycle, open=True)).cost <= 1.0002 * (legs.sum() - legs.max())

@@ -174,7 +174,8 @@ class IslandSearch:
         stalled = this.generations - this.improved_at >= patience(
             self.config, this.generations, this.finishing
         )
-        if costs.min() == costs.max() and not any(island.mutation_rate for island in self._islands):
+        all_alike = costs.min() == costs.max() and fleet.entropy() == 0
+        if all_alike and not any(island.mutation_rate for island in self._islands):
             stalled = this.epochs > 1
         if all(island.replacement == "parent" for island in self._islands):
             stalled &= sum(reply.accepted for reply in fleet.replies) < _BUSY * len(costs) * generations

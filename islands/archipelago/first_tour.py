@@ -9,10 +9,13 @@ from islands.problem.costs import Kind, tour_cost
 from islands.problem.encoding import Encoding
 from islands.search.construct import nearest_neighbour_tour, new_walk
 from islands.search.halt import Halt
+from islands.search.kicks import iterated_search
+
+_QUICK = 20_000  # cities that local search takes some hundredths of a second on
 
 
 def first_tour(encoding: Encoding) -> Best:
-    """The warm start if there is one. Plain points are taken in spatial order, which needs no neighbours."""
+    """The warm start, or a local optimum. Very many points are taken in spatial order, which is free."""
     costs, warm = encoding.costs, encoding.initial_order
     order = np.arange(encoding.size, dtype=np.int32) if warm is None else np.array(warm, np.int32)
     if encoding.objective is not None:
@@ -22,6 +25,9 @@ def first_tour(encoding: Encoding) -> Best:
             return Best(
                 order, bind_improver(encoding.objective, "none", order, stream(0), Halt()).call(), None
             )
-    if warm is None and (costs.kind == Kind.MATRIX or costs.has_rules):
+    is_small = encoding.size <= _QUICK
+    if warm is None and (is_small or costs.kind == Kind.MATRIX or costs.has_rules):
         nearest_neighbour_tour(new_walk(costs, encoding.neighbours, stream(0), 0.0), order)
+        if is_small:
+            iterated_search(costs, encoding.neighbours, order, stream(0), Halt(), kicks=0)
     return Best(order, tour_cost(costs, order), None)

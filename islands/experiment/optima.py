@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 from islands.errors import InputError
 from islands.experiment.sources import bare_name
 from islands.formats.numerals import NumberReader, is_number
+from islands.formats.spec import ProblemSpec
 from islands.formats.tables.read import open_table
 from islands.formats.tables.table import Row, Table
 
@@ -22,8 +23,14 @@ class Optima:
 
     @classmethod
     def read(cls, path: Path) -> "Optima":
-        table = open_table(path)
-        rows, name_column, cost_column = _body(table)
+        try:
+            return cls._from_table(*_body(path))
+        except InputError as error:  # the readers' hints name options that only a problem's file has
+            message = re.sub(r"; [^;]*--encoding.*", "; save it as UTF-8", str(error))
+            raise InputError(re.sub(r"; give --decimal.*| \(see --decimal\)", "", message)) from None
+
+    @classmethod
+    def _from_table(cls, table: Table, rows: list[Row], name_column: int, cost_column: int) -> "Optima":
         rows = [row for row in rows if row.cell(cost_column)]  # an empty cell: not known
         costs = NumberReader(table.name, None, table.separator).read(
             [row.cell(cost_column) for row in rows],
@@ -32,6 +39,8 @@ class Optima:
         by_name: dict[str, float] = {}
         for row, cost in zip(rows, costs.tolist(), strict=True):
             name = row.cell(name_column).replace("\\", "/").casefold()
+            if not name:
+                raise InputError(f"{table.place(row.number, name_column)}: the problem's name is missing")
             if not math.isfinite(cost):
                 raise InputError(f"{table.place(row.number, cost_column)}: an optimum must be finite")
             if by_name.setdefault(name, int(cost) if cost.is_integer() else cost) != cost:
@@ -51,19 +60,33 @@ class Optima:
         return matches.pop() if matches else self.by_name.get(name.casefold())
 
 
-def _body(table: Table) -> tuple[list[Row], int, int]:
+def _body(path: Path) -> tuple[Table, list[Row], int, int]:
     """The rows below any titles and headings, and the columns of the names and the optima."""
-    rows = list(table.rows())
-    for index, row in enumerate(rows):
+    # A row has one number, too few to detect the separator by.
+    tables = [open_table(path, ProblemSpec(separator=each)) for each in ("tab", ";", ",", "|", "space")]
+    for find_start in (_below_headings, _first_pair):
+        for table in tables:
+            if start := find_start(table):
+                return table, list(table.rows())[start[0] :], start[1], start[2]
+    raise InputError(f"{path}: expected columns headed `problem` (or `file`) and `optimum`")
+
+
+def _below_headings(table: Table) -> tuple[int, int, int] | None:
+    for index, row in enumerate(table.sample):
         headings = [re.sub(r"[\W_]+", " ", cell).strip().casefold() for cell in row.cells]
         name, cost = (
             next((headings.index(word) for word in words if word in headings), None)
             for words in (_NAME_HEADINGS, _COST_HEADINGS)
         )
-        if name is not None and cost is not None:
-            return rows[index + 1 :], name, cost
-    for index, row in enumerate(rows):
+        is_prose = table.separator == " " and len(row.cells) != len(table.sample[-1].cells)
+        if name is not None and cost is not None and not is_prose:
+            return index + 1, name, cost
+    return None
+
+
+def _first_pair(table: Table) -> tuple[int, int, int] | None:
+    for index, row in enumerate(table.sample):
         filled = [column for column in range(row.width) if row.cell(column)]
         if len(filled) == 2 and is_number(row.cell(filled[1])):
-            return rows[index:], filled[0], filled[1]
-    raise InputError(f"{table.name}: expected columns headed `problem` (or `file`) and `optimum`")
+            return index, filled[0], filled[1]
+    return None

@@ -108,6 +108,7 @@ def test_a_fault_in_any_combination_is_named(design, text, words):
         b"file,optimum\ntsp/a.tsp,12.5\ntsp/b.tsp,3\n",
         b"Our records\n\nCities;Instance;Best known\r\n20;A;12,5\r\n30;c;\r\n",
         "problem\toptimum\na\t12.5\n".encode("utf-16"),
+        b'name,optimum\n"week 1 of 2 , north",7\na,12.5\n',
         b"a.tsp,12.5\nb.tsp,3\n",
     ],
 )
@@ -123,7 +124,7 @@ def test_a_files_name_outranks_the_name_inside_it(tmp_path):
     assert Optima.read(tmp_path / "optima.csv").of("lin", tmp_path / "linhp.tsp") == 2
 
 
-@pytest.mark.parametrize("rows", ["a,1\nb,x", "a,1\nA,2", "a,1\nb,inf"])
+@pytest.mark.parametrize("rows", ["a,1\nb,x", "a,1\nA,2", "a,1\nb,inf", "a,1\n,2"])
 def test_a_bad_optimum_is_refused_with_its_line(tmp_path, rows):
     (tmp_path / "optima.csv").write_text(f"problem,optimum\n{rows}\n")
     with pytest.raises(InputError, match="line 3"):

@@ -36,13 +36,8 @@ start() {
     steps+=($!)
 }
 
-start head "${nodes[0]}"
-for node in "${nodes[@]:1}"; do
-    start worker "$node"
-done
-
-# The run plans for the CPUs that it finds, so give every node the time to join.
-python - "$address" "${#nodes[@]}" <<'PYTHON'
+await_nodes() {
+    python - "$address" "$1" <<'PYTHON'
 import socket, sys, time
 
 address, wanted, deadline = sys.argv[1], int(sys.argv[2]), time.monotonic() + 300
@@ -58,6 +53,15 @@ ray.init(address=address, logging_level="ERROR")
 while sum(node["Alive"] for node in ray.nodes()) < wanted and time.monotonic() < deadline:
     time.sleep(1)
 PYTHON
+}
+
+start head "${nodes[0]}"
+await_nodes 1
+for node in "${nodes[@]:1}"; do
+    start worker "$node"
+done
+# The run plans for the CPUs that it finds. Nodes that take over five minutes join it later.
+await_nodes "${#nodes[@]}"
 
 islands run "$config" --address "$address" --out "$run_dir" --resume "$@" &
 driver=$!

@@ -139,7 +139,7 @@ class _Launch(ExitStack):
     def _supervise(self, ledger: Ledger, newest_is_good: bool) -> Result:
         host = self._host(ledger)
         self.callback(host.close)
-        keeper = self._folder and Keeper(self._folder, ledger, newest_is_good)
+        keeper = Keeper(self._folder, ledger, newest_is_good) if self._folder else None
         if keeper:
             keeper.open()
         self.observer.started(ledger.config)

@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from islands.archipelago.hosting import Host, WorkerLost
 from islands.archipelago.keeper import Keeper
 from islands.archipelago.ledger import Ledger
@@ -65,7 +67,9 @@ class EpochLoop:
         if not ledger.tally.epochs:
             first = decode(ledger.problem, self._encoding, self._search.first_tour())
             with ledger:
-                ledger.stand_in = first
+                found, ledger.stand_in = ledger.stand_in, first
+                if found and not np.array_equal(found.order, first.order):  # by a killed run's search
+                    ledger.best = better(ledger.best, found)
         if self._prover.is_needed:
             self._prover.start(self._encoding)
 

@@ -107,11 +107,12 @@ class Keeper:
         self._save_best()  # first, as a resume trusts it, and it may still be the stand-in
         with ledger.lock:
             point, best, bound = ledger.held, ledger.best, ledger.bound
+        proof = bound.to_state() if bound else None
         config = config_values(ledger.config.model_copy(update={"runtime": ledger.runtime, "out": None}))
         self.checkpoint_due = time.monotonic() + ledger.config.checkpoint.every
         self._saved_point = point
         seconds = ledger.clock.seconds()
-        checkpoint = Checkpoint(self._problem_state, config, point, best, seconds, bound and bound.to_state())
+        checkpoint = Checkpoint(self._problem_state, config, point, best, seconds, proof)
         if self._log:
             with suppress(OSError):  # the next line to be written reports it
                 self._log.sync()

@@ -10,7 +10,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
 
 import psutil
 
@@ -127,6 +128,29 @@ class Processes:
         self._janitor.kill()
         self._janitor.communicate()
         shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def keep_to_loopback(ray: Any, processes: Processes, undo: ExitStack) -> None:
+    """All of this is Ray's private API."""
+    node = ray._private.node.Node
+    patch(undo, ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
+    # The API server probes cloud metadata addresses. The monitors only slow the start.
+    for name in ("start_api_server", "start_monitor", "start_log_monitor"):
+        patch(undo, node, name, lambda *_, **__: None)
+
+    def end_at_once(self: Any, *_: Any, **__: Any) -> None:
+        processes.end()
+        kill_all(self, check_alive=False, allow_graceful=False, wait=True)
+
+    kill_all = node.kill_all_processes
+    patch(undo, node, "kill_all_processes", end_at_once)
+    undo.callback(ray.shutdown)  # while the patches hold
+
+
+def patch(undo: ExitStack, owner: Any, name: str, value: Any) -> None:
+    """Fails when Ray no longer has that name."""
+    undo.callback(setattr, owner, name, getattr(owner, name))
+    setattr(owner, name, value)
 
 
 def _is_alive(process: psutil.Process) -> bool:

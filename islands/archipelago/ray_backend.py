@@ -38,6 +38,7 @@ class RayBackend:
         self._patience = Patience(runs_user_code)
         self._review_due = 0.0
         self._halted = False
+        self._placing = 0
 
     @property
     def workers(self) -> int:
@@ -70,7 +71,7 @@ class RayBackend:
         handles, bundles = [], []
         for actor, task in zip(actors, tasks, strict=True):
             packed, needed = pack_task(task, self._session.put)
-            handle, bundle = self._session.send(actor, "perform", packed, *needed)
+            handle, bundle = self._session.send(actor, "perform", self._placing, packed, *needed)
             handles.append(handle)
             bundles.append(bundle)
 
@@ -101,8 +102,9 @@ class RayBackend:
     def _begin_again(self) -> bool:
         """Returns whether any worker is left. Those lost along with a node all show up here, at once."""
         self._crew.gather()
+        self._placing += 1
         actors = self._crew.working
-        handles = [self._session.send(actor, "begin", self.seconds_left()) for actor in actors]
+        handles = [self._session.send(actor, "begin", self._placing, self.seconds_left()) for actor in actors]
         self._await(actors, handles, lambda *_: None, all_or_none=False)
         return bool(self._crew.working)
 

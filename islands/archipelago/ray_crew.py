@@ -107,7 +107,11 @@ class Crew:
             raise RunError(f"no Ray worker could start: {self._last_failure}")
         if waited > PREPARE_SECONDS:
             raise RunError(f"no Ray worker was ready after {waited:.0f} s")
-        if self._session.is_private or self._session.wait([each.greeted for each in self._recruits], 0):
+        if self._session.wait([each.greeted for each in self._recruits], 0):
+            return False
+        if self._session.is_private:
+            if waited > 4 * NO_CPU_SECONDS:
+                raise RunError(f"the private Ray has started no worker for {waited:.0f} s")
             return False
         if waited > NO_CPU_SECONDS * (4 if self._has_worked else 1):
             raise RunError(

@@ -18,7 +18,9 @@ from islands.archipelago.private_ray import (
     cluster_environment,
     environment,
     hooks_kept,
+    keep_to_loopback,
     loopback_environment,
+    patch,
 )
 from islands.errors import InputError, RunError
 
@@ -121,12 +123,9 @@ class RaySession:
         with self._calling() as ray:
             options = {"num_cpus": 1, "max_concurrency": 2, "scheduling_strategy": "SPREAD"}
             if kind not in self._actor_classes:
-                halved = type(
-                    kind.__name__, (kind,), {paired: ray.method(num_returns=2)(getattr(kind, paired))}
-                )
-                self._actor_classes[kind] = ray.remote(max_restarts=0, enable_task_events=False, **options)(
-                    kind
-                )
+                methods = {paired: ray.method(num_returns=2)(getattr(kind, paired))}
+                as_actor = ray.remote(max_restarts=0, enable_task_events=False, **options)
+                self._actor_classes[kind] = as_actor(type(kind.__name__, (kind,), methods))
             return self._actor_classes[kind].remote()
 
     def send(self, actor: Actor, method: str, *arguments: Any) -> Handle:
@@ -215,15 +214,15 @@ class RaySession:
             undo.callback(ray_logger.setLevel, ray_logger.level)
             undo.callback(setattr, ray_logger, "handlers", list(ray_logger.handlers))
             # Ray prints the news of a lost worker on standard output, which is for the result.
-            _patch(undo, ray._private.worker, "print_to_stdstream", lambda *_, **__: None)
+            patch(undo, ray._private.worker, "print_to_stdstream", lambda *_, **__: None)
             # Its handler in C++ takes SIGTERM for a crash, and aborts a run that is still saving.
-            _patch(undo, ray._private.ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True)
+            patch(undo, ray._private.ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True)
             undo.callback(ray.shutdown)
             options = {"logging_level": logging.CRITICAL, "log_to_driver": False}
             if self._processes is None:
                 ray.init(address=self._address, **options)
                 return
-            _keep_to_loopback(ray, self._processes, undo)
+            keep_to_loopback(ray, self._processes, undo)
             ray.init(
                 address="local",
                 num_cpus=self._workers or usable_cores(),
@@ -241,29 +240,6 @@ class RaySession:
         if self._ray is not None:
             self._ray._raylet.Config.initialize("")
             self._ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
-
-
-def _keep_to_loopback(ray: Any, processes: Processes, undo: ExitStack) -> None:
-    """All of this is Ray's private API."""
-    node = ray._private.node.Node
-    _patch(undo, ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
-    # The API server probes cloud metadata addresses. The monitors only slow the start.
-    for name in ("start_api_server", "start_monitor", "start_log_monitor"):
-        _patch(undo, node, name, lambda *_, **__: None)
-
-    def end_at_once(self: Any, *_: Any, **__: Any) -> None:
-        processes.end()
-        kill_all(self, check_alive=False, allow_graceful=False, wait=True)
-
-    kill_all = node.kill_all_processes
-    _patch(undo, node, "kill_all_processes", end_at_once)
-    undo.callback(ray.shutdown)  # while the patches hold
-
-
-def _patch(undo: ExitStack, owner: Any, name: str, value: Any) -> None:
-    """Fails when Ray no longer has that name."""
-    undo.callback(setattr, owner, name, getattr(owner, name))
-    setattr(owner, name, value)
 
 
 def _apply(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:

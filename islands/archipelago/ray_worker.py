@@ -49,6 +49,7 @@ class RayWorker:
         self._busy = threading.Lock()
         self._timer = halt_after(None, [])
         self._thread: int | None = None
+        self._placing = 0
 
     def hello(self) -> None:
         """It has a CPU, and this package is on its node."""
@@ -58,17 +59,19 @@ class RayWorker:
         self._packed = packed  # keeps the store's memory mapped
         self._worker = Worker(_unpack_encoding(*packed))
 
-    def begin(self, seconds_left: float | None) -> None:
+    def begin(self, placing: int, seconds_left: float | None) -> None:
         """Drop the task under way, if any, and all that the search kept here."""
         self._timer.cancel()
         halt([self._worker])
         with self._busy:
-            self._worker = Worker(self._worker.encoding)
+            self._worker, self._placing = Worker(self._worker.encoding), placing
             self._timer = halt_after(seconds_left, [self._worker])
 
-    def perform(self, task: bytes, *bundles: bytes) -> tuple[bytes, bytes]:
+    def perform(self, placing: int, task: bytes, *bundles: bytes) -> tuple[bytes, bytes]:
         """Plain pickles go both ways, as arrays from Ray's own would be read-only."""
         with self._busy:
+            if placing != self._placing:  # sent before a fault, and overtaken by `begin`
+                return b"", b""
             self._thread = threading.get_ident()
             try:
                 return pack_reply(unpack_task(task, bundles)(self._worker))

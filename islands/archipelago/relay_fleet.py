@@ -6,7 +6,7 @@ The driver's work then grows with the number of workers alone, not with the size
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -79,7 +79,7 @@ def _mix(elites: list[Tours]) -> Tours:
 def _run_and_keep(task: Callable[[Worker], dict[int, Reply]], worker: Worker) -> tuple[Any, Parcel]:
     replies = task(worker)
     light = {
-        number: Reply(**vars(reply) | {"changes": reply.changes[:0], "elites": Parcel(reply.elites)})
+        number: replace(reply, changes=reply.changes[:0], elites=cast(Tours, Parcel(reply.elites)))
         for number, reply in replies.items()
     }
     return light, Parcel(np.concatenate([reply.changes for reply in replies.values()]))

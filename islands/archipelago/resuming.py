@@ -32,7 +32,7 @@ def with_changes(
     if fixed := sorted(changes.keys() - set(CHANGEABLE)):
         raise InputError(f"{folder}: {fixed[0]} cannot change on a resume; only {', '.join(CHANGEABLE)} can")
     stored = saved_config(saved, folder)
-    values = dict(saved.config, out=str(folder))
+    values: dict[str, Any] = saved.config | {"out": str(folder)}
     new_stop = changes.get("stop") or {}
     if new_stop:  # the run is being extended, so what ended it must not end it again
         spent = rules_met(stored.stop, saved.point.tally, _saved_bound(saved))
@@ -71,14 +71,18 @@ def with_same_command(saved: Checkpoint, problem: Problem, asked: Config, starte
 
 
 def _ledger(problem: Problem, config: Config, saved: Checkpoint, folder: Path, started: float) -> Ledger:
-    best = saved.best
-    if saved.point.tally.epochs and (folder / BEST).is_file():  # it may be newer than the checkpoint
-        with suppress(InputError):
-            order = read_tour(folder / BEST, problem)
-            if best is None or not np.array_equal(order, best.order):
-                best = better(best, appraise(problem, order))
     clock = _clock(config, saved, started, problem.size)
-    return Ledger(problem, config, config.runtime, clock, saved.point, best=best, bound=_saved_bound(saved))
+    ledger = Ledger(
+        problem, config, config.runtime, clock, saved.point, best=saved.best, bound=_saved_bound(saved)
+    )
+    with suppress(InputError):  # `best.tour` may be newer than the checkpoint, or not there
+        order = read_tour(folder / BEST, problem)
+        if saved.best is None or not np.array_equal(order, saved.best.order):
+            if saved.point.tally.epochs:
+                ledger.best = better(saved.best, appraise(problem, order))
+            else:
+                ledger.stand_in = appraise(problem, order)
+    return ledger
 
 
 def _clock(config: Config, saved: Checkpoint, started: float, cities: int) -> Clock:

@@ -37,8 +37,7 @@ def decode(problem: Problem, encoding: Encoding, best: Best) -> Champion:
     """Like `appraise`, but from the search's own cost where that loses nothing."""
     order = encoding.to_user(best.order)
     if problem.objective is None:
-        is_exact = problem.has_integer_costs and not encoding.costs.penalty and not encoding.units.error
-        if not is_exact or abs(cost := encoding.in_user_units(best.cost)) >= 2**53:
+        if not encoding.is_exact or abs(cost := encoding.in_user_units(best.cost)) >= 2**53:
             return appraise(problem, order)
     else:
         cost = float(encoding.in_user_units(best.cost))
@@ -61,7 +60,7 @@ class Tally:
 
     @property
     def cost(self) -> float | None:
-        return self.best and self.best.cost
+        return self.best.cost if self.best else None
 
     def after(self, epoch: Epoch, problem: Problem, encoding: Encoding) -> "Tally":
         best, score, last_gain = self.best, self.score, self.last_gain

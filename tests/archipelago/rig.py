@@ -40,7 +40,7 @@ def write_config(folder, cities=400, **keys):
 def until(condition, what, seconds=180):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"still waiting for {what}"
+        assert time.monotonic() < deadline, f"still waiting for {what() if callable(what) else what}"
         time.sleep(0.005)
     return value
 
@@ -101,7 +101,7 @@ class Running:
             assert value or not is_over, f"it ended before {what}:\n{self.stderr}"
             return value
 
-        return until(holds, what)
+        return until(holds, lambda: f"{what}:\n{self.stderr}")
 
     def reach(self, epoch):
         self.wait_for(lambda: self.epochs >= epoch, f"epoch {epoch}")

@@ -1,0 +1,47 @@
+"""What one checkpoint costs, and its share of a run at the default interval."""
+
+import argparse
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from islands.archipelago.checkpoint import NEWEST, Checkpoint, write_checkpoint
+from islands.archipelago.local_backend import LocalBackend
+from islands.archipelago.planner import make_search, plan
+from islands.archipelago.tally import SafePoint
+from islands.config.load import config_values, load_config
+from islands.problem.encoding import encode
+from islands.problem.problem import Problem
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cities", type=int, nargs="*", default=[1000, 20_000, 1_000_000])
+    print("   cities  method      MB  snapshot ms  write ms  share")
+    for cities in parser.parse_args().cities:
+        problem = Problem.from_points(np.random.default_rng(1).random((cities, 2)))
+        config = plan(problem, load_config({"problem": {}, "seed": 1}), 2, None)
+        encoding, backend = encode(problem), LocalBackend(2)
+        search = make_search(encoding, config)
+        backend.muster(encoding)
+        search.place(backend, None)
+        search.step(backend)
+        with tempfile.TemporaryDirectory(dir=".") as folder:
+            started = time.perf_counter()
+            point = SafePoint(snapshot=search.snapshot(backend))
+            taken = time.perf_counter()
+            write_checkpoint(
+                Path(folder), Checkpoint(problem.to_state(), config_values(config), point, None, 0)
+            )
+            written, size = time.perf_counter(), Path(folder, NEWEST).stat().st_size
+        backend.close()
+        print(
+            f"{cities:9,}  {config.method:7} {size / 1e6:6.1f}  {(taken - started) * 1e3:11.0f}  "
+            f"{(written - taken) * 1e3:8.0f}  {(written - started) / config.checkpoint.every:5.2%}"
+        )
+
+
+if __name__ == "__main__":
+    main()

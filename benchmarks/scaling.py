@@ -1,0 +1,127 @@
+"""Bytes and driver time an epoch for 4 to 256 islands, and the efficiency that they predict.
+
+Each island gets a worker of its own. The workers take turns in this process, and what a call costs in
+Ray is measured apart on a real one. All times are processor time, so a busy machine changes them little.
+"""
+
+import argparse
+import time
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from islands.archipelago import parcel
+from islands.archipelago.backend import Worker
+from islands.archipelago.clock import Clock
+from islands.archipelago.fleet import Fleet
+from islands.archipelago.host import Founding
+from islands.archipelago.planner import plan
+from islands.archipelago.ray_backend import RayBackend
+from islands.archipelago.ray_session import RaySession
+from islands.archipelago.relay_fleet import RelayFleet
+from islands.config.load import load_config
+from islands.evolution.genitor import NO_COST
+from islands.problem.encoding import encode
+from islands.problem.problem import Problem
+
+POPULATION = 20
+DISTINCT_STARTS = 16  # further islands start from the same tours, which saves most of the benchmark's time
+
+
+@dataclass
+class Meter:
+    bytes: int = 0  # to and from the driver
+    tasks: int = 0
+    driver: float = 0.0
+    calls: list[list[float]] = field(default_factory=list)  # each worker's seconds in each call
+
+
+class MeteredBackend:
+    def __init__(self, encoding, workers):
+        self.workers, self.meter = workers, Meter()
+        self._workers = [Worker(encoding) for _ in range(workers)]
+
+    def seconds_left(self):
+        return None
+
+    def call(self, tasks):
+        replies, seconds = [], []
+        for task, worker in zip(tasks, self._workers, strict=False):
+            packed, bundles = parcel.pack_task(task, self._put)
+            started = time.thread_time()
+            reply, bundle = parcel.pack_reply(parcel.unpack_task(packed, bundles)(worker))
+            seconds.append(time.thread_time() - started)
+            replies.append(parcel.unpack_reply(reply, bundle))
+            self.meter.bytes += len(packed) + len(reply)
+        self.meter.tasks += len(tasks)
+        self.meter.calls.append(seconds)
+        return replies
+
+    def _put(self, bundle):
+        self.meter.bytes += len(bundle)
+        return bundle
+
+
+def one_epoch(problem, encoding, kind, count, starts):
+    """The second epoch of breeding, when the tours still change the most. Returns its meter and starts."""
+    islands = [{"crossover": "eax-single", "count": count, "population": POPULATION}]
+    config = plan(problem, load_config({"problem": {}, "seed": 1, "islands": islands}), 1, None)
+    backend = MeteredBackend(encoding, count)
+    foundings = [Founding(config.islands[0], k + 1, starts and starts[k % len(starts)]) for k in range(count)]
+    fleet = kind(backend, encoding, config, foundings, config.migration.elites, NO_COST)
+    starts = starts or [tours for tours, _ in fleet.save(backend)]
+    for epoch in (1, 2):
+        backend.meter, started = Meter(), time.thread_time()
+        best = min(int(reply.costs.min()) for reply in fleet.replies)
+        fleet.advance(backend, ["eax-single"] * count, epoch, best, None)
+        fleet.entropy()
+    backend.meter.driver = time.thread_time() - started - sum(map(sum, backend.meter.calls))
+    return backend.meter, starts
+
+
+def pass_on(_first, _second, _worker):
+    return parcel.Parcel(b"")
+
+
+def ray_seconds_a_task(encoding, workers=4, calls=200):
+    """In all of the driver's threads, for a task that takes two parcels and gives one."""
+    with RaySession(None, workers) as session:
+        backend = RayBackend(session, workers, Clock(0.0), print, asks_for_all=True, runs_user_code=False)
+        backend.muster(encoding)
+        while backend.workers < workers:
+            if backend.has_newcomers():
+                backend.muster(encoding)
+            time.sleep(0.1)
+        parcels = backend.call([partial(pass_on, None, None)] * workers)
+        started = time.process_time()
+        for _ in range(calls):
+            parcels = backend.call([partial(pass_on, parcels[0], each) for each in parcels])
+        return (time.process_time() - started) / (calls * workers)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cities", type=int, default=10_000)
+    parser.add_argument("--islands", type=int, nargs="+", default=[4, 16, 64, 256])
+    options = parser.parse_args()
+    problem = Problem.from_points(np.random.default_rng(1).random((options.cities, 2)))
+    encoding = encode(problem)
+    a_task = ray_seconds_a_task(encoding)
+    print(f"Ray costs the driver {a_task * 1e3:.2f} ms a task")
+    print("islands  exchange  driver MB  driver ms  Ray ms  tree ms  island ms  efficiency")
+    _, starts = one_epoch(problem, encoding, Fleet, min(DISTINCT_STARTS, max(options.islands)), None)
+    for count in options.islands:
+        for name, kind in (("direct", Fleet), ("tree", RelayFleet)):
+            meter, _ = one_epoch(problem, encoding, kind, count, starts)
+            work, tree, ray = np.mean(meter.calls[0]), sum(map(max, meter.calls[1:])), meter.tasks * a_task
+            print(
+                f"{count:7}  {name:8}  {meter.bytes / 1e6:9.2f}  {meter.driver * 1e3:9.1f}  "
+                f"{ray * 1e3:6.1f}  {tree * 1e3:7.1f}  {work * 1e3:9.0f}  "
+                f"{work / (work + meter.driver + ray + tree):10.0%}",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -104,10 +104,11 @@ class IslandSearch:
         else:
             self._judge(fleet)
         assert self._best is not None
+        restarts = self.config.restarts
         return Epoch(
             self._best,
             self._reports(fleet),
-            converged=this.converged,
+            converged=this.converged and not (restarts.enabled and this.number + 1 < len(restarts.scales)),
             round=this.number,
             entropy=fleet.entropy(),
             migrations=fleet.migrations,

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 SMALLEST_SEARCH = 5
 _PILOT = 24  # tours in a first round that gives a good tour early, and times the machine on the problem
 _FEWEST_TOURS, _FEWEST_ON_AN_ISLAND = 18, 6  # where fewer would converge in time, regions do better
-_VERY_LARGE = 150_000  # cities
+_SMALL = 1000  # cities; up to here users expect the optimum, and more tours cost little
+_VERY_LARGE = 150_000
 _REGION_SIZES = 1000, 5000
 
 
@@ -28,7 +29,8 @@ def plan(problem: Problem, config: Config, workers: int, seconds_left: float | N
         config = _plan_islands(problem, config, workers, seconds_left)
     for island in config.islands:
         # Imports the user's own now, so that a wrong name is refused before any worker starts.
-        registry.resolve(island.crossover), registry.resolve(island.finish or island.crossover)
+        for crossover in (island.crossover, island.finish or island.crossover):
+            registry.resolve(crossover)
     check_fits(problem.size, config, workers)
     return config
 
@@ -89,22 +91,22 @@ def _method(problem: Problem, config: Config, workers: int, seconds_left: float 
     needed = max(_FEWEST_TOURS, _FEWEST_ON_AN_ISLAND * workers) * (6 if problem.size >= _VERY_LARGE else 1)
     if _affordable_tours(problem.size, workers, seconds_left) < needed:
         return "regions"
-    return (
-        "islands"
-        if fits(problem.size, _plan_islands(problem, config, workers, seconds_left), workers)
-        else "regions"
-    )
+    with_islands = _plan_islands(problem, config, workers, seconds_left)
+    return "islands" if fits(problem.size, with_islands, workers) else "regions"
 
 
 def _affordable_tours(size: int, workers: int, seconds: float) -> float:
     return seconds * workers / _core_seconds(size, 1)
 
 
-def _first_round(island: IslandConfig, size: int, workers: int, seconds: float) -> float:
-    """Its scale: a pilot if there is time for more after it, else what should converge with time to spare."""
+def _first_rounds(island: IslandConfig, size: int, workers: int, seconds: float | None) -> tuple[float, ...]:
+    """Under a limit, a pilot if there is time for more, else what should converge with time to spare."""
+    if seconds is None:
+        return (0.5, 1.0) if size <= _SMALL else (1.0,)
     affordable = _affordable_tours(size, workers, seconds)
     tours = min(_PILOT, affordable / 7) if affordable >= 80 else 0.7 * affordable
-    return round(min(1.0, max(tours / island.count, _FEWEST_ON_AN_ISLAND) / (island.population or 1)), 3)
+    on_an_island = max(tours / island.count, _FEWEST_ON_AN_ISLAND)
+    return (round(min(1.0, on_an_island / (island.population or 1)), 3),)
 
 
 def _plan_regions(problem: Problem, config: Config, workers: int, seconds_left: float | None) -> Config:
@@ -130,10 +132,9 @@ def _plan_islands(problem: Problem, config: Config, workers: int, seconds_left: 
     else:
         if not islands:
             islands = (_best_islands(problem.size, workers, seconds_left),)
-            if seconds_left is not None and not restarts.scales and restarts.enabled:
-                restarts = restarts.model_copy(
-                    update={"scales": (_first_round(islands[0], problem.size, workers, seconds_left),)}
-                )
+            if restarts.enabled and not restarts.scales:
+                scales = _first_rounds(islands[0], problem.size, workers, seconds_left)
+                restarts = restarts.model_copy(update={"scales": scales})
         islands = tuple(_tour_island(island) for island in islands)
         migration = _filled(config.migration, interval=_interval(problem.size, islands, workers))
     smallest = min(island.population or 0 for island in islands)
@@ -154,7 +155,7 @@ def _interval(size: int, islands: tuple[IslandConfig, ...], workers: int) -> int
 def _best_islands(size: int, workers: int, seconds_left: float | None) -> IslandConfig:
     """With no time limit, one, two and four workers get the same islands and so the same tour."""
     count = workers if seconds_left is not None and workers > 1 else workers * -(-4 // workers)
-    tours = 300 if size <= 1000 else 128
+    tours = 300 if size <= _SMALL else 128
     return IslandConfig(
         crossover="eax-single", finish="eax-block", count=count, population=max(20, tours // count)
     )

@@ -21,6 +21,7 @@ def measure(name: str, cities: int, epochs: int, island: dict, scratch: Path) ->
     problem, config, folder = scratch / f"{name}.tsp", scratch / f"{name}.yaml", scratch / name
     islands("generate", "uniform", cities, "--seed", 1, "--out", problem)
     values = {"problem": {"file": str(problem)}, "islands": [island], "migration": {"interval": 1}}
+    values["restarts"] = {"enabled": False}  # they would grow the populations
     config.write_text(json.dumps(values))
     run = islands("run", config, "--seed", 1, "--epochs", epochs, "--backend", "local", "--out", folder)
     started = time.perf_counter()
@@ -38,7 +39,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         # Two epochs in, the tours still differ everywhere: the most that the edge map has to draw.
         measure("cities", large, 2, {"crossover": "eax-single", "count": 2, "population": 20}, Path(scratch))
-        measure("epochs", 50, large, {"crossover": "ox", "count": 3, "population": 4}, Path(scratch))
+        measure(
+            "epochs",
+            50,
+            large,
+            {"crossover": "ox", "count": 3, "population": 4, "mutation_rate": 0.5},
+            Path(scratch),
+        )
 
 
 if __name__ == "__main__":

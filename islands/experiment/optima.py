@@ -63,11 +63,19 @@ class Optima:
 def _body(path: Path) -> tuple[Table, list[Row], int, int]:
     """The rows below any titles and headings, and the columns of the names and the optima."""
     # A row has one number, too few to detect the separator by.
-    tables = [open_table(path, ProblemSpec(separator=each)) for each in ("tab", ";", ",", "|", "space")]
+    tables, faults = [], []
+    for separator in ("tab", ";", ",", "|", "space"):
+        try:
+            if (table := open_table(path, ProblemSpec(separator=separator))).sample:
+                tables.append(table)
+        except InputError as fault:  # quotation marks may fit only the right one
+            faults.append(fault)
     for find_start in (_below_headings, _first_pair):
         for table in tables:
             if start := find_start(table):
                 return table, list(table.rows())[start[0] :], start[1], start[2]
+    if faults:
+        raise faults[0]
     raise InputError(f"{path}: expected columns headed `problem` (or `file`) and `optimum`")
 
 

@@ -14,7 +14,7 @@ from islands.report.style import INK, PALETTE
 MOST_DOTS = 3000
 MOST_ARROWS = 60
 # In widths of the map. More than this paints it solid, and takes seconds to do so.
-MOST_INK = 4000
+MOST_INK = 2000
 LINES_TO_A_PATH = 5000  # Matplotlib's rasteriser overflows on very long paths
 
 

@@ -108,7 +108,7 @@ def test_a_fault_in_any_combination_is_named(design, text, words):
         b"file,optimum\ntsp/a.tsp,12.5\ntsp/b.tsp,3\n",
         b"Our records\n\nCities;Instance;Best known\r\n20;A;12,5\r\n30;c;\r\n",
         "problem\toptimum\na\t12.5\n".encode("utf-16"),
-        b'name,optimum\n"week 1 of 2 , north",7\na,12.5\n',
+        b'name,optimum\n"week 1 of 2 ,\nnorth",7\na,12.5\n',
         b"a.tsp,12.5\nb.tsp,3\n",
     ],
 )

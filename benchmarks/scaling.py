@@ -5,6 +5,7 @@ Ray is measured apart on a real one. All times are processor time, so a busy mac
 """
 
 import argparse
+import gc
 import time
 from dataclasses import dataclass, field
 from functools import partial
@@ -26,6 +27,8 @@ from islands.problem.encoding import encode
 from islands.problem.problem import Problem
 
 POPULATION = 20
+GENERATIONS = 5
+MOST_DIRECT = 64  # past this the direct exchange only makes the benchmark slow
 DISTINCT_STARTS = 16  # further islands start from the same tours, which saves most of the benchmark's time
 
 
@@ -66,17 +69,20 @@ class MeteredBackend:
 def one_epoch(problem, encoding, kind, count, starts):
     """The second epoch of breeding, when the tours still change the most. Returns its meter and starts."""
     islands = [{"crossover": "eax-single", "count": count, "population": POPULATION}]
-    config = plan(problem, load_config({"problem": {}, "seed": 1, "islands": islands}), 1, None)
+    config = plan(problem, load_config({"problem": {}, "seed": 1, "islands": islands}), count, None)
     backend = MeteredBackend(encoding, count)
     foundings = [Founding(config.islands[0], k + 1, starts and starts[k % len(starts)]) for k in range(count)]
     fleet = kind(backend, encoding, config, foundings, config.migration.elites, NO_COST)
     starts = starts or [tours for tours, _ in fleet.save(backend)]
+    gc.freeze()  # the workers' objects are not the driver's to scan
     for epoch in (1, 2):
+        _kept = fleet.replies  # nor are their parcels its to free
         backend.meter, started = Meter(), time.thread_time()
         best = min(int(reply.costs.min()) for reply in fleet.replies)
-        fleet.advance(backend, ["eax-single"] * count, epoch, best, None)
+        fleet.advance(backend, ["eax-single"] * count, epoch, GENERATIONS, best, None)
         fleet.entropy()
     backend.meter.driver = time.thread_time() - started - sum(map(sum, backend.meter.calls))
+    gc.unfreeze()
     return backend.meter, starts
 
 
@@ -102,7 +108,7 @@ def ray_seconds_a_task(encoding, workers=4, calls=200):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cities", type=int, default=10_000)
+    parser.add_argument("--cities", type=int, default=5000)
     parser.add_argument("--islands", type=int, nargs="+", default=[4, 16, 64, 256])
     options = parser.parse_args()
     problem = Problem.from_points(np.random.default_rng(1).random((options.cities, 2)))
@@ -113,6 +119,8 @@ def main():
     _, starts = one_epoch(problem, encoding, Fleet, min(DISTINCT_STARTS, max(options.islands)), None)
     for count in options.islands:
         for name, kind in (("direct", Fleet), ("tree", RelayFleet)):
+            if kind is Fleet and count > MOST_DIRECT:
+                continue
             meter, _ = one_epoch(problem, encoding, kind, count, starts)
             work, tree, ray = np.mean(meter.calls[0]), sum(map(max, meter.calls[1:])), meter.tasks * a_task
             print(

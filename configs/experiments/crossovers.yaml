@@ -8,11 +8,11 @@ seeds: 10
 variants:
   erx: {islands: [{crossover: erx, population: 12, count: 3}]}
   eax-rand: {islands: [{crossover: eax-rand, population: 12, count: 3}]}
-  eax-alpha: {islands: [{crossover: eax-alpha, population: 12, count: 3}]}
+  eax-alpha: {islands: [{crossover: eax-alpha, alpha: 1, population: 12, count: 3}]}
   mix:
     islands:
       - {crossover: erx, population: 12}
       - {crossover: eax-rand, population: 12}
-      - {crossover: eax-alpha, population: 12}
+      - {crossover: eax-alpha, alpha: 1, population: 12}
   eax-single then eax-block:
     islands: [{crossover: eax-single, finish: eax-block, population: 12, count: 3}]

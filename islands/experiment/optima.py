@@ -66,7 +66,7 @@ def _body(path: Path) -> tuple[Table, list[Row], int, int]:
     tables, faults = [], []
     for separator in ("tab", ";", ",", "|", "space"):
         try:
-            if (table := open_table(path, ProblemSpec(separator=separator))).sample:
+            if (table := open_table(path, ProblemSpec.model_construct(separator=separator))).sample:
                 tables.append(table)
         except InputError as fault:  # quotation marks may fit only the right one
             faults.append(fault)

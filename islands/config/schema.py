@@ -36,7 +36,7 @@ class IslandConfig(Section):
     local_search: Literal["none", "2-opt", "3-opt", "insertion"] | None = Field(
         default=None, description="Applied to starting tours, and to the children of every crossover but EAX."
     )
-    alpha: float = Field(default=1.0, ge=0, le=1000, description="The weight of diversity in `eax-alpha`.")
+    alpha: float = Field(default=0.5, ge=0, le=1000, description="The weight of diversity in `eax-alpha`.")
     merge: Literal["greedy", "mst"] = Field(default="greedy", description="How EAX joins subtours.")
     finish: Crossover | None = Field(
         default=None, description="The crossover that takes over once the search stalls."

@@ -8,11 +8,14 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 
 @dataclass
@@ -24,16 +27,36 @@ class Run:
     result: dict | None = None
 
 
+class Family:
+    """A process and its descendants, looked at every two seconds. Shared memory counts once."""
+
+    def __init__(self):
+        self.cpu_seconds, self.mebibytes = {}, 0.0
+
+    def watch(self, pid, ended):
+        while not ended.wait(2):
+            with suppress(psutil.Error):
+                if children := psutil.Process(pid).children(recursive=True):
+                    members = [psutil.Process(pid), *children]
+                    self.cpu_seconds |= {one.pid: sum(one.cpu_times()[:2]) for one in members}
+                    self.mebibytes = max(
+                        self.mebibytes, sum(one.memory_full_info().pss for one in members) / 2**20
+                    )
+
+
 def measure(command):
-    """The output, wall time, processor time and peak memory of a command."""
-    began = time.perf_counter()
+    """The output, wall time, processor time and peak memory of a command, with Ray's processes."""
+    began, ended, family = time.perf_counter(), threading.Event(), Family()
     with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
+        threading.Thread(target=family.watch, args=[process.pid, ended], daemon=True).start()
         output = process.stdout.read()
+        ended.set()
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise RuntimeError(f"exit {process.returncode}: {command}")
-    return output, time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    cpu_seconds = max(usage.ru_utime + usage.ru_stime, sum(family.cpu_seconds.values()))
+    return output, time.perf_counter() - began, cpu_seconds, max(usage.ru_maxrss / 1024, family.mebibytes)
 
 
 def islands(*arguments):

@@ -19,6 +19,12 @@ from islands.problem.encoding import Encoding
 Item = TypeVar("Item")
 
 
+def mix(elites: list[Tours]) -> Tours:
+    """The first elite of the first sender, the second of the second, and so on."""
+    sent = [tours[rank] for rank, tours in enumerate(elites)]
+    return Tours(np.array([one.orders for one in sent]), np.array([one.costs for one in sent]))
+
+
 class Fleet:
     def __init__(
         self,
@@ -76,8 +82,7 @@ class Fleet:
     def _arrivals(self, senders: list[int]) -> Tours | None:
         if len(set(senders)) < 2:
             return self.replies[senders[0]].elites if senders else None
-        sent = [self.replies[sender].elites[rank] for rank, sender in enumerate(senders)]
-        return Tours(np.array([one.orders for one in sent]), np.array([one.costs for one in sent]))
+        return mix([self.replies[sender].elites for sender in senders])
 
     def save(self, backend: Backend) -> list[tuple[Tours, int]]:
         saved: dict[int, tuple[Tours, int]] = {}

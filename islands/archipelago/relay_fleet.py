@@ -11,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from islands.archipelago.backend import Backend, Worker
-from islands.archipelago.fleet import Fleet
+from islands.archipelago.fleet import Fleet, mix
 from islands.archipelago.host import Reply
 from islands.archipelago.parcel import Parcel
 from islands.compiled import CityTable
@@ -62,18 +62,13 @@ class _Relay:
 
 
 class _Mixture:
-    """On reaching a worker, it becomes the first elite of the first sender, the second of the second..."""
+    """On reaching a worker, it becomes the `mix` of these elites."""
 
     def __init__(self, elites: list[Any]) -> None:
         self._elites = elites
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _mix, (self._elites,)
-
-
-def _mix(elites: list[Tours]) -> Tours:
-    sent = [tours[rank] for rank, tours in enumerate(elites)]
-    return Tours(np.array([one.orders for one in sent]), np.array([one.costs for one in sent]))
+        return mix, (self._elites,)
 
 
 def _run_and_keep(task: Callable[[Worker], dict[int, Reply]], worker: Worker) -> tuple[Any, Parcel]:

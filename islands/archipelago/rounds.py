@@ -26,7 +26,7 @@ def next_scale(
     """Twice the last round's, or under a time limit whatever should just converge in time."""
     growth = 2.0
     if seconds_left is not None:
-        growth = _SHARE_OF_TIME_LEFT * seconds_left / max(seconds, 1e-3)
+        growth = _SHARE_OF_TIME_LEFT * max(seconds_left, 0.0) / max(seconds, 1e-3)
         # Small populations converge in fewer generations too, so time grows faster than size.
         growth = growth ** (1 / 1.2) if growth < 40 else 4.0
     populations = [island.population or 2 for island in config.islands]

@@ -5,7 +5,6 @@ import random
 import shutil
 import subprocess
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -183,17 +182,3 @@ def test_a_long_log_lists_the_islands_seldom_and_history_stays_small(config, tmp
     assert len(lines) == 60
     assert 5 <= sum("islands" in line for line in lines) <= 5 + math.ceil(result.seconds)
     assert [row["epoch"] for row in result.history] == [1, 17, 33, 49, 60]
-
-
-def test_the_committed_run_folder_still_resumes(tmp_path):
-    folder = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "run")
-    before = json.loads((folder / "result.json").read_text())
-    result = islands.resume(folder, epochs=before["epochs"] + 10)
-    assert sorted(result.tour) == sorted(before["tour"])
-    assert result.cost == result.instance.cost(result.order) <= before["cost"]
-    assert [line[0] for line in course(folder)] == list(range(1, before["epochs"] + 11))
-    for old, new in zip(before["islands"], result.islands, strict=True):
-        assert new["children"] > old["children"]
-    # Its tours mean what they did: another numbering of the cities would make them far longer.
-    saved = read_run(folder)
-    assert max(map(saved.problem.cost, saved.population())) < 1.5 * before["cost"]

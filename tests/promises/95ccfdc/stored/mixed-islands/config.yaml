@@ -1,0 +1,95 @@
+problem:
+  file: '-'
+  format: null
+  instance: null
+  metric: null
+  columns: null
+  id_column: null
+  header: null
+  sheet: null
+  separator: null
+  decimal: null
+  encoding: null
+  open: false
+  start: null
+  end: null
+  fixed: []
+  forbidden: []
+  initial_tour: null
+  objective: null
+  size: null
+  optimum: null
+seed: 1
+method: islands
+islands:
+- crossover: erx
+  count: 1
+  population: 5
+  bias: 1.25
+  children: 1
+  replacement: parent
+  init: greedy
+  local_search: '3-opt'
+  alpha: 0.5
+  merge: greedy
+  finish: null
+  crossover_rate: 1.0
+  mutation_rate: 0.0
+  mutation: inversion
+- crossover: eax-alpha
+  count: 1
+  population: 6
+  bias: 1.25
+  children: 5
+  replacement: parent
+  init: greedy
+  local_search: '3-opt'
+  alpha: 0.5
+  merge: greedy
+  finish: eax-block
+  crossover_rate: 1.0
+  mutation_rate: 0.0
+  mutation: inversion
+- crossover: ox
+  count: 1
+  population: 4
+  bias: 1.25
+  children: 2
+  replacement: comma
+  init: greedy
+  local_search: '3-opt'
+  alpha: 0.5
+  merge: greedy
+  finish: null
+  crossover_rate: 1.0
+  mutation_rate: 0.2
+  mutation: swap
+migration:
+  topology: torus
+  interval: 1
+  elites: 1
+  mode: move
+sharing:
+  edge_table: true
+restarts:
+  enabled: true
+  scales: []
+regions:
+  size: null
+  batch: null
+  populations: []
+stop:
+  time_limit: null
+  epochs: 3
+  target: null
+  stagnation: null
+  children: null
+  gap: null
+bound: true
+runtime:
+  backend: local
+  workers: 2
+  address: null
+checkpoint:
+  every: 60.0
+out: null

@@ -1,0 +1,89 @@
+"""What a release stored opens whole. Each `stored` folder was written by the code that it is named for."""
+
+import csv
+import html
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import islands
+from islands.archipelago.saved_run import read_run
+
+HERE = Path(__file__).parent
+RUNS = sorted(path.parent.relative_to(HERE) for path in HERE.glob("*/stored/*/checkpoint.npz"))
+RUNS.remove(Path("95ccfdc/stored/own-code"))
+each_run = pytest.mark.parametrize("run", RUNS, ids=str)
+
+
+def copied(run, tmp_path):
+    """With all that stands beside it, such as the modules that it names."""
+    return shutil.copytree(HERE / run.parent, tmp_path / "stored") / run.name
+
+
+def lines_of(folder):
+    return [json.loads(line) for line in (folder / "progress.jsonl").read_text().splitlines()]
+
+
+def test_there_is_a_folder_of_each_kind():
+    assert {"islands", "regions", "table", "flow-shop", "assembly-line"} <= {run.name for run in RUNS}
+
+
+@each_run
+def test_a_finished_run_gives_its_result_and_its_files_again(run, tmp_path):
+    folder = copied(run, tmp_path)
+    before, again = json.loads((folder / "result.json").read_text()), islands.resume(folder).to_json()
+    assert {key: again[key] for key in before} | {"seconds": 0} == before | {"seconds": 0}
+    for path in (HERE / run).iterdir():
+        if path.suffix in (".csv", ".geojson", ".gpx", ".tour", ".jsonl"):
+            assert (folder / path.name).read_bytes() == path.read_bytes(), path.name
+
+
+@each_run
+def test_a_run_carries_on_from_its_own_tours(run, tmp_path):
+    folder = copied(run, tmp_path)
+    before, logged, saved = (
+        json.loads((folder / "result.json").read_text()),
+        lines_of(folder),
+        read_run(folder),
+    )
+    # Its tours mean what they did: another numbering of the cities would give them other costs.
+    costs = [saved.problem.cost(order) for order in saved.population()]
+    assert min(costs) == pytest.approx(min([each["best"] for each in before["islands"]] or [before["cost"]]))
+    result = islands.resume(folder, epochs=before["epochs"] + 5, backend="local")
+    assert sorted(result.tour) == sorted(before["tour"]) and result.instance.is_feasible(result.order)
+    assert result.cost == result.instance.cost(result.order) <= before["cost"]
+    assert lines_of(folder)[: len(logged)] == logged
+    if before["stop_reason"] != "optimal":
+        assert [line["epoch"] for line in lines_of(folder)] == list(range(1, before["epochs"] + 6))
+    for old, new in zip(before["islands"], result.islands, strict=True):
+        assert new["children"] > old["children"]
+
+
+def test_a_table_keeps_its_constraints_and_its_columns(tmp_path):
+    folder = copied(Path("95ccfdc/stored/table"), tmp_path)
+    route = " > ".join(islands.resume(folder, epochs=30).tour)
+    assert route.startswith("Depot > ") and not route.startswith("Depot > Ely")
+    assert "Royston > Newmarket" in route or "Newmarket > Royston" in route
+    assert "Side door, ring twice" in (folder / "route.csv").read_text(encoding="utf-8")
+
+
+@each_run
+def test_a_run_reports(run, cli, tmp_path):
+    folder = copied(run, tmp_path)
+    page = Path(cli("report", folder, "--json").json["report"]).read_text(encoding="utf-8")
+    assert read_run(folder).problem.description in html.unescape(page)
+
+
+def test_an_experiment_reports_and_makes_only_the_runs_that_it_lacks(cli, tmp_path):
+    folder = copied(Path("95ccfdc/stored/experiment"), tmp_path)
+    page = Path(cli("report", folder, "--json").json["report"]).read_text(encoding="utf-8")
+    assert "alone" in page and "ring" in page
+    journal = (folder / "runs.jsonl").read_text().splitlines()
+    options = "--out", folder, "--resume", "--set", "seeds=3", "--json"
+    assert cli("compare", folder.with_suffix(".yaml"), *options).json["failed"] == 0
+    after = (folder / "runs.jsonl").read_text().splitlines()
+    assert after[:4] == journal and [json.loads(line)["seed"] for line in after[4:]] == [3, 3]
+    with (folder / "runs.csv").open(encoding="utf-8-sig") as file:
+        assert len(list(csv.DictReader(file))) == 6

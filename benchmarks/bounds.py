@@ -15,10 +15,10 @@ from pathlib import Path
 
 import numpy as np
 
+from islands.bounds import lower_bound
 from islands.formats.load import load_problem
 from islands.formats.spec import ProblemSpec
 from islands.problem.problem import Problem
-from islands.search.bound import lower_bound
 
 
 def timed(problem: Problem) -> tuple[float, float]:

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from islands.archipelago.checkpoint import NEWEST, Checkpoint, write_checkpoint
-from islands.archipelago.local_backend import LocalBackend
-from islands.archipelago.planner import make_search, plan
-from islands.archipelago.tally import SafePoint
+from islands.backends.threads import ThreadBackend
 from islands.config.load import config_values, load_config
-from islands.problem.encoding import encode
+from islands.encoding.encoding import encode
+from islands.planning.planner import make_search, plan
 from islands.problem.problem import Problem
+from islands.storage.checkpoint import NEWEST, Checkpoint, write_checkpoint
+from islands.storage.stats import RecoveryPoint
 
 
 def main() -> None:
@@ -23,14 +23,14 @@ def main() -> None:
     for cities in parser.parse_args().cities:
         problem = Problem.from_points(np.random.default_rng(1).random((cities, 2)))
         config = plan(problem, load_config({"problem": {}, "seed": 1}), 2, None)
-        encoding, backend = encode(problem), LocalBackend(2)
+        encoding, backend = encode(problem), ThreadBackend(2)
         search = make_search(encoding, config)
-        backend.muster(encoding)
+        backend.start_workers(encoding)
         search.place(backend, None)
         search.step(backend)
         with tempfile.TemporaryDirectory(dir=".") as folder:
             started = time.perf_counter()
-            point = SafePoint(snapshot=search.snapshot(backend))
+            point = RecoveryPoint(snapshot=search.snapshot(backend))
             taken = time.perf_counter()
             write_checkpoint(
                 Path(folder), Checkpoint(problem.to_state(), config_values(config), point, None, 0)

@@ -15,14 +15,14 @@ from typing import Any
 import numpy as np
 
 import islands
+from islands.compiled.halt import Halt
 from islands.compiled.random import shuffle, stream
 from islands.crossover import registry
-from islands.crossover.edge_table import new_edge_table
 from islands.crossover.mating import new_mating
-from islands.problem.encoding import encode
-from islands.search.halt import Halt
-from islands.search.sequence import bind_improver
-from islands.search.tour import has_edge, new_tour
+from islands.encoding.encoding import encode
+from islands.objectives.sequence import bind_improver
+from islands.tour.edge_table import new_edge_table
+from islands.tour.tour import has_edge, new_tour
 
 CONFIGS = Path(__file__).resolve().parent.parent / "configs" / "papers"
 Rows = Iterator[list[Any]]

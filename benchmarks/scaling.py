@@ -12,19 +12,19 @@ from functools import partial
 
 import numpy as np
 
-from islands.archipelago import parcel
-from islands.archipelago.backend import Worker
-from islands.archipelago.clock import Clock
-from islands.archipelago.fleet import Fleet
-from islands.archipelago.host import Founding
-from islands.archipelago.planner import plan
-from islands.archipelago.ray_backend import RayBackend
-from islands.archipelago.ray_session import RaySession
-from islands.archipelago.relay_fleet import RelayFleet
+from islands.archipelago.coordinator import Coordinator
+from islands.archipelago.tree_coordinator import TreeCoordinator
+from islands.archipelago.worker_islands import IslandSpec
+from islands.backends import remote_ref
+from islands.backends.protocol import Worker
+from islands.backends.ray.backend import RayBackend
+from islands.backends.ray.session import RaySession
 from islands.config.load import load_config
+from islands.encoding.encoding import encode
 from islands.evolution.genitor import NO_COST
-from islands.problem.encoding import encode
+from islands.planning.planner import plan
 from islands.problem.problem import Problem
+from islands.run.clock import Clock
 
 POPULATION = 20
 GENERATIONS = 5
@@ -49,17 +49,17 @@ class MeteredBackend:
         return None
 
     def call(self, tasks):
-        replies, seconds = [], []
+        outputs, seconds = [], []
         for task, worker in zip(tasks, self._workers, strict=False):
-            packed, bundles = parcel.pack_task(task, self._put)
+            packed, bundles = remote_ref.pack_task(task, self._put)
             started = time.thread_time()
-            reply, bundle = parcel.pack_reply(parcel.unpack_task(packed, bundles)(worker))
+            reply, bundle = remote_ref.pack_reply(remote_ref.unpack_task(packed, bundles)(worker))
             seconds.append(time.thread_time() - started)
-            replies.append(parcel.unpack_reply(reply, bundle))
+            outputs.append(remote_ref.unpack_reply(reply, bundle))
             self.meter.bytes += len(packed) + len(reply)
         self.meter.tasks += len(tasks)
         self.meter.calls.append(seconds)
-        return replies
+        return outputs
 
     def _put(self, bundle):
         self.meter.bytes += len(bundle)
@@ -71,38 +71,38 @@ def one_epoch(problem, encoding, kind, count, starts):
     islands = [{"crossover": "eax-single", "count": count, "population": POPULATION}]
     config = plan(problem, load_config({"problem": {}, "seed": 1, "islands": islands}), count, None)
     backend = MeteredBackend(encoding, count)
-    foundings = [Founding(config.islands[0], k + 1, starts and starts[k % len(starts)]) for k in range(count)]
-    fleet = kind(backend, encoding, config, foundings, config.migration.elites, NO_COST)
-    starts = starts or [tours for tours, _ in fleet.save(backend)]
+    specs = [IslandSpec(config.islands[0], k + 1, starts and starts[k % len(starts)]) for k in range(count)]
+    coordinator = kind(backend, encoding, config, specs, config.migration.elites, NO_COST)
+    starts = starts or [tours for tours, _ in coordinator.save(backend)]
     gc.freeze()  # the workers' objects are not the driver's to scan
     for epoch in (1, 2):
-        _kept = fleet.replies  # nor are their parcels its to free
+        _kept = coordinator.outputs  # nor are their remote_refs its to free
         backend.meter, started = Meter(), time.thread_time()
-        best = min(int(reply.costs.min()) for reply in fleet.replies)
-        fleet.advance(backend, ["eax-single"] * count, epoch, GENERATIONS, best, None)
-        fleet.entropy()
+        best = min(int(reply.costs.min()) for reply in coordinator.outputs)
+        coordinator.advance(backend, ["eax-single"] * count, epoch, GENERATIONS, best, None)
+        coordinator.entropy()
     backend.meter.driver = time.thread_time() - started - sum(map(sum, backend.meter.calls))
     gc.unfreeze()
     return backend.meter, starts
 
 
 def pass_on(_first, _second, _worker):
-    return parcel.Parcel(b"")
+    return remote_ref.RemoteRef(b"")
 
 
 def ray_seconds_a_task(encoding, workers=4, calls=200):
-    """In all of the driver's threads, for a task that takes two parcels and gives one."""
+    """In all of the driver's threads, for a task that takes two remote_refs and gives one."""
     with RaySession(None, workers) as session:
         backend = RayBackend(session, workers, Clock(0.0), print, asks_for_all=True, runs_user_code=False)
-        backend.muster(encoding)
+        backend.start_workers(encoding)
         while backend.workers < workers:
-            if backend.has_newcomers():
-                backend.muster(encoding)
+            if backend.has_new_workers():
+                backend.start_workers(encoding)
             time.sleep(0.1)
-        parcels = backend.call([partial(pass_on, None, None)] * workers)
+        remote_refs = backend.call([partial(pass_on, None, None)] * workers)
         started = time.process_time()
         for _ in range(calls):
-            parcels = backend.call([partial(pass_on, parcels[0], each) for each in parcels])
+            remote_refs = backend.call([partial(pass_on, remote_refs[0], each) for each in remote_refs])
         return (time.process_time() - started) / (calls * workers)
 
 
@@ -116,10 +116,10 @@ def main():
     a_task = ray_seconds_a_task(encoding)
     print(f"Ray costs the driver {a_task * 1e3:.2f} ms a task")
     print("islands  exchange  driver MB  driver ms  Ray ms  tree ms  island ms  efficiency")
-    _, starts = one_epoch(problem, encoding, Fleet, min(DISTINCT_STARTS, max(options.islands)), None)
+    _, starts = one_epoch(problem, encoding, Coordinator, min(DISTINCT_STARTS, max(options.islands)), None)
     for count in options.islands:
-        for name, kind in (("direct", Fleet), ("tree", RelayFleet)):
-            if kind is Fleet and count > MOST_DIRECT:
+        for name, kind in (("direct", Coordinator), ("tree", TreeCoordinator)):
+            if kind is Coordinator and count > MOST_DIRECT:
                 continue
             meter, _ = one_epoch(problem, encoding, kind, count, starts)
             work, tree, ray = np.mean(meter.calls[0]), sum(map(max, meter.calls[1:])), meter.tasks * a_task

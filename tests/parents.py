@@ -3,12 +3,12 @@
 import numpy as np
 
 from islands.compiled.random import stream
-from islands.crossover.edge_table import count_tour, new_edge_table
 from islands.crossover.mating import new_mating
-from islands.problem.costs import UNREACHABLE, tour_cost
-from islands.problem.encoding import encode
+from islands.encoding.costs import UNREACHABLE, tour_cost
+from islands.encoding.encoding import encode
 from islands.problem.problem import Problem
-from islands.search.tour import new_tour
+from islands.tour.edge_table import count_tour, new_edge_table
+from islands.tour.tour import new_tour
 
 KINDS = ["points", "clusters", "symmetric", "directed"]
 

@@ -9,8 +9,6 @@ from typing import Any
 from islands.api.launch import Launch, read_problem
 from islands.api.log import Log
 from islands.api.result import Result
-from islands.archipelago.observer import Callback, Observer
-from islands.archipelago.result import Result as DriverResult
 from islands.config.keywords import KEYS
 from islands.config.load import load_settings
 from islands.config.names import suggestion
@@ -18,6 +16,8 @@ from islands.config.schema import Config
 from islands.config.settings import Settings
 from islands.errors import InputError
 from islands.problem.problem import Problem
+from islands.run.observer import Callback, Observer
+from islands.run.result import Result as DriverResult
 
 File = str | os.PathLike[str]
 

@@ -17,17 +17,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from islands.api.log import Log, problem_line
-from islands.archipelago.observer import Callback, Observer
 from islands.config.schema import Config
 from islands.config.settings import Settings
 from islands.errors import InfeasibleError, InputError
 from islands.formats.load import load_problem
 from islands.problem.problem import Problem
+from islands.run.observer import Callback, Observer
 
 if TYPE_CHECKING:
-    from islands.archipelago.result import Result
-    from islands.archipelago.signals import Signals
-    from islands.search.bound import Bound
+    from islands.bounds import Bound
+    from islands.run.result import Result
+    from islands.run.signals import Signals
 
 
 def read_problem(settings: Settings, given: Problem | None = None) -> Problem:
@@ -48,7 +48,7 @@ class Launch:
         self, settings: Settings, given: Problem | None = None, *, resume: bool = False, keep: bool = False
     ) -> Result:
         """With `keep`, a run that names no folder gets one under `runs`."""
-        from islands.archipelago.run_folder import check_free
+        from islands.storage.run_folder import check_free
 
         config = settings.config()
         if resume and not config.out:
@@ -58,7 +58,7 @@ class Launch:
         problem = read_problem(settings, given)
         self._compile(problem, config)
 
-        from islands.archipelago.driver import run_search
+        from islands.run.driver import run_search
 
         with contextlib.ExitStack() as stack:
             if keep and not config.out:
@@ -75,12 +75,12 @@ class Launch:
             raise InputError(f"{folder}: no such run folder")
         self._compile()
 
-        from islands.archipelago.driver import resume_search
+        from islands.run.driver import resume_search
 
         return resume_search(Path(folder), checked, objective=objective, **vars(self))
 
     def bound(self, problem: Problem, time_limit: float | None) -> Bound:
-        from islands.search.bound import check_boundable, lower_bound
+        from islands.bounds import check_boundable, lower_bound
 
         check_boundable(problem)
         self._compile()
@@ -97,7 +97,7 @@ class Launch:
         if is_compiled():
             return
         if problem and config:  # nobody should wait for the compiler only to be refused
-            from islands.archipelago.planner import plan
+            from islands.planning.planner import plan
 
             plan(problem, config, 1, config.stop.time_limit)
         self.started += ensure_compiled(self.observer.note)

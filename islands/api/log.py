@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Callable
 
-from islands.archipelago.observer import Observer
 from islands.config.schema import Config
 from islands.crossover.registry import label
 from islands.problem.problem import Problem
+from islands.run.observer import Observer
 
 
 class Log(Observer):

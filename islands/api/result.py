@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from islands.archipelago import result
+from islands.run import result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,1 +1,1 @@
-"""Many islands: driver, planner, migration, stopping, checkpoints and backends."""
+"""The island model: topologies, migration and the shared edge table."""

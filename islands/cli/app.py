@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import click
 
 from islands import __version__
-from islands.archipelago.signals import Signals
 from islands.cli.output import say
 from islands.errors import InfeasibleError, InputError, RunError
+from islands.run.signals import Signals
 
 COMMANDS = ("solve", "run", "resume", "evaluate", "compare", "report", "bound", "generate", "warmup")
 

@@ -4,10 +4,10 @@ import threading
 import time
 from typing import Any
 
-from islands.archipelago.observer import Progress
 from islands.cli.display import Lines
 from islands.cli.output import cost_text, printable
 from islands.config.schema import Config
+from islands.run.observer import Progress
 
 DELAY = 0.4  # seconds; a run that is over by then never imports Rich
 _COLUMNS = ("tours", "best", "mean", "children", "accepted", "migrants")

@@ -10,11 +10,11 @@ from types import ModuleType
 import click
 
 from islands.api.launch import Launch
-from islands.archipelago.result import Result
-from islands.archipelago.signals import Signals
 from islands.cli import clock
 from islands.cli.display import display
 from islands.cli.output import cost_text, counted, show
+from islands.run.result import Result
+from islands.run.signals import Signals
 
 LISTED_CITIES = 30
 _ENDINGS = {

@@ -4,7 +4,7 @@ from islands.compiled import kernel
 from islands.compiled.random import below
 from islands.crossover.mating import Mating, Outcome, parents
 from islands.crossover.walk import extend_walk, random_free_city, start_walk
-from islands.search.tour import successor
+from islands.tour.tour import successor
 
 
 @kernel

@@ -12,8 +12,8 @@ from islands.compiled import Floats, Hook, Struct, inline_kernel, kernel
 from islands.compiled.random import below
 from islands.crossover.mating import Mating, Outcome, parents
 from islands.crossover.walk import NO_CITY, extend_walk, random_free_city, start_walk
-from islands.problem.costs import distance, is_fixed
-from islands.search.tour import has_edge
+from islands.encoding.costs import distance, is_fixed
+from islands.tour.tour import has_edge
 
 
 class Preference(IntEnum):

@@ -9,7 +9,7 @@ import numpy as np
 from islands.compiled import Floats, Hook, kernel
 from islands.crossover.erx import Preference, Recombination, recombine_edges
 from islands.crossover.mating import Mating
-from islands.problem.costs import Costs, distance
+from islands.encoding.costs import Costs, distance
 
 # Past this many terms, which is about 7,000 cities, the sums come from evenly spaced rows.
 _MOST_TERMS = 50_000_000

@@ -4,8 +4,8 @@ from islands.compiled import kernel
 from islands.compiled.random import below
 from islands.crossover.mating import Mating, Outcome, parents
 from islands.crossover.walk import extend_walk, random_free_city, start_walk
-from islands.problem.costs import distance
-from islands.search.tour import successor
+from islands.encoding.costs import distance
+from islands.tour.tour import successor
 
 
 @kernel

@@ -10,11 +10,11 @@ import numpy as np
 
 from islands.compiled import Cities, Flags, Struct, inline_kernel
 from islands.compiled.random import Random
-from islands.crossover.edge_table import EdgeTable
-from islands.problem.costs import Costs
-from islands.problem.neighbours import Neighbours
-from islands.search.edit import Edit, new_edit
-from islands.search.tour import Tour
+from islands.encoding.costs import Costs
+from islands.encoding.neighbours import Neighbours
+from islands.tour.edge_table import EdgeTable
+from islands.tour.edit import Edit, new_edit
+from islands.tour.tour import Tour
 
 
 class Outcome(IntEnum):
@@ -45,9 +45,9 @@ class Mating(Struct):
     # True when the child gets local search anyway, so a crossover may use costs at dead ends too.
     memetic: bool = False
     child: Child
-    # The cities whose edges are not the same in every tour, in the first `contested_count` places.
-    contested: Cities = np.zeros(0, np.int32)
-    contested_count: int = 0
+    # The cities whose edges are not the same in every tour, in the first `differing_count` places.
+    differing: Cities = np.zeros(0, np.int32)
+    differing_count: int = 0
     # Scratch with one place a city, for any crossover. Their contents are arbitrary on entry.
     visited: Flags
     spare: Cities
@@ -67,8 +67,8 @@ def new_mating(
         rng=rng,
         tours=tours,
         child=new_child(costs.size),
-        contested=np.arange(costs.size, dtype=np.int32),
-        contested_count=costs.size,
+        differing=np.arange(costs.size, dtype=np.int32),
+        differing_count=costs.size,
         visited=np.zeros(costs.size, np.bool_),
         spare=np.zeros(costs.size, np.int32),
     )

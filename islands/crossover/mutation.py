@@ -4,8 +4,8 @@ from islands.compiled import Hook, kernel
 from islands.compiled.random import below
 from islands.crossover.cuts import two_places
 from islands.crossover.mating import Mating, Outcome
-from islands.search.moves import insert, invert, swap
-from islands.search.tour import copy_cities
+from islands.tour.moves import insert, invert, swap
+from islands.tour.tour import copy_cities
 
 
 def bind_mutation(name: str, mating: Mating) -> Hook:

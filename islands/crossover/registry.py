@@ -13,7 +13,7 @@ from islands.problem.user_code import UserCode, describe, is_reference
 if TYPE_CHECKING:
     from islands.compiled import Hook
     from islands.crossover.mating import Mating
-    from islands.problem.encoding import Encoding
+    from islands.encoding.encoding import Encoding
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from islands.compiled import Cities, Hook, kernel
 from islands.compiled.random import Random, random_bits
 from islands.crossover.mating import Mating, Outcome
 from islands.crossover.protocol import Crossover
+from islands.encoding.encoding import Encoding
 from islands.errors import RunError
-from islands.problem.encoding import Encoding
 from islands.problem.user_code import describe, one_line
 
 

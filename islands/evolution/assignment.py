@@ -9,9 +9,9 @@ from islands.compiled import Cities
 from islands.compiled.random import Random, shuffle
 from islands.crossover.eax.merge import new_merger
 from islands.crossover.eax.patch import patch
-from islands.problem.encoding import Encoding
-from islands.search.edit import new_edit
-from islands.search.tour import new_tour
+from islands.encoding.encoding import Encoding
+from islands.tour.edit import new_edit
+from islands.tour.tour import new_tour
 
 MOST_CITIES = 1500  # it takes cubic time and cannot be halted
 

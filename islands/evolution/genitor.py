@@ -3,9 +3,10 @@
 from enum import IntEnum
 
 from islands.compiled import Cities, Hook, Struct, kernel
+from islands.compiled.halt import Halt
 from islands.compiled.random import shuffle, uniform
-from islands.crossover.edge_table import entropy_price, has_room
 from islands.crossover.mating import Child, Mating, Outcome
+from islands.encoding.costs import UNREACHABLE
 from islands.evolution.population import (
     Population,
     edit_in_place,
@@ -17,11 +18,10 @@ from islands.evolution.population import (
     replace,
 )
 from islands.evolution.selection import pick_mate
-from islands.problem.costs import UNREACHABLE
-from islands.search.edit import copy_edit
-from islands.search.halt import Halt
-from islands.search.segments import apply_edit
-from islands.search.tour import copy_cities
+from islands.tour.edge_table import entropy_price, has_room
+from islands.tour.edit import copy_edit
+from islands.tour.segments import apply_edit
+from islands.tour.tour import copy_cities
 
 NO_COST = 2 * UNREACHABLE - 1
 
@@ -35,7 +35,7 @@ class Replacement(IntEnum):
 class Genitor(Struct):
     mating: Mating
     population: Population
-    nursery: Population  # the next generation of the (μ,λ) strategy; it is in no edge table
+    offspring: Population  # the next generation of the (μ,λ) strategy; it is in no edge table
     halt: Halt
 
     cross: Hook
@@ -54,7 +54,7 @@ class Genitor(Struct):
     edges_per_pairing: int  # the most that one can add to the table
 
     turns: Cities  # the order in which tours are the first parent, when children replace it
-    favourite: Child
+    best_child: Child
     record: Child  # the best tour that the (μ,λ) strategy has seen, as it keeps no parent
     pairings: int = 0
     children: int = 0
@@ -81,7 +81,7 @@ def _choose_parents(genitor: Genitor) -> None:
 def _cost_to_beat(genitor: Genitor) -> int:
     if genitor.replacement == Replacement.PARENT:
         return genitor.mating.tours[genitor.mating.first].cost
-    rivals = genitor.nursery if genitor.replacement == Replacement.COMMA else genitor.population
+    rivals = genitor.offspring if genitor.replacement == Replacement.COMMA else genitor.population
     return rivals.tours[rivals.ranking[-1]].cost
 
 
@@ -145,8 +145,8 @@ def _merit(genitor: Genitor, outcome: int) -> float:
 
 @kernel
 def _breed(genitor: Genitor) -> int:
-    """Keep the child of most merit as the favourite, and return its form. HOPELESS if none has any."""
-    mating, favourite = genitor.mating, genitor.favourite
+    """Keep the child of most merit as the best_child, and return its form. HOPELESS if none has any."""
+    mating, best_child = genitor.mating, genitor.best_child
     crossing = genitor.crossover_rate >= 1 or uniform(mating.rng) < genitor.crossover_rate
     mating.cost_to_beat = _cost_to_beat(genitor)
     form, most, mating.merit_to_beat = Outcome.HOPELESS.value, 0.0, 0.0
@@ -158,21 +158,21 @@ def _breed(genitor: Genitor) -> int:
         genitor.children += 1
         merit = 0.0 if outcome == Outcome.HOPELESS else _merit(genitor, outcome)
         if merit > most:
-            form, most, favourite.cost = outcome, merit, mating.child.cost
+            form, most, best_child.cost = outcome, merit, mating.child.cost
             mating.merit_to_beat = merit * genitor.by_entropy
             if outcome == Outcome.EDIT:
-                copy_edit(mating.child.edit, favourite.edit)
+                copy_edit(mating.child.edit, best_child.edit)
             else:
-                copy_cities(mating.child.order, favourite.order)
+                copy_cities(mating.child.order, best_child.order)
     return form
 
 
 @kernel
 def _admit(genitor: Genitor, form: int) -> None:
-    child, population, index = genitor.favourite, genitor.population, genitor.mating.first
+    child, population, index = genitor.best_child, genitor.population, genitor.mating.first
     genitor.accepted += 1
     if genitor.replacement == Replacement.COMMA:
-        population = genitor.nursery
+        population = genitor.offspring
     rank = len(population.ranking) - 1
     while genitor.replacement == Replacement.PARENT and population.ranking[rank] != index:
         rank -= 1
@@ -188,9 +188,9 @@ def _admit(genitor: Genitor, form: int) -> None:
 @kernel
 def _next_generation(genitor: Genitor) -> None:
     """The best μ children take the place of all the parents."""
-    nursery = genitor.nursery
-    for rank in range(len(nursery.ranking)):
-        child = nursery.tours[nursery.ranking[rank]]
+    offspring = genitor.offspring
+    for rank in range(len(offspring.ranking)):
+        child = offspring.tours[offspring.ranking[rank]]
         if child.cost < genitor.record.cost:
             genitor.record.cost = child.cost
             copy_cities(child.order, genitor.record.order)

@@ -1,12 +1,12 @@
 """Local search on a starting tour or a child, and its cost."""
 
 from islands.compiled import Hook, Struct, kernel
+from islands.compiled.halt import Halt
 from islands.crossover.mating import Mating, parents
-from islands.problem.costs import tour_cost
-from islands.search.block_tour import load, store
-from islands.search.halt import Halt
-from islands.search.local_search import LocalSearch, descend, new_local_search, wake
-from islands.search.tour import has_edge
+from islands.encoding.costs import tour_cost
+from islands.local_search.three_opt import LocalSearch, activate, descend, new_local_search
+from islands.tour.block_tour import load, store
+from islands.tour.tour import has_edge
 
 
 class Improver(Struct):
@@ -43,8 +43,8 @@ def _improve(improver: Improver) -> int:
     before = order[-1]
     for city in order:
         if not _is_inherited(mating, before, city):
-            wake(search, before)
-            wake(search, city)
+            activate(search, before)
+            activate(search, city)
         before = city
     descend(search)
     store(search.tour, order)

@@ -6,28 +6,28 @@ from typing import Any
 import numpy as np
 
 from islands.compiled import Cities, CityTable, Longs, python_errors
+from islands.compiled.halt import Halt
 from islands.compiled.random import Random
 from islands.config.schema import IslandConfig
 from islands.crossover import registry
-from islands.crossover.edge_table import EdgeTable, count_tour
 from islands.crossover.mating import new_child, new_mating
 from islands.crossover.mutation import bind_mutation
+from islands.encoding.encoding import Encoding
 from islands.evolution.genitor import NO_COST, Genitor, Replacement, evolve
 from islands.evolution.improve import bind_improver
 from islands.evolution.population import (
     Population,
     has_cost,
-    list_contested,
+    list_differing,
     overwrite,
     rank_all,
     replace,
 )
 from islands.evolution.starts import starting_tours
-from islands.problem.encoding import Encoding
-from islands.search.edit import new_edit
-from islands.search.halt import Halt
-from islands.search.segments import new_segments
-from islands.search.tour import new_tour
+from islands.tour.edge_table import EdgeTable, count_tour
+from islands.tour.edit import new_edit
+from islands.tour.segments import new_segments
+from islands.tour.tour import new_tour
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Island:
         if encoding.objective is None:
             improve = bind_improver(self._mating, config.local_search, halt)
         else:
-            from islands.search import sequence
+            from islands.objectives import sequence
 
             improve = sequence.bind_improver(
                 encoding.objective, config.local_search, self._mating.child.order, rng, halt
@@ -70,7 +70,7 @@ class Island:
         self.genitor = Genitor(
             mating=self._mating,
             population=self._population,
-            nursery=self._new_population(config.population) if comma else self._population,
+            offspring=self._new_population(config.population) if comma else self._population,
             halt=halt,
             cross=improve,  # until `evolve` is told which
             mutate=bind_mutation(config.mutation, self._mating) if config.mutation_rate else improve,
@@ -85,7 +85,7 @@ class Island:
             replaces_worse_parent=False,
             edges_per_pairing=encoding.size * (config.population if comma else 1),
             turns=np.empty(config.population, np.int32),
-            favourite=new_child(encoding.size),
+            best_child=new_child(encoding.size),
             record=new_child(encoding.size if comma else 0),
         )
         self.genitor.record.cost = NO_COST
@@ -110,17 +110,17 @@ class Island:
         for index in range(len(mating.tours)):
             with python_errors():
                 next(starts)
-                self._settle(index, order, self.genitor.improve.call())
+                self._set_tour(index, order, self.genitor.improve.call())
             if self._halt.requested:
                 break
         rank_all(self._population)
 
     def load(self, tours: Tours) -> None:
         for index, (order, cost) in enumerate(zip(tours.orders, tours.costs, strict=True)):
-            self._settle(index, np.array(order), int(cost))
+            self._set_tour(index, np.array(order), int(cost))
         rank_all(self._population)
 
-    def _settle(self, index: int, order: Cities, cost: int) -> None:
+    def _set_tour(self, index: int, order: Cities, cost: int) -> None:
         overwrite(self._mating.tours[index], order, cost)
         self.table.reserve(len(order))
         count_tour(self.table, order, 1)
@@ -135,7 +135,7 @@ class Island:
             self._crossover = crossover
         rank_all(self._population)
         if registry.is_eax(crossover):
-            list_contested(self._mating)
+            list_differing(self._mating)
         genitor.pairings, pairings = 0, generations * genitor.generation
         while genitor.pairings < pairings and not self._halt.requested:
             self.table.reserve(genitor.edges_per_pairing)
@@ -155,7 +155,7 @@ class Island:
     def elites(self, count: int) -> Tours:
         return self.tours(self._population.ranking[:count])
 
-    def champion(self, below: int) -> Tours | None:
+    def incumbent(self, below: int) -> Tours | None:
         """The best tour that the island knows of, if it costs less than `below`."""
         tour = min(
             self._mating.tours[self._population.ranking[0]], self.genitor.record, key=lambda one: one.cost

@@ -1,11 +1,11 @@
 """An island's tours, kept in step with their ranking and with the edge table."""
 
 from islands.compiled import Cities, Struct, kernel
-from islands.crossover.edge_table import EdgeTable, count_edit, frequency
 from islands.crossover.mating import Mating
-from islands.search.edit import Edit, difference
-from islands.search.segments import Segments, apply_edit
-from islands.search.tour import Tour, copy_cities, reindex
+from islands.tour.edge_table import EdgeTable, count_edit, frequency
+from islands.tour.edit import Edit, difference
+from islands.tour.segments import Segments, apply_edit
+from islands.tour.tour import Tour, copy_cities, reindex
 
 
 class Population(Struct):
@@ -73,11 +73,11 @@ def edit_in_place(population: Population, index: int, edit: Edit, cost: int) -> 
 
 
 @kernel
-def list_contested(mating: Mating) -> None:
+def list_differing(mating: Mating) -> None:
     """Find the cities whose edges are not the same in every tour that the table counts."""
     links, table, count = mating.tours[0].links, mating.table, 0
     for city in range(mating.costs.size):
         uses = frequency(table, links[2 * city], city) + frequency(table, city, links[2 * city + 1])
-        mating.contested[count] = city
+        mating.differing[count] = city
         count += uses < 2 * table.tours
-    mating.contested_count = count
+    mating.differing_count = count

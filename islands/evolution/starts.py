@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from islands.compiled import Cities, kernel
+from islands.compiled.halt import Halt
 from islands.compiled.random import Random, shuffle
+from islands.encoding.costs import Costs, distance, is_fixed
+from islands.encoding.encoding import Encoding
+from islands.encoding.neighbours import find_neighbours
 from islands.evolution import assignment
-from islands.problem.costs import Costs, distance, is_fixed
-from islands.problem.encoding import Encoding
-from islands.problem.neighbours import find_neighbours
-from islands.search.construct import nearest_neighbour_tour, new_walk
-from islands.search.halt import Halt
-from islands.search.kicks import iterated_search
+from islands.local_search.kicks import iterated_search
+from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
 
 _SKIP_NEAREST = 0.1
 
@@ -37,7 +37,7 @@ def _shuffled(order: Cities, rng: Random) -> Iterator[None]:
 
 
 def _constructed(encoding: Encoding, order: Cities, rng: Random) -> Iterator[None]:
-    from islands.search import sequence
+    from islands.objectives import sequence
 
     while True:
         sequence.construct(encoding.objective, "greedy", order, rng)
@@ -62,9 +62,11 @@ def _greedy(encoding: Encoding, order: Cities, rng: Random, halt: Halt) -> Itera
 @kernel
 def _has_free_ends(costs: Costs) -> bool:
     cheapest = 0
-    for city in range(costs.hub):
-        cheapest = min(cheapest, distance(costs, costs.hub, city), distance(costs, city, costs.hub))
-    return costs.hub >= 0 and not is_fixed(costs, cheapest)
+    for city in range(costs.dummy_city):
+        cheapest = min(
+            cheapest, distance(costs, costs.dummy_city, city), distance(costs, city, costs.dummy_city)
+        )
+    return costs.dummy_city >= 0 and not is_fixed(costs, cheapest)
 
 
 @kernel
@@ -81,11 +83,11 @@ def _longest_leg(costs: Costs, cycle: Cities) -> int:
 def _opened_cycles(costs: Costs, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
     """The best path often ends beside its start, which local search cannot reach one end at a time."""
     closed = copy.copy(costs)
-    closed.size, closed.hub = costs.hub, -1
+    closed.size, closed.dummy_city = costs.dummy_city, -1
     neighbours, cycle = find_neighbours(closed), order[:-1]
     walk = new_walk(closed, neighbours, rng, _SKIP_NEAREST)
     while True:
         nearest_neighbour_tour(walk, cycle)
         iterated_search(closed, neighbours, cycle, rng, halt, kicks=0)
-        order[:] = np.append(np.roll(cycle, -_longest_leg(closed, cycle)), costs.hub)
+        order[:] = np.append(np.roll(cycle, -_longest_leg(closed, cycle)), costs.dummy_city)
         yield

@@ -5,13 +5,13 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, Protocol
 
-from islands.archipelago.backends import RAY_WORTHY_SECONDS, usable_cores
 from islands.errors import InputError, RunError
 from islands.experiment.design import Design, Trial
 from islands.experiment.findings import findings
 from islands.experiment.folder import ExperimentFolder
 from islands.experiment.pools import Pool, open_pool
 from islands.experiment.summary import Record
+from islands.planning.runtime import RAY_WORTHY_SECONDS, usable_cores
 
 NO_CORES_PATIENCE = 120  # seconds, for a cluster's nodes to come back
 REFRESH_SHARE = 0.02  # of the time, for keeping the tables current while runs go on

@@ -9,7 +9,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from islands.archipelago.planner import expected_seconds, plan
 from islands.config.schema import Config, RuntimeConfig
 from islands.config.settings import Settings
 from islands.errors import InputError
@@ -18,6 +17,7 @@ from islands.experiment.optima import Optima
 from islands.experiment.sources import Source, bare_name, expanded, find_sources
 from islands.experiment.variants import Variant, expand
 from islands.formats.load import load_problem
+from islands.planning.planner import expected_seconds, plan
 from islands.problem.problem import Problem
 
 
@@ -161,7 +161,7 @@ def _cases_of(source: Source, variants: list[Variant], base: Settings, file: str
 def _planned(problem: Problem, config: Config) -> Config:
     """Raises what a run would raise before it starts."""
     if config.bound or config.stop.gap is not None:
-        from islands.search.bound import check_boundable
+        from islands.bounds import check_boundable
 
         check_boundable(problem)
     return plan(problem, config, config.runtime.workers or 1, config.stop.time_limit)

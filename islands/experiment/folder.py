@@ -8,8 +8,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
 
-from islands.archipelago.atomic import replacing
-from islands.archipelago.run_folder import RunFolder
 from islands.config.load import config_text
 from islands.errors import InputError
 from islands.experiment.design import Case, Design, Trial
@@ -17,6 +15,8 @@ from islands.experiment.environment import environment
 from islands.experiment.summary import RUN_COLUMNS, Record, Row, config_name
 from islands.formats.csv_text import csv_bytes
 from islands.report.stored import EXPERIMENT, EXPERIMENT_FORMAT, JOURNAL, SUMMARY, read_journal, read_object
+from islands.storage.atomic import replacing
+from islands.storage.run_folder import RunFolder
 
 RUNS, SUMMARY_TABLE, COMPARISONS = "runs.csv", "summary.csv", "comparisons.csv"
 

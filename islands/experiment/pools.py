@@ -80,7 +80,7 @@ class RayPool:
         self._running[self._session.submit(run_trial, *_arguments(trial), cpus=trial.case.cores)] = trial
 
     def finished(self, timeout: float) -> list[tuple[Trial, Outcome]]:
-        from islands.archipelago.ray_session import RayFault
+        from islands.backends.ray.session import RayFault
 
         ended = []
         for handle in self._session.wait(list(self._running), timeout):
@@ -109,7 +109,7 @@ def open_pool(backend: str, address: str | None, cores: int | None) -> Iterator[
         with closing(LocalPool(cores or 1)) as pool:
             yield pool
         return
-    from islands.archipelago.ray_session import RaySession
+    from islands.backends.ray.session import RaySession
 
     with RaySession(address, cores) as session, closing(RayPool(session, cores)) as tasks:
         deadline = time.monotonic() + FREE_CORE_PATIENCE

@@ -6,8 +6,6 @@ import time
 from functools import cache
 from typing import Any
 
-from islands.archipelago.driver import run_search
-from islands.archipelago.observer import Observer, Progress
 from islands.compiled.kernel import Kernel
 from islands.compiled.warmup import ensure_compiled, kernel_modules
 from islands.config.schema import Config
@@ -15,6 +13,8 @@ from islands.errors import InfeasibleError, InputError, RunError
 from islands.experiment.environment import environment
 from islands.problem.problem import Problem
 from islands.problem.user_code import one_line
+from islands.run.driver import run_search
+from islands.run.observer import Observer, Progress
 
 Outcome = dict[str, Any]  # JSON
 LONGEST_ERROR = 500

@@ -47,7 +47,7 @@ class _Line(_Section):
 
 
 def read_assembly_line(text: str, source: str) -> Problem:
-    from islands.problem.assembly_line import AssemblyLine
+    from islands.objectives.assembly_line import AssemblyLine
 
     values, lines = parse_yaml(text, source)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from islands.errors import InputError
 from islands.formats.flowshop_table import read_flowshop_table
-from islands.problem.flow_shop import FlowShop
+from islands.objectives.flow_shop import FlowShop
 from islands.problem.problem import Problem
 
 __all__ = ["is_taillard", "read_flowshop", "read_flowshop_table", "read_taillard"]

@@ -12,7 +12,7 @@ from islands.formats.spec import ProblemSpec
 from islands.formats.tables.layout import Layout, find_layout
 from islands.formats.tables.table import Row, Table
 from islands.formats.text import shown
-from islands.problem.flow_shop import LONGEST_TIME, FlowShop
+from islands.objectives.flow_shop import LONGEST_TIME, FlowShop
 from islands.problem.problem import Problem
 from islands.problem.validation import Id
 

@@ -38,7 +38,7 @@ def load_problem(spec: ProblemSpec, problem: Problem | None = None) -> Problem:
 
 
 def _from_objective(reference: str, spec: ProblemSpec) -> Problem:
-    from islands.problem.objective import PythonObjective
+    from islands.objectives.python import PythonObjective
 
     if spec.file is not None or spec.size is None:
         raise InputError("problem: an objective needs a size, and no file")

@@ -1,1 +1,1 @@
-"""What is minimised: ids, costs, neighbours, constraints and objectives."""
+"""A problem as the user sees it: ids, points or a matrix, and constraints."""

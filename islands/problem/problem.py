@@ -71,7 +71,7 @@ class Problem:
         name: str = "sequence",
     ) -> "Problem":
         """From a function that scores an order of 0 … size - 1. Lower is better."""
-        from islands.problem.objective import PythonObjective
+        from islands.objectives.python import PythonObjective
 
         if not callable(objective):
             raise InputError(f"objective: expected a function, not {type(objective).__name__}")

@@ -60,7 +60,7 @@ def from_state(values: dict[str, Any], arrays: dict[str, np.ndarray], function: 
         columns = (_text(arrays[f"column_{i}"]) for i in range(len(values["header"])))
         fields["table"] = SourceTable(tuple(values["header"]), tuple(columns))
     if "objective" in values:
-        from islands.problem.objective import objective_from_state
+        from islands.objectives.python import objective_from_state
 
         own = {key.removeprefix(_OBJECTIVE): a for key, a in arrays.items() if key.startswith(_OBJECTIVE)}
         fields["objective"] = objective_from_state(values["objective"], own, function)

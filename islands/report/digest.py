@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic_core import from_json
 
-from islands.archipelago.progress_log import FORMAT
 from islands.errors import InputError
 from islands.report.style import MOST_POINTS
+from islands.storage.progress_log import FORMAT
 
 Line = dict[str, Any]
 

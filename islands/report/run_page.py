@@ -5,9 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from islands.archipelago import result
-from islands.archipelago.run_folder import BEST, CONFIG, PROGRESS, RESULT
-from islands.archipelago.saved_run import SavedRun, read_run
 from islands.errors import InputError
 from islands.formats.tours import read_tour
 from islands.problem.problem import Problem
@@ -19,6 +16,9 @@ from islands.report.migration import MOST_NODES, draw_migration
 from islands.report.page import chart, picture, render
 from islands.report.stored import read_object
 from islands.report.style import PALETTE, colour, shortened, thinned
+from islands.run import result
+from islands.storage.run_folder import BEST, CONFIG, PROGRESS, RESULT
+from islands.storage.saved_run import SavedRun, read_run
 
 MOST_LISTED_CITIES = 1000
 MOST_LISTED_ISLANDS = 256

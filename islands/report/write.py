@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from islands.archipelago.atomic import replacing
-from islands.archipelago.run_folder import PROGRESS, RESULT
 from islands.errors import InputError
 from islands.report.stored import EXPERIMENT
+from islands.storage.atomic import replacing
+from islands.storage.run_folder import PROGRESS, RESULT
 
 
 def write_report(folder: Path, path: Path | None = None) -> Path:

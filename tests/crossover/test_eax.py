@@ -10,12 +10,12 @@ from islands.crossover.eax.cycles import new_cycles, split
 from islands.crossover.eax.merge import merge_subtours, new_merger
 from islands.crossover.eax.subtours import find_subtours
 from islands.crossover.mating import Outcome
-from islands.problem.costs import UNREACHABLE, tour_cost
-from islands.problem.encoding import encode
+from islands.encoding.costs import UNREACHABLE, tour_cost
+from islands.encoding.encoding import encode
 from islands.problem.problem import Problem
-from islands.search.edit import new_edit, record
-from islands.search.segments import apply_edit, new_segments
-from islands.search.tour import new_tour
+from islands.tour.edit import new_edit, record
+from islands.tour.segments import apply_edit, new_segments
+from islands.tour.tour import new_tour
 from tests.parents import KINDS, edges_of, listed_edges, mating_of, random_encoding
 
 

@@ -7,15 +7,15 @@ from hypothesis import strategies as st
 
 from islands.compiled.random import stream
 from islands.crossover import registry
-from islands.crossover.edge_table import new_edge_table
 from islands.crossover.erx_sensitivity import column_sums
 from islands.crossover.mating import Outcome, new_mating
 from islands.crossover.mutation import bind_mutation
-from islands.problem.costs import Costs, Kind
-from islands.problem.encoding import encode
-from islands.problem.neighbours import Neighbours, find_neighbours
+from islands.encoding.costs import Costs, Kind
+from islands.encoding.encoding import encode
+from islands.encoding.neighbours import Neighbours, find_neighbours
 from islands.problem.problem import Problem
-from islands.search.tour import new_tour
+from islands.tour.edge_table import new_edge_table
+from islands.tour.tour import new_tour
 
 CLASSIC = [name for name in registry.OPERATORS if not registry.is_eax(name)]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import islands
-from islands.archipelago.saved_run import read_run
+from islands.storage.saved_run import read_run
 
 HERE = Path(__file__).parent
 RUNS = sorted(path.parent.relative_to(HERE) for path in HERE.glob("*/stored/*/checkpoint.npz"))

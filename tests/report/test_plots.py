@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from scipy.spatial.distance import cdist
 
 import islands
+from islands.objectives.flow_shop import FlowShop
 from islands.problem.constraints import Constraints
-from islands.problem.flow_shop import FlowShop
 from islands.report.layout import lay_out
 from islands.report.maps import BANDS, band_of, edge_shares
 from islands.report.plots import plot_result

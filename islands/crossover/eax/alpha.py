@@ -9,8 +9,8 @@ import numpy as np
 from islands.compiled import Cities, Floats, Hook, Struct, kernel
 from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
 from islands.crossover.eax.cycles import Cycles, cycle, split
-from islands.crossover.edge_table import EdgeTable, frequency
 from islands.crossover.mating import Mating, Outcome, parents
+from islands.tour.edge_table import EdgeTable, frequency
 
 
 class Alpha(Struct):

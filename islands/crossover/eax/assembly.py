@@ -4,10 +4,10 @@ from islands.compiled import Hook, Struct, kernel
 from islands.crossover.eax.cycles import Cycles, cycle, new_cycles
 from islands.crossover.eax.merge import Merger, merge_subtours, new_merger
 from islands.crossover.eax.subtours import find_subtours
-from islands.crossover.edge_table import entropy_price
 from islands.crossover.mating import Mating, Outcome, parents
-from islands.problem.costs import UNREACHABLE
-from islands.search.edit import record
+from islands.encoding.costs import UNREACHABLE
+from islands.tour.edge_table import entropy_price
+from islands.tour.edit import record
 
 _MANY_CITIES = 30
 
@@ -15,9 +15,9 @@ _MANY_CITIES = 30
 class Repair(Struct):
     mating: Mating
     merger: Merger
-    # Merging is most of EAX's time, and it seldom gains. A hasty repair takes it never to, and so
-    # drops a child as soon as it looks unable to beat its parent or its brothers.
-    hasty: bool
+    # Merging subtours takes most of EAX's time, and seldom shortens a child. With this set, a child is
+    # dropped before its merge if, as it stands, it could beat neither its parent nor the best of its brood.
+    prune_before_merge: bool
 
 
 class Assembly(Struct):
@@ -28,9 +28,11 @@ class Assembly(Struct):
     assemble: Hook
 
 
-def new_assembly(mating: Mating, merge: str, *, hasty: bool = False) -> Assembly:
+def new_assembly(mating: Mating, merge: str, *, prune_before_merge: bool = False) -> Assembly:
     repair = Repair(
-        mating=mating, merger=new_merger(mating.costs, mating.neighbours, merge == "mst"), hasty=hasty
+        mating=mating,
+        merger=new_merger(mating.costs, mating.neighbours, merge == "mst"),
+        prune_before_merge=prune_before_merge,
     )
     return Assembly(mating=mating, cycles=new_cycles(mating), repair=repair, assemble=Hook(_assemble, repair))
 
@@ -55,11 +57,13 @@ def choose_cycle(assembly: Assembly, k: int) -> None:
 def _assemble(repair: Repair) -> int:
     mating, subtours = repair.mating, repair.merger.exchanges.subtours
     parent, child = parents(mating)[0], mating.child
-    limit = min(mating.cost_to_beat, UNREACHABLE) - child.cost if repair.hasty else UNREACHABLE
+    limit = min(mating.cost_to_beat, UNREACHABLE) - child.cost if repair.prune_before_merge else UNREACHABLE
     if child.edit.length == 0 or limit <= 0:
         return Outcome.HOPELESS.value
     find_subtours(subtours, parent, child.edit)
-    costly = repair.hasty and len(parent.order) - subtours.cities[subtours.roots[0]] > _MANY_CITIES
+    costly = (
+        repair.prune_before_merge and len(parent.order) - subtours.cities[subtours.roots[0]] > _MANY_CITIES
+    )
     if (
         costly
         and mating.merit_to_beat > 0

@@ -13,7 +13,7 @@ from islands.compiled.random import below
 from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
 from islands.crossover.eax.cycles import cycle, split
 from islands.crossover.mating import Mating, Outcome, parents
-from islands.search.segments import cut_position, sort_distinct
+from islands.tour.segments import cut_position, sort_distinct
 
 _PATIENCE = 20
 _LONGEST_TABU = 10
@@ -42,7 +42,7 @@ def bind(mating: Mating, *, alpha: float, merge: str) -> Hook:
     by_cycle = "degree unused_size reached is_reached chosen best_chosen chosen_touches tabu_until"
     arrays: dict[str, Any] = {name: np.zeros(size // 2 + 1, np.int32) for name in by_cycle.split()}
     block = Block(
-        assembly=new_assembly(mating, merge, hasty=True),
+        assembly=new_assembly(mating, merge, prune_before_merge=True),
         cuts=np.empty(size, np.int32),
         cycle_cutting=np.empty(size, np.int32),
         touching=np.empty(2 * size, np.int32),

@@ -10,7 +10,7 @@ from numba import njit
 from islands.compiled import Cities, Longs, Struct, inline_kernel, kernel
 from islands.compiled.random import below, random_bits
 from islands.crossover.mating import Mating, parents
-from islands.problem.costs import Costs, distance
+from islands.encoding.costs import Costs, distance
 
 # A city's notes: for A and then for B, two unused edges and the path step that last left by one.
 _NOTES, _SIDE, _SEEN, _STAMP = 8, 3, 2, 6
@@ -28,7 +28,7 @@ class Cycles(Struct):
     stamp: int = 0  # notes with an older stamp are about other parents
     path: Cities
     steps: int = 0
-    cursor: int = 0  # the search for a starting city, within the mating's contested ones
+    cursor: int = 0  # the search for a starting city, within the mating's differing ones
     unsearched: int = 0
 
 
@@ -66,7 +66,7 @@ def begin_split(cycles: Cycles) -> None:
             cycles.notes[at] = cycles.stamp = 0
     cycles.stamp += 1
     cycles.count = cycles.steps = 0
-    cycles.unsearched = cycles.mating.contested_count
+    cycles.unsearched = cycles.mating.differing_count
     cycles.cursor = below(cycles.mating.rng, cycles.unsearched)
 
 
@@ -88,11 +88,11 @@ def _notes_on(cycles: Cycles, city: int, a_links: Cities, b_links: Cities) -> in
 
 @kernel
 def _starting_city(cycles: Cycles, a_links: Cities, b_links: Cities) -> int:
-    """The next contested city with an unused edge of A, or -1."""
-    contested, count = cycles.mating.contested, cycles.mating.contested_count
+    """The next differing city with an unused edge of A, or -1."""
+    differing, count = cycles.mating.differing, cycles.mating.differing_count
     cursor, unsearched, found = cycles.cursor, cycles.unsearched, -1
     while unsearched:
-        city = contested[cursor]
+        city = differing[cursor]
         if (a_links[2 * city] != b_links[2 * city]) | (a_links[2 * city + 1] != b_links[2 * city + 1]):
             at = _notes_on(cycles, city, a_links, b_links)
             if max(cycles.notes[at], cycles.notes[at + 1]) >= 0:

@@ -5,10 +5,10 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from islands.compiled import Cities, CityTable, Flags, Struct, inline_kernel, kernel
 from islands.crossover.eax.subtours import Subtours, new_subtours
-from islands.problem.costs import Costs, distance
-from islands.problem.neighbours import Neighbours
-from islands.search.segments import copy_stretch
-from islands.search.tour import Tour
+from islands.encoding.costs import Costs, distance
+from islands.encoding.neighbours import Neighbours
+from islands.tour.segments import copy_stretch
+from islands.tour.tour import Tour
 
 # A small subtour is searched thoroughly. A large one has so many places to join that a glance will do.
 _SMALL, _THOROUGH, _GLANCE = 30, 10, 5

@@ -5,11 +5,11 @@ import numpy as np
 from islands.compiled import Cities, Longs, Struct, kernel
 from islands.crossover.eax.exchange import Exchanges, cheapest_exchange, new_exchanges
 from islands.crossover.eax.subtours import list_roots, root_of, unite
-from islands.problem.costs import UNREACHABLE, Costs
-from islands.problem.neighbours import Neighbours
-from islands.search.edit import Edit, change_links, record, relink, restore_links
-from islands.search.segments import segment_holding
-from islands.search.tour import Tour, has_edge, successor
+from islands.encoding.costs import UNREACHABLE, Costs
+from islands.encoding.neighbours import Neighbours
+from islands.tour.edit import Edit, change_links, record, relink, restore_links
+from islands.tour.segments import segment_holding
+from islands.tour.tour import Tour, has_edge, successor
 
 
 class Merger(Struct):

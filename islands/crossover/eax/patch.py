@@ -3,10 +3,10 @@
 from islands.compiled import kernel
 from islands.crossover.eax.merge import Merger, merge_subtours
 from islands.crossover.eax.subtours import find_subtours
-from islands.problem.costs import UNREACHABLE
-from islands.search.edit import Edit
-from islands.search.segments import apply_edit
-from islands.search.tour import Tour, has_edge
+from islands.encoding.costs import UNREACHABLE
+from islands.tour.edit import Edit
+from islands.tour.segments import apply_edit
+from islands.tour.tour import Tour, has_edge
 
 
 @kernel

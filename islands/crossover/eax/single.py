@@ -7,7 +7,7 @@ from islands.crossover.mating import Mating, Outcome
 
 
 def bind(mating: Mating, *, alpha: float, merge: str) -> Hook:
-    return Hook(eax_single, new_assembly(mating, merge, hasty=True))
+    return Hook(eax_single, new_assembly(mating, merge, prune_before_merge=True))
 
 
 @kernel

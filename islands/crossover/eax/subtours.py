@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from islands.compiled import Cities, Struct, inline_kernel, kernel
-from islands.search.edit import Edit
-from islands.search.segments import Segments, cut_tour, new_segments
-from islands.search.tour import Tour
+from islands.tour.edit import Edit
+from islands.tour.segments import Segments, cut_tour, new_segments
+from islands.tour.tour import Tour
 
 
 class Subtours(Struct):

@@ -1,0 +1,101 @@
+"""The driver's side of one round of islands: it sums their tables and routes their migrants."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from islands.archipelago import worker_islands
+from islands.archipelago.migration import destinations
+from islands.archipelago.worker_islands import EpochInput, EpochOutput, IslandSpec
+from islands.backends.protocol import Backend
+from islands.config.schema import Config
+from islands.encoding.encoding import Encoding
+from islands.evolution.island import Tours
+from islands.tour.edge_table import entropy, new_edge_table
+
+Item = TypeVar("Item")
+
+
+def mix(elites: list[Tours]) -> Tours:
+    """The first elite of the first sender, the second of the second, and so on."""
+    sent = [tours[rank] for rank, tours in enumerate(elites)]
+    return Tours(np.array([one.orders for one in sent]), np.array([one.costs for one in sent]))
+
+
+class Coordinator:
+    def __init__(
+        self,
+        backend: Backend,
+        encoding: Encoding,
+        config: Config,
+        specs: list[IslandSpec],
+        elites: int,
+        best: int,
+    ) -> None:
+        self._config, self._count, self._elites = config, len(specs), elites
+        self._workers = min(backend.workers, len(specs))
+        tours = sum(spec.config.population or 0 for spec in specs)
+        self.table = new_edge_table(encoding.size, encoding.costs.directed, tours)
+        self.migrations: list[tuple[int, int, int]] = []
+        shared_tours = tours if config.sharing.edge_table else None
+        self._call(
+            backend,
+            specs,
+            lambda share: partial(worker_islands.create_islands, share, shared_tours, elites, best),
+        )
+
+    def _call(self, backend: Backend, items: Sequence[Item], task: Callable[[dict[int, Item]], Any]) -> None:
+        shares = [
+            {k: items[k] for k in range(first, self._count, self._workers)} for first in range(self._workers)
+        ]
+        outputs: dict[int, EpochOutput] = {}
+        for answer in backend.call([task(share) for share in shares]):
+            outputs |= answer
+        self.outputs = [outputs[number] for number in sorted(outputs)]
+        rows = np.concatenate([output.changes for output in self.outputs])
+        self._changes = self.table.add_and_net(rows)
+
+    def advance(
+        self,
+        backend: Backend,
+        crossovers: list[Any],
+        epoch: int,
+        generations: int,
+        best: int,
+        immigrant: Tours | None,
+    ) -> None:
+        """Deliver the last epoch's elites, and a immigrant to the first island, and breed."""
+        migration = self._config.migration
+        routes = destinations(migration.topology, self._count, self._elites, self._config.seed or 0, epoch)
+        senders = np.argsort(routes, axis=1).T.tolist() if routes else [[]] * self._count
+        counts = Counter((sender, number) for number, row in enumerate(senders) for sender in row)
+        self.migrations = [(*pair, tours) for pair, tours in sorted(counts.items())]
+        orders = []
+        for number, crossover in enumerate(crossovers):
+            arrivals = self._arrivals(senders[number])
+            moved, copies = (arrivals, None) if migration.mode == "move" else (None, arrivals)
+            orders.append(
+                EpochInput(crossover, moved, immigrant if immigrant is not None and number == 0 else copies)
+            )
+        changes = self._changes if self._config.sharing.edge_table else self._changes[:0]
+        self._call(
+            backend, orders, lambda share: partial(worker_islands.advance, changes, share, generations, best)
+        )
+
+    def _arrivals(self, senders: list[int]) -> Tours | None:
+        if len(set(senders)) < 2:
+            return self.outputs[senders[0]].elites if senders else None
+        return mix([self.outputs[sender].elites for sender in senders])
+
+    def save(self, backend: Backend) -> list[tuple[Tours, int]]:
+        saved: dict[int, tuple[Tours, int]] = {}
+        for answer in backend.call([worker_islands.save_islands] * self._workers):
+            saved |= answer
+        return [saved[number] for number in range(self._count)]
+
+    def entropy(self) -> float:
+        """A city. Rounded, as the last digits follow the table's layout."""
+        return round(entropy(self.table) / self.table.size, 6)

@@ -1,0 +1,1 @@
+"""The Ray backend. Only `session` imports Ray."""

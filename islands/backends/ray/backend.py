@@ -1,0 +1,142 @@
+"""Workers as Ray actors, one to a CPU. They hold nothing that the driver cannot give them again."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from islands.backends.lifecycle import WorkerLost
+from islands.backends.protocol import Reply, Worker
+from islands.backends.ray import watchdog
+from islands.backends.ray.actor_pool import ActorPool
+from islands.backends.ray.session import Actor, Handle, RayFault, RaySession
+from islands.backends.ray.watchdog import Timeouts, Watchdog
+from islands.backends.ray.worker import Failure, pack_encoding
+from islands.backends.remote_ref import pack_task, unpack_reply
+from islands.encoding.encoding import Encoding
+from islands.run.clock import Clock
+from islands.run.state import RunEnded
+
+REVIEW_SECONDS = 1.0
+
+
+class RayBackend:
+    can_fail = True
+    has_object_store = True
+
+    def __init__(
+        self,
+        session: RaySession,
+        most: int,
+        clock: Clock,
+        note: Callable[[str], None],
+        *,
+        asks_for_all: bool,
+        runs_user_code: bool,
+    ) -> None:
+        self._session, self._clock = session, clock
+        self._pool = ActorPool(session, most, asks_for_all, note)
+        self._timeouts = Timeouts(runs_user_code)
+        self._review_due = 0.0
+        self._halted = False
+        self._placement = 0
+
+    @property
+    def workers(self) -> int:
+        return len(self._pool.working)
+
+    def seconds_left(self) -> float | None:
+        return self._clock.seconds_left()
+
+    def start_workers(self, encoding: Encoding) -> None:
+        pool = self._pool
+        if pool.problem is None:
+            _ = encoding.neighbours  # found once, here, while Ray starts
+            packed = pack_encoding(encoding)
+            self._session.await_ready()
+            pool.problem = self._session.put(packed)
+        try:
+            while not self._begin_again():
+                pass
+        except RayFault as fault:
+            raise WorkerLost(str(fault)) from fault
+
+    def has_new_workers(self) -> bool:
+        if time.monotonic() >= self._review_due:
+            self._pool.review()
+            self._review_due = time.monotonic() + REVIEW_SECONDS
+        return bool(self._pool.ready)
+
+    def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
+        started, actors = time.monotonic(), self._pool.working[: len(tasks)]
+        handles, bundles = [], []
+        for actor, task in zip(actors, tasks, strict=True):
+            packed, needed = pack_task(task, self._session.put)
+            handle, bundle = self._session.send(actor, "perform", self._placement, packed, *needed)
+            handles.append(handle)
+            bundles.append(bundle)
+
+        def unpack(index: int, packed: bytes) -> Any:
+            reply = unpack_reply(packed, bundles[index])
+            if isinstance(reply, Failure):
+                raise reply.error
+            return reply
+
+        try:
+            prompt = self._session.get_all(handles)
+        except RayFault:
+            prompt = None
+        if prompt is None:
+            replies = self._await(actors, handles, unpack, all_or_none=True)
+        else:
+            replies = [unpack(index, packed) for index, packed in enumerate(prompt)]
+        self._timeouts.note_call(time.monotonic() - started)
+        return replies
+
+    def halt(self) -> None:
+        self._halted = True
+
+    def close(self) -> None:
+        if not self._session.is_private:
+            self._pool.close()
+
+    def _begin_again(self) -> bool:
+        """Returns whether any worker is left. Those lost along with a node all show up here, at once."""
+        self._pool.gather()
+        self._placement += 1
+        actors = self._pool.working
+        handles = [
+            self._session.send(actor, "begin", self._placement, self.seconds_left()) for actor in actors
+        ]
+        self._await(actors, handles, lambda *_: None, all_or_none=False)
+        return bool(self._pool.working)
+
+    def _await(
+        self, actors: list[Actor], handles: list[Handle], unpack: Callable[[int, Any], Any], all_or_none: bool
+    ) -> list[Any]:
+        """Dismisses each worker that dies or hangs. With `all_or_none`, the first raises `WorkerLost`."""
+        replies: list[Any] = [None] * len(handles)
+        pending = {handle: index for index, handle in enumerate(handles)}
+        watches = [Watchdog(self._session, actor, self._timeouts) for actor in actors]
+        heartbeat_due = time.monotonic() + watchdog.HEARTBEAT_SECONDS
+        while pending:
+            if self._halted:
+                raise RunEnded
+            faults = {}
+            for handle in self._session.wait(list(pending), 0.1, count=len(pending)):
+                index = pending.pop(handle)
+                try:
+                    replies[index] = unpack(index, self._session.get(handle))
+                except RayFault as fault:
+                    faults[index] = str(fault)
+            if time.monotonic() >= heartbeat_due:
+                heartbeat_due = time.monotonic() + watchdog.HEARTBEAT_SECONDS
+                hangs = {index: hang for index in pending.values() if (hang := watches[index].hang())}
+                pending = {handle: index for handle, index in pending.items() if index not in hangs}
+                faults |= hangs
+                if hangs and self._timeouts.runs_user_code:
+                    self._timeouts.factor *= 2
+            for index in faults:
+                self._pool.stop_actor(actors[index])
+            if faults and all_or_none:
+                raise WorkerLost(next(iter(faults.values())))
+        return replies

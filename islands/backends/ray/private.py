@@ -1,0 +1,160 @@
+"""What surrounds a private Ray: its environment, its processes, and the caller's state that it disturbs."""
+
+import faulthandler
+import logging
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+import psutil
+
+_LONGEST_FOLDER = 43  # bytes; more would overflow the paths of Ray's sockets
+
+# If the driver is killed, Ray's agents would linger for a minute, and its folder for good.
+_CLEANER = 'while read -r line; do pids=$line; done; kill -9 $pids; sleep 1; rm -rf "$FOLDER"'
+
+
+def loopback_environment() -> dict[str, str]:
+    """By default Ray listens on every interface, takes any client and reports its usage."""
+    return {
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds loopback, on Linux too
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+        "RAY_AUTH_MODE": "token",
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+        "RAY_worker_niceness": "0",
+        # Nothing reads these, and they cost time in each call and memory over days.
+        "RAY_task_events_report_interval_ms": "0",
+        "RAY_enable_metrics_collection": "0",
+        "PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path),  # noqa: PTH100
+    }
+
+
+def cluster_environment() -> dict[str, str]:
+    """A token that is at hand is used, unless the user has said otherwise."""
+    variables = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
+    is_named = os.environ.keys() & {"RAY_AUTH_TOKEN", "RAY_AUTH_TOKEN_PATH"}
+    if is_named or os.path.exists(os.path.expanduser("~/.ray/auth_token")):  # noqa: PTH110, PTH111 - never raise
+        variables["RAY_AUTH_MODE"] = os.environ.get("RAY_AUTH_MODE", "token")
+    return variables
+
+
+@contextmanager
+def environment(variables: Mapping[str, str]) -> Iterator[None]:
+    """Set these for a while. Whatever Ray sets meanwhile is undone too."""
+    before = dict(os.environ)
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name in {
+            *variables,
+            "PYTHONBREAKPOINT",
+            *(name for name in os.environ if name.startswith("RAY_")),
+        }:
+            if name in before:
+                os.environ[name] = before[name]
+            else:
+                os.environ.pop(name, None)
+
+
+@contextmanager
+def hooks_kept() -> Iterator[None]:
+    """Importing and starting Ray replaces these."""
+    excepthook, record_factory = sys.excepthook, logging.getLogRecordFactory()
+    reports_faults = faulthandler.is_enabled()
+    try:
+        yield
+    finally:
+        sys.excepthook = excepthook
+        logging.setLogRecordFactory(record_factory)
+        if not reports_faults:
+            faulthandler.disable()
+
+
+class Processes:
+    """Those of one private Ray, known by the folder in their command lines, and their descendants."""
+
+    def __init__(self) -> None:
+        fits = len(os.fsencode(tempfile.gettempdir())) + len("/islands-12345678") <= _LONGEST_FOLDER
+        self.folder = tempfile.mkdtemp(prefix="islands-", dir=None if fits else "/tmp")
+        self._known: dict[int, psutil.Process] = {}
+        self._cleaner = subprocess.Popen(
+            ["sh", "-c", _CLEANER],
+            env={"FOLDER": self.folder, "PATH": os.defpath},
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+
+    def track(self) -> None:
+        """A worker whose raylet has died can no longer be traced, so look while it is alive."""
+        known = {pid: process for pid, process in self._known.items() if process.is_running()}
+        for child in psutil.Process().children():
+            with suppress(psutil.Error):
+                if child.pid in known or any(self.folder in word for word in child.cmdline()):
+                    known |= {process.pid: process for process in (child, *child.children(recursive=True))}
+        self._known = known
+        with suppress(OSError, ValueError):
+            assert self._cleaner.stdin
+            self._cleaner.stdin.write(" ".join(map(str, known)).encode() + b"\n")
+
+    def end(self) -> None:
+        """They hold nothing that must be saved, and asking them to stop takes seconds."""
+        self.track()
+        for process in self._known.values():
+            with suppress(psutil.Error):
+                process.suspend()  # so that it starts no other
+        self.track()
+        processes = list(self._known.values())
+        for process in processes:
+            with suppress(psutil.Error):
+                process.kill()
+        deadline = time.monotonic() + 1
+        while any(map(_is_alive, processes)) and time.monotonic() < deadline:
+            time.sleep(0.005)
+
+    def clean_up(self) -> None:
+        self.end()
+        self._cleaner.kill()
+        self._cleaner.communicate()
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def keep_to_loopback(ray: Any, processes: Processes, undo: ExitStack) -> None:
+    """All of this is Ray's private API."""
+    node = ray._private.node.Node
+    patch(undo, ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
+    # The API server probes cloud metadata addresses. The monitors only slow the start.
+    for name in ("start_api_server", "start_monitor", "start_log_monitor"):
+        patch(undo, node, name, lambda *_, **__: None)
+
+    def end_at_once(self: Any, *_: Any, **__: Any) -> None:
+        processes.end()
+        kill_all(self, check_alive=False, allow_graceful=False, wait=True)
+
+    kill_all = node.kill_all_processes
+    patch(undo, node, "kill_all_processes", end_at_once)
+    undo.callback(ray.shutdown)  # while the patches hold
+
+
+def patch(undo: ExitStack, owner: Any, name: str, value: Any) -> None:
+    """Fails when Ray no longer has that name."""
+    undo.callback(setattr, owner, name, getattr(owner, name))
+    setattr(owner, name, value)
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False

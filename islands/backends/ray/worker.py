@@ -1,0 +1,105 @@
+"""The worker's side of the Ray backend, and the bytes that pass between the two sides."""
+
+import ctypes
+import pickle
+import threading
+import time
+import traceback
+from collections.abc import Sequence
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from islands.backends.lifecycle import halt, halt_after
+from islands.backends.protocol import Worker
+from islands.backends.remote_ref import pack_reply, unpack_task
+from islands.compiled.warmup import ensure_compiled
+from islands.encoding.encoding import Encoding
+from islands.errors import RunError
+
+_LARGE_BYTES = 1 << 20
+
+
+def pack_encoding(encoding: Encoding) -> tuple[bytes, list[np.ndarray]]:
+    """Large cost arrays stay apart, so that the workers of a node all read one copy in Ray's store."""
+    large: list[np.ndarray] = []
+
+    def is_inline(buffer: pickle.PickleBuffer) -> bool:
+        if encoding.objective is not None or buffer.raw().nbytes < _LARGE_BYTES:  # an objective may write
+            return True
+        large.append(np.frombuffer(buffer.raw(), np.uint8))
+        return False
+
+    return cloudpickle.dumps(encoding, protocol=5, buffer_callback=is_inline), large
+
+
+def _unpack_encoding(head: bytes, large: Sequence[np.ndarray]) -> Encoding:
+    # Kernels are compiled only for arrays that are marked writable. None writes to the costs.
+    views = [(ctypes.c_char * len(array)).from_address(array.ctypes.data) for array in large]
+    return pickle.loads(head, buffers=views)
+
+
+class RayWorker:
+    """One actor. `hello` and `heartbeat` answer on a second thread, beside a task."""
+
+    _worker: Worker
+
+    def __init__(self) -> None:
+        self._busy = threading.Lock()
+        self._timer = halt_after(None, [])
+        self._thread: int | None = None
+        self._placement = 0
+
+    def hello(self) -> None:
+        """It has a CPU, and this package is on its node."""
+
+    def prepare(self, packed: tuple[bytes, list[np.ndarray]]) -> None:
+        ensure_compiled(None)
+        self._packed = packed  # keeps the store's memory mapped
+        self._worker = Worker(_unpack_encoding(*packed))
+
+    def begin(self, placement: int, seconds_left: float | None) -> None:
+        """Drop the task under way, if any, and all that the search kept here."""
+        self._timer.cancel()
+        halt([self._worker])
+        with self._busy:
+            self._worker, self._placement = Worker(self._worker.encoding), placement
+            self._timer = halt_after(seconds_left, [self._worker])
+
+    def perform(self, placement: int, task: bytes, *bundles: bytes) -> tuple[bytes, bytes]:
+        """Plain pickles go both ways, as arrays from Ray's own would be read-only."""
+        with self._busy:
+            if placement != self._placement:  # sent before a fault, and overtaken by `begin`
+                return b"", b""
+            self._thread = threading.get_ident()
+            try:
+                return pack_reply(unpack_task(task, bundles)(self._worker))
+            except (Exception, SystemExit) as error:
+                return _pack_error(error), b""
+            finally:
+                self._thread = None
+
+    def heartbeat(self) -> int:
+        """A number that changes whenever the task has run at all."""
+        thread = self._thread
+        if thread is None or not hasattr(time, "pthread_getcpuclockid"):
+            return time.monotonic_ns()
+        return time.clock_gettime_ns(time.pthread_getcpuclockid(thread))
+
+
+class Failure:
+    """A task's own error, which is not tried again."""
+
+    def __init__(self, error: BaseException) -> None:
+        self.error = error
+
+
+def _pack_error(error: BaseException) -> bytes:
+    error.add_note("In the worker:\n" + "".join(traceback.format_exception(error)).rstrip())
+    try:
+        packed: Any = cloudpickle.dumps(Failure(error))
+        pickle.loads(packed)
+    except Exception:
+        return cloudpickle.dumps(Failure(RunError(f"{type(error).__name__}: {error}")))
+    return packed

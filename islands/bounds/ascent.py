@@ -1,0 +1,131 @@
+"""The search for good multipliers, by Barahona and Anbil's volume algorithm.
+
+It steps from the best multipliers so far along an average of recent subgradients. The steps are judged on
+candidate edges, and every so often the best is proven on all edges.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from islands.bounds.assignment import assign
+from islands.bounds.clusters import add_cluster_steps, find_clusters
+from islands.bounds.forest import HEAD_BITS
+from islands.bounds.one_tree import OneTree, Relaxation
+from islands.bounds.time_budget import TimeBudget
+from islands.compiled import Floats
+from islands.encoding.encoding import Encoding
+
+MOST_STEPS = 3000
+FIRST_STEP, LAST_STEP = 0.3, 1e-4  # in grains, a multiplier
+GROWTH, DECAY, PATIENCE = 1.1, 0.66, 10
+NEWEST_SHARE = 0.005, 0.05  # of the newest subgradient in the average: least and most
+MOAT_WEIGHT = 0.3
+STEPS_BETWEEN_PROOFS = 10, 160  # fewest and most
+WORTH_GOING_ON = 1e-4  # grains a city, gained between two proofs
+
+
+def proven_bounds(encoding: Encoding, budget: TimeBudget) -> Iterator[float]:
+    """Rising integers that no tour can beat, in encoded units with no penalties. Infinite if none exists."""
+    if budget.is_spent():
+        return
+    relaxation = Relaxation(encoding)
+    best = -math.inf
+    for tree in _proven_trees(relaxation, encoding, budget):
+        bound = -(-tree.value >> relaxation.shift)
+        if bound > relaxation.dearest_tour:
+            yield math.inf
+            return
+        if bound > best:
+            yield (best := bound)
+
+
+def _proven_trees(relaxation: Relaxation, encoding: Encoding, budget: TimeBudget) -> Iterator[OneTree]:
+    def prove(multipliers: Floats) -> OneTree | None:
+        with budget.proving():
+            return relaxation.on_all_edges(multipliers, budget.is_spent)
+
+    if (proven := prove(_first_multipliers(relaxation, encoding, budget))) is None:
+        return
+    yield proven
+    volume, (fewest, most) = _Volume(relaxation, proven, _grain(encoding)), STEPS_BETWEEN_PROOFS
+    interval, negligible = fewest, WORTH_GOING_ON * volume.grain * encoding.size * (1 << relaxation.shift)
+    while proven.excess.any() and volume.steps < MOST_STEPS:
+        step_before = volume.step
+        for _ in range(interval):
+            if budget.only_proof_fits():
+                break
+            volume.advance()
+        if (tree := prove(volume.best.multipliers)) is None:
+            return
+        yield tree
+        hoped, gained = volume.best.value - proven.value, tree.value - proven.value
+        settled = volume.step < LAST_STEP or (interval == most and 0 < hoped < negligible)
+        if (settled and hoped - gained < negligible) or budget.only_proof_fits():
+            return
+        interval = min(most, 2 * interval) if 2 * gained >= hoped else max(fewest, interval // 2)
+        if gained >= 0:
+            proven = tree
+        else:  # the candidates led it astray
+            volume.step = min(volume.step, step_before)
+        volume.best = proven
+
+
+def _first_multipliers(relaxation: Relaxation, encoding: Encoding, budget: TimeBudget) -> Floats:
+    if not encoding.costs.directed:
+        return np.zeros(encoding.size)
+    found = assign(encoding.costs.matrix, -encoding.longest, budget.is_half_spent)
+    heads = np.flatnonzero(found.tail_of >= 0)
+    relaxation.add_candidates(found.tail_of[heads].astype(np.int64) << HEAD_BITS | heads)
+    return np.concatenate([found.leaving, found.entering]).astype(np.float64)
+
+
+def _grain(encoding: Encoding) -> float:
+    """The scale of the choices in a tour: how much more a city's next best edges cost than its best."""
+    costs = encoding.neighbours.cost[:, :4]
+    rises = (costs[:, 1:] - costs[:, :-1])[(costs[:, :-1] >= 0) & (costs[:, 1:] <= encoding.longest)]
+    return float(np.median(rises[rises > 0])) if rises.any() else 1 + encoding.longest / encoding.size
+
+
+class _Volume:
+    def __init__(self, relaxation: Relaxation, start: OneTree, grain: float) -> None:
+        self._relaxation = relaxation
+        self._clusters = find_clusters(
+            relaxation.forest.edges, relaxation.edge_weights() * MOAT_WEIGHT / grain
+        )
+        self._average = start.excess.astype(np.float64)
+        self._failures = 0
+        self.best, self.grain, self.step, self.steps = start, grain, FIRST_STEP, 0
+
+    def advance(self) -> None:
+        direction = self._direction()
+        tree = self._relaxation.on_candidates(self.best.multipliers + self.step * self.grain * direction)
+        self._blend(tree.excess - self._average)
+        self.steps += 1
+        if tree.value > self.best.value:
+            self.best, self._failures = tree, 0
+            if _dot(direction, tree.excess) >= 0:
+                self.step *= GROWTH
+        else:
+            self._failures += 1
+            if self._failures % PATIENCE == 0:
+                self.step *= DECAY
+
+    def _direction(self) -> Floats:
+        size, average = self._relaxation.costs.size, self._average
+        together = np.zeros(size)
+        add_cluster_steps(self._clusters, average.reshape(-1, size).sum(axis=0), together)
+        direction = (average.reshape(-1, size) + together).ravel()
+        return direction * math.sqrt(size / max(_dot(direction, average), 1e-9))
+
+    def _blend(self, change: Floats) -> None:
+        """Take as much of the new subgradient as makes the average shortest, within limits."""
+        least, most = NEWEST_SHARE
+        share = -_dot(self._average, change) / max(_dot(change, change), 1e-9)
+        self._average += min(most, max(least, share)) * change
+
+
+def _dot(a: np.ndarray, b: np.ndarray) -> float:
+    """Not BLAS's, which starts threads of its own and rounds differently with their number."""
+    return float((a * b).sum())

@@ -1,0 +1,75 @@
+"""The best tour of a small problem, proven, in plain Python: it needs no compiled code and no rounding."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from islands.compiled import Cities
+from islands.encoding.costs import Costs, Kind
+from islands.encoding.encoding import Encoding
+
+SMALL_SEQUENCE = 7
+"""Up to this many items, every sequence is scored."""
+
+
+def best_cycle(encoding: Encoding) -> Cities:
+    """Of the tours that break fewest rules, the cheapest in the user's own costs."""
+    return np.array(_held_karp(_exact_costs(encoding)), np.int32)
+
+
+def best_sequence(encoding: Encoding, halted: Callable[[], bool]) -> tuple[Cities, int, int]:
+    """The best sequence, its score, and how many were scored: all of them unless halted."""
+    best, best_score, scored = tuple(range(encoding.size)), math.inf, 0
+    for sequence in itertools.permutations(range(encoding.size)):
+        score, scored = encoding.objective.score(np.array(sequence, np.int32)), scored + 1
+        if score < best_score:
+            best, best_score = sequence, score
+        if halted():
+            break
+    return np.array(best, np.int32), int(best_score), scored
+
+
+def _exact_costs(encoding: Encoding) -> list[list[int]]:
+    """Floats are binary fractions, so over one denominator they become integers with nothing lost."""
+    assert encoding.true_costs is not None
+    true = np.zeros((encoding.size, encoding.size))
+    cities = encoding.user_index
+    true[: len(cities), : len(cities)] = encoding.true_costs[np.ix_(cities, cities)]
+    ratios = [cost.as_integer_ratio() for cost in np.where(np.isinf(true), 0, true).ravel().tolist()]
+    denominator = max(below for _, below in ratios)
+    whole = np.array([above * (denominator // below) for above, below in ratios], object).reshape(true.shape)
+    penalty = 2 * encoding.size * np.abs(whole).max() + 1
+    return (whole + _rule_signs(encoding.costs).astype(object) * penalty).tolist()
+
+
+def _rule_signs(costs: Costs) -> np.ndarray:
+    """-1 for each fixed edge and 1 for each forbidden one."""
+    signs = np.zeros((costs.size, costs.size), np.int64)
+    if costs.has_rules:
+        tails = np.repeat(np.arange(costs.size), np.diff(costs.rule_start))
+        np.add.at(signs, (tails, costs.rule_city), np.sign(costs.rule_change))
+    elif costs.kind == Kind.MATRIX and costs.penalty:
+        signs = costs.matrix // costs.penalty
+    return signs
+
+
+def _held_karp(costs: list[list[int]]) -> list[int]:
+    """Bellman, Held and Karp's programme over subsets, for paths that leave from the last city."""
+    home = len(costs) - 1
+    into = list(zip(*costs, strict=True))
+    # For each subset, and each city of it: the cheapest path through the subset that ends there.
+    paths: list[dict[int, int]] = [{home: 0}]
+    for subset in range(1, 1 << home):
+        paths.append({})
+        for last in range(home):
+            if subset >> last & 1:
+                step, shorter = into[last], paths[subset ^ 1 << last]
+                paths[subset][last] = min([cost + step[city] for city, cost in shorter.items()])
+    backwards, subset = [home], (1 << home) - 1
+    while subset:
+        _, last = min((cost + into[backwards[-1]][city], city) for city, cost in paths[subset].items())
+        backwards.append(last)
+        subset ^= 1 << last
+    return backwards[::-1]

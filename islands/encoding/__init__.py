@@ -1,0 +1,1 @@
+"""A problem as the search sees it: renumbered cities, integer costs and candidate neighbours."""

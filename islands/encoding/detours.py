@@ -1,0 +1,97 @@
+"""A slope on the cost of missing roads, for matrices in which most are missing.
+
+If all missing roads cost the same, a tour that uses one has no reason to bring its two ends together, and
+the search never finds the local change that does without it. So each costs more the longer the way round.
+"""
+
+import numpy as np
+
+from islands.compiled import Cities, CityTable, Longs, LongTable, Struct, kernel
+from islands.encoding.costs import UNREACHABLE, Costs
+
+_ROADS = 12  # followed out of each city; with this many everywhere, no slope is needed
+_PLACES = 256  # to which each city's detour is worked out; all others count as far
+_SMALLEST = 100  # cities; the search needs no help with fewer
+
+
+class _Map(Struct):
+    road_to: CityTable  # padded with -1
+    road_cost: LongTable
+    place: CityTable  # the result, padded with -1
+    detour: LongTable
+    reach: Longs
+    seen: Cities
+
+
+def slope_missing_roads(costs: Costs) -> bool:
+    """Returns whether it did. A huge cost that marks them is only ever lowered, so bounds still hold."""
+    cities = costs.size - (costs.dummy_city >= 0)
+    if cities < _SMALLEST:
+        return False
+    matrix = costs.matrix[:cities, :cities]
+    sample = np.sort(matrix[:: cities // 20], axis=None)
+    missing = int(sample[len(sample) // 2])
+    is_marked = missing != costs.penalty
+    if missing <= 0 or (is_marked and missing < cities * sample[sample < missing].max(initial=0)):
+        return False
+    roads = _roads(matrix, missing, costs.penalty)
+    if (roads.road_to >= 0).all():
+        return False
+    _find_detours(roads)
+    far = int(roads.detour.max())
+    if is_marked and 2 * far > missing:
+        return False
+    tails, slots = np.nonzero(roads.place >= 0)
+    heads, savings = roads.place[tails, slots], far - roads.detour[tails, slots]
+    lacking = matrix[tails, heads] == missing
+    tails, heads, savings = tails[lacking], heads[lacking], savings[lacking]
+    dearest = missing if is_marked else missing + far
+    for row in matrix:
+        row[row == missing] = dearest
+    matrix[tails, heads] = dearest - savings
+    if not costs.directed:
+        matrix[tails, heads] = matrix[heads, tails] = np.minimum(matrix[tails, heads], matrix[heads, tails])
+    return True
+
+
+def _roads(matrix: np.ndarray, missing: int, penalty: int) -> _Map:
+    cities = len(matrix)
+    road_to, road_cost = np.full((cities, _ROADS), -1, np.int32), np.zeros((cities, _ROADS), np.int64)
+    for city, row in enumerate(matrix):
+        heads = np.flatnonzero(row < missing)
+        heads = heads[heads != city]
+        if len(heads) > _ROADS:
+            heads = heads[np.argpartition(row[heads], _ROADS)[:_ROADS]]
+        road_to[city, : len(heads)], road_cost[city, : len(heads)] = heads, row[heads]
+    road_cost[road_cost < 0] += penalty
+    return _Map(
+        road_to=road_to,
+        road_cost=road_cost,
+        place=np.full((cities, _PLACES), -1, np.int32),
+        detour=np.zeros((cities, _PLACES), np.int64),
+        reach=np.full(cities, UNREACHABLE),
+        seen=np.empty(_PLACES * _ROADS + 1, np.int32),
+    )
+
+
+@kernel
+def _find_detours(roads: _Map) -> None:
+    """Dijkstra's search from each city, cut short. The settled cities are the first of `seen`."""
+    reach, seen = roads.reach, roads.seen
+    for start in range(len(reach)):
+        seen[0], reach[start], count, settled = start, 0, 1, 0
+        while settled < min(count, _PLACES):
+            for i in range(settled, count):
+                if reach[seen[i]] < reach[seen[settled]]:
+                    seen[i], seen[settled] = seen[settled], seen[i]
+            city = seen[settled]
+            roads.place[start, settled], roads.detour[start, settled] = city, reach[city]
+            settled += 1
+            for k in range(_ROADS):
+                other = roads.road_to[city, k]
+                if other >= 0:
+                    seen[count] = other
+                    count += reach[other] == UNREACHABLE
+                    reach[other] = min(reach[other], reach[city] + roads.road_cost[city, k])
+        for i in range(count):
+            reach[seen[i]] = UNREACHABLE

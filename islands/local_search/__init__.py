@@ -1,0 +1,1 @@
+"""Builds and improves a single tour from its edge costs."""

@@ -1,0 +1,75 @@
+"""Iterated local search on one tour: a small double bridge, a descent, and an undo if that lost."""
+
+import numpy as np
+
+from islands.compiled import Cities, kernel
+from islands.compiled.halt import Halt
+from islands.compiled.random import Random, below
+from islands.encoding.costs import Costs, distance, is_fixed
+from islands.encoding.neighbours import Neighbours
+from islands.local_search.three_opt import LocalSearch, descend, exchange, new_local_search
+from islands.tour.block_tour import beside, between, load, reverse, store
+
+_WALK = 6
+
+
+def iterated_search(
+    costs: Costs, neighbours: Neighbours, order: Cities, rng: Random, halt: Halt, kicks: int
+) -> None:
+    """Improve `order` in place: by 3-opt, and then by so many kicks."""
+    search = new_local_search(costs, neighbours, rng, halt, three_opt=True)
+    load(search.tour, order)
+    search.active[:], search.is_active[:], search.active_count = np.arange(costs.size), True, costs.size
+    descend(search)
+    _kick(search, kicks)
+    store(search.tour, order)
+
+
+@kernel
+def _wander(search: LocalSearch, city: int) -> int:
+    for _ in range(_WALK):
+        city = search.neighbours.city[city, below(search.rng, search.neighbours.city.shape[1])]
+    return city
+
+
+@kernel
+def _double_bridge(search: LocalSearch) -> int:
+    """Cut after four cities near each other, and put the three parts between in the opposite order."""
+    tour, costs = search.tour, search.costs
+    a = below(search.rng, costs.size)
+    b, c, d = _wander(search, a), _wander(search, a), _wander(search, a)
+    if (a == b) | (a == c) | (a == d) | (b == c) | (b == d) | (c == d):
+        return 0
+    for _ in range(2):
+        b, c = (b, c) if between(tour, a, b, c, 1) else (c, b)
+        c, d = (c, d) if between(tour, a, c, d, 1) else (d, c)
+    a2, b2, c2, d2 = beside(tour, a, 1), beside(tour, b, 1), beside(tour, c, 1), beside(tour, d, 1)
+    gain = 0
+    for city, old, new in ((a, a2, c2), (b, b2, d2), (c, c2, a2), (d, d2, b2)):
+        dropped = distance(costs, city, old)
+        if is_fixed(costs, dropped):
+            return 0
+        gain += dropped - distance(costs, city, new)
+    exchange(search, a, a2, d, d2)
+    exchange(search, a, d, c2, c)
+    exchange(search, d, c, b2, b)
+    exchange(search, c, b, a2, d2)
+    return gain
+
+
+@kernel
+def _kick(search: LocalSearch, kicks: int) -> int:
+    """Return the gain. It can be negative only if a descent was too long to undo."""
+    total = 0
+    for _ in range(kicks):
+        if search.halt.requested:
+            break
+        search.journal_length = 0
+        gain = _double_bridge(search)
+        gain += descend(search)
+        if gain >= 0 or search.journal_length == len(search.journal):
+            total += gain
+            continue
+        for at in range(search.journal_length - 2, -1, -2):
+            reverse(search.tour, search.journal[at + 1], search.journal[at])
+    return total

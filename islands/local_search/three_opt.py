@@ -1,0 +1,171 @@
+"""2-opt and 3-opt, Or-opt's segment insertion included, over candidate neighbours.
+
+Cities t1 to t6 are named as by Lin and Kernighan: t1-t2, t3-t4 and t5-t6 leave the tour, and
+t2-t3, t4-t5 and t6-t1 enter it. A directed tour only has the one move that reverses nothing.
+"""
+
+import numpy as np
+
+from islands.compiled import Cities, Flags, Struct, inline_kernel, kernel
+from islands.compiled.halt import Halt
+from islands.compiled.random import Random, below
+from islands.encoding.costs import Costs, distance
+from islands.encoding.neighbours import Neighbours
+from islands.tour.block_tour import BlockTour, beside, between, new_block_tour, reverse
+
+_JOURNAL = 2048
+_WINDOW = 256  # the next city is drawn from the newest so many, which keeps the work in cache
+
+
+class LocalSearch(Struct):
+    costs: Costs
+    neighbours: Neighbours
+    rng: Random
+    halt: Halt
+    three_opt: bool
+    tour: BlockTour
+    active: Cities  # cities whose edges may still be improved
+    active_count: int = 0
+    is_active: Flags
+    journal: Cities  # the ends of each reversal, while there is room
+    journal_length: int = 0
+
+
+def new_local_search(
+    costs: Costs, neighbours: Neighbours, rng: Random, halt: Halt, three_opt: bool
+) -> LocalSearch:
+    return LocalSearch(
+        costs=costs,
+        neighbours=neighbours,
+        rng=rng,
+        halt=halt,
+        three_opt=three_opt,
+        tour=new_block_tour(costs.size),
+        active=np.empty(costs.size, np.int32),
+        is_active=np.zeros(costs.size, np.bool_),
+        journal=np.empty(_JOURNAL, np.int32),
+    )
+
+
+@inline_kernel
+def activate(search: LocalSearch, city: int) -> None:
+    if not search.is_active[city]:
+        search.is_active[city] = True
+        search.active[search.active_count] = city
+        search.active_count += 1
+
+
+@kernel
+def exchange(search: LocalSearch, a: int, b: int, c: int, d: int) -> None:
+    """Replace a-b and c-d, which point the same way, by a-c and b-d."""
+    for city in (a, b, c, d):
+        activate(search, city)
+    first, last = (b, c) if beside(search.tour, a, 1) == b else (c, b)
+    reverse(search.tour, first, last)
+    if search.journal_length < len(search.journal):
+        search.journal[search.journal_length], search.journal[search.journal_length + 1] = first, last
+        search.journal_length += 2
+
+
+@kernel
+def _swap_segments(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> None:
+    """t1 [t2 … t5] [t6 … t3] t4 becomes t1 [t6 … t3] [t2 … t5] t4."""
+    exchange(search, t1, t2, t3, t4)
+    exchange(search, t1, t3, t6, t5)
+    exchange(search, t3, t5, t2, t4)
+
+
+@kernel
+def _extend_two_opt(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gain: int, forward: int) -> int:
+    """t4 comes just before t3, so closing up now would give a tour. Try one more exchange."""
+    tour, costs, near = search.tour, search.costs, search.neighbours
+    for k in range(near.city.shape[1]):
+        t5, opened = near.city[t4, k], gain - near.cost[t4, k]
+        if opened <= 0:
+            break
+        if (t5 == t3) | (t5 == t1) | (t5 == t2):
+            continue
+        t6 = beside(tour, t5, forward if between(tour, t2, t5, t3, forward) else 1 - forward)
+        total = opened + distance(costs, t5, t6) - distance(costs, t6, t1)
+        if total > 0 and t6 != t4:
+            exchange(search, t1, t2, t4, t3)
+            exchange(search, t1, t4, t6, t5)
+            return total
+    return 0
+
+
+@kernel
+def _reopen_loop(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gain: int, forward: int) -> int:
+    """t4 comes just after t3, so t2 … t3 has become a loop. Open it somewhere."""
+    tour, costs, near = search.tour, search.costs, search.neighbours
+    for k in range(near.city.shape[1]):
+        t5, opened = near.city[t4, k], gain - near.cost[t4, k]
+        if opened <= 0:
+            break
+        if t5 == t3 or (t5 != t2 and not between(tour, t2, t5, t3, forward)):
+            continue
+        t6 = beside(tour, t5, forward)
+        total = opened + distance(costs, t6, t5) - distance(costs, t6, t1)
+        if total > 0:
+            _swap_segments(search, t1, t2, t3, t4, t5, t6)
+            return total
+        if t5 == t2 or costs.directed:
+            continue
+        t6 = beside(tour, t5, 1 - forward)
+        total = opened + distance(costs, t5, t6) - distance(costs, t6, t1)
+        if total > 0:
+            exchange(search, t1, t2, t6, t5)
+            exchange(search, t2, t5, t3, t4)
+            return total
+    return 0
+
+
+@kernel
+def _improve_edge(search: LocalSearch, t2: int, forward: int) -> int:
+    """Make the first move found that drops the edge into t2, and return its gain.
+
+    A directed tour is walked backwards, so that the edges that enter lead out of t2, t4 and t6.
+    """
+    tour, costs, near = search.tour, search.costs, search.neighbours
+    t1 = beside(tour, t2, 1 - forward)
+    dropped = distance(costs, t2, t1)
+    for k in range(near.city.shape[1]):
+        t3, gain = near.city[t2, k], dropped - near.cost[t2, k]
+        if gain <= 0:
+            break
+        if not costs.directed:
+            t4 = beside(tour, t3, 1 - forward)
+            if t4 == t2:
+                continue
+            opened = gain + distance(costs, t4, t3)
+            total = opened - distance(costs, t4, t1)
+            if total > 0:
+                exchange(search, t1, t2, t4, t3)
+                return total
+            if not search.three_opt:
+                continue
+            total = _extend_two_opt(search, t1, t2, t3, t4, opened, forward)
+            if total > 0:
+                return total
+        t4 = beside(tour, t3, forward)
+        total = _reopen_loop(search, t1, t2, t3, t4, gain + distance(costs, t4, t3), forward)
+        if total > 0:
+            return total
+    return 0
+
+
+@kernel
+def descend(search: LocalSearch) -> int:
+    """Improve around the active cities until none waits, and return the gain."""
+    gain = 0
+    while search.active_count:
+        last = search.active_count - 1
+        pick = last - below(search.rng, min(last + 1, _WINDOW))
+        city, search.active[pick] = search.active[pick], search.active[last]
+        search.active_count, search.is_active[city] = last, False
+        for forward in range(0 if search.halt.requested else 2 - search.costs.directed):
+            found = _improve_edge(search, city, forward)
+            gain += found
+            if found > 0:
+                break
+    return gain

@@ -1,0 +1,138 @@
+"""For problems too large for a population to converge: one tour, improved region by region.
+
+A sweep cuts the map into regions, along other lines each time. An epoch improves a batch of them
+side by side, and then writes their changes into the tour together.
+"""
+
+import time
+from dataclasses import asdict, dataclass
+from functools import partial
+
+import numpy as np
+
+from islands.backends.protocol import Backend
+from islands.compiled import Cities
+from islands.config.schema import Config
+from islands.crossover import registry
+from islands.crossover.eax.merge import new_merger
+from islands.crossover.eax.patch import patch
+from islands.encoding.costs import tour_cost
+from islands.encoding.encoding import Encoding
+from islands.encoding.kd_tree import cells
+from islands.methods.first_tour import first_tour
+from islands.methods.region_tasks import Improvement, Region, improve_regions, starting_tour
+from islands.methods.search import Best, Epoch, IslandReport, Snapshot
+from islands.methods.sweeps import next_population
+from islands.tour.edit import new_edit
+from islands.tour.tour import new_tour
+
+
+@dataclass
+class Sweep:
+    number: int = 0
+    done: int = 0  # regions
+    seconds: float = 0.0  # only sizes the next sweep, and only under a time limit
+    children: int = 0  # these two count from the start of the run
+    accepted: int = 0
+
+
+class RegionSearch:
+    def __init__(self, encoding: Encoding, config: Config) -> None:
+        self.config, self._encoding = config, encoding
+        self._sweep = Sweep()
+        self._best: Best | None = None
+        self._cells: list[Cities] = []
+
+    def first_tour(self) -> Best:
+        return first_tour(self._encoding)
+
+    def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
+        self._sweep = Sweep(**snapshot.values["sweep"]) if snapshot else Sweep()
+        self._best, self._cells = None, []
+        if snapshot and len(snapshot.arrays["tours"]):
+            self._adopt(snapshot.arrays["tours"][0])
+
+    def snapshot(self, backend: Backend) -> Snapshot:
+        tours = self._best.order[None] if self._best else np.zeros((0, self._encoding.size), np.int32)
+        return Snapshot({"sweep": asdict(self._sweep)}, {"tours": tours})
+
+    def step(self, backend: Backend) -> Epoch:
+        if self._best is None:
+            self._adopt(backend.call([partial(starting_tour, self.config.seed or 0)])[0])
+        else:
+            self._improve_batch(backend)
+        assert self._best is not None
+        sweep, populations = self._sweep, self.config.regions.populations
+        population = populations[sweep.number] if populations else 1
+        cost = self._encoding.in_user_units(self._best.cost)
+        name = registry.label(self.config.islands[0].crossover) if population > 1 else "kicks"
+        report = IslandReport(name, population, cost, cost, sweep.children, sweep.accepted, 0)
+        converged = 0 < sweep.done == len(self._cells) and sweep.number + 1 >= len(populations)
+        return Epoch(self._best, [report], converged=converged, round=sweep.number)
+
+    def _adopt(self, order: Cities) -> None:
+        costs, order = self._encoding.costs, np.array(order, np.int32)
+        self._tour = new_tour(order, tour_cost(costs, order), False)
+        self._best = Best(order, self._tour.cost, 0)
+        self._merger, self._edit = new_merger(costs, self._encoding.neighbours, False), new_edit(costs.size)
+
+    def _cut(self) -> list[Cities]:
+        """Boxes at an angle drawn for this sweep. The dummy city of an open path is in none."""
+        points = self._encoding.costs.points[: len(self._encoding.user_index)]
+        rng = np.random.default_rng((self.config.seed or 0, self._sweep.number))
+        turn = np.linalg.qr(rng.normal(size=(points.shape[1],) * 2))[0].round(3)
+        turned = sum(points[:, axis, None] * turn[axis] for axis in range(len(turn)))
+        return cells(np.asarray(turned), self.config.regions.size or len(points))
+
+    def _begin_batch(self, backend: Backend) -> None:
+        sweep, regions = self._sweep, self.config.regions
+        self._cells = self._cells or self._cut()
+        seconds = sweep.seconds
+        if sweep.done == len(self._cells):
+            sweep.number, sweep.done, sweep.seconds = sweep.number + 1, 0, 0.0
+            self._cells = self._cut()
+        if sweep.number == len(regions.populations):
+            chosen = next_population(regions.populations, seconds, backend.seconds_left())
+            regions = regions.model_copy(update={"populations": (*regions.populations, chosen)})
+            self.config = self.config.model_copy(update={"regions": regions})
+
+    def _region(self, number: int) -> Region:
+        positions = np.sort(self._tour.position[self._cells[number]])
+        leaves = (np.roll(positions, -1) - positions) % self._encoding.size != 1
+        keys = self.config.seed or 0, self._sweep.number, number
+        return Region(
+            self._tour.order[positions], leaves, int(np.random.SeedSequence(keys).generate_state(1)[0])
+        )
+
+    def _improve_batch(self, backend: Backend) -> None:
+        self._begin_batch(backend)
+        began, sweep, config = time.monotonic(), self._sweep, self.config
+        stop = min(sweep.done + (config.regions.batch or 1), len(self._cells))
+        regions = [self._region(number) for number in range(sweep.done, stop)]
+        island = config.islands[0].model_copy(update={"population": config.regions.populations[sweep.number]})
+        workers = min(backend.workers, len(regions))
+        answers = backend.call(
+            [partial(improve_regions, regions[first::workers], island) for first in range(workers)]
+        )
+        found = {
+            first + k * workers: one for first, answer in enumerate(answers) for k, one in enumerate(answer)
+        }
+        self._write_in([found[number] for number in sorted(found) if found[number].gain > 0])
+        sweep.children += sum(one.children for one in found.values())
+        sweep.done, sweep.seconds = stop, sweep.seconds + time.monotonic() - began
+        if self._best and self._tour.cost < self._best.cost:
+            self._best = Best(self._tour.order.copy(), self._tour.cost, 0)
+
+    def _write_in(self, improvements: list[Improvement]) -> None:
+        """Changes that are each sound can together leave subtours. If joining those loses, try halves."""
+        if not improvements:
+            return
+        edit = self._edit
+        edit.length = sum(len(one.removed) for one in improvements)
+        edit.removed[: edit.length] = np.concatenate([one.removed for one in improvements])
+        edit.added[: edit.length] = np.concatenate([one.added for one in improvements])
+        if patch(self._merger, self._tour, edit, sum(one.gain for one in improvements)):
+            self._sweep.accepted += len(improvements)
+        elif len(improvements) > 1:
+            self._write_in(improvements[: len(improvements) // 2])
+            self._write_in(improvements[len(improvements) // 2 :])

@@ -1,0 +1,102 @@
+"""Building and improving flow-shop sequences by insertion, with Taillard's acceleration (1990).
+
+With the heads and tails of a partial sequence known, all the places for one more job cost
+together what a single makespan does.
+"""
+
+import numpy as np
+
+from islands.compiled import Cities, LongTable, Struct, inline_kernel, kernel
+from islands.compiled.halt import Halt
+from islands.compiled.random import Random, below, shuffle
+from islands.tour.moves import insert
+
+
+class Shop(Struct):
+    times: LongTable  # job × machine
+    order: Cities
+    rng: Random
+    halt: Halt
+    heads: LongTable  # row i: when each machine is done with the places before i
+    tails: LongTable  # row i: from the start of place i on each machine to the end
+    jobs: Cities  # scratch
+
+
+def new_shop(times: LongTable, order: Cities, rng: Random, halt: Halt) -> Shop:
+    heads, tails = np.zeros((2, len(times) + 1, times.shape[1]), np.int64)
+    return Shop(
+        times=times, order=order, rng=rng, halt=halt, heads=heads, tails=tails, jobs=np.empty_like(order)
+    )
+
+
+@kernel
+def _fill_heads(shop: Shop, length: int) -> int:
+    end = 0
+    for i in range(length):
+        job, end = shop.order[i], 0
+        for machine in range(shop.times.shape[1]):
+            end = max(end, shop.heads[i, machine]) + shop.times[job, machine]
+            shop.heads[i + 1, machine] = end
+    return end
+
+
+@inline_kernel
+def _fill_tails(shop: Shop, length: int) -> None:
+    for machine in range(shop.times.shape[1]):
+        shop.tails[length, machine] = 0
+    for i in range(length - 1, -1, -1):
+        job, tail = shop.order[i], 0
+        for machine in range(shop.times.shape[1] - 1, -1, -1):
+            tail = max(tail, shop.tails[i + 1, machine]) + shop.times[job, machine]
+            shop.tails[i, machine] = tail
+
+
+@kernel
+def _insert_best(shop: Shop, length: int) -> int:
+    """Move the job at `length` to the best place up to there, and return that much's makespan."""
+    _fill_heads(shop, length)
+    _fill_tails(shop, length)
+    job, best, shortest, ties = shop.order[length], 0, 1 << 62, 0
+    for place in range(length + 1):
+        end = span = 0
+        for machine in range(shop.times.shape[1]):
+            end = max(end, shop.heads[place, machine]) + shop.times[job, machine]
+            span = max(span, end + shop.tails[place, machine])
+        if span <= shortest:  # ties are many, and taking one at random crosses the plateaus
+            ties = ties + 1 if span == shortest else 1
+            best, shortest = place if below(shop.rng, ties) == 0 else best, span
+    insert(shop.order, length, best)
+    return shortest
+
+
+@kernel
+def makespan(shop: Shop) -> int:
+    return _fill_heads(shop, len(shop.order))
+
+
+@kernel
+def insert_in_turn(shop: Shop) -> None:
+    """The construction of Nawaz, Enscore and Ham, with the jobs in the order that they have."""
+    for length in range(1, len(shop.order)):
+        if not shop.halt.requested:
+            _insert_best(shop, length)
+
+
+@kernel
+def reinsert_all(shop: Shop) -> int:
+    """Move each job to its best place, until a round of that gains nothing."""
+    last, span, before = len(shop.order) - 1, makespan(shop), 1 << 62
+    while span < before:
+        before = span
+        for i in range(last + 1):
+            shop.jobs[i] = shop.order[i]
+        shuffle(shop.rng, shop.jobs)
+        for job in shop.jobs:
+            if shop.halt.requested:
+                return span
+            place = 0
+            while shop.order[place] != job:
+                place += 1
+            insert(shop.order, place, last)
+            span = _insert_best(shop, last)
+    return span

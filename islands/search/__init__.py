@@ -1,1 +1,0 @@
-"""One tour: its structure, construction, local search and lower bounds."""

@@ -1,5 +1,0 @@
-"""Proven lower bounds, after Held and Karp."""
-
-from islands.search.bound.proof import Bound, check_boundable, lower_bound
-
-__all__ = ["Bound", "check_boundable", "lower_bound"]

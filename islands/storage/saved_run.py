@@ -1,0 +1,63 @@
+"""A run as its checkpoint has it, for those who only look. It takes no lock and runs no user code."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from islands.compiled import Cities
+from islands.config.schema import Config
+from islands.encoding.encoding import encode
+from islands.errors import InputError
+from islands.methods.search import Snapshot
+from islands.problem.problem import Problem
+from islands.storage.checkpoint import Checkpoint, read_checkpoint
+
+
+@dataclass(frozen=True)
+class SavedRun:
+    problem: Problem
+    config: Config
+    best: Cities | None  # as the user's indexes
+    epochs: int
+    seconds: float
+    bound: float | None
+    snapshot: Snapshot | None
+
+    def population(self) -> list[Cities]:
+        """Every island's tours, as the user's indexes."""
+        if self.snapshot is None or "tours" not in self.snapshot.arrays:
+            return []
+        encoding = encode(self.problem)
+        return [encoding.to_user(order) for order in self.snapshot.arrays["tours"]]
+
+
+def read_run(folder: str | os.PathLike[str]) -> SavedRun:
+    saved, _ = read_checkpoint(Path(folder), warn=lambda _: None)  # the newest may be just being renamed
+    return SavedRun(
+        problem=Problem.from_state(*saved.problem, objective=_unavailable),
+        config=saved_config(saved, Path(folder)),
+        best=saved.best.order if saved.best and saved.best.cost is not None else None,
+        epochs=saved.point.stats.epochs,
+        seconds=saved.seconds,
+        bound=saved.bound["value"] if saved.bound else None,
+        snapshot=saved.point.snapshot,
+    )
+
+
+def saved_config(saved: Checkpoint, folder: Path) -> Config:
+    return checked_config(saved.config | {"out": str(folder)}, f"{folder}: the checkpoint's configuration")
+
+
+def checked_config(values: dict[str, Any], source: str) -> Config:
+    try:
+        return Config.model_validate(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{source}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+
+
+def _unavailable(_: Cities) -> float:
+    raise InputError("a run's Python objective is not loaded when the run is only read")

@@ -1,0 +1,1 @@
+"""The data structures that hold tours, changes to them, and counts of their edges."""

@@ -1,0 +1,206 @@
+"""A private Ray."""
+
+import ipaddress
+import os
+import re
+import shutil
+import signal
+import sys
+
+import psutil
+import pytest
+
+import islands
+from tests.network import Network
+from tests.processes import (
+    ISLANDS,
+    Running,
+    actors_under,
+    assert_undisturbed,
+    is_alive,
+    until,
+    write_config,
+)
+
+ON_RAY = ("--backend", "ray", "--workers", 2, "--json", "--out", "run")
+ENDLESS = ("--epochs", 10**6)
+
+IMPATIENT = """
+from islands.backends.ray import watchdog
+from islands.cli import main
+
+watchdog.STILL_SECONDS, watchdog.OVERDUE_SECONDS, watchdog.HEARTBEAT_SECONDS = 4, 6, 0.5
+main()
+"""
+
+FAULTY = """
+import os, pathlib, time
+
+def cost(order):
+    for fault in ("sleep", "spin", "exit", "raise"):
+        if os.path.exists(path := f"{FOLDER}/{fault}") and os.getpid() != DRIVER:
+            if fault == "exit":
+                os._exit(1)
+            if fault == "raise":
+                raise ValueError("worn out")
+            try:
+                os.unlink(path)
+            except FileNotFoundError:
+                continue
+            while True:
+                time.sleep(10**6 if fault == "sleep" else 0.001)
+    return sum(abs(place - 7 * job % 30) for place, job in enumerate(order))
+
+FOLDER, DRIVER = os.path.dirname(__file__), os.getpid()
+"""
+
+FROM_PYTHON = """
+import logging, os, signal, sys
+import psutil
+import islands
+from islands.backends.ray.session import RaySession
+
+def state():
+    handlers = [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)]
+    root = logging.getLogger()
+    hooks = logging.getLogRecordFactory(), sys.excepthook
+    return dict(os.environ), handlers, root.level, list(root.handlers), hooks
+
+weights = list(range(20))
+problem = islands.Problem.from_objective(lambda order: sum(map(int.__mul__, weights, order.tolist())), 20)
+local = islands.solve(problem, backend="local", workers=1, epochs=3, seed=1)
+before = state()
+private = islands.solve(problem, backend="ray", workers=1, epochs=3, seed=1)
+assert state() == before
+assert not psutil.Process().children()
+assert (private.backend, private.tour) == ("ray", local.tour)
+
+with RaySession(None, 2) as mine:
+    import ray
+    session = ray.get_runtime_context().get_job_id(), psutil.Process().children()
+    assert islands.solve(problem, workers=1, epochs=3, seed=1).tour == local.tour
+    assert (ray.get_runtime_context().get_job_id(), psutil.Process().children()) == session
+    assert mine.get(mine.submit(abs, -3, cpus=2)) == 3  # its actors are gone
+"""
+
+
+def stop(run, number=signal.SIGINT):
+    """Signal the whole group, as a terminal does, and see that nothing is left."""
+    family = run.process.children(recursive=True)
+    os.killpg(run.process.pid, number)
+    result = run.finish(128 + number)
+    assert family and not [process for process in family if is_alive(process)]
+    return result
+
+
+@pytest.fixture
+def faulty(tmp_path):
+    (tmp_path / "faulty.py").write_text(FAULTY)
+    return write_config(tmp_path, problem={"objective": "faulty:cost", "size": 30}, islands=[], migration={})
+
+
+def test_five_islands_on_one_worker_stay_on_loopback_and_give_the_local_tour(tmp_path):
+    if not shutil.which("strace"):
+        pytest.skip("needs strace")
+    config, out, trace = write_config(tmp_path), tmp_path / "run", tmp_path / "trace"
+    strace = (
+        "strace",
+        "-f",
+        "--seccomp-bpf",
+        "-qq",
+        "-e",
+        "trace=bind,connect,sendto",
+        "-s",
+        40,
+        "-o",
+        trace,
+    )
+    with Network() as network:
+        # A way out, which leads nowhere, for Ray to be tempted by.
+        lure = 'ip address add 192.0.2.7/24 dev lo && ip route add default dev lo src 192.0.2.7; exec "$@"'
+        command = (*ISLANDS, "run", config, *ON_RAY, "--workers", 1, "--epochs", 12)
+        with Running(out, *network.prefix, "sh", "-c", lure, "sh", *strace, *command) as run:
+            assert run.finish()["backend"] == "ray"  # strace ends only when every process has
+    found = re.findall(r'inet_addr\("([^"]+)"\)|AF_INET6, "([^"]+)"', trace.read_text())
+    addresses = {ipaddress.ip_address((old or new).removeprefix("::ffff:")) for old, new in found}
+    assert addresses
+    assert [address for address in addresses if not address.is_loopback] == []
+    assert_undisturbed(out, config)
+
+
+def test_a_killed_and_a_frozen_actor_change_nothing(tmp_path):
+    config, out = write_config(tmp_path), tmp_path / "run"
+    with Running(out, sys.executable, "-c", IMPATIENT, "run", config, *ON_RAY, *ENDLESS) as run:
+        for fault, message in ((psutil.Process.kill, "process ended"), (psutil.Process.suspend, "it hung")):
+            run.wait_for(lambda: len(actors_under(run.process)) >= 2, "two actors")
+            run.reach(run.epochs + 5)
+            joins = run.stderr.count("now on 2")
+            fault(actors_under(run.process)[0])
+            run.log(message)
+            run.log("now on 2", joins + 1)
+        run.reach(run.epochs + 5)
+        assert stop(run)["stop_reason"] == "interrupted"
+    assert "lost a worker" in (out / "progress.jsonl").read_text()
+    assert_undisturbed(out, config)
+
+
+def test_sigterm_to_the_group_saves_without_the_actors(tmp_path):
+    config, out = write_config(tmp_path), tmp_path / "run"
+    islands.run(config, epochs=3, out=out)
+    with Running(out, *ISLANDS, "resume", out, *ON_RAY[:-2], *ENDLESS) as run:
+        run.reach(40)
+        epochs = stop(run, signal.SIGTERM)["epochs"]
+    islands.resume(out, backend="local", epochs=epochs + 20)
+    assert_undisturbed(out, config)
+
+
+def test_a_killed_driver_takes_its_ray_with_it(tmp_path):
+    config, out = write_config(tmp_path), tmp_path / "run"
+    with Running(out, *ISLANDS, "run", config, *ON_RAY, *ENDLESS) as run:
+        run.reach(2)
+        family = run.process.children(recursive=True)
+        folder = re.search(
+            r"/[^= ]*/islands-\w+", " ".join(word for each in family for word in each.cmdline())
+        )
+        run.process.kill()
+        until(lambda: not any(map(is_alive, family)), "Ray to end")
+    assert not os.path.exists(folder[0])  # noqa: PTH110
+
+
+def test_an_objective_that_hangs_is_tried_again_and_one_that_fails_is_not(tmp_path, faulty):
+    command = (sys.executable, "-c", IMPATIENT, "run", faulty, *ON_RAY, *ENDLESS)
+    with Running(tmp_path / "run", *command) as run:
+        for fault, message in (("spin", "no reply"), ("sleep", "no sign of life")):
+            run.reach(run.epochs + 4)
+            (tmp_path / fault).touch()
+            run.log(message)
+        run.reach(run.epochs + 2)
+        family = run.process.children(recursive=True)
+        (tmp_path / "raise").touch()
+        run.finish(1)
+    assert not any(map(is_alive, family))
+    assert re.search(r"worn out for the sequence \[\d+, ", run.stderr.splitlines()[-1])
+    assert (tmp_path / "run/best.tour").exists()
+
+
+def test_the_same_fault_again_and_again_ends_with_a_checkpoint_and_the_cause(tmp_path, faulty):
+    with Running(tmp_path / "run", *ISLANDS, "run", faulty, *ON_RAY, *ENDLESS) as run:
+        run.reach(3)
+        (tmp_path / "exit").touch()
+        run.finish(1)
+    assert re.search("gave up on epoch .* its process ended", run.stderr.splitlines()[-1])
+    assert islands.resume(tmp_path / "run", backend="local", epochs=run.epochs + 1).stop_reason == "epochs"
+
+
+def test_a_time_limit_shorter_than_the_start_of_ray_still_gives_a_tour(tmp_path):
+    with Running(
+        tmp_path / "run", *ISLANDS, "run", write_config(tmp_path), *ON_RAY, "--time-limit", 2
+    ) as run:
+        result = run.finish()
+    assert (result["stop_reason"], len(set(result["tour"]))) == ("time_limit", 400)
+
+
+def test_the_library_is_silent_leaves_no_trace_and_uses_the_callers_ray(tmp_path):
+    with Running(tmp_path / "script", sys.executable, "-c", FROM_PYTHON) as run:
+        assert run.finish() is None
+    assert run.stderr == ""

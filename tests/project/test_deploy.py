@@ -1,0 +1,120 @@
+"""The files of deploy/: checked against their schemas, and their own commands run on this machine."""
+
+import importlib.metadata
+import importlib.util
+import json
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import jsonschema
+import pytest
+import yaml
+
+from tests.network import Network
+from tests.processes import ROOT, Running, assert_undisturbed, write_config
+
+DEPLOY = ROOT / "deploy"
+VOLUME, CONFIG_MAP, RAY_JOB = yaml.safe_load_all((DEPLOY / "rayjob.yaml").read_text())
+LAUNCHER = yaml.safe_load((DEPLOY / "ray-cluster.yaml").read_text())
+SMALL = f"--num-cpus=1 --object-store-memory={100 << 20}"
+
+
+def strict(schema):
+    """Kubernetes drops unknown keys silently, so refuse them here."""
+    if isinstance(schema, dict):
+        closed = (
+            {"additionalProperties": False}
+            if schema.get("type") == "object" and "properties" in schema
+            else {}
+        )
+        return closed | {key: strict(value) for key, value in schema.items()}
+    return schema
+
+
+def test_the_ray_job_fits_kuberays_schema():
+    folder = Path(
+        os.environ.get("SCHEMAS_DIR") or Path(os.environ.get("TSPLIB_DIR", "unset")).parent / "schemas"
+    )
+    if not (path := folder / "kuberay-1.7.0-rayjob.json").exists():
+        pytest.skip(f"set SCHEMAS_DIR to a folder with {path.name}")
+    jsonschema.validate(RAY_JOB["spec"], strict(json.loads(path.read_text())["properties"]["spec"]))
+
+
+def test_the_launcher_file_fits_rays_schema():
+    schema = Path(importlib.util.find_spec("ray").origin).parent / "autoscaler/ray-schema.json"
+    jsonschema.validate(LAUNCHER, json.loads(schema.read_text()))
+
+
+def test_the_scripts_pass_shellcheck():
+    shellcheck = shutil.which(
+        "shellcheck", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    )
+    subprocess.run([shellcheck, *DEPLOY.glob("*.sh")], check=True)
+
+
+def test_every_file_has_the_token_on_opens_no_port_and_names_this_ray():
+    texts = {path.name: path.read_text() for path in DEPLOY.iterdir()}
+    for name, text in texts.items():
+        assert re.search(r"RAY_AUTH_MODE=token|mode: token", text), name
+        assert not re.search(r"EXPOSE|NodePort|LoadBalancer|hostPort|hostNetwork|0\.0\.0\.0", text), name
+    [version] = set(re.findall(r'(?:\]==|rayVersion: ")(\d+\.\d+)', "".join(texts.values())))
+    assert importlib.metadata.version("ray").startswith(version)
+    assert re.search(r"USER 1000.*RUN islands warmup", texts["Dockerfile"], re.DOTALL)
+
+
+def test_the_ray_jobs_entrypoint_on_the_launchers_cluster_resumes_on_a_retry(tmp_path):
+    def here(text):
+        return (
+            text.replace("/data/", f"{tmp_path}/").replace("/config/", f"{tmp_path}/").replace("10000", "300")
+        )
+
+    (tmp_path / "run.yaml").write_text(here(CONFIG_MAP["data"]["run.yaml"]))
+    entrypoint = shlex.split(here(RAY_JOB["spec"]["entrypoint"]))
+    with Network() as network:
+        (network.home / "islands-env").symlink_to(Path(sys.executable).parent.parent)
+        # The launcher's own part, reaching the other machines by SSH, is left out.
+        head = LAUNCHER["head_start_ray_commands"][0].partition("--autoscaling-config")[0]
+        for command in (f"{head} --node-ip-address=127.0.0.1", LAUNCHER["worker_start_ray_commands"][0]):
+            network.start_node("bash", "-c", f"{command} {SMALL} --block", env={"RAY_HEAD_IP": "127.0.0.1"})
+        epochs = 0
+        for attempt in range(2):
+            with Running(tmp_path / "run", *network.prefix, *entrypoint, env=network.env) as run:
+                run.reach(epochs + 3)
+                run.process.terminate()
+                run.process.wait()
+            assert (run.process.returncode, "resuming" in run.stderr) == (143, attempt > 0)
+            assert "backend ray" in run.stderr
+            epochs = run.epochs
+
+
+def test_the_slurm_script_requeues_itself_and_resumes(tmp_path):
+    config, out = write_config(tmp_path, runtime={}), tmp_path / "run"
+    with Network() as network:
+        # Stand-ins for Slurm, with two nodes that are both this machine.
+        network.add_command("srun", f'while [[ $1 == --* ]]; do shift; done; exec "$@" {SMALL}')
+        network.add_command(
+            "scontrol", 'if [[ $1 == show ]]; then tr , "\\n" <<<"$3"; else echo "$@" >&2; fi'
+        )
+        network.add_command("getent", 'echo "$2 STREAM"')
+        job = {
+            "SLURM_JOB_ID": "7",
+            "SLURM_SUBMIT_DIR": str(ROOT),
+            "SLURM_JOB_NODELIST": "127.0.0.1,127.0.0.1",
+        }
+        script = (*network.prefix, DEPLOY / "slurm.sh", config, out)
+        with Running(out, *script, "--epochs", 10**6, env=network.env | job) as run:
+            run.reach(3)
+            run.process.send_signal(signal.SIGUSR1)
+            assert run.process.wait(120) == 143
+        assert "workers 2" in run.stderr and "requeue 7" in run.stderr
+        job["SLURM_JOB_NODELIST"] = "127.0.0.1"
+        with Running(out, *script, "--epochs", run.epochs + 3, env=network.env | job) as run:
+            assert run.process.wait(240) == 0, run.stderr
+        assert "resuming" in run.stderr and "requeue 7" not in run.stderr
+    assert_undisturbed(out, config)

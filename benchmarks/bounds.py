@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from islands.bounds import lower_bound
+from islands.bounds.proof import lower_bound
 from islands.formats.load import load_problem
 from islands.formats.spec import ProblemSpec
 from islands.problem.problem import Problem

@@ -9,10 +9,14 @@ import numpy as np
 
 from islands.backends.threads import ThreadBackend
 from islands.config.load import config_values, load_config
-from islands.encoding.encoding import encode
-from islands.planning.planner import make_search, plan
+from islands.methods.registry import make_search
+from islands.methods.search import Budget
+from islands.objectives.registry import objective_of
+from islands.planning.planner import make_plan
+from islands.planning.resolved import resolved_config
 from islands.problem.problem import Problem
 from islands.storage.checkpoint import NEWEST, Checkpoint, write_checkpoint
+from islands.storage.problem_state import problem_state
 from islands.storage.stats import RecoveryPoint
 
 
@@ -22,18 +26,20 @@ def main() -> None:
     print("   cities  method      MB  snapshot ms  write ms  share")
     for cities in parser.parse_args().cities:
         problem = Problem.from_points(np.random.default_rng(1).random((cities, 2)))
-        config = plan(problem, load_config({"problem": {}, "seed": 1}), 2, None)
-        encoding, backend = encode(problem), ThreadBackend(2)
-        search = make_search(encoding, config)
-        backend.start_workers(encoding)
+        asked = load_config({"problem": {}, "seed": 1})
+        plan = make_plan(problem, asked, 2, None)
+        config = resolved_config(asked, plan)
+        objective, backend = objective_of(problem), ThreadBackend(2)
+        search = make_search(objective, plan.search, plan.seed)
+        backend.start_workers(objective)
         search.place(backend, None)
-        search.step(backend)
+        search.step(backend, Budget())
         with tempfile.TemporaryDirectory(dir=".") as folder:
             started = time.perf_counter()
             point = RecoveryPoint(snapshot=search.snapshot(backend))
             taken = time.perf_counter()
             write_checkpoint(
-                Path(folder), Checkpoint(problem.to_state(), config_values(config), point, None, 0)
+                Path(folder), Checkpoint(problem_state(problem), config_values(config), point, None, 0)
             )
             written, size = time.perf_counter(), Path(folder, NEWEST).stat().st_size
         backend.close()

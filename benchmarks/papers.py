@@ -17,10 +17,9 @@ import numpy as np
 import islands
 from islands.compiled.halt import Halt
 from islands.compiled.random import shuffle, stream
-from islands.crossover import registry
 from islands.crossover.mating import new_mating
+from islands.crossover.registry import CROSSOVERS, bind_crossover
 from islands.encoding.encoding import encode
-from islands.objectives.sequence import bind_improver
 from islands.tour.edge_table import new_edge_table
 from islands.tour.tour import has_edge, new_tour
 
@@ -68,7 +67,7 @@ def edges_passed_on(crossover: str, size: int, trials: int = 1000) -> float:
         table = new_edge_table(size, False, 2)
         mating = new_mating(encoding.costs, encoding.neighbours, table, stream(trial), parents)
         mating.second = 1
-        registry.bind(crossover, mating).call()
+        bind_crossover(crossover, mating, encoding, alpha=1.0, merge="greedy").call()
         child = mating.child.order.tolist()
         for a, b in zip(child, child[1:] + child[:1], strict=True):
             inherited += any(has_edge(parent, a, b) for parent in parents)
@@ -90,7 +89,7 @@ def line(runs: int) -> Rows:
 
 def best_at_random(objective: Any, trials: int, seed: int) -> float:
     order, rng = np.arange(objective.size, dtype=np.int32), stream(seed)
-    score, scores = bind_improver(objective, "none", order, rng, Halt()), []
+    score, scores = objective.scorer(order, Halt()), []
     for _ in range(trials):
         shuffle(rng, order)
         scores.append(score.call())
@@ -127,7 +126,7 @@ def nagata(runs: int) -> Rows:
     both = [run_all(f"nagata-{kind}", runs) for kind in ("symmetric", "asymmetric")]
     yield ["operator", "merge", *(text for results in both for text in (results[0].problem, "optimal runs"))]
     for number, island in enumerate(both[0][0].config.islands):
-        row = [island.crossover, island.merge if registry.is_eax(island.crossover) else ""]
+        row = [island.crossover, island.merge if CROSSOVERS[island.crossover].makes_edits else ""]
         for results in both:
             gaps = [result.islands[number]["best"] / optima[result.problem] - 1 for result in results]
             row += [f"{mean(gaps):.2%}", f"{gaps.count(0)} of {runs}"]

@@ -20,11 +20,10 @@ from islands.backends.protocol import Worker
 from islands.backends.ray.backend import RayBackend
 from islands.backends.ray.session import RaySession
 from islands.config.load import load_config
-from islands.encoding.encoding import encode
 from islands.evolution.genitor import NO_COST
-from islands.planning.planner import plan
+from islands.objectives.registry import objective_of
+from islands.planning.planner import make_plan
 from islands.problem.problem import Problem
-from islands.run.clock import Clock
 
 POPULATION = 20
 GENERATIONS = 5
@@ -41,12 +40,9 @@ class Meter:
 
 
 class MeteredBackend:
-    def __init__(self, encoding, workers):
+    def __init__(self, objective, workers):
         self.workers, self.meter = workers, Meter()
-        self._workers = [Worker(encoding) for _ in range(workers)]
-
-    def seconds_left(self):
-        return None
+        self._workers = [Worker(objective) for _ in range(workers)]
 
     def call(self, tasks):
         outputs, seconds = [], []
@@ -66,20 +62,20 @@ class MeteredBackend:
         return bundle
 
 
-def one_epoch(problem, encoding, kind, count, starts):
+def one_epoch(problem, objective, kind, count, starts):
     """The second epoch of breeding, when the tours still change the most. Returns its meter and starts."""
     islands = [{"crossover": "eax-single", "count": count, "population": POPULATION}]
-    config = plan(problem, load_config({"problem": {}, "seed": 1, "islands": islands}), count, None)
-    backend = MeteredBackend(encoding, count)
-    specs = [IslandSpec(config.islands[0], k + 1, starts and starts[k % len(starts)]) for k in range(count)]
-    coordinator = kind(backend, encoding, config, specs, config.migration.elites, NO_COST)
+    plan = make_plan(problem, load_config({"problem": {}, "islands": islands}), count, None).search
+    backend = MeteredBackend(objective, count)
+    specs = [IslandSpec(plan.islands[0], k + 1, starts and starts[k % len(starts)]) for k in range(count)]
+    coordinator = kind(backend, objective.encoding, plan.migration, 1, specs, NO_COST)
     starts = starts or [tours for tours, _ in coordinator.save(backend)]
     gc.freeze()  # the workers' objects are not the driver's to scan
     for epoch in (1, 2):
         _kept = coordinator.outputs  # nor are their remote_refs its to free
         backend.meter, started = Meter(), time.thread_time()
         best = min(int(reply.costs.min()) for reply in coordinator.outputs)
-        coordinator.advance(backend, ["eax-single"] * count, epoch, GENERATIONS, best, None)
+        coordinator.advance(backend, False, epoch, GENERATIONS, best, None)
         coordinator.entropy()
     backend.meter.driver = time.thread_time() - started - sum(map(sum, backend.meter.calls))
     gc.unfreeze()
@@ -90,14 +86,14 @@ def pass_on(_first, _second, _worker):
     return remote_ref.RemoteRef(b"")
 
 
-def ray_seconds_a_task(encoding, workers=4, calls=200):
+def ray_seconds_a_task(objective, workers=4, calls=200):
     """In all of the driver's threads, for a task that takes two remote_refs and gives one."""
     with RaySession(None, workers) as session:
-        backend = RayBackend(session, workers, Clock(0.0), print, asks_for_all=True, runs_user_code=False)
-        backend.start_workers(encoding)
+        backend = RayBackend(session, workers, lambda: None, print, asks_for_all=True, runs_user_code=False)
+        backend.start_workers(objective)
         while backend.workers < workers:
             if backend.has_new_workers():
-                backend.start_workers(encoding)
+                backend.start_workers(objective)
             time.sleep(0.1)
         remote_refs = backend.call([partial(pass_on, None, None)] * workers)
         started = time.process_time()
@@ -112,16 +108,16 @@ def main():
     parser.add_argument("--islands", type=int, nargs="+", default=[4, 16, 64, 256])
     options = parser.parse_args()
     problem = Problem.from_points(np.random.default_rng(1).random((options.cities, 2)))
-    encoding = encode(problem)
-    a_task = ray_seconds_a_task(encoding)
+    objective = objective_of(problem)
+    a_task = ray_seconds_a_task(objective)
     print(f"Ray costs the driver {a_task * 1e3:.2f} ms a task")
     print("islands  exchange  driver MB  driver ms  Ray ms  tree ms  island ms  efficiency")
-    _, starts = one_epoch(problem, encoding, Coordinator, min(DISTINCT_STARTS, max(options.islands)), None)
+    _, starts = one_epoch(problem, objective, Coordinator, min(DISTINCT_STARTS, max(options.islands)), None)
     for count in options.islands:
         for name, kind in (("direct", Coordinator), ("tree", TreeCoordinator)):
             if kind is Coordinator and count > MOST_DIRECT:
                 continue
-            meter, _ = one_epoch(problem, encoding, kind, count, starts)
+            meter, _ = one_epoch(problem, objective, kind, count, starts)
             work, tree, ray = np.mean(meter.calls[0]), sum(map(max, meter.calls[1:])), meter.tasks * a_task
             print(
                 f"{count:7}  {name:8}  {meter.bytes / 1e6:9.2f}  {meter.driver * 1e3:9.1f}  "

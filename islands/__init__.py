@@ -8,8 +8,8 @@ from islands.errors import InfeasibleError, InputError, RunError
 if TYPE_CHECKING:
     from islands.api import load, lower_bound, resume, run, solve
     from islands.api.result import Result
+    from islands.driver.observer import Progress
     from islands.problem.problem import Problem
-    from islands.run.observer import Progress
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,7 +30,7 @@ __all__ = [
 _MODULES = {
     **dict.fromkeys(("load", "lower_bound", "resume", "run", "solve"), "islands.api"),
     "Problem": "islands.problem.problem",
-    "Progress": "islands.run.observer",
+    "Progress": "islands.driver.observer",
     "Result": "islands.api.result",
 }
 

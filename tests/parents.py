@@ -4,11 +4,13 @@ import numpy as np
 
 from islands.compiled.random import stream
 from islands.crossover.mating import new_mating
+from islands.crossover.registry import bind_crossover
 from islands.encoding.costs import UNREACHABLE, tour_cost
-from islands.encoding.encoding import encode
+from islands.encoding.encoding import SequenceEncoding, encode
 from islands.problem.problem import Problem
 from islands.tour.edge_table import count_tour, new_edge_table
 from islands.tour.tour import new_tour
+from islands.user_code import UserCode
 
 KINDS = ["points", "clusters", "symmetric", "directed"]
 
@@ -31,6 +33,12 @@ def listed_edges(cities, directed):
     return [
         pair if directed else tuple(sorted(pair)) for pair in map(tuple, np.reshape(cities, (-1, 2)).tolist())
     ]
+
+
+def bind(crossover, mating, encoding=None, alpha=1.0, merge="greedy"):
+    operator = UserCode(crossover) if callable(crossover) else crossover
+    encoding = encoding or SequenceEncoding(mating.costs.size)
+    return bind_crossover(operator, mating, encoding, alpha=alpha, merge=merge)
 
 
 def mating_of(encoding, orders, seed=0, elsewhere=()):

@@ -9,9 +9,9 @@ from PIL import Image
 
 import islands
 from islands.formats.generate import generate
-from islands.report.layout import lay_out
-from islands.report.maps import draw_edge_shares, edge_shares
-from islands.report.style import MUTED
+from islands.reporting.layout import lay_out
+from islands.reporting.maps import draw_edge_shares, edge_shares
+from islands.reporting.style import MUTED
 from islands.storage.saved_run import read_run
 
 figure = Figure((10.5, 3.85), dpi=150, layout="constrained")

@@ -14,10 +14,10 @@ from islands.config.load import load_settings
 from islands.config.names import suggestion
 from islands.config.schema import Config
 from islands.config.settings import Settings
+from islands.driver.observer import Callback, Observer
+from islands.driver.result import Result as DriverResult
 from islands.errors import InputError
 from islands.problem.problem import Problem
-from islands.run.observer import Callback, Observer
-from islands.run.result import Result as DriverResult
 
 File = str | os.PathLike[str]
 

@@ -19,15 +19,15 @@ from typing import TYPE_CHECKING, Any
 from islands.api.log import Log, problem_line
 from islands.config.schema import Config
 from islands.config.settings import Settings
+from islands.driver.observer import Callback, Observer
 from islands.errors import InfeasibleError, InputError
 from islands.formats.load import load_problem
 from islands.problem.problem import Problem
-from islands.run.observer import Callback, Observer
 
 if TYPE_CHECKING:
-    from islands.bounds import Bound
-    from islands.run.result import Result
-    from islands.run.signals import Signals
+    from islands.bounds.bound import Bound
+    from islands.driver.result import Result
+    from islands.driver.signals import Signals
 
 
 def read_problem(settings: Settings, given: Problem | None = None) -> Problem:
@@ -39,6 +39,8 @@ def read_problem(settings: Settings, given: Problem | None = None) -> Problem:
 
 @dataclass
 class Launch:
+    """How the caller watches and stops a run, and when its time limit began."""
+
     observer: Observer = field(default_factory=Observer)
     callback: Callback | None = None
     signals: Signals | None = None
@@ -47,7 +49,10 @@ class Launch:
     def run(
         self, settings: Settings, given: Problem | None = None, *, resume: bool = False, keep: bool = False
     ) -> Result:
-        """With `keep`, a run that names no folder gets one under `runs`."""
+        """Read the problem, unless it is `given`, and run.
+
+        With `keep`, a run that names no folder gets one under `runs`.
+        """
         from islands.storage.run_folder import check_free
 
         config = settings.config()
@@ -58,7 +63,7 @@ class Launch:
         problem = read_problem(settings, given)
         self._compile(problem, config)
 
-        from islands.run.driver import run_search
+        from islands.driver.start import run_search
 
         with contextlib.ExitStack() as stack:
             if keep and not config.out:
@@ -75,18 +80,20 @@ class Launch:
             raise InputError(f"{folder}: no such run folder")
         self._compile()
 
-        from islands.run.driver import resume_search
+        from islands.driver.start import resume_search
 
         return resume_search(Path(folder), checked, objective=objective, **vars(self))
 
     def bound(self, problem: Problem, time_limit: float | None) -> Bound:
-        from islands.bounds import check_boundable, lower_bound
+        from islands.compiled.halt import Halt
+        from islands.objectives.registry import check_has_bound, objective_of
 
-        check_boundable(problem)
+        check_has_bound(problem)
         self._compile()
         self.observer.note(problem_line(problem))
         spent = time.monotonic() - self.started
-        bound = lower_bound(problem, seconds=None if time_limit is None else max(time_limit - spent, 0.0))
+        seconds = None if time_limit is None else max(time_limit - spent, 0.0)
+        bound = objective_of(problem).lower_bound(seconds, Halt())
         if bound.value == math.inf:
             raise InfeasibleError(f"{problem.name}: no tour meets the constraints")
         return bound
@@ -97,21 +104,21 @@ class Launch:
         if is_compiled():
             return
         if problem and config:  # nobody should wait for the compiler only to be refused
-            from islands.planning.planner import plan
+            from islands.planning.planner import plan_new_run
 
-            plan(problem, config, 1, config.stop.time_limit)
+            plan_new_run(problem, config, 1, config.stop.time_limit)
         self.started += ensure_compiled(self.observer.note)
 
 
 def _checked_changes(changes: Settings) -> dict[str, Any]:
-    """Only what the user gave, as plain values."""
+    """Check the changes, and return only the keys that the user gave, as plain values."""
     values = changes.updated({"problem.file": None}).config().model_dump(exclude_unset=True)
     return {name: values[name] for name in changes.values}
 
 
 @contextlib.contextmanager
 def _new_folder(problem_name: str) -> Iterator[Path]:
-    """`runs/NAME-TIME`, claimed at once, as several runs may start in one second."""
+    """Make `runs/NAME-TIME`. It is claimed at once, as several runs may start in one second."""
     name = re.sub(r"[^\w.-]+", "-", problem_name).strip(".-")[:50] or "run"
     stem = f"{name}-{time.strftime('%Y%m%d-%H%M%S')}"
     try:

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Callable
 
-from islands.config.schema import Config
-from islands.crossover.registry import label
+from islands.driver.observer import Observer
+from islands.plan import ArchipelagoPlan, ExactPlan, Plan
 from islands.problem.problem import Problem
-from islands.run.observer import Observer
+from islands.user_code import describe
 
 
 class Log(Observer):
@@ -14,10 +14,10 @@ class Log(Observer):
         self._write = write
         self.problem: Problem | None = None  # described once the run starts, so that a refusal stays one line
 
-    def started(self, config: Config) -> None:
+    def started(self, plan: Plan) -> None:
         if self.problem:
             self.note(problem_line(self.problem))
-        self.note(plan_line(config))
+        self.note(plan_line(plan))
 
     def note(self, message: str) -> None:
         self._write(message)
@@ -27,15 +27,14 @@ def problem_line(problem: Problem) -> str:
     return f"{problem.name}: {problem.description}"
 
 
-def plan_line(config: Config) -> str:
-    if config.method == "exact":
+def plan_line(plan: Plan) -> str:
+    if isinstance(plan.search, ExactPlan):
         return "Solving exactly"
     method = "Improving one tour region by region"
-    if config.method == "islands":
+    if isinstance(plan.search, ArchipelagoPlan):
         kinds: Counter[str] = Counter()
-        for island in config.islands:
-            kinds[f"{island.population} tours with {label(island.crossover)}"] += island.count
+        for island in plan.search.islands:
+            kinds[f"{island.population} tours with {describe(island.crossover())}"] += island.count
         mix = ", ".join(kind if count == 1 else f"{count} × {kind}" for kind, count in kinds.items())
         method = f"Islands: {mix}"
-    runtime = config.runtime
-    return f"{method}; backend {runtime.backend}, workers {runtime.workers}, seed {config.seed}"
+    return f"{method}; backend {plan.runtime.backend}, workers {plan.runtime.workers}, seed {plan.seed}"

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from islands.run import result
+from islands.driver import result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -13,6 +13,6 @@ class Result(result.Result):
 
     def plot(self, ax: "Axes | None" = None, kind: str = "auto") -> "Axes":
         """Draw the `tour` (a Gantt chart for a schedule) or the `progress` on a Matplotlib axis."""
-        from islands.report.plots import plot_result
+        from islands.reporting.plots import plot_result
 
         return plot_result(self.instance, self.order, self.history, ax=ax, kind=kind)

@@ -11,16 +11,16 @@ from islands.archipelago import worker_islands
 from islands.archipelago.migration import destinations
 from islands.archipelago.worker_islands import EpochInput, EpochOutput, IslandSpec
 from islands.backends.protocol import Backend
-from islands.config.schema import Config
 from islands.encoding.encoding import Encoding
 from islands.evolution.island import Tours
+from islands.plan import MigrationPlan
 from islands.tour.edge_table import entropy, new_edge_table
 
 Item = TypeVar("Item")
 
 
 def mix(elites: list[Tours]) -> Tours:
-    """The first elite of the first sender, the second of the second, and so on."""
+    """Take the first elite of the first sender, the second of the second, and so on."""
     sent = [tours[rank] for rank, tours in enumerate(elites)]
     return Tours(np.array([one.orders for one in sent]), np.array([one.costs for one in sent]))
 
@@ -30,17 +30,17 @@ class Coordinator:
         self,
         backend: Backend,
         encoding: Encoding,
-        config: Config,
+        migration: MigrationPlan,
+        seed: int,
         specs: list[IslandSpec],
-        elites: int,
         best: int,
     ) -> None:
-        self._config, self._count, self._elites = config, len(specs), elites
+        self._migration, self._seed, self._count, elites = migration, seed, len(specs), migration.elites
         self._workers = min(backend.workers, len(specs))
-        tours = sum(spec.config.population or 0 for spec in specs)
+        tours = sum(spec.plan.population for spec in specs)
         self.table = new_edge_table(encoding.size, encoding.costs.directed, tours)
         self.migrations: list[tuple[int, int, int]] = []
-        shared_tours = tours if config.sharing.edge_table else None
+        shared_tours = tours if migration.shares_edge_table else None
         self._call(
             backend,
             specs,
@@ -61,28 +61,28 @@ class Coordinator:
     def advance(
         self,
         backend: Backend,
-        crossovers: list[Any],
+        finishing: bool,
         epoch: int,
         generations: int,
         best: int,
         immigrant: Tours | None,
     ) -> None:
-        """Deliver the last epoch's elites, and a immigrant to the first island, and breed."""
-        migration = self._config.migration
-        routes = destinations(migration.topology, self._count, self._elites, self._config.seed or 0, epoch)
+        """Deliver the last epoch's elites, and `immigrant` to the first island, and breed."""
+        migration = self._migration
+        routes = destinations(migration.topology, self._count, migration.elites, self._seed, epoch)
         senders = np.argsort(routes, axis=1).T.tolist() if routes else [[]] * self._count
         counts = Counter((sender, number) for number, row in enumerate(senders) for sender in row)
         self.migrations = [(*pair, tours) for pair, tours in sorted(counts.items())]
-        orders = []
-        for number, crossover in enumerate(crossovers):
+        inputs = []
+        for number in range(self._count):
             arrivals = self._arrivals(senders[number])
             moved, copies = (arrivals, None) if migration.mode == "move" else (None, arrivals)
-            orders.append(
-                EpochInput(crossover, moved, immigrant if immigrant is not None and number == 0 else copies)
+            inputs.append(
+                EpochInput(finishing, moved, immigrant if immigrant is not None and number == 0 else copies)
             )
-        changes = self._changes if self._config.sharing.edge_table else self._changes[:0]
+        changes = self._changes if migration.shares_edge_table else self._changes[:0]
         self._call(
-            backend, orders, lambda share: partial(worker_islands.advance, changes, share, generations, best)
+            backend, inputs, lambda share: partial(worker_islands.advance, changes, share, generations, best)
         )
 
     def _arrivals(self, senders: list[int]) -> Tours | None:
@@ -97,5 +97,5 @@ class Coordinator:
         return [saved[number] for number in range(self._count)]
 
     def entropy(self) -> float:
-        """A city. Rounded, as the last digits follow the table's layout."""
+        """Return the edge entropy for each city. Its last digits would follow the table's layout."""
         return round(entropy(self.table) / self.table.size, 6)

@@ -16,9 +16,8 @@ from islands.backends.protocol import Backend, Worker
 from islands.backends.remote_ref import RemoteRef
 from islands.compiled import CityTable
 from islands.evolution.island import Tours
+from islands.params.ray import FAN_IN
 from islands.tour.edge_table import new_edge_table
-
-FAN_IN = 8  # tables summed by one worker; up to so many workers need no tree
 
 
 def coordinator_for(backend: Backend, islands: int) -> type[Coordinator]:
@@ -33,7 +32,7 @@ class TreeCoordinator(Coordinator):
 
     def _call(self, backend: Backend, items: Sequence[Any], task: Callable[[dict[int, Any]], Any]) -> None:
         super()._call(_SummingBackend(backend), items, task)
-        if self._config.sharing.edge_table:
+        if self._migration.shares_edge_table:
             self._changes = RemoteRef(self._changes)
 
     def _arrivals(self, senders: list[int]) -> Any:
@@ -47,7 +46,7 @@ class _SummingBackend:
 
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self.workers, self.seconds_left = backend.workers, backend.seconds_left
+        self.workers = backend.workers
 
     def call(self, tasks: Sequence[Callable[[Worker], Any]]) -> list[Any]:
         answers = self._backend.call([partial(_run_and_keep, task) for task in tasks])
@@ -81,7 +80,8 @@ def _run_and_keep(task: Callable[[Worker], dict[int, EpochOutput]], worker: Work
 
 
 def _sum(changes: list[Any], worker: Worker) -> CityTable:
-    table = new_edge_table(worker.encoding.size, worker.encoding.costs.directed, 1)
+    costs = worker.objective.encoding.costs
+    table = new_edge_table(costs.size, costs.directed, 1)
     for rows in changes:
         table.add_rows(rows)
     return table.rows()

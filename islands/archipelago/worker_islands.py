@@ -2,28 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from islands.backends.protocol import Worker
 from islands.compiled import CityTable, Longs
 from islands.compiled.random import Random
-from islands.config.schema import IslandConfig
 from islands.evolution.island import Island, Tours
+from islands.plan import IslandPlan
 from islands.tour.edge_table import EdgeTable, new_edge_table
 
 
 @dataclass(frozen=True)
 class IslandSpec:
-    config: IslandConfig
+    plan: IslandPlan
     rng_state: int
     tours: Tours | None  # None to build new ones
 
 
 @dataclass(frozen=True)
 class EpochInput:
-    """For one island's epoch."""
+    """What one island is given for an epoch."""
 
-    crossover: Any
+    finishing: bool
     replacements: Tours | None  # for its elites, which have moved on
     copies: Tours | None
 
@@ -63,7 +62,7 @@ def create_islands(
 ) -> dict[int, EpochOutput]:
     """`shared_tours` is how many tours the shared table counts, or None if each island has its own."""
     worker.resident = None  # frees the last round's islands first
-    encoding = worker.encoding
+    encoding = worker.objective.encoding
 
     def new_table(tours: int) -> EdgeTable:
         return new_edge_table(encoding.size, encoding.costs.directed, tours)
@@ -73,9 +72,9 @@ def create_islands(
     for number, spec in specs.items():
         if worker.halt.requested and outputs and spec.tours is None:
             break
-        table = resident.shared_table or new_table(spec.config.population or 0)
+        table = resident.shared_table or new_table(spec.plan.population)
         rng = Random(state=spec.rng_state)
-        resident.islands[number] = Island(encoding, spec.config, rng, table, worker.halt)
+        resident.islands[number] = Island(worker.objective, spec.plan, rng, table, worker.halt)
 
         def initialise(island: Island, tours: Tours | None = spec.tours) -> None:
             island.populate() if tours is None else island.load(tours)
@@ -85,27 +84,27 @@ def create_islands(
 
 
 def advance(
-    changes: CityTable, orders: dict[int, EpochInput], generations: int, best: int, worker: Worker
+    changes: CityTable, inputs: dict[int, EpochInput], generations: int, best: int, worker: Worker
 ) -> dict[int, EpochOutput]:
     resident: WorkerIslands = worker.resident
     if resident.shared_table is not None:
         resident.shared_table.add_rows(changes)
     outputs = {}
-    for number, given in orders.items():
+    for number, given in inputs.items():
 
         def step(island: Island, given: EpochInput = given) -> None:
             if given.replacements is not None:
                 island.swap_elites(given.replacements, recount=resident.shared_table is None)
             if given.copies is not None:
                 island.take_copies(given.copies)
-            island.evolve(given.crossover, generations)
+            island.evolve(generations, given.finishing)
 
         outputs[number] = resident.run(number, step, best)
     return outputs
 
 
 def save_islands(worker: Worker) -> dict[int, tuple[Tours, int]]:
-    """Each island's tours and the state of its random stream."""
+    """Return each island's tours and the state of its random stream."""
     resident: WorkerIslands = worker.resident
     return {
         number: (island.tours(), island.genitor.mating.rng.state)

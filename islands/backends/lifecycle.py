@@ -1,11 +1,18 @@
-"""What the driver needs from a backend, beyond what a search does."""
+"""What the driver needs from a backend beyond what a search does: starting, halting and losing workers."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from islands.backends.protocol import Backend, Worker
-from islands.encoding.encoding import Encoding
+from islands.objectives.base import Objective
+
+SecondsLeft = Callable[[], float | None]
+"""Tells the time until the workers must be halted, or `None` with no time limit."""
+
+
+class RunEnded(BaseException):
+    """Unwinds the search thread of a run that has ended without waiting for it."""
 
 
 class WorkerLost(Exception):
@@ -15,21 +22,21 @@ class WorkerLost(Exception):
 class ManagedBackend(Backend, Protocol):
     can_fail: bool  # whether it may raise `WorkerLost`
 
-    def start_workers(self, encoding: Encoding) -> None:
+    def start_workers(self, objective: Objective) -> None:
         """Get workers ready, in place of any that were lost. What they held before is gone."""
 
     def has_new_workers(self) -> bool:
-        """Whether `start_workers` would now find more workers. Quick enough for every epoch."""
+        """Whether `start_workers` would now find more. It is quick enough to ask in every epoch."""
 
     def halt(self) -> None:
-        """The run is over. From any thread, also during a call, and at once."""
+        """Tell the workers that the run is over. Any thread may call this, and it does not wait."""
 
     def close(self) -> None:
         """Let the workers go."""
 
 
 def halt_after(seconds: float | None, workers: Sequence[Worker]) -> threading.Timer:
-    """Start a timer that halts them. With `None` it never does."""
+    """Start a timer that halts the workers. With `None` it never does."""
     timer = threading.Timer(max(seconds or 0.0, 0.0), halt, [workers])
     timer.daemon = True
     if seconds is not None:

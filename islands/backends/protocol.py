@@ -1,22 +1,22 @@
-"""What a search needs from whatever hosts it: threads in this process, or Ray actors."""
+"""What a search needs from the backend that runs its tasks."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
 from islands.compiled.halt import Halt
-from islands.encoding.encoding import Encoding
+from islands.objectives.base import Objective
 
 Reply = TypeVar("Reply")
 
 
 @dataclass
 class Worker:
-    """One core's part of a run."""
+    """What a task finds on the core that runs it."""
 
-    encoding: Encoding
+    objective: Objective
     halt: Halt = field(default_factory=Halt)  # the backend sets it when time is up
-    resident: Any = None  # whatever the search keeps here between calls
+    resident: Any = None  # whatever the search keeps here between tasks
 
 
 class Backend(Protocol):
@@ -24,8 +24,17 @@ class Backend(Protocol):
     def workers(self) -> int:
         """How many there are. It changes only just before `Search.place`."""
 
-    def seconds_left(self) -> float | None:
-        """Until the workers are halted; zero or less once they have been, `None` with no limit."""
+    def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
+        """Run task i on worker i, side by side. Tasks and replies must survive pickling."""
+
+
+class InlineBackend:
+    """Runs tasks in the calling thread, for a search that is itself inside a task."""
+
+    workers = 1
+
+    def __init__(self, worker: Worker) -> None:
+        self.worker = worker
 
     def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
-        """Run task i on worker i, side by side. Tasks and replies can be pickled."""
+        return [task(self.worker) for task in tasks]

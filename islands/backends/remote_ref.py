@@ -21,7 +21,7 @@ class RemoteRef:
 
 
 def pack_task(task: Any, put: Callable[[bytes], Any]) -> tuple[bytes, list[Any]]:
-    """Also returns the bundles that it needs."""
+    """Pickle a task, and return it with the handles of the bundles that it needs."""
     slots: dict[Any, int] = {}
 
     def label(remote_ref: RemoteRef) -> tuple[int, int]:
@@ -38,7 +38,7 @@ def unpack_task(packed: bytes, bundles: Sequence[bytes]) -> Any:
 
 
 def pack_reply(reply: Any) -> tuple[bytes, bytes]:
-    """The part for the driver, and the bundle."""
+    """Pickle a reply in two parts: one for the driver, and the bundle that stays in Ray's store."""
     values: list[Any] = []
 
     def label(remote_ref: RemoteRef) -> int:

@@ -5,11 +5,9 @@ from collections.abc import Callable, Sequence
 from queue import SimpleQueue
 from typing import Any
 
-from islands.backends.lifecycle import halt, halt_after
+from islands.backends.lifecycle import RunEnded, SecondsLeft, halt, halt_after
 from islands.backends.protocol import Reply, Worker
-from islands.encoding.encoding import Encoding
-from islands.run.clock import Clock
-from islands.run.state import RunEnded
+from islands.objectives.base import Objective
 
 Task = Callable[[Worker], Any]
 Outcome = tuple[Any, BaseException | None]
@@ -20,39 +18,36 @@ class ThreadBackend:
 
     can_fail = False
 
-    def __init__(self, workers: int, clock: Clock | None = None) -> None:
+    def __init__(self, workers: int, seconds_left: SecondsLeft = lambda: None) -> None:
         self.workers = workers
-        self._clock = clock
+        self._seconds_left = seconds_left
         self._workers: list[Worker] = []
-        self._helpers: list[_Helper] = []
+        self._threads: list[_WorkerThread] = []
         self._timer = halt_after(None, [])
         self._lock = threading.Lock()
         self._closed = False
 
-    def start_workers(self, encoding: Encoding) -> None:
+    def start_workers(self, objective: Objective) -> None:
         with self._lock:
             if self._closed:
                 raise RunEnded
-            self._workers = [Worker(encoding) for _ in range(self.workers)]
+            self._workers = [Worker(objective) for _ in range(self.workers)]
             self._timer.cancel()
-            self._timer = halt_after(self.seconds_left(), self._workers)
+            self._timer = halt_after(self._seconds_left(), self._workers)
 
     def has_new_workers(self) -> bool:
         return False
-
-    def seconds_left(self) -> float | None:
-        return self._clock.seconds_left() if self._clock else None
 
     def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
         with self._lock:
             if self._closed:
                 raise RunEnded
-            while len(self._helpers) < len(tasks) - 1:
-                self._helpers.append(_Helper(self._attempt))
+            while len(self._threads) < len(tasks) - 1:
+                self._threads.append(_WorkerThread(self._attempt))
             for index in range(1, len(tasks)):
-                self._helpers[index - 1].inbox.put((tasks[index], self._workers[index]))
+                self._threads[index - 1].inbox.put((tasks[index], self._workers[index]))
         outcomes = [self._attempt(tasks[0], self._workers[0])] if tasks else []
-        outcomes += [self._helpers[index - 1].outbox.get() for index in range(1, len(tasks))]
+        outcomes += [self._threads[index - 1].outbox.get() for index in range(1, len(tasks))]
         for _, error in outcomes:
             if error is not None:
                 raise error
@@ -66,8 +61,8 @@ class ThreadBackend:
 
     def close(self) -> None:
         self.halt()
-        for helper in self._helpers:
-            helper.inbox.put(None)
+        for thread in self._threads:
+            thread.inbox.put(None)
 
     def _attempt(self, task: Task, worker: Worker) -> Outcome:
         try:
@@ -77,7 +72,7 @@ class ThreadBackend:
             return None, error
 
 
-class _Helper:
+class _WorkerThread:
     def __init__(self, attempt: Callable[[Task, Worker], Outcome]) -> None:
         self.inbox: SimpleQueue[tuple[Task, Worker] | None] = SimpleQueue()
         self.outbox: SimpleQueue[Outcome] = SimpleQueue()

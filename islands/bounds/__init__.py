@@ -1,5 +1,1 @@
-"""Proven lower bounds, after Held and Karp."""
-
-from islands.bounds.proof import Bound, check_boundable, lower_bound
-
-__all__ = ["Bound", "check_boundable", "lower_bound"]
+"""Proofs of how short a tour can be: lower bounds after Held and Karp, and exact answers."""

@@ -16,14 +16,18 @@ from islands.bounds.one_tree import OneTree, Relaxation
 from islands.bounds.time_budget import TimeBudget
 from islands.compiled import Floats
 from islands.encoding.encoding import Encoding
-
-MOST_STEPS = 3000
-FIRST_STEP, LAST_STEP = 0.3, 1e-4  # in grains, a multiplier
-GROWTH, DECAY, PATIENCE = 1.1, 0.66, 10
-NEWEST_SHARE = 0.005, 0.05  # of the newest subgradient in the average: least and most
-MOAT_WEIGHT = 0.3
-STEPS_BETWEEN_PROOFS = 10, 160  # fewest and most
-WORTH_GOING_ON = 1e-4  # grains a city, gained between two proofs
+from islands.params.bounds import (
+    FAILURES_A_DECAY,
+    FIRST_STEP,
+    LAST_STEP,
+    MOAT_WEIGHT,
+    MOST_STEPS,
+    NEWEST_SHARE,
+    STEP_DECAY,
+    STEP_GROWTH,
+    STEPS_BETWEEN_PROOFS,
+    WORTH_GOING_ON,
+)
 
 
 def proven_bounds(encoding: Encoding, budget: TimeBudget) -> Iterator[float]:
@@ -106,11 +110,11 @@ class _Volume:
         if tree.value > self.best.value:
             self.best, self._failures = tree, 0
             if _dot(direction, tree.excess) >= 0:
-                self.step *= GROWTH
+                self.step *= STEP_GROWTH
         else:
             self._failures += 1
-            if self._failures % PATIENCE == 0:
-                self.step *= DECAY
+            if self._failures % FAILURES_A_DECAY == 0:
+                self.step *= STEP_DECAY
 
     def _direction(self) -> Floats:
         size, average = self._relaxation.costs.size, self._average

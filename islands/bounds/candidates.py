@@ -6,8 +6,7 @@ from islands.bounds.forest import HEAD_BITS, HEAVIEST, EdgeList, Forest, ends, w
 from islands.compiled import Longs, kernel
 from islands.encoding.costs import Costs, distance
 from islands.encoding.encoding import Encoding
-
-_LIGHTEST_A_CITY = 4
+from islands.params.bounds import LIGHTEST_A_CITY
 
 
 def first_edges(encoding: Encoding) -> Longs:
@@ -24,7 +23,7 @@ def first_edges(encoding: Encoding) -> Longs:
 
 def lightest_edges(forest: Forest, costs: Costs, turn: int) -> Longs:
     """A few out of each row of a matrix, under the present multipliers. Each turn breaks ties anew."""
-    edges, weights = np.zeros(costs.size * _LIGHTEST_A_CITY, np.int64), np.empty(_LIGHTEST_A_CITY, np.int64)
+    edges, weights = np.zeros(costs.size * LIGHTEST_A_CITY, np.int64), np.empty(LIGHTEST_A_CITY, np.int64)
     _pick_lightest(forest, costs, turn * 7919 % costs.size, edges, weights)
     return edges
 
@@ -57,12 +56,12 @@ def _price(costs: Costs, edges: Longs, found: Longs) -> None:
 @kernel
 def _pick_lightest(forest: Forest, costs: Costs, offset: int, edges: Longs, weights: Longs) -> None:
     for tail in range(costs.size):
-        for i in range(_LIGHTEST_A_CITY):
+        for i in range(LIGHTEST_A_CITY):
             weights[i] = HEAVIEST
-        row, head = tail * _LIGHTEST_A_CITY, (tail + offset) % costs.size
+        row, head = tail * LIGHTEST_A_CITY, (tail + offset) % costs.size
         for _ in range(costs.size):
             head = head + 1 if head + 1 < costs.size else 0
-            weight, i = weigh(forest, tail, head, costs.matrix[tail, head]), _LIGHTEST_A_CITY - 1
+            weight, i = weigh(forest, tail, head, costs.matrix[tail, head]), LIGHTEST_A_CITY - 1
             if weight < weights[i] and head != tail:
                 while i > 0 and weights[i - 1] > weight:
                     edges[row + i], weights[i] = edges[row + i - 1], weights[i - 1]

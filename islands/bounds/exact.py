@@ -1,34 +1,15 @@
 """The best tour of a small problem, proven, in plain Python: it needs no compiled code and no rounding."""
 
-import itertools
-import math
-from collections.abc import Callable
-
 import numpy as np
 
 from islands.compiled import Cities
 from islands.encoding.costs import Costs, Kind
 from islands.encoding.encoding import Encoding
 
-SMALL_SEQUENCE = 7
-"""Up to this many items, every sequence is scored."""
-
 
 def best_cycle(encoding: Encoding) -> Cities:
-    """Of the tours that break fewest rules, the cheapest in the user's own costs."""
+    """Of the tours that break fewest rules, return the cheapest in the user's own costs."""
     return np.array(_held_karp(_exact_costs(encoding)), np.int32)
-
-
-def best_sequence(encoding: Encoding, halted: Callable[[], bool]) -> tuple[Cities, int, int]:
-    """The best sequence, its score, and how many were scored: all of them unless halted."""
-    best, best_score, scored = tuple(range(encoding.size)), math.inf, 0
-    for sequence in itertools.permutations(range(encoding.size)):
-        score, scored = encoding.objective.score(np.array(sequence, np.int32)), scored + 1
-        if score < best_score:
-            best, best_score = sequence, score
-        if halted():
-            break
-    return np.array(best, np.int32), int(best_score), scored
 
 
 def _exact_costs(encoding: Encoding) -> list[list[int]]:
@@ -45,7 +26,7 @@ def _exact_costs(encoding: Encoding) -> list[list[int]]:
 
 
 def _rule_signs(costs: Costs) -> np.ndarray:
-    """-1 for each fixed edge and 1 for each forbidden one."""
+    """Return -1 for each fixed edge and 1 for each forbidden one."""
     signs = np.zeros((costs.size, costs.size), np.int64)
     if costs.has_rules:
         tails = np.repeat(np.arange(costs.size), np.diff(costs.rule_start))

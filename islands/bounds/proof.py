@@ -1,51 +1,17 @@
-"""A proven lower bound in the user's units, and what it says about a tour."""
+"""Proves a lower bound for a problem with edge costs, and gives it in the user's units."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from islands.bounds.ascent import proven_bounds
+from islands.bounds.bound import Bound
 from islands.bounds.exact import best_cycle
 from islands.bounds.time_budget import TimeBudget
 from islands.compiled.halt import Halt
 from islands.encoding.encoding import Encoding, encode
-from islands.errors import InputError
 from islands.problem.problem import Problem
-
-
-@dataclass(frozen=True)
-class Bound:
-    value: float  # an int when costs are; infinite when no tour meets the constraints
-    complete: bool = True  # false if more time might raise it
-    rounding: float = 0.0  # a tour this little above the value differs from it only by rounding
-
-    def is_met_by(self, cost: float) -> bool:
-        return cost < math.inf and (cost <= self.value or cost - self.value <= self.rounding)
-
-    def gap(self, cost: float) -> float | None:
-        """The most, in per cent, by which `cost` can be above optimal. It needs a bound above zero."""
-        if self.is_met_by(cost):
-            return 0.0
-        return 100 * (cost - self.value) / self.value if self.value > 0 and cost < math.inf else None
-
-    def to_state(self) -> dict[str, Any]:
-        value = None if self.value == math.inf else self.value
-        return {"value": value, "complete": self.complete, "rounding": self.rounding}
-
-    @classmethod
-    def from_state(cls, state: dict[str, Any]) -> "Bound":
-        return cls(
-            math.inf if state["value"] is None else state["value"], state["complete"], state["rounding"]
-        )
-
-
-def check_boundable(problem: Problem) -> None:
-    if problem.objective is not None and problem.objective.lower_limit() is None:
-        raise InputError(
-            f"{problem.name}: a lower bound needs edge costs, and this objective scores only whole sequences"
-        )
 
 
 def lower_bound(
@@ -56,10 +22,7 @@ def lower_bound(
     encoding: Encoding | None = None,
     on_progress: Callable[[Bound], None] | None = None,
 ) -> Bound:
-    """When halted or out of time, the best proven so far. `on_progress` hears of each better one."""
-    check_boundable(problem)
-    if problem.objective is not None:
-        return Bound(problem.objective.lower_limit())
+    """Return the best bound that is proven in time. `on_progress` hears of each better one."""
     budget, encoding = TimeBudget(seconds, halt), encoding or encode(problem)
     if encoding.true_costs is not None:
         best = encoding.to_user(best_cycle(encoding))
@@ -74,7 +37,7 @@ def lower_bound(
 
 
 def decoded(encoded: float, encoding: Encoding, whole: bool) -> Bound:
-    """Less all that the encoding's rounding may have added."""
+    """Turn an encoded bound into the user's units, less all that rounding may have added."""
     if encoded == math.inf:
         return Bound(math.inf)
     units = encoding.units

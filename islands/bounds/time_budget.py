@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from islands.compiled.halt import Halt
+from islands.params.bounds import PROOF_MARGIN
 
 
 class TimeBudget:
@@ -22,7 +23,7 @@ class TimeBudget:
         return self._is_past(self._seconds / 2)
 
     def only_proof_fits(self) -> bool:
-        return self._is_past(self._seconds - 1.5 * self._proof_seconds)
+        return self._is_past(self._seconds - PROOF_MARGIN * self._proof_seconds)
 
     @contextmanager
     def proving(self) -> Iterator[None]:

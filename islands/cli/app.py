@@ -9,8 +9,8 @@ import click
 
 from islands import __version__
 from islands.cli.output import say
+from islands.driver.signals import Signals
 from islands.errors import InfeasibleError, InputError, RunError
-from islands.run.signals import Signals
 
 COMMANDS = ("solve", "run", "resume", "evaluate", "compare", "report", "bound", "generate", "warmup")
 

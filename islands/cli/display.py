@@ -6,15 +6,7 @@ import sys
 from collections.abc import Iterator
 
 from islands.api.log import Log
-from islands.cli.output import announcer, say
-
-
-class Lines(Log):
-    def __init__(self, quiet: bool = False) -> None:
-        super().__init__(announcer(quiet))
-
-    def warn(self, message: str) -> None:
-        say(f"warning: {message}")
+from islands.cli.lines import Lines
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from islands.cli.output import announcer, cost_text, printable, say
-from islands.report.tables import Table, summary_tables
+from islands.reporting.tables import Table, summary_tables
 
 
 class _Lines:

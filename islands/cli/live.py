@@ -4,10 +4,10 @@ import threading
 import time
 from typing import Any
 
-from islands.cli.display import Lines
+from islands.cli.lines import Lines
 from islands.cli.output import cost_text, printable
-from islands.config.schema import Config
-from islands.run.observer import Progress
+from islands.driver.observer import Progress
+from islands.plan import Plan
 
 DELAY = 0.4  # seconds; a run that is over by then never imports Rich
 _COLUMNS = ("tours", "best", "mean", "children", "accepted", "migrants")
@@ -22,8 +22,8 @@ class LiveView(Lines):
         self._live: Any = None
         self._opener = threading.Timer(DELAY, self._open)
 
-    def started(self, config: Config) -> None:
-        super().started(config)
+    def started(self, plan: Plan) -> None:
+        super().started(plan)
         self._updated = time.monotonic()
         self._opener.start()
 

@@ -13,8 +13,8 @@ from islands.api.launch import Launch
 from islands.cli import clock
 from islands.cli.display import display
 from islands.cli.output import cost_text, counted, show
-from islands.run.result import Result
-from islands.run.signals import Signals
+from islands.driver.result import Result
+from islands.driver.signals import Signals
 
 LISTED_CITIES = 30
 _ENDINGS = {

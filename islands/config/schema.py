@@ -1,16 +1,24 @@
-"""Every configuration key. A key left as `None` is filled in by the planner."""
+"""Every configuration key. This is what the user asked for: the planner decides each key left as `None`."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from islands.archipelago.topologies.registry import TOPOLOGIES
 from islands.config.messages import KeyFault
-from islands.config.values import Crossover, PerCent, Probability, Seconds
+from islands.config.values import Crossover, Mutation, PerCent, Probability, Seconds
+from islands.evolution.replacement.registry import REPLACEMENTS
+from islands.evolution.selection.registry import SELECTIONS
 from islands.formats.spec import ProblemSpec
+from islands.params.planning import ALPHA
 
 MAX_ISLANDS = 10_000
 MAX_POPULATION = 1_000_000
 MAX_COUNT = 2**63 - 1
+
+Replacement = Literal[*REPLACEMENTS]  # type: ignore[valid-type]
+Selection = Literal[*SELECTIONS]  # type: ignore[valid-type]
+Topology = Literal[*TOPOLOGIES]  # type: ignore[valid-type]
 
 
 class Section(BaseModel):
@@ -23,11 +31,12 @@ class IslandConfig(Section):
     )
     count: int = Field(default=1, ge=1, le=MAX_ISLANDS, description="That many islands of this kind.")
     population: int | None = Field(default=None, ge=2, le=MAX_POPULATION, description="Tours on the island.")
+    selection: Selection = Field(default="rank", description="How parents are drawn.")
     bias: float | None = Field(default=None, ge=1, le=10, description="GENITOR's rank bias; 1 is none.")
     children: int | None = Field(
         default=None, ge=1, le=1_000_000, description="Children tried for each pair of parents."
     )
-    replacement: Literal["worst", "parent", "comma"] | None = Field(
+    replacement: Replacement | None = Field(
         default=None, description="Whom a child replaces: the worst tour, its parent, or all of a generation."
     )
     init: Literal["random", "greedy"] | None = Field(
@@ -36,7 +45,7 @@ class IslandConfig(Section):
     local_search: Literal["none", "2-opt", "3-opt", "insertion"] | None = Field(
         default=None, description="Applied to starting tours, and to the children of every crossover but EAX."
     )
-    alpha: float = Field(default=0.5, ge=0, le=1000, description="The weight of diversity in `eax-alpha`.")
+    alpha: float = Field(default=ALPHA, ge=0, le=1000, description="The weight of diversity in `eax-alpha`.")
     merge: Literal["greedy", "mst"] = Field(default="greedy", description="How EAX joins subtours.")
     finish: Crossover | None = Field(
         default=None, description="The crossover that takes over once the search stalls."
@@ -45,15 +54,13 @@ class IslandConfig(Section):
         default=1.0, description="Otherwise a child starts as a copy of its parent."
     )
     mutation_rate: Probability | None = Field(default=None, description="The chance that a child is mutated.")
-    mutation: Literal["inversion", "swap", "insertion"] = Field(
-        default="inversion", description="The mutation."
+    mutation: Mutation = Field(
+        default="inversion", description="A built-in name, or `module:name` for your own."
     )
 
 
 class MigrationConfig(Section):
-    topology: Literal["ring", "torus", "complete", "random", "none"] = Field(
-        default="ring", description="Which islands send to which."
-    )
+    topology: Topology = Field(default="ring", description="Which islands send to which.")
     interval: int | None = Field(default=None, ge=1, le=10**9, description="Generations to an epoch.")
     elites: int | None = Field(
         default=None, ge=0, le=MAX_POPULATION, description="Tours that each island sends in an epoch."
@@ -97,13 +104,6 @@ class StopConfig(Section):
     gap: PerCent | None = Field(
         default=None, description="Stop once proven this close to optimal, such as `1%`."
     )
-
-    @property
-    def has_budget(self) -> bool:
-        """Whether the run goes on after it has converged. A target or a gap may never be met."""
-        return any(
-            rule is not None for rule in (self.time_limit, self.epochs, self.stagnation, self.children)
-        )
 
 
 class RuntimeConfig(Section):

@@ -13,8 +13,9 @@ from islands.config.messages import explain
 from islands.config.names import KeyPath, folded
 from islands.config.schema import Config
 from islands.config.shape import item_of, respelt, type_at
+from islands.config.values import OPERATOR_KEYS
 from islands.errors import InputError
-from islands.problem.user_code import anchor, is_reference
+from islands.user_code import anchor, is_reference
 
 Model = TypeVar("Model", bound=BaseModel)
 PATH_KEYS = (("problem", "file"), ("problem", "initial_tour"), ("out",))
@@ -65,7 +66,7 @@ class Settings:
         islands, values = self.get("islands"), self.values
         keys: list[KeyPath] = [("problem", "objective")]
         for index in range(len(islands) if isinstance(islands, list) else 0):
-            keys += [("islands", index, "crossover"), ("islands", index, "finish")]
+            keys += [("islands", index, key) for key in OPERATOR_KEYS]
         for key in keys:
             if isinstance(name := self.get(*key), str) and is_reference(name):
                 values = _assigned(values, key, anchor(name, folder), Config)

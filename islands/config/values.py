@@ -1,13 +1,15 @@
 """The kinds of value that keys take, beyond plain numbers and choices."""
 
 import re
+from collections.abc import Collection
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from islands.config.names import folded, suggestion
-from islands.crossover.registry import OPERATORS, label
-from islands.problem.user_code import is_reference
+from islands.crossover.registry import CROSSOVERS
+from islands.mutation.registry import MUTATIONS
+from islands.user_code import describe, is_reference
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)"
 _UNITS = {"ms": 0.001, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
@@ -34,20 +36,27 @@ def _per_cent(value: Any) -> Any:
     return value.strip().removesuffix("%").strip() if isinstance(value, str) else value
 
 
-def _crossover(value: Any) -> Any:
-    if callable(value):
-        return value
-    if isinstance(value, str) and is_reference(value):
-        return value
-    for name in OPERATORS:
-        if isinstance(value, str) and folded(value) == folded(name):
-            return name
-    raise ValueError(f"no crossover {value!r}; {suggestion(value, [*OPERATORS, 'module:name'])}")
+def _operator_checker(role: str, names: Collection[str]) -> PlainValidator:
+    def check(value: Any) -> Any:
+        if callable(value) or (isinstance(value, str) and is_reference(value)):
+            return value
+        for name in names:
+            if isinstance(value, str) and folded(value) == folded(name):
+                return name
+        raise ValueError(f"no {role} {value!r}; {suggestion(value, [*names, 'module:name'])}")
+
+    return PlainValidator(check)
 
 
-def _crossover_text(crossover: Any) -> str:
-    """A saved configuration must read back, so `<lambda>` becomes a plain name."""
-    return crossover if isinstance(crossover, str) else re.sub(r"[^\w.:]", "_", label(crossover))
+def _operator_text(operator: Any) -> str:
+    """Name an operator for a saved configuration. That must read back, so `<lambda>` loses its brackets."""
+    return operator if isinstance(operator, str) else re.sub(r"[^\w.:]", "_", describe(operator))
+
+
+def _name_or_reference(names: Collection[str]) -> WithJsonSchema:
+    return WithJsonSchema(
+        {"anyOf": [{"enum": list(names)}, {"type": "string", "pattern": f"^{_IMPORT_NAME}$"}]}
+    )
 
 
 def _number_or_text(pattern: str, **limits: float) -> WithJsonSchema:
@@ -64,11 +73,11 @@ PerCent = Annotated[
     float, Field(ge=0), BeforeValidator(_per_cent), _number_or_text(f"^{_NUMBER} *%$", minimum=0)
 ]
 Probability = Annotated[float, Field(ge=0, le=1)]
+# Each of these is a built-in's name, `module:name`, or a Python callable.
+_AS_TEXT = PlainSerializer(_operator_text, when_used="json")
 Crossover = Annotated[
-    Any,  # a name, or a Python callable
-    PlainValidator(_crossover),
-    PlainSerializer(_crossover_text, when_used="json"),
-    WithJsonSchema(
-        {"anyOf": [{"enum": list(OPERATORS)}, {"type": "string", "pattern": f"^{_IMPORT_NAME}$"}]}
-    ),
+    Any, _operator_checker("crossover", CROSSOVERS), _AS_TEXT, _name_or_reference(CROSSOVERS)
 ]
+Mutation = Annotated[Any, _operator_checker("mutation", MUTATIONS), _AS_TEXT, _name_or_reference(MUTATIONS)]
+OPERATOR_KEYS = "crossover", "finish", "mutation"
+"""The keys of an island that may name the user's own code."""

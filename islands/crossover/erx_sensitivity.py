@@ -10,9 +10,7 @@ from islands.compiled import Floats, Hook, kernel
 from islands.crossover.erx import Preference, Recombination, recombine_edges
 from islands.crossover.mating import Mating
 from islands.encoding.costs import Costs, distance
-
-# Past this many terms, which is about 7,000 cities, the sums come from evenly spaced rows.
-_MOST_TERMS = 50_000_000
+from islands.params.crossover import MOST_SENSITIVITY_TERMS
 
 
 def bind(mating: Mating, **_: object) -> Hook:
@@ -23,7 +21,7 @@ def bind(mating: Mating, **_: object) -> Hook:
 
 
 def column_sums(costs: Costs) -> Floats:
-    step = 1 + costs.size**2 // _MOST_TERMS
+    step = 1 + costs.size**2 // MOST_SENSITIVITY_TERMS
     sums = np.zeros(costs.size)
     _add_rows(costs, step, sums)
     return sums * (costs.size / len(range(0, costs.size, step)))

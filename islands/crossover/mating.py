@@ -53,8 +53,8 @@ class Mating(Struct):
     spare: Cities
 
 
-def new_child(size: int) -> Child:
-    return Child(order=np.empty(size, np.int32), edit=new_edit(size))
+def new_child(size: int, cost: int = 0) -> Child:
+    return Child(cost=cost, order=np.empty(size, np.int32), edit=new_edit(size))
 
 
 def new_mating(

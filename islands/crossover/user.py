@@ -1,17 +1,16 @@
-"""The user's own crossover."""
+"""Calls the user's own crossover or mutation from the compiled loop, and checks what it returns."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from islands.compiled import Cities, Hook, kernel
 from islands.compiled.random import Random, random_bits
 from islands.crossover.mating import Mating, Outcome
-from islands.crossover.protocol import Crossover
 from islands.encoding.encoding import Encoding
 from islands.errors import RunError
-from islands.problem.user_code import describe, one_line
+from islands.user_code import UserCode, describe, one_line
 
 
 @kernel
@@ -19,23 +18,31 @@ def _seed(rng: Random) -> int:
     return (random_bits(rng) << 31) ^ random_bits(rng)
 
 
-def bind_user(crossover: Crossover, mating: Mating, encoding: Encoding | None) -> Hook:
-    def shown(index: int) -> NDArray[np.int64]:
-        order = mating.tours[index].order
-        return np.array(encoding.to_user(order) if encoding else order, np.int64)
+def bind_user_operator(
+    role: str, code: UserCode, mating: Mating, encoding: Encoding, inputs: Callable[[Mating], list[Cities]]
+) -> Hook:
+    """Return a hook that calls `code` with the tours that `inputs` picks, and takes its answer as the child.
+
+    The user's code sees the user's indexes, and never the search's own numbering.
+    """
 
     def make_child(_: Any) -> int:
-        first, second = shown(mating.first), shown(mating.second)
+        tours = [np.array(encoding.to_user(order), np.int64) for order in inputs(mating)]
         try:
-            child = crossover(first.copy(), second.copy(), np.random.default_rng(_seed(mating.rng)))
+            child = code(*(tour.copy() for tour in tours), np.random.default_rng(_seed(mating.rng)))
         except (Exception, SystemExit) as error:
-            raise _failure(crossover, f"raised {one_line(error)}", first, second) from error
-        order = _permutation(child, len(first))
-        if order is None:
-            what = f"returned {' '.join(repr(child).split())[:200]}, not each of 0 to {len(first) - 1} once,"
-            raise _failure(crossover, what, first, second)
-        mating.child.order[:] = encoding.from_user(order) if encoding else order
+            raise failure(f"raised {one_line(error)}", tours) from error
+        size = len(tours[0])
+        if (order := _permutation(child, size)) is None:
+            shown = " ".join(repr(child).split())[:200]
+            raise failure(f"returned {shown}, not each of 0 to {size - 1} once,", tours)
+        mating.child.order[:] = encoding.from_user(order)
         return Outcome.ORDER
+
+    def failure(what: str, tours: list[Cities]) -> RunError:
+        with np.printoptions(threshold=30, linewidth=1000):
+            given = f"parents {tours[0]} and {tours[1]}" if len(tours) > 1 else f"tour {tours[0]}"
+        return RunError(f"the {role} {describe(code)} {what} for the {given}")
 
     return Hook(make_child, mating)
 
@@ -46,8 +53,3 @@ def _permutation(child: Any, size: int) -> Cities | None:
         return order.astype(np.int32) if np.array_equal(np.sort(order), np.arange(size)) else None
     except (TypeError, ValueError):
         return None
-
-
-def _failure(crossover: Crossover, what: str, first: Cities, second: Cities) -> RunError:
-    with np.printoptions(threshold=30, linewidth=1000):
-        return RunError(f"the crossover {describe(crossover)} {what} for the parents {first} and {second}")

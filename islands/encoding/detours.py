@@ -8,10 +8,7 @@ import numpy as np
 
 from islands.compiled import Cities, CityTable, Longs, LongTable, Struct, kernel
 from islands.encoding.costs import UNREACHABLE, Costs
-
-_ROADS = 12  # followed out of each city; with this many everywhere, no slope is needed
-_PLACES = 256  # to which each city's detour is worked out; all others count as far
-_SMALLEST = 100  # cities; the search needs no help with fewer
+from islands.params.encoding import DETOUR_PLACES, DETOUR_ROADS, FEWEST_CITIES_FOR_DETOURS
 
 
 class _Map(Struct):
@@ -26,7 +23,7 @@ class _Map(Struct):
 def slope_missing_roads(costs: Costs) -> bool:
     """Returns whether it did. A huge cost that marks them is only ever lowered, so bounds still hold."""
     cities = costs.size - (costs.dummy_city >= 0)
-    if cities < _SMALLEST:
+    if cities < FEWEST_CITIES_FOR_DETOURS:
         return False
     matrix = costs.matrix[:cities, :cities]
     sample = np.sort(matrix[:: cities // 20], axis=None)
@@ -56,21 +53,24 @@ def slope_missing_roads(costs: Costs) -> bool:
 
 def _roads(matrix: np.ndarray, missing: int, penalty: int) -> _Map:
     cities = len(matrix)
-    road_to, road_cost = np.full((cities, _ROADS), -1, np.int32), np.zeros((cities, _ROADS), np.int64)
+    road_to, road_cost = (
+        np.full((cities, DETOUR_ROADS), -1, np.int32),
+        np.zeros((cities, DETOUR_ROADS), np.int64),
+    )
     for city, row in enumerate(matrix):
         heads = np.flatnonzero(row < missing)
         heads = heads[heads != city]
-        if len(heads) > _ROADS:
-            heads = heads[np.argpartition(row[heads], _ROADS)[:_ROADS]]
+        if len(heads) > DETOUR_ROADS:
+            heads = heads[np.argpartition(row[heads], DETOUR_ROADS)[:DETOUR_ROADS]]
         road_to[city, : len(heads)], road_cost[city, : len(heads)] = heads, row[heads]
     road_cost[road_cost < 0] += penalty
     return _Map(
         road_to=road_to,
         road_cost=road_cost,
-        place=np.full((cities, _PLACES), -1, np.int32),
-        detour=np.zeros((cities, _PLACES), np.int64),
+        place=np.full((cities, DETOUR_PLACES), -1, np.int32),
+        detour=np.zeros((cities, DETOUR_PLACES), np.int64),
         reach=np.full(cities, UNREACHABLE),
-        seen=np.empty(_PLACES * _ROADS + 1, np.int32),
+        seen=np.empty(DETOUR_PLACES * DETOUR_ROADS + 1, np.int32),
     )
 
 
@@ -80,14 +80,14 @@ def _find_detours(roads: _Map) -> None:
     reach, seen = roads.reach, roads.seen
     for start in range(len(reach)):
         seen[0], reach[start], count, settled = start, 0, 1, 0
-        while settled < min(count, _PLACES):
+        while settled < min(count, DETOUR_PLACES):
             for i in range(settled, count):
                 if reach[seen[i]] < reach[seen[settled]]:
                     seen[i], seen[settled] = seen[settled], seen[i]
             city = seen[settled]
             roads.place[start, settled], roads.detour[start, settled] = city, reach[city]
             settled += 1
-            for k in range(_ROADS):
+            for k in range(DETOUR_ROADS):
                 other = roads.road_to[city, k]
                 if other >= 0:
                     seen[count] = other

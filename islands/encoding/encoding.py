@@ -1,9 +1,7 @@
 """A problem as the search sees it: a closed tour over renumbered cities, with integer costs."""
 
-import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,23 +14,21 @@ from islands.encoding.neighbours import Neighbours, find_neighbours
 from islands.encoding.points import encode_points
 from islands.encoding.rules import encode_rules
 from islands.encoding.units import Units
+from islands.params.encoding import LARGEST_EXACT_TOUR
 from islands.problem.problem import Problem
-
-SMALL = 12
-"""Up to this many cities, an encoding keeps the user's own costs too."""
 
 
 @dataclass(eq=False)
 class Encoding:
+    """An open path is a cycle through a dummy city, and constraints are written into the costs."""
+
     costs: Costs
     user_index: Cities  # of each city but the dummy city
-    objective: Any = None
     units: Units = field(default_factory=Units)
     longest: int = 0  # no edge costs more, before penalties
     fixed_edges: int = 0
     start: int | None = None  # as the user's indexes
     end: int | None = None
-    initial_order: Cities | None = None
     is_exact: bool = False  # every tour is feasible, and `in_user_units` gives its cost with no rounding
     true_costs: np.ndarray | None = None  # of a small problem, by the user's indexes
 
@@ -48,13 +44,11 @@ class Encoding:
 
     @cached_property
     def neighbours(self) -> Neighbours:
-        return Neighbours() if self.objective is not None else find_neighbours(self.costs)
+        return find_neighbours(self.costs)
 
     def to_user(self, order: ArrayLike) -> Cities:
-        """The user's indexes. A cycle begins at its start, or else at the user's first city."""
+        """Return a tour as the user's indexes. A cycle begins at its start, or else at index 0."""
         cities = np.array(order, np.int32)
-        if self.objective is not None:
-            return cities
         if self.costs.dummy_city < 0:
             cycle = self.user_index[cities]
             return np.roll(cycle, -int(np.argmax(cycle == (self.start or 0))))
@@ -67,36 +61,36 @@ class Encoding:
         return cities if self.costs.dummy_city < 0 else np.append(cities, np.int32(self.costs.dummy_city))
 
     def in_user_units(self, cost: float) -> float:
-        """Right to within rounding. A tour that breaks a rule comes out dearer by the penalty."""
-        if self.objective is not None:
-            return self.objective.in_user_units(int(cost))
+        """Decode a cost, to within rounding. A tour that breaks a rule comes out dearer by the penalty."""
         cost = cost.item() if isinstance(cost, np.generic) else cost
         return float(self.units.decode(cost + self.fixed_edges * self.costs.penalty, self.legs))
 
 
+class SequenceEncoding(Encoding):
+    """Items that have no edge costs. They keep the user's numbering, and a sequence keeps its first item."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(Costs(size=size, kind=Kind.MATRIX, directed=True), np.arange(size, dtype=np.int32))
+        self.neighbours = Neighbours()
+
+    def to_user(self, order: ArrayLike) -> Cities:
+        return np.array(order, np.int32)
+
+
 def encode(problem: Problem) -> Encoding:
+    """Encode a problem that has edge costs."""
     rules, cities = problem.constraints, np.arange(problem.size, dtype=np.int32)
-    if problem.objective is not None:
-        # A copy, so that what an objective remembers belongs to one run.
-        costs = Costs(size=problem.size, kind=Kind.MATRIX, directed=True)
-        encoding = Encoding(costs, cities, copy.copy(problem.objective))
+    true_costs = problem.edge_costs(cities[:, None], cities) if problem.size <= LARGEST_EXACT_TOUR else None
+    whole = problem.has_integer_costs
+    if problem.matrix is not None:
+        costs, units, longest = encode_matrix(problem.matrix, problem.directed, whole, rules.open)
     else:
-        true_costs = problem.edge_costs(cities[:, None], cities) if problem.size <= SMALL else None
-        whole = problem.has_integer_costs
-        if problem.matrix is not None:
-            costs, units, longest = encode_matrix(problem.matrix, problem.directed, whole, rules.open)
-        else:
-            assert problem.points is not None and problem.metric is not None
-            costs, units, longest, cities = encode_points(problem.points, problem.metric, whole, rules.open)
-        fixed = encode_rules(costs, rules, _inverse(cities), longest)
-        sloped = problem.matrix is not None and slope_missing_roads(costs)
-        encoding = Encoding(
-            costs, cities, None, units, longest, fixed, rules.start, rules.end, true_costs=true_costs
-        )
-        encoding.is_exact = whole and not (units.error or costs.penalty or sloped)
-    if problem.initial_tour is not None:
-        encoding.initial_order = encoding.from_user(problem.initial_tour)
-    return encoding
+        assert problem.points is not None and problem.metric is not None
+        costs, units, longest, cities = encode_points(problem.points, problem.metric, whole, rules.open)
+    fixed = encode_rules(costs, rules, _inverse(cities), longest)
+    sloped = problem.matrix is not None and slope_missing_roads(costs)
+    is_exact = whole and not (units.error or costs.penalty or sloped)
+    return Encoding(costs, cities, units, longest, fixed, rules.start, rules.end, is_exact, true_costs)
 
 
 def _inverse(permutation: Cities) -> Cities:

@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from islands.compiled import Cities, Floats, FloatTable, Struct, inline_kernel, kernel
+from islands.params.local_search import LEAF_SIZE
 
-LEAF_SIZE = 8
 ANYWHERE = -1  # in place of an orthant; also the orthant of a coincident point
 
 

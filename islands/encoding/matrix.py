@@ -6,12 +6,10 @@ import numpy as np
 
 from islands.encoding.costs import Costs, Kind
 from islands.encoding.units import Units, edge_limit, widest_shift
+from islands.params.encoding import FINE_ENOUGH, OUT_OF_REACH
 
 NO_ROAD = -1
 """What a missing road costs until the penalty is known."""
-
-_FINE_ENOUGH = 1 << 16  # encoded units between a city's cheapest edge and its next
-_OUT_OF_REACH = 256  # times a tour made of bottleneck edges
 
 
 def encode_matrix(
@@ -49,7 +47,7 @@ def _choose_units(matrix: np.ndarray, whole: bool, size: int) -> tuple[Units, fl
     if low == high or (whole and high - low <= limit):
         return Units(bases=(low,)), math.inf
     shift = widest_shift(high - low, limit)
-    if not whole and math.ldexp(_grain(matrix, high - low), shift) >= _FINE_ENOUGH:
+    if not whole and math.ldexp(_grain(matrix, high - low), shift) >= FINE_ENOUGH:
         return Units(shift, (low,), error=1), math.inf
     return _units_for_extremes(matrix, whole, size)
 
@@ -72,7 +70,7 @@ def _units_for_extremes(matrix: np.ndarray, whole: bool, size: int) -> tuple[Uni
     knee = math.inf
     if bases[0] < tops[0] and (bottleneck := _bottleneck(matrix)) <= tops[0]:
         second = values[np.searchsorted(values, values[0], side="right")]
-        knee = float(max(bottleneck, second) - bases[0]) * _OUT_OF_REACH * size
+        knee = float(max(bottleneck, second) - bases[0]) * OUT_OF_REACH * size
     span = float(_squashed(tops - bases, knee).max())
     room = edge_limit(size) / (size + 1) ** len(gaps)
     exact = span == 0 or (whole and span <= min(room, knee))

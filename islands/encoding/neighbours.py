@@ -5,8 +5,7 @@ import numpy as np
 from islands.compiled import Cities, CityTable, LongTable, Struct, kernel
 from islands.encoding.costs import UNREACHABLE, Costs, Kind, distance
 from islands.encoding.kd_tree import ANYWHERE, Tree, build_tree, nearest, orthant_of
-
-WIDTH = 12
+from islands.params.local_search import NEIGHBOURS, ORTHANT_NEIGHBOURS
 
 
 class Neighbours(Struct):
@@ -19,7 +18,7 @@ class Neighbours(Struct):
 def find_neighbours(costs: Costs) -> Neighbours:
     """Points get their nearest, but some from every quadrant, which bridges clusters."""
     places = costs.size - (costs.dummy_city >= 0 and costs.kind != Kind.MATRIX)
-    shape = costs.size, max(0, min(WIDTH, places - 1))
+    shape = costs.size, max(0, min(NEIGHBOURS, places - 1))
     near = Neighbours(city=np.full(shape, -1, np.int32), cost=np.full(shape, UNREACHABLE, np.int64))
     if shape[1] == 0:
         return near
@@ -57,13 +56,13 @@ def _scan_rows(near: Neighbours, costs: Costs, start: int) -> None:
 @kernel
 def _search_tree(near: Neighbours, costs: Costs, tree: Tree, taken: Cities) -> None:
     width, orthants = near.city.shape[1], 1 << tree.points.shape[1]
-    quota = 8 // orthants
+    quota = ORTHANT_NEIGHBOURS // orthants
     for city in range(len(tree.points)):
         for orthant in range(orthants):
             taken[orthant] = 0
         # The nearest go in while they leave room for every orthant's quota.
         nearest(tree, city, ANYWHERE, width)
-        spare = width - 8 if width < len(tree.points) - 1 else width
+        spare = width - ORTHANT_NEIGHBOURS if width < len(tree.points) - 1 else width
         for other in tree.found:
             orthant = orthant_of(tree.points, city, other)
             if orthant != ANYWHERE and taken[orthant] < quota:

@@ -1,5 +1,7 @@
 """Part of a tour as a problem of its own. Each excursion outside becomes one fixed edge."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from islands.compiled import Cities, CityTable, Flags, Longs
@@ -8,11 +10,15 @@ from islands.encoding.encoding import Encoding
 from islands.encoding.kd_tree import spatial_order
 
 
-def region_problem(whole: Encoding, cities: Cities, leaves: Flags) -> Encoding:
-    """`cities` are in tour order, and the tour goes outside after those marked in `leaves`.
+@dataclass(frozen=True)
+class RegionProblem:
+    encoding: Encoding
+    order: Cities  # the part of the tour that it stands for
+    members: Cities  # each of its cities, in the whole problem's numbering
 
-    The result starts from that tour, and its `user_index` gives each city's number in the whole.
-    """
+
+def region_problem(whole: Encoding, cities: Cities, leaves: Flags) -> RegionProblem:
+    """`cities` are in tour order, and the tour goes outside after those that are marked in `leaves`."""
     costs, size = whole.costs, len(cities)
     numbering = spatial_order(costs.points[cities])
     members, order = cities[numbering], np.argsort(numbering).astype(np.int32)
@@ -37,11 +43,11 @@ def region_problem(whole: Encoding, cities: Cities, leaves: Flags) -> Encoding:
         rule_city=pairs[by_city, 1].astype(np.int32),
         rule_change=changes[by_city],
     )
-    return Encoding(part, members, initial_order=order)
+    return RegionProblem(Encoding(part, members), order, members)
 
 
 def _inner_rules(costs: Costs, members: Cities) -> tuple[CityTable, Longs]:
-    """The whole problem's rules for edges with both ends in the region, in the region's numbering."""
+    """Return the whole problem's rules for edges with both ends in the region, in the region's numbering."""
     rules = []
     if costs.has_rules:
         local = {int(members[k]): k for k in np.flatnonzero(costs.rule_level[members])}

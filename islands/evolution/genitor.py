@@ -1,61 +1,47 @@
-"""The GENITOR loop: pick two parents by rank, breed, and put the best child in one tour's place."""
+"""The GENITOR loop (Whitley, Starkweather and Fuquay, 1989).
 
-from enum import IntEnum
+It selects two parents, breeds a brood of children, and gives the best child one tour's place. The selection,
+the crossover, the mutation, the local search and the replacement rule are hooks, so this compiles only once.
+"""
 
 from islands.compiled import Cities, Hook, Struct, kernel
 from islands.compiled.halt import Halt
 from islands.compiled.random import shuffle, uniform
-from islands.crossover.mating import Child, Mating, Outcome
-from islands.encoding.costs import UNREACHABLE
-from islands.evolution.population import (
-    Population,
-    edit_in_place,
-    edit_towards,
-    has_cost,
-    overwrite,
-    promote,
-    rank_all,
-    replace,
-)
-from islands.evolution.selection import pick_mate
+from islands.crossover.mating import Mating, Outcome
+from islands.evolution.population import Population, edit_towards, has_cost, overwrite
+from islands.evolution.replacement.rule import Brood, Replacement
+from islands.evolution.selection.mates import Selector, pick_mate
 from islands.tour.edge_table import entropy_price, has_room
 from islands.tour.edit import copy_edit
 from islands.tour.segments import apply_edit
 from islands.tour.tour import copy_cities
 
-NO_COST = 2 * UNREACHABLE - 1
-
-
-class Replacement(IntEnum):
-    WORST = 0
-    PARENT = 1
-    COMMA = 2
-
 
 class Genitor(Struct):
     mating: Mating
     population: Population
-    offspring: Population  # the next generation of the (μ,λ) strategy; it is in no edge table
+    brood: Brood
     halt: Halt
 
+    selector: Selector
     cross: Hook
     mutate: Hook
-    improve: Hook
+    improve: Hook  # improves the child's order in place, and returns its cost
+    replacement: Replacement
 
-    replacement: int
-    bias: float
-    brood: int  # children tried for a pair of parents
+    brood_size: int
     generation: int  # pairings
     crossover_rate: float
     mutation_rate: float
-    by_entropy: bool
+    replaces_parent: bool
     # Where a child may resemble either parent, it should not push out the better one.
-    replaces_worse_parent: bool
+    worse_parent_first: bool = False
+    # When the crossover gives no child, a copy of the parent fills a generation or is mutated.
+    needs_a_child: bool
+    by_entropy: bool  # whether a brood's best child is the one that gains most for the entropy that it takes
     edges_per_pairing: int  # the most that one can add to the table
 
     turns: Cities  # the order in which tours are the first parent, when children replace it
-    best_child: Child
-    record: Child  # the best tour that the (μ,λ) strategy has seen, as it keeps no parent
     pairings: int = 0
     children: int = 0
     accepted: int = 0
@@ -64,30 +50,21 @@ class Genitor(Struct):
 @kernel
 def _choose_parents(genitor: Genitor) -> None:
     mating, ranking = genitor.mating, genitor.population.ranking
-    if genitor.replacement == Replacement.PARENT:
+    if genitor.replaces_parent:
         turn = genitor.pairings % len(ranking)
         if turn == 0:
             copy_cities(ranking, genitor.turns)
             shuffle(mating.rng, genitor.turns)
         mating.first = genitor.turns[turn]
     else:
-        mating.first = pick_mate(mating.rng, ranking, genitor.bias, -1)
-    mating.second = pick_mate(mating.rng, ranking, genitor.bias, mating.first)
-    if genitor.replaces_worse_parent and mating.tours[mating.second].cost > mating.tours[mating.first].cost:
+        mating.first = pick_mate(genitor.selector, -1)
+    mating.second = pick_mate(genitor.selector, mating.first)
+    if genitor.worse_parent_first and mating.tours[mating.second].cost > mating.tours[mating.first].cost:
         mating.first, mating.second = mating.second, mating.first
 
 
 @kernel
-def _cost_to_beat(genitor: Genitor) -> int:
-    if genitor.replacement == Replacement.PARENT:
-        return genitor.mating.tours[genitor.mating.first].cost
-    rivals = genitor.offspring if genitor.replacement == Replacement.COMMA else genitor.population
-    return rivals.tours[rivals.ranking[-1]].cost
-
-
-@kernel
-def _spell_out(genitor: Genitor) -> None:
-    """Turn a child that is an edit into an order."""
+def _edit_to_order(genitor: Genitor) -> None:
     mating, draft = genitor.mating, genitor.population.draft
     overwrite(draft, mating.tours[mating.first].order, 0)
     apply_edit(genitor.population.segments, draft, mating.child.edit)
@@ -96,17 +73,19 @@ def _spell_out(genitor: Genitor) -> None:
 
 @kernel
 def _make_child(genitor: Genitor, crossing: bool) -> int:
+    """Cross, mutate and improve, and return the `Outcome`."""
     mating = genitor.mating
     outcome = genitor.cross.call() if crossing else Outcome.EXHAUSTED.value
-    if not crossing or (outcome != Outcome.ORDER and outcome != Outcome.EDIT and _must_have_child(genitor)):
+    has_child = outcome == Outcome.ORDER or outcome == Outcome.EDIT
+    if not has_child:
+        if crossing and not (genitor.needs_a_child and mating.attempt == 0):
+            return outcome
         mating.child.edit.length, mating.child.cost = 0, mating.tours[mating.first].cost
         outcome = Outcome.EDIT.value
-    if outcome == Outcome.EXHAUSTED or outcome == Outcome.HOPELESS:
-        return outcome
     mutating = genitor.mutation_rate > 0 and uniform(mating.rng) < genitor.mutation_rate
     rescoring = mutating or outcome == Outcome.ORDER
-    if outcome == Outcome.EDIT and (mutating or genitor.replacement != Replacement.PARENT):
-        _spell_out(genitor)
+    if outcome == Outcome.EDIT and (mutating or not genitor.replaces_parent):
+        _edit_to_order(genitor)
         outcome = Outcome.ORDER.value
     if mutating:
         genitor.mutate.call()
@@ -116,26 +95,15 @@ def _make_child(genitor: Genitor, crossing: bool) -> int:
 
 
 @kernel
-def _must_have_child(genitor: Genitor) -> bool:
-    """A copy of the parent fills the next generation, or gives mutation something to work on."""
-    return genitor.mating.attempt == 0 and (
-        genitor.replacement == Replacement.COMMA or genitor.mutation_rate > 0
-    )
-
-
-@kernel
 def _merit(genitor: Genitor, outcome: int) -> float:
-    """Positive if the child may live: its gain, for each unit of entropy it takes if that counts."""
+    """Return the child's gain, for each unit of entropy that it takes if that counts, or 0 to refuse it."""
     mating, child, population = genitor.mating, genitor.mating.child, genitor.population
-    limit = _cost_to_beat(genitor)
+    limit = genitor.replacement.cost_to_beat.call()
     if child.cost >= limit:
         return 0.0
-    if (
-        genitor.replacement == Replacement.PARENT
-        and outcome == Outcome.ORDER
-        and has_cost(population, child.cost)
-    ):
-        return 0.0
+    if genitor.replaces_parent and outcome == Outcome.ORDER and has_cost(population, child.cost):
+        return 0.0  # most likely a copy of another tour
+    # Scores of opposite signs may be too far apart for an integer.
     gain = float(limit - child.cost) if (limit < 0) == (child.cost < 0) else float(limit) - child.cost
     if not genitor.by_entropy:
         return gain
@@ -144,13 +112,13 @@ def _merit(genitor: Genitor, outcome: int) -> float:
 
 
 @kernel
-def _breed(genitor: Genitor) -> int:
-    """Keep the child of most merit as the best_child, and return its form. HOPELESS if none has any."""
-    mating, best_child = genitor.mating, genitor.best_child
+def _breed(genitor: Genitor) -> bool:
+    """Make a brood, keep its child of most merit, and return whether any had merit."""
+    mating, brood = genitor.mating, genitor.brood
     crossing = genitor.crossover_rate >= 1 or uniform(mating.rng) < genitor.crossover_rate
-    mating.cost_to_beat = _cost_to_beat(genitor)
-    form, most, mating.merit_to_beat = Outcome.HOPELESS.value, 0.0, 0.0
-    for attempt in range(genitor.brood):
+    mating.cost_to_beat = genitor.replacement.cost_to_beat.call()
+    most, mating.merit_to_beat = 0.0, 0.0
+    for attempt in range(genitor.brood_size):
         mating.attempt = attempt
         outcome = _make_child(genitor, crossing)
         if outcome == Outcome.EXHAUSTED:
@@ -158,46 +126,13 @@ def _breed(genitor: Genitor) -> int:
         genitor.children += 1
         merit = 0.0 if outcome == Outcome.HOPELESS else _merit(genitor, outcome)
         if merit > most:
-            form, most, best_child.cost = outcome, merit, mating.child.cost
+            most, brood.best.cost, brood.is_edit = merit, mating.child.cost, outcome == Outcome.EDIT
             mating.merit_to_beat = merit * genitor.by_entropy
-            if outcome == Outcome.EDIT:
-                copy_edit(mating.child.edit, best_child.edit)
+            if brood.is_edit:
+                copy_edit(mating.child.edit, brood.best.edit)
             else:
-                copy_cities(mating.child.order, best_child.order)
-    return form
-
-
-@kernel
-def _admit(genitor: Genitor, form: int) -> None:
-    child, population, index = genitor.best_child, genitor.population, genitor.mating.first
-    genitor.accepted += 1
-    if genitor.replacement == Replacement.COMMA:
-        population = genitor.offspring
-    rank = len(population.ranking) - 1
-    while genitor.replacement == Replacement.PARENT and population.ranking[rank] != index:
-        rank -= 1
-    if form == Outcome.EDIT:
-        edit_in_place(population, index, child.edit, child.cost)
-    elif genitor.replacement == Replacement.COMMA:
-        overwrite(population.tours[population.ranking[rank]], child.order, child.cost)
-    else:
-        replace(population, population.ranking[rank], child.order, child.cost)
-    promote(population, rank)
-
-
-@kernel
-def _next_generation(genitor: Genitor) -> None:
-    """The best μ children take the place of all the parents."""
-    offspring = genitor.offspring
-    for rank in range(len(offspring.ranking)):
-        child = offspring.tours[offspring.ranking[rank]]
-        if child.cost < genitor.record.cost:
-            genitor.record.cost = child.cost
-            copy_cities(child.order, genitor.record.order)
-        if child.cost < NO_COST:
-            replace(genitor.population, rank, child.order, child.cost)
-        child.cost = NO_COST
-    rank_all(genitor.population)
+                copy_cities(mating.child.order, brood.best.order)
+    return most > 0
 
 
 @kernel
@@ -210,9 +145,9 @@ def evolve(genitor: Genitor, pairings: int) -> None:
         and not genitor.halt.requested
     ):
         _choose_parents(genitor)
-        form = _breed(genitor)
-        if form != Outcome.HOPELESS:
-            _admit(genitor, form)
+        if _breed(genitor):
+            genitor.replacement.admit.call()
+            genitor.accepted += 1
         genitor.pairings += 1
-        if genitor.replacement == Replacement.COMMA and genitor.pairings % genitor.generation == 0:
-            _next_generation(genitor)
+        if genitor.pairings % genitor.generation == 0:
+            genitor.replacement.end_generation.call()

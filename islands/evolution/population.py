@@ -1,20 +1,46 @@
 """An island's tours, kept in step with their ranking and with the edge table."""
 
+import numpy as np
+
 from islands.compiled import Cities, Struct, kernel
 from islands.crossover.mating import Mating
+from islands.encoding.costs import UNREACHABLE
 from islands.tour.edge_table import EdgeTable, count_edit, frequency
-from islands.tour.edit import Edit, difference
-from islands.tour.segments import Segments, apply_edit
-from islands.tour.tour import Tour, copy_cities, reindex
+from islands.tour.edit import Edit, difference, new_edit
+from islands.tour.segments import Segments, apply_edit, new_segments
+from islands.tour.tour import Tour, copy_cities, new_tour, reindex
+
+NO_COST = 2 * UNREACHABLE - 1
+"""The cost of a place that holds no tour yet. Every real cost is lower."""
 
 
 class Population(Struct):
     tours: list[Tour]
     ranking: Cities  # indexes into `tours`, cheapest first
     table: EdgeTable
+    # Scratch, for working out how a child differs from the tour that it replaces.
     draft: Tour
     edit: Edit
     segments: Segments
+
+
+def new_population(count: int, table: EdgeTable) -> Population:
+    """Return `count` empty places, which `table` does not count yet."""
+    cities = np.arange(table.size, dtype=np.int32)
+    tours = [new_tour(cities, NO_COST, table.directed) for _ in range(count + 1)]
+    return Population(
+        tours=tours[:count],
+        ranking=np.arange(count, dtype=np.int32),
+        table=table,
+        draft=tours[count],
+        edit=new_edit(table.size),
+        segments=new_segments(table.size),
+    )
+
+
+@kernel
+def worst_tour_cost(population: Population) -> int:
+    return population.tours[population.ranking[-1]].cost
 
 
 @kernel
@@ -26,7 +52,7 @@ def overwrite(tour: Tour, order: Cities, cost: int) -> None:
 
 @kernel
 def edit_towards(population: Population, index: int, order: Cities) -> Edit:
-    """The edit that would turn a tour into `order`."""
+    """Return the edit that would turn the tour at `index` into `order`."""
     overwrite(population.draft, order, 0)
     difference(population.tours[index], population.draft, population.edit)
     return population.edit
@@ -34,6 +60,7 @@ def edit_towards(population: Population, index: int, order: Cities) -> Edit:
 
 @kernel
 def replace(population: Population, index: int, order: Cities, cost: int) -> None:
+    """Put `order` in the place of the tour at `index`, and update the edge table."""
     count_edit(population.table, edit_towards(population, index, order))
     overwrite(population.tours[index], order, cost)
 
@@ -51,7 +78,7 @@ def promote(population: Population, rank: int) -> None:
 
 @kernel
 def rank_all(population: Population) -> None:
-    """Ties go by index, so the ranking is no part of the saved state."""
+    """Sort the ranking by cost. Ties go by index, so that the ranking need not be saved."""
     for rank in range(len(population.ranking)):
         population.ranking[rank] = rank
         promote(population, rank)

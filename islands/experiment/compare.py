@@ -5,16 +5,15 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, Protocol
 
+from islands.backends.machine import usable_cores
 from islands.errors import InputError, RunError
 from islands.experiment.design import Design, Trial
 from islands.experiment.findings import findings
 from islands.experiment.folder import ExperimentFolder
 from islands.experiment.pools import Pool, open_pool
 from islands.experiment.summary import Record
-from islands.planning.runtime import RAY_WORTHY_SECONDS, usable_cores
-
-NO_CORES_PATIENCE = 120  # seconds, for a cluster's nodes to come back
-REFRESH_SHARE = 0.02  # of the time, for keeping the tables current while runs go on
+from islands.params.planning import RAY_WORTHY_SECONDS
+from islands.params.run import LOST_CORES_SECONDS, TABLE_REFRESH_SHARE
 
 
 class View(Protocol):
@@ -90,10 +89,13 @@ def _run_all(waiting: deque[Trial], pool: Pool, design: Design, folder: Experime
         if changed and folder.path and time.monotonic() >= refresh_at:
             before = time.thread_time()
             folder.write_tables(*findings(design, folder.records))
-            changed, refresh_at = False, time.monotonic() + (time.thread_time() - before) / REFRESH_SHARE
+            changed, refresh_at = (
+                False,
+                time.monotonic() + (time.thread_time() - before) / TABLE_REFRESH_SHARE,
+            )
         if busy and cores:
             had_cores_at = time.monotonic()
-        elif time.monotonic() - had_cores_at > NO_CORES_PATIENCE:
+        elif time.monotonic() - had_cores_at > LOST_CORES_SECONDS:
             raise RunError("the cluster no longer has the cores for a run; carry on later with --resume")
         if not busy:
             time.sleep(1)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from islands.experiment.statistics import SIGNIFICANCE, holm, mean_interval, signed_rank_test
 from islands.experiment.summary import Row, Yardstick, scopes_of
-from islands.report.stored import ROUNDING
+from islands.reporting.stored import ROUNDING
 
 # With more variants than this, each is tested against the first only: no seeds could pay for all the pairs.
 MOST_FOR_ALL_PAIRS = 20

@@ -17,8 +17,11 @@ from islands.experiment.optima import Optima
 from islands.experiment.sources import Source, bare_name, expanded, find_sources
 from islands.experiment.variants import Variant, expand
 from islands.formats.load import load_problem
-from islands.planning.planner import expected_seconds, plan
+from islands.objectives.registry import objective_of
+from islands.planning.planner import plan_new_run
+from islands.planning.runtime import expected_seconds
 from islands.problem.problem import Problem
+from islands.storage.problem_state import problem_state
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,20 +154,17 @@ def _cases_of(source: Source, variants: list[Variant], base: Settings, file: str
                 loaded[spec] = problem, _fingerprint(problem)
             problem, fingerprint = loaded[spec]
             place = f"{file}: variant {variant.name} on {source.name or problem.name}"
-            seconds = expected_seconds(problem, _planned(problem, config))
+            seconds = _expected_seconds(problem, config)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         cases.append(Case(problem.name, variant, source, problem, config, seconds, key=fingerprint))
     return cases
 
 
-def _planned(problem: Problem, config: Config) -> Config:
-    """Raises what a run would raise before it starts."""
-    if config.bound or config.stop.gap is not None:
-        from islands.bounds import check_boundable
-
-        check_boundable(problem)
-    return plan(problem, config, config.runtime.workers or 1, config.stop.time_limit)
+def _expected_seconds(problem: Problem, config: Config) -> float:
+    """Plan the run, which raises whatever the run would raise before it starts."""
+    plan = plan_new_run(problem, config, config.runtime.workers or 1, config.stop.time_limit)
+    return expected_seconds(objective_of(problem), plan.search, plan.stop)
 
 
 def _distinct_names(cases: list[Case]) -> list[str]:
@@ -196,7 +196,7 @@ def _named(case: Case, name: str, optima: Optima) -> Case:
 
 def _fingerprint(problem: Problem) -> str:
     """Of the content, so that files can move between a run and its resumption."""
-    values, arrays = replace(problem, name="", optimum=None, notes=(), table=None).to_state()
+    values, arrays = problem_state(replace(problem, name="", optimum=None, notes=(), table=None))
     values.get("objective", {}).pop("reference", None)
     digest = hashlib.sha256(json.dumps(values, sort_keys=True).encode())
     for name in sorted(arrays):

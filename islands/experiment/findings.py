@@ -7,7 +7,7 @@ from islands.experiment.comparisons import compare_variants, verdicts
 from islands.experiment.design import Design
 from islands.experiment.statistics import pairs_needed
 from islands.experiment.summary import Records, Row, run_rows, scopes_of, summary_rows, yardsticks
-from islands.report.stored import EXPERIMENT_FORMAT
+from islands.reporting.stored import EXPERIMENT_FORMAT
 
 MOST_FAILURES = 20  # all are in runs.csv
 

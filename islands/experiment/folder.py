@@ -14,7 +14,14 @@ from islands.experiment.design import Case, Design, Trial
 from islands.experiment.environment import environment
 from islands.experiment.summary import RUN_COLUMNS, Record, Row, config_name
 from islands.formats.csv_text import csv_bytes
-from islands.report.stored import EXPERIMENT, EXPERIMENT_FORMAT, JOURNAL, SUMMARY, read_journal, read_object
+from islands.reporting.stored import (
+    EXPERIMENT,
+    EXPERIMENT_FORMAT,
+    JOURNAL,
+    SUMMARY,
+    read_journal,
+    read_object,
+)
 from islands.storage.atomic import replacing
 from islands.storage.run_folder import RunFolder
 

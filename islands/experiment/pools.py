@@ -10,9 +10,8 @@ from islands.errors import RunError
 from islands.experiment.design import Trial
 from islands.experiment.trial import Outcome, failure, run_trial
 from islands.experiment.worker import Worker
-from islands.problem.user_code import one_line
-
-FREE_CORE_PATIENCE = 60  # seconds
+from islands.params.run import FREE_CORE_SECONDS
+from islands.user_code import one_line
 
 
 class Pool(Protocol):
@@ -112,10 +111,10 @@ def open_pool(backend: str, address: str | None, cores: int | None) -> Iterator[
     from islands.backends.ray.session import RaySession
 
     with RaySession(address, cores) as session, closing(RayPool(session, cores)) as tasks:
-        deadline = time.monotonic() + FREE_CORE_PATIENCE
+        deadline = time.monotonic() + FREE_CORE_SECONDS
         while not session.free_cpus():
             if time.monotonic() > deadline:
-                raise RunError(f"the Ray cluster has had no free CPU for {FREE_CORE_PATIENCE} s")
+                raise RunError(f"the Ray cluster has had no free CPU for {FREE_CORE_SECONDS} s")
             time.sleep(0.2)
         yield tasks
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from islands.experiment.design import Case, Design
 from islands.experiment.statistics import censored_median, mean_interval, rate_interval
-from islands.report.stored import ROUNDING, first_at_target
+from islands.reporting.stored import ROUNDING, first_at_target
 
 Record = dict[str, Any]  # a line of runs.jsonl
 Records = Mapping[tuple[str, int], Record]

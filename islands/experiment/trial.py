@@ -9,12 +9,12 @@ from typing import Any
 from islands.compiled.kernel import Kernel
 from islands.compiled.warmup import ensure_compiled, kernel_modules
 from islands.config.schema import Config
+from islands.driver.observer import Observer, Progress
+from islands.driver.start import run_search
 from islands.errors import InfeasibleError, InputError, RunError
 from islands.experiment.environment import environment
 from islands.problem.problem import Problem
-from islands.problem.user_code import one_line
-from islands.run.driver import run_search
-from islands.run.observer import Observer, Progress
+from islands.user_code import one_line
 
 Outcome = dict[str, Any]  # JSON
 LONGEST_ERROR = 500

@@ -1,6 +1,7 @@
 """Assembly lines in YAML: reading one, and making one up. docs/sequencing.md has the format."""
 
 import difflib
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -8,7 +9,10 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from islands.errors import InputError
+from islands.formats.spec import ProblemSpec
+from islands.formats.text import Text
 from islands.formats.yaml_file import KeyPath, parse_yaml
+from islands.problem.limits import MAX_JSON_BYTES
 from islands.problem.problem import Problem
 
 MAX_OPERATIONS = 10_000_000
@@ -44,6 +48,14 @@ class _Line(_Section):
     name: Name | None = None
     stages: list[_Stage] = Field(min_length=1)
     jobs: list[_JobType] = Field(min_length=1)
+
+
+def detect(text: Text) -> bool:
+    return text.source.suffix in (".yaml", ".yml") or re.search(r"(?m)^stages\s*:", text.head) is not None
+
+
+def read_text(text: Text, spec: ProblemSpec) -> Problem:
+    return read_assembly_line(text.read(MAX_JSON_BYTES), text.name)
 
 
 def read_assembly_line(text: str, source: str) -> Problem:

@@ -2,26 +2,43 @@
 
 import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from islands.errors import InputError
-from islands.formats.flowshop_table import read_flowshop_table
-from islands.objectives.flow_shop import FlowShop
+from islands.formats.spec import ProblemSpec
+from islands.formats.tables.delimited import delimited_table
+from islands.formats.tables.table import Table
+from islands.formats.text import Text
+from islands.problem.limits import MAX_JSON_BYTES
 from islands.problem.problem import Problem
 
-__all__ = ["is_taillard", "read_flowshop", "read_flowshop_table", "read_taillard"]
+if TYPE_CHECKING:  # it imports Numba, which detecting another format must not wait for
+    from islands.objectives.flow_shop import FlowShop
 
 _HEADING = re.compile(r"(?im)^\W*number\s+of\s+jobs\W+number\s+of\s+machines")
 
 
 class TaillardInstance(NamedTuple):
-    shop: FlowShop
+    shop: "FlowShop"
     upper_bound: int | None
     lower_bound: int | None
 
 
-def is_taillard(text: str) -> bool:
-    return _HEADING.search(text, 0, 10_000) is not None
+def detect(text: Text) -> bool:
+    """Only Taillard's files can be told by their content."""
+    return _HEADING.search(text.head, 0, 10_000) is not None
+
+
+def read_text(text: Text, spec: ProblemSpec) -> Problem:
+    if detect(text):
+        return read_flowshop(text.read(MAX_JSON_BYTES), text.name, spec.instance)
+    return read_table(delimited_table(text, spec.separator), spec, text.source.stem)
+
+
+def read_table(table: Table, spec: ProblemSpec, name: str) -> Problem:
+    from islands.formats.flowshop_table import read_flowshop_table
+
+    return read_flowshop_table(table, spec, name)
 
 
 def read_flowshop(text: str, source: str, instance: int | None = None) -> Problem:
@@ -50,6 +67,8 @@ def read_taillard(text: str, source: str) -> list[TaillardInstance]:
 
 
 def _instance(block: list[tuple[int, list[str]]], source: str) -> TaillardInstance:
+    from islands.objectives.flow_shop import FlowShop
+
     if len(block) < 2:
         raise InputError(f"{source}, line {block[0][0]}: nothing follows the heading")
     (line, sizes), *rows = (

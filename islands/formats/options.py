@@ -23,7 +23,7 @@ def with_options(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
         raise InputError(f"{source}: size is {spec.size}, but the problem has {problem.size} cities")
     if spec.optimum is not None:
         problem = replace(problem, optimum=int(spec.optimum) if spec.optimum.is_integer() else spec.optimum)
-    if problem.objective is None:
+    if problem.has_edge_costs:
         problem = replace(problem, constraints=_constraints(problem, spec, source))
         check_constraints(problem, source)
     elif given := [

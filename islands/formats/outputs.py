@@ -13,7 +13,7 @@ from islands.problem.source_table import SourceTable
 
 def extra_files(problem: Problem, order: ArrayLike) -> dict[str, bytes]:
     cities, files = np.asarray(order), {}
-    if problem.objective is not None:
+    if not problem.has_edge_costs:
         from islands.formats.schedule import schedule_csv
 
         schedule = schedule_csv(problem, cities)

@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
+from islands.formats.registry import FORMATS
+
 
 def _path_as_text(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
@@ -21,6 +23,7 @@ def _listed(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else _path_as_text(value)
 
 
+Format = Literal[*FORMATS]  # type: ignore[valid-type]
 CityId = Annotated[int | str, BeforeValidator(_plain_id)]
 # "A,B" is split only once the ids are known, as they may hold commas themselves.
 EdgeIds = Annotated[tuple[CityId, CityId] | str, BeforeValidator(_listed)]
@@ -32,9 +35,7 @@ class ProblemSpec(BaseModel):
     file: Annotated[str | None, BeforeValidator(_path_as_text)] = Field(
         None, description="The problem file, or `-` for standard input."
     )
-    format: Literal["tsplib", "points", "matrix", "flowshop", "assembly-line"] | None = Field(
-        None, description="Detected unless the file is ambiguous."
-    )
+    format: Format | None = Field(None, description="Detected unless the file is ambiguous.")
     instance: int | None = Field(
         None, ge=1, description="Which problem of a file that holds several, from 1."
     )

@@ -15,7 +15,7 @@ from islands.formats.numerals import NumberReader
 from islands.formats.source import BLOCK
 from islands.formats.spec import ProblemSpec
 from islands.formats.text import Text, shown
-from islands.formats.tsplib_parts import Parts, Section, split
+from islands.formats.tsplib_parts import Parts, Section, looks_like_tsplib, split
 from islands.problem.constraints import Constraints, Edge
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric
@@ -36,7 +36,14 @@ _TRIANGLES = {
 _SPACE = re.compile(r"\s|$")
 
 
-def read_tsplib(text: Text, spec: ProblemSpec) -> Problem:
+def detect(text: Text) -> bool:
+    """Go by the content. The file's name counts only where the content has some of TSPLIB's keywords."""
+    has_keywords = re.search(r"(?im)^\s*(TYPE|DIMENSION)\s*:", text.head) is not None
+    is_named = text.source.suffix in (".tsp", ".atsp", ".vrp", ".sop", ".hcp", ".tour")
+    return looks_like_tsplib(text) or (has_keywords and is_named)
+
+
+def read_text(text: Text, spec: ProblemSpec) -> Problem:
     parts = split(text)
     given = parts.specification()
     if given.type == "TOUR" or (given.type is None and "TOUR_SECTION" in parts.sections):

@@ -8,9 +8,8 @@ from islands.compiled.random import Random, below
 from islands.encoding.costs import Costs, distance, is_fixed
 from islands.encoding.neighbours import Neighbours
 from islands.local_search.three_opt import LocalSearch, descend, exchange, new_local_search
+from islands.params.local_search import KICK_WALK
 from islands.tour.block_tour import beside, between, load, reverse, store
-
-_WALK = 6
 
 
 def iterated_search(
@@ -27,7 +26,7 @@ def iterated_search(
 
 @kernel
 def _wander(search: LocalSearch, city: int) -> int:
-    for _ in range(_WALK):
+    for _ in range(KICK_WALK):
         city = search.neighbours.city[city, below(search.rng, search.neighbours.city.shape[1])]
     return city
 

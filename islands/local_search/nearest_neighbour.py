@@ -6,8 +6,7 @@ from islands.compiled import Cities, Flags, Struct, kernel
 from islands.compiled.random import Random, below, uniform
 from islands.encoding.costs import UNREACHABLE, Costs, Kind, distance, is_fixed
 from islands.encoding.neighbours import Neighbours
-
-_LOOK_AROUND = 12  # free cities on each side, in spatial order, that a dead end chooses from
+from islands.params.local_search import LOOK_AROUND
 
 
 class Walk(Struct):
@@ -57,7 +56,7 @@ def _far_free_city(walk: Walk, city: int, free: int) -> int:
     chosen, lowest = walk.free_ring[2 * city], UNREACHABLE
     for side in range(2):
         other = city
-        for _ in range((free + side) // 2 if walk.costs.kind == Kind.MATRIX else min(free, _LOOK_AROUND)):
+        for _ in range((free + side) // 2 if walk.costs.kind == Kind.MATRIX else min(free, LOOK_AROUND)):
             other = walk.free_ring[2 * other + side]
             cost = distance(walk.costs, city, other) + walk.inside_chain[other] * 2 * walk.costs.penalty
             if cost < lowest:

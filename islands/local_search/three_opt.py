@@ -11,10 +11,8 @@ from islands.compiled.halt import Halt
 from islands.compiled.random import Random, below
 from islands.encoding.costs import Costs, distance
 from islands.encoding.neighbours import Neighbours
+from islands.params.local_search import ACTIVE_WINDOW, JOURNAL_LENGTH
 from islands.tour.block_tour import BlockTour, beside, between, new_block_tour, reverse
-
-_JOURNAL = 2048
-_WINDOW = 256  # the next city is drawn from the newest so many, which keeps the work in cache
 
 
 class LocalSearch(Struct):
@@ -43,7 +41,7 @@ def new_local_search(
         tour=new_block_tour(costs.size),
         active=np.empty(costs.size, np.int32),
         is_active=np.zeros(costs.size, np.bool_),
-        journal=np.empty(_JOURNAL, np.int32),
+        journal=np.empty(JOURNAL_LENGTH, np.int32),
     )
 
 
@@ -160,7 +158,7 @@ def descend(search: LocalSearch) -> int:
     gain = 0
     while search.active_count:
         last = search.active_count - 1
-        pick = last - below(search.rng, min(last + 1, _WINDOW))
+        pick = last - below(search.rng, min(last + 1, ACTIVE_WINDOW))
         city, search.active[pick] = search.active[pick], search.active[last]
         search.active_count, search.is_active[city] = last, False
         for forward in range(0 if search.halt.requested else 2 - search.costs.directed):

@@ -5,30 +5,31 @@ side by side, and then writes their changes into the tour together.
 """
 
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from islands.backends.protocol import Backend
 from islands.compiled import Cities
-from islands.config.schema import Config
-from islands.crossover import registry
 from islands.crossover.eax.merge import new_merger
 from islands.crossover.eax.patch import patch
 from islands.encoding.costs import tour_cost
-from islands.encoding.encoding import Encoding
 from islands.encoding.kd_tree import cells
-from islands.methods.first_tour import first_tour
 from islands.methods.region_tasks import Improvement, Region, improve_regions, starting_tour
-from islands.methods.search import Best, Epoch, IslandReport, Snapshot
+from islands.methods.search import Best, Budget, Epoch, IslandReport, Snapshot, first_tour
 from islands.methods.sweeps import next_population
+from islands.objectives.base import Objective
+from islands.plan import RegionsPlan
 from islands.tour.edit import new_edit
 from islands.tour.tour import new_tour
+from islands.user_code import describe
 
 
 @dataclass
 class Sweep:
+    """Checkpoints store these fields by name."""
+
     number: int = 0
     done: int = 0  # regions
     seconds: float = 0.0  # only sizes the next sweep, and only under a time limit
@@ -37,14 +38,15 @@ class Sweep:
 
 
 class RegionSearch:
-    def __init__(self, encoding: Encoding, config: Config) -> None:
-        self.config, self._encoding = config, encoding
+    def __init__(self, objective: Objective, plan: RegionsPlan, seed: int, warm_start: Cities | None) -> None:
+        self.plan, self._objective, self._seed, self._warm_start = plan, objective, seed, warm_start
+        self._encoding = objective.encoding
         self._sweep = Sweep()
         self._best: Best | None = None
         self._cells: list[Cities] = []
 
     def first_tour(self) -> Best:
-        return first_tour(self._encoding)
+        return first_tour(self._objective, self._warm_start)
 
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
         self._sweep = Sweep(**snapshot.values["sweep"]) if snapshot else Sweep()
@@ -56,16 +58,16 @@ class RegionSearch:
         tours = self._best.order[None] if self._best else np.zeros((0, self._encoding.size), np.int32)
         return Snapshot({"sweep": asdict(self._sweep)}, {"tours": tours})
 
-    def step(self, backend: Backend) -> Epoch:
+    def step(self, backend: Backend, budget: Budget) -> Epoch:
         if self._best is None:
-            self._adopt(backend.call([partial(starting_tour, self.config.seed or 0)])[0])
+            self._adopt(backend.call([partial(starting_tour, self._seed, self._warm_start)])[0])
         else:
-            self._improve_batch(backend)
+            self._improve_batch(backend, budget)
         assert self._best is not None
-        sweep, populations = self._sweep, self.config.regions.populations
+        sweep, populations = self._sweep, self.plan.populations
         population = populations[sweep.number] if populations else 1
         cost = self._encoding.in_user_units(self._best.cost)
-        name = registry.label(self.config.islands[0].crossover) if population > 1 else "kicks"
+        name = describe(self.plan.island.crossover()) if population > 1 else "kicks"
         report = IslandReport(name, population, cost, cost, sweep.children, sweep.accepted, 0)
         converged = 0 < sweep.done == len(self._cells) and sweep.number + 1 >= len(populations)
         return Epoch(self._best, [report], converged=converged, round=sweep.number)
@@ -77,39 +79,38 @@ class RegionSearch:
         self._merger, self._edit = new_merger(costs, self._encoding.neighbours, False), new_edit(costs.size)
 
     def _cut(self) -> list[Cities]:
-        """Boxes at an angle drawn for this sweep. The dummy city of an open path is in none."""
+        """Cut the map into boxes at an angle drawn for this sweep. The dummy city is in none."""
         points = self._encoding.costs.points[: len(self._encoding.user_index)]
-        rng = np.random.default_rng((self.config.seed or 0, self._sweep.number))
+        rng = np.random.default_rng((self._seed, self._sweep.number))
         turn = np.linalg.qr(rng.normal(size=(points.shape[1],) * 2))[0].round(3)
         turned = sum(points[:, axis, None] * turn[axis] for axis in range(len(turn)))
-        return cells(np.asarray(turned), self.config.regions.size or len(points))
+        return cells(np.asarray(turned), self.plan.size)
 
-    def _begin_batch(self, backend: Backend) -> None:
-        sweep, regions = self._sweep, self.config.regions
+    def _begin_batch(self, budget: Budget) -> None:
+        sweep, populations = self._sweep, self.plan.populations
         self._cells = self._cells or self._cut()
         seconds = sweep.seconds
         if sweep.done == len(self._cells):
             sweep.number, sweep.done, sweep.seconds = sweep.number + 1, 0, 0.0
             self._cells = self._cut()
-        if sweep.number == len(regions.populations):
-            chosen = next_population(regions.populations, seconds, backend.seconds_left())
-            regions = regions.model_copy(update={"populations": (*regions.populations, chosen)})
-            self.config = self.config.model_copy(update={"regions": regions})
+        if sweep.number == len(populations):
+            chosen = next_population(populations, seconds, budget.seconds)
+            self.plan = replace(self.plan, populations=(*populations, chosen))
 
     def _region(self, number: int) -> Region:
         positions = np.sort(self._tour.position[self._cells[number]])
         leaves = (np.roll(positions, -1) - positions) % self._encoding.size != 1
-        keys = self.config.seed or 0, self._sweep.number, number
+        keys = self._seed, self._sweep.number, number
         return Region(
             self._tour.order[positions], leaves, int(np.random.SeedSequence(keys).generate_state(1)[0])
         )
 
-    def _improve_batch(self, backend: Backend) -> None:
-        self._begin_batch(backend)
-        began, sweep, config = time.monotonic(), self._sweep, self.config
-        stop = min(sweep.done + (config.regions.batch or 1), len(self._cells))
+    def _improve_batch(self, backend: Backend, budget: Budget) -> None:
+        self._begin_batch(budget)
+        began, sweep, plan = time.monotonic(), self._sweep, self.plan
+        stop = min(sweep.done + plan.batch, len(self._cells))
         regions = [self._region(number) for number in range(sweep.done, stop)]
-        island = config.islands[0].model_copy(update={"population": config.regions.populations[sweep.number]})
+        island = replace(plan.island, population=plan.populations[sweep.number])
         workers = min(backend.workers, len(regions))
         answers = backend.call(
             [partial(improve_regions, regions[first::workers], island) for first in range(workers)]
@@ -117,14 +118,17 @@ class RegionSearch:
         found = {
             first + k * workers: one for first, answer in enumerate(answers) for k, one in enumerate(answer)
         }
-        self._write_in([found[number] for number in sorted(found) if found[number].gain > 0])
+        self._apply([found[number] for number in sorted(found) if found[number].gain > 0])
         sweep.children += sum(one.children for one in found.values())
         sweep.done, sweep.seconds = stop, sweep.seconds + time.monotonic() - began
         if self._best and self._tour.cost < self._best.cost:
             self._best = Best(self._tour.order.copy(), self._tour.cost, 0)
 
-    def _write_in(self, improvements: list[Improvement]) -> None:
-        """Changes that are each sound can together leave subtours. If joining those loses, try halves."""
+    def _apply(self, improvements: list[Improvement]) -> None:
+        """Write the regions' changes into the tour.
+
+        Changes that are each sound can together leave subtours. If joining those loses, try them in halves.
+        """
         if not improvements:
             return
         edit = self._edit
@@ -134,5 +138,5 @@ class RegionSearch:
         if patch(self._merger, self._tour, edit, sum(one.gain for one in improvements)):
             self._sweep.accepted += len(improvements)
         elif len(improvements) > 1:
-            self._write_in(improvements[: len(improvements) // 2])
-            self._write_in(improvements[len(improvements) // 2 :])
+            self._apply(improvements[: len(improvements) // 2])
+            self._apply(improvements[len(improvements) // 2 :])

@@ -1,34 +1,79 @@
-"""When a round of islands has stalled, and how large the next should be."""
+"""The course of a round of islands: when it stalls and converges, and how large the next one is.
 
-from islands.config.schema import Config, IslandConfig
-from islands.crossover import registry
-from islands.encoding.encoding import Encoding
-from islands.planning.memory import largest_scale
+A round has up to two stages. When its best tour stalls, the islands change to the crossover for the finish,
+and when it stalls again the round has converged.
+"""
 
-_SHARE_OF_TIME_LEFT = 0.85
-_LARGEST_POPULATION = 500  # on one island; beyond it, more rounds do more good than larger ones
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-
-def scaled(island: IslandConfig, scale: float) -> IslandConfig:
-    return island.model_copy(update={"population": max(2, round((island.population or 2) * scale))})
-
-
-def patience(config: Config, generations: int, finishing: bool) -> float:
-    """Generations with no better tour that count as a stall, in a stage that has had so many."""
-    if all(registry.is_eax(island.crossover) and island.replacement == "parent" for island in config.islands):
-        return (15 if finishing else 10) + generations / 50
-    return 50 + generations / 5
+from islands.crossover.registry import crossover_traits
+from islands.evolution.population import NO_COST
+from islands.evolution.replacement.registry import REPLACEMENTS
+from islands.params import rounds as params
+from islands.plan import ArchipelagoPlan, IslandPlan
 
 
-def next_scale(
-    encoding: Encoding, config: Config, scale: float, seconds: float, seconds_left: float | None
-) -> float:
-    """Twice the last round's, or under a time limit whatever should just converge in time."""
-    growth = 2.0
+@dataclass
+class Round:
+    """Checkpoints store these fields by name."""
+
+    number: int = 0
+    epochs: int = 0  # 0 until its starting tours are built
+    best: int = NO_COST
+    finishing: bool = False
+    generations: int = 0  # these two count from the start of the stage
+    improved_at: int = 0
+    converged: bool = False
+    seconds: float = 0.0  # only sizes the next round, and only under a time limit
+
+    def interval(self, planned: int) -> int:
+        """Return the generations of its next epoch."""
+        return min(planned, params.FINISH_INTERVAL) if self.finishing else planned
+
+    def record_epoch(self, generations: int, best: int) -> None:
+        self.epochs, self.generations = self.epochs + 1, self.generations + generations
+        if best < self.best:
+            self.best, self.improved_at, self.converged = best, self.generations, False
+
+    def end_stage(self, has_finish: bool) -> None:
+        if has_finish and not self.finishing:
+            self.finishing, self.generations, self.improved_at = True, 0, 0
+        else:
+            self.converged = True
+
+
+def has_stalled(
+    this: Round, islands: Sequence[IslandPlan], are_identical: bool, accepted_share: float
+) -> bool:
+    """Decide whether the stage is over.
+
+    `are_identical` is whether all tours are the same, and `accepted_share` is the share of the last epoch's
+    pairings whose child was accepted.
+    """
+    replace_parents = all(REPLACEMENTS[island.replacement].replaces_parent for island in islands)
+    if replace_parents and accepted_share >= params.BUSY_SHARE:
+        return False
+    if are_identical and not any(island.mutation_rate for island in islands):
+        return this.epochs > 1
+    if replace_parents and all(crossover_traits(island.crossover()).makes_edits for island in islands):
+        patience: float = params.EAX_FINISH_PATIENCE if this.finishing else params.EAX_PATIENCE
+        patience += this.generations / params.EAX_GENERATIONS_PER_PATIENCE
+    else:
+        patience = params.PATIENCE + this.generations / params.GENERATIONS_PER_PATIENCE
+    return this.generations - this.improved_at >= patience
+
+
+def next_scale(plan: ArchipelagoPlan, scale: float, seconds: float, seconds_left: float | None) -> float:
+    """Size the round that follows one of `scale`, which took `seconds`.
+
+    It is twice as large, or under a time limit as large as should just converge in time.
+    """
+    growth = params.UNTIMED_GROWTH
     if seconds_left is not None:
-        growth = _SHARE_OF_TIME_LEFT * max(seconds_left, 0.0) / max(seconds, 1e-3)
-        # Small populations converge in fewer generations too, so time grows faster than size.
-        growth = growth ** (1 / 1.2) if growth < 40 else 4.0
-    populations = [island.population or 2 for island in config.islands]
-    largest = min(largest_scale(encoding.size, config), max(1.0, _LARGEST_POPULATION / max(populations)))
-    return round(max(min(scale * growth, largest), 2 / max(populations)), 3)
+        repeats = params.SHARE_OF_TIME_LEFT * seconds_left / max(seconds, 1e-3)
+        is_near = repeats < params.LONGEST_EXTRAPOLATION
+        growth = repeats ** (1 / params.TIME_EXPONENT) if is_near else params.CAUTIOUS_GROWTH
+    population = max(island.population for island in plan.islands)
+    largest = min(plan.restarts.largest_scale, max(1.0, params.LARGEST_POPULATION / population))
+    return round(max(min(scale * growth, largest), 2 / population), 3)

@@ -1,4 +1,4 @@
-"""What the driver needs from a way of searching."""
+"""The protocol between the driver and a way of searching."""
 
 from dataclasses import dataclass, field
 from typing import Any, Protocol
@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from islands.backends.protocol import Backend
 from islands.compiled import Cities
-from islands.config.schema import Config
+from islands.objectives.base import Objective
+from islands.plan import SearchPlan
 
 
 @dataclass(frozen=True)
 class IslandReport:
-    """Costs are in the user's units. Counts run from the start of the run."""
+    """How one island stands. Costs are in the user's units, and counts are from the start of the run."""
 
     crossover: str
     population: int
@@ -25,19 +26,23 @@ class IslandReport:
 
 @dataclass(frozen=True)
 class Best:
+    """A search's best tour, in the search's own terms."""
+
     order: Cities  # in the encoding's numbering
-    cost: int  # in the encoding's units
+    cost: int  # as a score
     island: int | None  # where it was found
 
 
 @dataclass(frozen=True)
 class Epoch:
+    """What one step of a search reports."""
+
     best: Best  # of the whole search so far; the same object until it is beaten
     islands: list[IslandReport]
     converged: bool = False  # another step would restart, or carry on with little hope
     optimal: bool = False  # proven
     round: int = 0  # restarts, or sweeps over the regions, so far
-    entropy: float | None = None  # of the edge table, a city
+    entropy: float | None = None  # of the edge table, for each city
     migrations: list[tuple[int, int, int]] = field(default_factory=list)  # from, to, tours
 
 
@@ -49,17 +54,34 @@ class Snapshot:
     arrays: dict[str, NDArray[Any]]  # integers; `tours` has one row for each tour of each island
 
 
+@dataclass(frozen=True)
+class Budget:
+    """What is left of the run as an epoch begins."""
+
+    seconds: float | None = None  # never negative; `None` with no time limit
+
+
+def scored(objective: Objective, order: Cities, island: int | None = None) -> Best:
+    return Best(order, objective.score(order), island)
+
+
+def first_tour(objective: Objective, warm_start: Cities | None) -> Best:
+    return scored(objective, objective.first_tour() if warm_start is None else warm_start)
+
+
 class Search(Protocol):
-    config: Config  # resolved; replaced when the search plans a further round
+    @property
+    def plan(self) -> SearchPlan:
+        """It is replaced whenever the search plans a further round."""
 
     def first_tour(self) -> Best:
-        """A quick tour that needs no worker."""
+        """Return the warm start, or a quick tour that needs no worker."""
 
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
         """Start, or go back to a snapshot, on these workers, whatever they held before."""
 
-    def step(self, backend: Backend) -> Epoch:
+    def step(self, backend: Backend, budget: Budget) -> Epoch:
         """Run an epoch. The first builds the starting tours. If it raises, `place` must come next."""
 
     def snapshot(self, backend: Backend) -> Snapshot:
-        """Between epochs, also before the first. It asks the workers, and changes nothing."""
+        """Collect the search's state from the workers, between epochs or before the first."""

@@ -1,22 +1,22 @@
 """How many tours each region gets in the next sweep. 1 means a single tour with kicks."""
 
-UNTIMED = (1, 24, 24)
-_TOUR_AGAINST_KICKS = 0.65  # the time that each tour of a population takes, as measured
-_SMALLEST, _FIRST, _LARGEST = 10, 24, 300  # below the smallest, kicks do more in the same time
+from islands.params import regions as params
 
 
 def next_population(so_far: tuple[int, ...], seconds: float, seconds_left: float | None) -> int:
-    """`seconds` is what the last sweep took."""
+    """`so_far` has the populations of the earlier sweeps, the last of which took `seconds`."""
     if not so_far:
         return 1
     last = so_far[-1]
     if seconds_left is None:
-        return min(max(2 * last, _FIRST), _LARGEST)
-    a_tour = seconds / last if last > 1 else _TOUR_AGAINST_KICKS * seconds
-    affordable = 0.95 * seconds_left / max(a_tour, 1e-6)
-    if affordable < _SMALLEST:
+        return min(max(2 * last, params.FIRST_POPULATION), params.LARGEST_POPULATION)
+    seconds_a_tour = seconds / last if last > 1 else params.TOUR_AGAINST_KICKS * seconds
+    affordable = params.SHARE_OF_TIME_LEFT * seconds_left / max(seconds_a_tour, 1e-6)
+    if affordable < params.SMALLEST_POPULATION:
         return last
     # A sweep leaves seams along its cuts, so two sweeps beat one of twice the size.
     if last == 1:
-        return int(max(_SMALLEST, min(affordable / 2, _FIRST)))
-    return int(min(affordable if affordable < 3 * last else min(affordable / 2, 4 * last), _LARGEST))
+        return int(max(params.SMALLEST_POPULATION, min(affordable / 2, params.FIRST_POPULATION)))
+    if affordable >= params.SPLIT_THRESHOLD * last:
+        affordable = min(affordable / 2, params.LARGEST_GROWTH * last)
+    return int(min(affordable, params.LARGEST_POPULATION))

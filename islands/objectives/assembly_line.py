@@ -6,22 +6,25 @@ neither, from time 0 until its last job ends. Jobs are numbered type by type.
 
 import math
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from islands.compiled import Cities
-from islands.objectives.python import State
+from islands.compiled import Cities, Hook
+from islands.compiled.halt import Halt
+from islands.compiled.random import Random
+from islands.objectives.sequence import SequenceObjective
 from islands.objectives.wait_and_see import Line, schedule_line
 from islands.problem.description import counted
 from islands.problem.schedule import Operation, plain, time_scale
+from islands.problem.sequence_cost import State
 
 _ARRAYS = ("counts", "machines", "setup_times", "run_times", "rates")
 
 
-class AssemblyLine:
-    kind: ClassVar[str] = "assembly-line"
+class AssemblyLine(SequenceObjective):
+    has_bound = True
 
     def __init__(
         self,
@@ -54,7 +57,7 @@ class AssemblyLine:
         return f"assembly line, {jobs}, {machines}"
 
     def new_line(self, order: Cities) -> Line:
-        """Scratch for scheduling whatever `order` holds at the time."""
+        """Return scratch for scheduling whatever `order` holds at the time."""
         shape, types, widest = (len(self.stages), self.size), len(self.types), self.machines.max()
         return Line(
             order=order,
@@ -73,19 +76,23 @@ class AssemblyLine:
             set_for=np.empty(widest, np.int32),
         )
 
-    def cost(self, order: ArrayLike) -> float:
-        return self.in_user_units(self.score(order))
-
-    def score(self, order: ArrayLike) -> int:
+    def score(self, order: Cities) -> int:
         return schedule_line(self.new_line(np.array(order, np.int32)))
 
     def in_user_units(self, score: int) -> float:
         return plain(score / self._rate_scale / self._time_scale)
 
     def lower_limit(self) -> float:
-        """No idle time, and one set-up for each type at each stage."""
+        """Return the cost with no idle time, and one set-up for each type at each stage."""
         setups, runs = self.setup_times.sum(axis=1), self.run_times @ self.counts
         return plain(setups @ self.rates[:, 0] + runs @ self.rates[:, 1])
+
+    def construct(self, order: Cities, generator: np.random.Generator, rng: Random, halt: Halt) -> None:
+        """Load each type in one batch, and the types in a random order."""
+        order[:] = np.argsort(generator.permutation(len(self.types))[self.job_type], kind="stable")
+
+    def scorer(self, order: Cities, halt: Halt) -> Hook:
+        return Hook(schedule_line, self.new_line(order))
 
     def schedule(self, order: ArrayLike) -> list[Operation]:
         line = self.new_line(np.array(order, np.int32))
@@ -102,7 +109,7 @@ class AssemblyLine:
         return operations
 
     def to_state(self) -> State:
-        values = {"kind": self.kind, "types": self.types, "stages": self.stages}
+        values = {"kind": "assembly-line", "types": self.types, "stages": self.stages}
         return values, {name: getattr(self, name) for name in _ARRAYS}
 
     @classmethod

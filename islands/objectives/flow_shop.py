@@ -1,21 +1,31 @@
 """The permutation flow shop: all jobs pass all machines in one order, and the cost is the makespan."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from islands.compiled import Cities, Hook
+from islands.compiled.halt import Halt
+from islands.compiled.random import Random
+from islands.crossover.mating import Mating
 from islands.errors import InputError
-from islands.objectives.python import State
+from islands.objectives.flow_shop_insertion import insert_in_turn, makespan, new_shop, reinsert_all
+from islands.objectives.sequence import SequenceObjective
+from islands.params import sequencing as params
+from islands.plan import IslandPlan, Operator
 from islands.problem.description import counted
 from islands.problem.schedule import Operation, plain, time_scale
+from islands.problem.sequence_cost import State
 
 LONGEST_TIME = 1e200
 
 
-class FlowShop:
-    kind: ClassVar[str] = "flowshop"
+class FlowShop(SequenceObjective):
+    has_bound = True
+    migration_mode = "move"
 
     def __init__(self, times: ArrayLike, machines: Sequence[str] | None = None) -> None:
         """`times` has a row a job and a column a machine."""
@@ -37,21 +47,37 @@ class FlowShop:
     def description(self) -> str:
         return f"flow shop, {counted(self.size, 'job')} × {counted(len(self.machines), 'machine')}"
 
-    def cost(self, order: ArrayLike) -> float:
-        return self.in_user_units(self.score(order))
-
-    def score(self, order: ArrayLike) -> int:
+    def score(self, order: Cities) -> int:
         return int(self._ends(order)[-1, -1])
 
     def in_user_units(self, score: int) -> float:
         return plain(score / self._scale)
 
     def lower_limit(self) -> float:
-        """Taillard's: the longest job, or a machine's work with the least time before and after it."""
+        """Return Taillard's bound: the longest job, or a machine's work and the least around it."""
         through = self.ticks.cumsum(axis=1)
         before, after = through - self.ticks, through[:, -1:] - through
         machines = before.min(axis=0) + self.ticks.sum(axis=0) + after.min(axis=0)
         return self.in_user_units(int(max(machines.max(), through.max())))
+
+    def construct(self, order: Cities, generator: np.random.Generator, rng: Random, halt: Halt) -> None:
+        """Use NEH, which inserts the longest jobs first, on lengths with some noise."""
+        lengths = self.ticks.sum(axis=1) * generator.uniform(1, params.NEH_NOISE, self.size)
+        order[:] = np.argsort(-lengths, kind="stable")
+        insert_in_turn(new_shop(self.ticks, order, rng, halt))
+
+    def improver(self, local_search: str, mating: Mating, halt: Halt) -> Hook:
+        shop = new_shop(self.ticks, mating.child.order, mating.rng, halt)
+        return Hook(makespan if local_search == "none" else reinsert_all, shop)
+
+    def default_island(self, crossover: Operator, seconds: float | None) -> IslandPlan:
+        island = super().default_island(crossover, seconds)
+        return replace(
+            island, population=params.FLOW_SHOP_POPULATION, mutation_rate=params.FLOW_SHOP_MUTATION_RATE
+        )
+
+    def children_an_epoch(self, are_improved: bool) -> float:
+        return params.FLOW_SHOP_STEPS_AN_EPOCH / (self.times.size * (self.size if are_improved else 1))
 
     def schedule(self, order: ArrayLike) -> list[Operation]:
         jobs, operations = np.asarray(order).tolist(), []
@@ -64,14 +90,14 @@ class FlowShop:
         return operations
 
     def to_state(self) -> State:
-        return {"kind": self.kind, "machines": self.machines}, {"times": self.times}
+        return {"kind": "flowshop", "machines": self.machines}, {"times": self.times}
 
     @classmethod
     def from_state(cls, values: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> "FlowShop":
         return cls(arrays["times"], values["machines"])
 
     def _ends(self, order: ArrayLike) -> NDArray[np.int64]:
-        """When each machine finishes each place of the sequence."""
+        """Return when each machine finishes each place of the sequence."""
         ends = self.ticks[np.asarray(order)].T.copy()
         arrivals = np.zeros(self.size, np.int64)
         for row in ends:

@@ -1,50 +1,139 @@
-"""Starting and improving sequences, whatever the objective."""
+"""The base of the objectives that only score whole sequences."""
+
+import itertools
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
+from islands.bounds.bound import Bound
 from islands.compiled import Cities, Hook
 from islands.compiled.halt import Halt
-from islands.compiled.random import Random, random_bits, shuffle
-from islands.objectives.assembly_line import AssemblyLine
-from islands.objectives.flow_shop import FlowShop
-from islands.objectives.flow_shop_insertion import insert_in_turn, makespan, new_shop, reinsert_all
+from islands.compiled.random import Random, random_bits
+from islands.crossover.mating import Mating
+from islands.encoding.encoding import Encoding, SequenceEncoding
+from islands.objectives.base import Objective, random_starts
 from islands.objectives.hill_climbing import Climb, climb
-from islands.objectives.python import Objective
-from islands.objectives.wait_and_see import schedule_line
+from islands.params import sequencing as params
+from islands.plan import IslandPlan, Operator
+from islands.problem.description import counted
+from islands.problem.sequence_cost import SequenceCost, State
 
 
-def climbing_trials(size: int) -> int:
-    """The moves that `insertion` tries on a child, when each needs the whole sequence scored."""
-    return min(max(size // 4, 10), 50)
+class SequenceObjective(Objective):
+    """A subclass sets `size`, and writes `score`, `to_state` and `from_state`. The rest is optional.
 
+    It also serves as the `objective` of a `Problem`. Items keep the user's numbering.
+    """
 
-def bind_improver(objective: Objective, local_search: str, order: Cities, rng: Random, halt: Halt) -> Hook:
-    """A hook that improves `order` in place, unless `local_search` is `none`, and returns its score."""
-    if isinstance(objective, FlowShop):
-        shop = new_shop(objective.ticks, order, rng, halt)
-        return Hook(makespan if local_search == "none" else reinsert_all, shop)
-    if isinstance(objective, AssemblyLine):
-        score = Hook(schedule_line, objective.new_line(order))
-    else:
-        score = Hook(lambda _: objective.score(order))
-    if local_search == "none":
+    has_edge_costs = False
+    has_bound = False
+    local_searches = ("none", "insertion")
+    largest_exact = params.LARGEST_EXACT_SEQUENCE
+    migration_mode = "copy"  # copies spread a gain that took many scores to find
+    scores_an_epoch: ClassVar[int] = params.COMPILED_SCORES_AN_EPOCH
+
+    @abstractmethod
+    def to_state(self) -> State:
+        """Return what a checkpoint stores. `kind` among its values is the name in `OBJECTIVES`."""
+
+    @classmethod
+    @abstractmethod
+    def from_state(cls, values: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> SequenceCost: ...
+
+    @property
+    def description(self) -> str:
+        return f"{counted(self.size, 'item')} to put in order"
+
+    @property
+    def encoding(self) -> Encoding:
+        return SequenceEncoding(self.size)
+
+    def cost(self, order: ArrayLike) -> float:
+        return self.in_user_units(self.score(np.array(order, np.int32)))
+
+    def in_user_units(self, score: int) -> float:
         return score
-    return Hook(
-        climb, Climb(order=order, score=score, trials=climbing_trials(len(order)), rng=rng, halt=halt)
-    )
 
+    def lower_limit(self) -> float:
+        """Return a cost that no sequence can beat. A subclass that knows one also sets `has_bound`."""
+        return -math.inf
 
-def construct(objective: Objective, init: str, order: Cities, rng: Random, halt: Halt | None = None) -> None:
-    """Fill `order` with a start. Nothing is known of a Python objective, so its starts are random."""
-    order[:] = np.arange(len(order))
-    shuffle(rng, order)
-    if init == "random":
-        return
-    generator = np.random.default_rng(random_bits(rng))
-    if isinstance(objective, FlowShop):
-        order[:] = np.argsort(
-            -objective.ticks.sum(axis=1) * generator.uniform(1, 1.5, len(order)), kind="stable"
+    def lower_bound(
+        self, seconds: float | None, halt: Halt, on_progress: Callable[[Bound], None] | None = None
+    ) -> Bound:
+        return Bound(self.lower_limit())
+
+    def first_tour(self) -> Cities:
+        return np.arange(self.size, dtype=np.int32)
+
+    def greedy_starts(self, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
+        for _ in random_starts(order, rng):
+            self.construct(order, np.random.default_rng(random_bits(rng)), rng, Halt())
+            yield
+
+    def construct(self, order: Cities, generator: np.random.Generator, rng: Random, halt: Halt) -> None:
+        """Turn the random `order` into a good start, if anything is known of what makes one."""
+
+    def scorer(self, order: Cities, halt: Halt) -> Hook:
+        """Return a hook that scores whatever `order` then holds. A compiled one is far faster than this."""
+        return Hook(lambda _: self.score(order))
+
+    def improver(self, local_search: str, mating: Mating, halt: Halt) -> Hook:
+        order = mating.child.order
+        score = self.scorer(order, halt)
+        if local_search == "none":
+            return score
+        return Hook(climb, Climb(order=order, score=score, trials=self._trials, rng=mating.rng, halt=halt))
+
+    def solve_exactly(self, halt: Halt) -> tuple[Cities, bool]:
+        best, lowest, scored = self.first_tour(), math.inf, 0
+        for sequence in itertools.permutations(range(self.size)):
+            order = np.array(sequence, np.int32)
+            score, scored = self.score(order), scored + 1
+            if score < lowest:
+                best, lowest = order, score
+            if halt.requested:
+                break
+        return best, scored == math.factorial(self.size)
+
+    def default_island(self, crossover: Operator, seconds: float | None) -> IslandPlan:
+        return IslandPlan(
+            crossovers=(crossover,),
+            population=params.UNTIMED_POPULATION if seconds is None else params.TIMED_POPULATION,
+            bias=params.BIAS,
+            children=1,
+            replacement="worst",
+            init="greedy",
+            local_search="insertion",
+            mutation_rate=params.MUTATION_RATE,
         )
-        insert_in_turn(new_shop(objective.ticks, order, rng, halt or Halt()))
-    elif isinstance(objective, AssemblyLine):  # each type in one batch
-        order[:] = np.argsort(generator.permutation(len(objective.types))[objective.job_type], kind="stable")
+
+    def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
+        kinds = len(params.OPERATORS)
+        count = max(kinds, workers) if seconds is None else workers * math.ceil(kinds / workers)
+        return tuple(
+            replace(
+                self.default_island(crossover, seconds), mutation=mutation, count=len(range(k, count, kinds))
+            )
+            for k, (crossover, mutation) in enumerate(params.OPERATORS)
+        )
+
+    def migration_interval(self, islands: Sequence[IslandPlan], workers: int) -> int:
+        generations = min(
+            self.children_an_epoch(island.local_search != "none") / (island.population * island.children)
+            for island in islands
+        )
+        return max(1, min(round(generations), params.LONGEST_INTERVAL))
+
+    def children_an_epoch(self, are_improved: bool) -> float:
+        return self.scores_an_epoch / (1 + are_improved * self._trials)
+
+    @property
+    def _trials(self) -> int:
+        """The moves that hill climbing tries on a child."""
+        return min(max(self.size // params.ITEMS_A_TRIAL, params.FEWEST_TRIALS), params.MOST_TRIALS)

@@ -1,81 +1,72 @@
-"""What a configuration needs in memory, against what the machine has."""
+"""Estimates the memory that a search needs, and compares it with what the machine has."""
 
-from pathlib import Path
+from collections.abc import Sequence
 
-from islands.config.schema import Config
+from islands.backends.machine import usable_memory
 from islands.errors import InputError
+from islands.evolution.replacement.registry import REPLACEMENTS
+from islands.params import memory as params
+from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, RegionsPlan, SearchPlan
 
-# Bytes a city.
-_PROBLEM = 330  # coordinates, neighbours and the driver's copies of the best tour
-_TOUR = 16 + 12  # on its island, and in the snapshots that the driver holds
-_ISLAND = 300  # scratch for crossover and local search
-_TABLE = 320  # one a worker, and the driver's
-_REGION_SEARCH = 300
-_INTERPRETER = 200 << 20
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_ALWAYS_FITS = 1 << 28  # the estimate is too rough to refuse anything smaller
 
 
-def available() -> int:
-    """The machine's memory, or its container's if that is less."""
-    import psutil
-
-    limits = [psutil.virtual_memory().total]
-    for path in map(Path, _CGROUP_LIMITS):
-        if path.exists() and (text := path.read_text().strip()).isdigit():
-            limits.append(int(text))
-    return min(limits)
+def largest_scale(
+    size: int, islands: Sequence[IslandPlan], migration: MigrationPlan, on_cluster: bool
+) -> float:
+    """Return how many times the populations could grow in later rounds, which is never less than once."""
+    fixed, growing = _for_islands(size, islands, migration, 1, on_cluster)
+    return max(1.0, (usable_memory() * params.SHARE_FOR_GROWTH - fixed) / max(growing, 1))
 
 
-def _parts(size: int, config: Config, workers: int) -> tuple[int, int]:
-    """The bytes that do not grow with the populations, and those that do."""
-    fixed = _INTERPRETER + size * _PROBLEM
-    if config.method == "regions":
-        region = min(size, config.regions.size or size) * workers
-        tours = max(config.regions.populations, default=1)
-        return fixed + size * _REGION_SEARCH + region * (_ISLAND + _TABLE), region * tours * _TOUR
-    islands = sum(island.count for island in config.islands)
-    tours = sum(
-        island.count * (island.population or 0) * (2 if island.replacement == "comma" else 1)
-        for island in config.islands
-    )
-    tables = 1 + (min(workers, islands) if config.sharing.edge_table else islands)
-    # Random tours share no edges, so each has its own place in every table.
-    unlike = sum(
-        island.count * (island.population or 0)
-        for island in config.islands
-        if island.replacement == "comma" or (island.init == "random" and island.local_search == "none")
-    )
-    table_copies = tables if config.sharing.edge_table else 2
-    # A tour's own Python objects, and its cities.
-    growing = tours * (1500 + size * _TOUR) + size * min(unlike, size) * 60 * table_copies
-    if config.runtime.address:  # the driver holds only snapshots; a node holds at least one island
-        growing = tours * size * 12 + growing // max(islands, 1)
-        islands, tables = 1, 2
-    return fixed + size * (islands * _ISLAND + tables * _TABLE), growing
+def fits(size: int, search: SearchPlan, workers: int, on_cluster: bool) -> bool:
+    needed = _needed(size, search, workers, on_cluster)
+    return needed < _ALWAYS_FITS or needed < usable_memory()
 
 
-def largest_scale(size: int, config: Config) -> float:
-    """How many times the populations could grow in half the memory, and never less than once."""
-    fixed, growing = _parts(size, config, 1)
-    return max(1.0, (available() / 2 - fixed) / max(growing, 1))
-
-
-def _needed(size: int, config: Config, workers: int) -> float:
-    fixed, growing = _parts(size, config, workers)
-    return fixed + growing * max(config.restarts.scales, default=1.0)
-
-
-def fits(size: int, config: Config, workers: int) -> bool:
-    needed = _needed(size, config, workers)
-    return needed < 1 << 28 or needed < available()
-
-
-def check_fits(size: int, config: Config, workers: int) -> None:
-    if not fits(size, config, workers):
-        lower = "regions.size or regions.populations"
-        if config.method != "regions":
-            lower = "islands[].population or islands[].count, or set method: regions"
+def check_fits(size: int, search: SearchPlan, workers: int, on_cluster: bool) -> None:
+    if not fits(size, search, workers, on_cluster):
+        lower = "islands[].population or islands[].count, or set method: regions"
+        if isinstance(search, RegionsPlan):
+            lower = "regions.size or regions.populations"
+        needed, there = _needed(size, search, workers, on_cluster) / 2**30, usable_memory() / 2**30
         raise InputError(
-            f"this configuration needs about {_needed(size, config, workers) / 2**30:,.1f} GiB of memory for "
-            f"{size:,} cities, and there are {available() / 2**30:,.1f} GiB; lower {lower}"
+            f"this configuration needs about {needed:,.1f} GiB of memory for "
+            f"{size:,} cities, and there are {there:,.1f} GiB; lower {lower}"
         )
+
+
+def _needed(size: int, search: SearchPlan, workers: int, on_cluster: bool) -> float:
+    if isinstance(search, ArchipelagoPlan):
+        fixed, growing = _for_islands(size, search.islands, search.migration, workers, on_cluster)
+        return fixed + growing * max(search.restarts.scales, default=1.0)
+    if isinstance(search, RegionsPlan):
+        tours = max(search.populations, default=1)
+        a_city = params.ISLAND + params.TABLE + tours * (params.TOUR + params.SNAPSHOT)
+        whole = params.INTERPRETER + size * (params.PROBLEM + params.REGION_SEARCH)
+        return whole + min(size, search.size) * workers * a_city
+    return params.INTERPRETER
+
+
+def _for_islands(
+    size: int, islands: Sequence[IslandPlan], migration: MigrationPlan, workers: int, on_cluster: bool
+) -> tuple[int, int]:
+    """Return the bytes that do not grow with the populations, and those that do."""
+    count = tours = unlike = 0
+    for island in islands:
+        is_generational = REPLACEMENTS[island.replacement].is_generational
+        count += island.count
+        tours += island.count * island.population * (2 if is_generational else 1)
+        # Random tours share no edges, so each has its own place in every table.
+        if is_generational or (island.init == "random" and island.local_search == "none"):
+            unlike += island.count * island.population
+    tables = 1 + (min(workers, count) if migration.shares_edge_table else count)
+    copies_of_an_edge = tables if migration.shares_edge_table else 2
+    growing = tours * (params.TOUR_OBJECTS + size * (params.TOUR + params.SNAPSHOT))
+    growing += size * min(unlike, size) * params.TABLE_EDGE * copies_of_an_edge
+    if on_cluster:  # the driver holds only snapshots, and a node holds at least one island
+        growing = tours * size * params.SNAPSHOT + growing // count
+        count, tables = 1, 2
+    return params.INTERPRETER + size * (
+        params.PROBLEM + count * params.ISLAND + tables * params.TABLE
+    ), growing

@@ -1,63 +1,48 @@
-"""Which backend hosts a run, and on how many workers."""
+"""Chooses the backend that a run goes on."""
 
 import math
-import os
-import sys
-from contextlib import suppress
-from pathlib import Path
 
-from islands.config.schema import Config
-from islands.problem.problem import Problem
-from islands.problem.user_code import UserCode, is_reference
-
-RAY_WORTHY_SECONDS = 120.0  # a run that repays Ray's start-up, by outliving a lost worker
-_RAY_START_SECONDS = 10.0  # a shorter time limit would go mostly on it
+from islands.backends.machine import caller_runs_ray
+from islands.config.schema import RuntimeConfig
+from islands.objectives.base import Objective
+from islands.params.planning import RAY_WORTHY_SECONDS, SHORTEST_LIMIT_FOR_RAY
+from islands.params.regions import UNTIMED_SECONDS_A_CITY
+from islands.plan import ArchipelagoPlan, ExactPlan, RuntimePlan, SearchPlan, StopPlan
+from islands.user_code import UserCode
 
 
-def usable_cores() -> int:
-    """Those that this process may run on, within its container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        with suppress(OSError, ValueError):
-            quota, period = map(
-                int, " ".join(Path("/sys/fs/cgroup", name).read_text() for name in names).split()
-            )
-            if quota > 0:
-                return max(1, min(cores, math.ceil(quota / period)))
-    return cores
-
-
-def caller_runs_ray() -> bool:
-    return hasattr(sys.modules.get("ray"), "is_initialized") and sys.modules["ray"].is_initialized()
-
-
-def uses_cluster(config: Config) -> bool:
+def uses_cluster(runtime: RuntimeConfig) -> bool:
     """Whether the run goes on a Ray that is already there."""
-    return config.runtime.backend != "local" and (config.runtime.address is not None or caller_runs_ray())
+    return runtime.backend != "local" and (runtime.address is not None or caller_runs_ray())
 
 
-def choose_backend(problem: Problem, config: Config, seconds_left: float | None) -> str:
-    """For a planned run on this machine."""
-    from islands.planning.planner import expected_seconds
-
-    code = user_code(problem, config)
-    if config.runtime.backend != "auto":
-        return config.runtime.backend
-    if config.method == "exact" or (seconds_left is not None and seconds_left < _RAY_START_SECONDS):
-        return "local"
-    if code:  # Python holds the GIL, so only processes run it side by side
-        return "ray" if config.runtime.workers != 1 and all(part.can_be_sent() for part in code) else "local"
-    return "ray" if expected_seconds(problem, config) >= RAY_WORTHY_SECONDS else "local"
+def expected_seconds(objective: Objective, search: SearchPlan, stop: StopPlan) -> float:
+    """Return a rough wall time on two cores. An exact search counts as taking none."""
+    if isinstance(search, ExactPlan):
+        return 0.0
+    if stop.time_limit < math.inf:
+        return stop.time_limit
+    if isinstance(search, ArchipelagoPlan):
+        return search.tours * objective.seconds_a_tour / 2
+    return objective.size * UNTIMED_SECONDS_A_CITY
 
 
-def user_code(problem: Problem, config: Config) -> list[UserCode]:
-    crossovers = [each for island in config.islands for each in (island.crossover, island.finish) if each]
-    code = [UserCode(each) for each in crossovers if callable(each) or is_reference(each)]
-    return [*code, problem.objective.code] if getattr(problem.objective, "kind", None) == "python" else code
-
-
-def most_workers(config: Config) -> int:
-    """More than these would have nothing to do."""
-    if config.method == "islands":
-        return sum(island.count for island in config.islands)
-    return (config.regions.batch or 1) if config.method == "regions" else 1
+def plan_runtime(
+    runtime: RuntimeConfig,
+    workers: int,
+    expected: float,
+    seconds: float | None,
+    user_code: tuple[UserCode, ...],
+) -> RuntimePlan:
+    """`expected` is from `expected_seconds`, and `seconds` is the time that is left under a limit."""
+    if uses_cluster(runtime):
+        return RuntimePlan("ray", workers, grows=runtime.workers is None)
+    if runtime.backend != "auto":
+        return RuntimePlan(runtime.backend, workers, grows=False)
+    if expected == 0 or (seconds is not None and seconds < SHORTEST_LIMIT_FOR_RAY):
+        ray_pays = False
+    elif user_code:  # Python holds the GIL, so only processes run it side by side
+        ray_pays = workers > 1 and all(code.can_be_sent() for code in user_code)
+    else:
+        ray_pays = expected >= RAY_WORTHY_SECONDS
+    return RuntimePlan("ray" if ray_pays else "local", workers, grows=False)

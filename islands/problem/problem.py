@@ -4,18 +4,18 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from islands.errors import InputError
-from islands.problem import state
 from islands.problem.constraints import Constraints
-from islands.problem.description import describe, one_line
+from islands.problem.description import describe_costs, describe_rules, one_line
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric, distances
+from islands.problem.sequence_cost import SequenceCost
 from islands.problem.source_table import SourceTable
+from islands.problem.user_objective import UserObjective
 from islands.problem.validation import Id, checked_ids, checked_matrix, checked_metric, checked_points
 
 
@@ -31,7 +31,7 @@ class Problem:
     points: np.ndarray | None = None
     metric: Metric | None = None
     matrix: np.ndarray | None = None  # float64; inf is no road; the diagonal is 0
-    objective: Any = None
+    objective: SequenceCost | None = None
     constraints: Constraints = field(default_factory=Constraints)
     initial_tour: np.ndarray | None = None
     optimum: float | None = None  # for reports only
@@ -71,28 +71,31 @@ class Problem:
         name: str = "sequence",
     ) -> "Problem":
         """From a function that scores an order of 0 … size - 1. Lower is better."""
-        from islands.objectives.python import PythonObjective
-
         if not callable(objective):
             raise InputError(f"objective: expected a function, not {type(objective).__name__}")
         if isinstance(size, bool) or not isinstance(size, int | np.integer):
             raise InputError(f"size: expected a whole number, not {size!r}")
         check_size(size, "size")
-        return cls(name, checked_ids(ids, int(size)), objective=PythonObjective(objective, int(size)))
+        return cls(name, checked_ids(ids, int(size)), objective=UserObjective(objective, int(size)))
 
     @property
     def size(self) -> int:
         return len(self.ids)
 
     @property
+    def has_edge_costs(self) -> bool:
+        """Whether a tour costs the sum of its edges. Otherwise only a whole sequence has a cost."""
+        return self.objective is None
+
+    @property
     def closed(self) -> bool:
         """Whether a tour returns to its first city."""
-        return self.objective is None and not self.constraints.open
+        return self.has_edge_costs and not self.constraints.open
 
     @cached_property
     def directed(self) -> bool:
         if self.matrix is None:
-            return self.objective is not None
+            return not self.has_edge_costs
         matrix, band = self.matrix, 128  # a band at a time, as a whole transpose misses the cache
         return any(
             (matrix[i : i + band, i:] != matrix[i:, i : i + band].T).any() for i in range(0, self.size, band)
@@ -111,7 +114,12 @@ class Problem:
     @property
     def description(self) -> str:
         """What was understood, in one line."""
-        return describe(self)
+        if self.objective is not None:
+            costs = [self.objective.description]
+        else:
+            costs = describe_costs(self.points, self.metric, self.matrix, self.directed)
+        rules = describe_rules(self.constraints, self.ids, has_warm_start=self.initial_tour is not None)
+        return one_line(", ".join([*costs, *self.notes, *rules]))
 
     def edge_costs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """The costs, as floats, between two arrays of indexes, which may broadcast."""
@@ -165,16 +173,6 @@ class Problem:
 
     def tour_ids(self, order: ArrayLike) -> list[Id]:
         return [self.ids[index] for index in np.asarray(order).tolist()]
-
-    def to_state(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        """JSON values and plain arrays that hold all of the problem but a Python objective."""
-        return state.to_state(vars(self))
-
-    @classmethod
-    def from_state(
-        cls, values: dict[str, Any], arrays: dict[str, np.ndarray], objective: Any = None
-    ) -> "Problem":
-        return cls(**state.from_state(values, arrays, objective))
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.description}>"

@@ -26,7 +26,7 @@ def replacing(path: Path, keep_as: Path | None = None) -> Iterator[BinaryIO]:
 
 
 def sync_folder(path: Path) -> None:
-    """Make the renames in it last."""
+    """Make the renames in a folder survive a crash of the machine."""
     with suppress(OSError):  # not every file system can
         folder = os.open(path, os.O_RDONLY)
         try:

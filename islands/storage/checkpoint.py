@@ -11,6 +11,7 @@ import numpy as np
 
 from islands.errors import InputError
 from islands.methods.search import IslandReport, Snapshot
+from islands.problem.sequence_cost import State
 from islands.storage.atomic import replacing, sync_folder
 from islands.storage.stats import Incumbent, RecoveryPoint, RunStats
 
@@ -22,7 +23,7 @@ Arrays = dict[str, np.ndarray]
 
 @dataclass(frozen=True)
 class Checkpoint:
-    problem: tuple[dict[str, Any], Arrays]  # `Problem.to_state`
+    problem: State
     config: dict[str, Any]
     point: RecoveryPoint
     best: Incumbent | None  # ever seen, which may be after `point`
@@ -42,7 +43,7 @@ def write_checkpoint(folder: Path, checkpoint: Checkpoint, keep_previous: bool =
 
 
 def read_checkpoint(folder: Path, warn: Callable[[str], None]) -> tuple[Checkpoint, str]:
-    """The newest checkpoint that is whole, and its file's name."""
+    """Return the newest checkpoint that is whole, and its file's name."""
     if not folder.is_dir():
         raise InputError(f"{folder}: no such run folder")
     if not has_checkpoint(folder):

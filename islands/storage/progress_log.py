@@ -5,34 +5,39 @@ import math
 import mmap
 import os
 from collections import Counter
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from islands.methods.search import IslandReport
-from islands.run.observer import Progress
+from islands.params.run import DETAIL_SECONDS, DETAILED_EPOCHS, HISTORY_ROWS, MOST_PENDING_LOG_BYTES
 
 FORMAT = 1
-DETAILED_EPOCHS = 1000  # after these, the islands are listed once a second: epochs may take milliseconds
-_HISTORY_ROWS = 10_000
-_MOST_PENDING_BYTES = 64 << 20
 _ROW_KEYS = ("epoch", "seconds", "best", "mean", "children", "entropy", "round", "found_by")
 
 Row = dict[str, Any]
 
 
-def history_row(progress: Progress) -> Row:
-    tours = sum(island.population for island in progress.islands)
-    total = sum(island.mean * island.population for island in progress.islands)
+def history_row(
+    epoch: int,
+    seconds: float,
+    best: float | None,
+    islands: Sequence[IslandReport],
+    entropy: float | None,
+    round_number: int,
+    found_by: int | None,
+) -> Row:
+    tours = sum(island.population for island in islands)
+    total = sum(island.mean * island.population for island in islands)
     return {
-        "epoch": progress.epoch,
-        "seconds": round(progress.seconds, 4),
-        "best": progress.best,
+        "epoch": epoch,
+        "seconds": round(seconds, 4),
+        "best": best,
         "mean": _finite(total / tours) if tours else None,
-        "children": sum(island.children for island in progress.islands),
-        "entropy": _finite(progress.entropy),
-        "round": progress.round,
-        "found_by": progress.found_by,
+        "children": sum(island.children for island in islands),
+        "entropy": _finite(entropy),
+        "round": round_number,
+        "found_by": found_by,
     }
 
 
@@ -41,14 +46,14 @@ def island_values(island: IslandReport) -> Row:
 
 
 def _finite(number: float | None) -> float | None:
-    """JSON has no infinity, and a whole cost reads better without its point."""
+    """Make a number fit for JSON, which has no infinity. A whole cost loses its point."""
     if number is None or not math.isfinite(number):
         return None
     return int(number) if abs(number) < 2**53 and number == int(number) else float(number)
 
 
 def read_progress(path: Path, only: Container[int] | None = None) -> Iterator[Row]:
-    """Each whole line, or `only` those, from 0. The file may be missing, or still being written."""
+    """Yield each whole line, or `only` those, from 0. The file may be missing, or still being written."""
     if path.exists():
         with path.open("rb") as file:
             for number, line in enumerate(file):
@@ -63,7 +68,7 @@ def read_progress(path: Path, only: Container[int] | None = None) -> Iterator[Ro
 
 
 class History:
-    """Every epoch's row, until there are too many: then every second, fourth, ... and the last."""
+    """Keeps every epoch's row until there are too many, and then every second, fourth, ... and the last."""
 
     def __init__(self) -> None:
         self.rows: list[Row] = []
@@ -72,13 +77,13 @@ class History:
     def add(self, row: Row) -> None:
         if self.rows and (self.rows[-1]["epoch"] - 1) % self._stride:
             self.rows.pop()
-        if len(self.rows) >= _HISTORY_ROWS:
+        if len(self.rows) >= HISTORY_ROWS:
             self._stride *= 2
             self.rows = [kept for kept in self.rows if (kept["epoch"] - 1) % self._stride == 0]
         self.rows.append(row)
 
     def load(self, path: Path, epochs: int) -> None:
-        while epochs > self._stride * _HISTORY_ROWS:
+        while epochs > self._stride * HISTORY_ROWS:
             self._stride *= 2
         wanted = {*range(0, epochs, self._stride), epochs - 1}  # parsing days of lines would take minutes
         for line in read_progress(path, wanted):
@@ -98,19 +103,23 @@ class ProgressLog:
         self._detailed_at = -math.inf
 
     def append(
-        self, row: Row, progress: Progress, migrations: list[tuple[int, int, int]], events: list[str]
+        self,
+        row: Row,
+        islands: Sequence[IslandReport],
+        migrations: list[tuple[int, int, int]],
+        events: list[str],
     ) -> None:
-        line = row | {"format": FORMAT} if progress.epoch == 1 else dict(row)
+        line = row | {"format": FORMAT} if row["epoch"] == 1 else dict(row)
         for source, target, tours in migrations:
             self._migrations[source, target] += tours
-        if progress.epoch <= DETAILED_EPOCHS or progress.seconds >= self._detailed_at + 1:
-            line["islands"] = [island_values(island) for island in progress.islands]
+        if row["epoch"] <= DETAILED_EPOCHS or row["seconds"] >= self._detailed_at + DETAIL_SECONDS:
+            line["islands"] = [island_values(island) for island in islands]
             line["migrations"] = [[*route, tours] for route, tours in self._migrations.items()]
             self._migrations.clear()
-            self._detailed_at = progress.seconds
+            self._detailed_at = row["seconds"]
         if events:
             line["events"] = events
-        if len(self._pending) < _MOST_PENDING_BYTES:
+        if len(self._pending) < MOST_PENDING_LOG_BYTES:
             self._pending += json.dumps(line, separators=(",", ":"), default=int).encode() + b"\n"
         self.flush()
 

@@ -1,4 +1,4 @@
-"""A run's folder: one process at a time, and no failed write ever ends the run."""
+"""A run's folder. Only one process may use it at a time, and a failed write never ends the run."""
 
 import os
 import tempfile
@@ -68,7 +68,7 @@ class RunFolder:
         return name not in self._failing
 
     def write_or_rescue(self, files: dict[str, bytes]) -> None:
-        """What does not fit here goes to a temporary folder."""
+        """Write the files, and put those that do not fit here in a temporary folder."""
         failed = [name for name, content in files.items() if not self.write(name, content)]
         if failed:
             with suppress(OSError):

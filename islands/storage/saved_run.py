@@ -9,11 +9,12 @@ from pydantic import ValidationError
 
 from islands.compiled import Cities
 from islands.config.schema import Config
-from islands.encoding.encoding import encode
 from islands.errors import InputError
 from islands.methods.search import Snapshot
+from islands.objectives.registry import objective_of
 from islands.problem.problem import Problem
 from islands.storage.checkpoint import Checkpoint, read_checkpoint
+from islands.storage.problem_state import problem_from_state
 
 
 @dataclass(frozen=True)
@@ -27,17 +28,17 @@ class SavedRun:
     snapshot: Snapshot | None
 
     def population(self) -> list[Cities]:
-        """Every island's tours, as the user's indexes."""
+        """Return every island's tours, as the user's indexes."""
         if self.snapshot is None or "tours" not in self.snapshot.arrays:
             return []
-        encoding = encode(self.problem)
+        encoding = objective_of(self.problem).encoding
         return [encoding.to_user(order) for order in self.snapshot.arrays["tours"]]
 
 
 def read_run(folder: str | os.PathLike[str]) -> SavedRun:
     saved, _ = read_checkpoint(Path(folder), warn=lambda _: None)  # the newest may be just being renamed
     return SavedRun(
-        problem=Problem.from_state(*saved.problem, objective=_unavailable),
+        problem=problem_from_state(saved.problem, _unavailable),
         config=saved_config(saved, Path(folder)),
         best=saved.best.order if saved.best and saved.best.cost is not None else None,
         epochs=saved.point.stats.epochs,

@@ -1,19 +1,14 @@
-"""What the driver knows of a run at the end of an epoch."""
+"""What the driver knows of a run at the end of an epoch. A checkpoint stores these records."""
 
-import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from islands.compiled import Cities
-from islands.encoding.encoding import Encoding
-from islands.methods.search import Best, Epoch, IslandReport, Snapshot
-from islands.problem.problem import Problem
+from islands.methods.search import IslandReport, Snapshot
 
 
 @dataclass(frozen=True, eq=False)
 class Incumbent:
-    """A best tour, as the user sees it."""
+    """A best tour so far, in the user's indexes and units."""
 
     order: Cities
     cost: float | None  # `None` when it breaks a constraint
@@ -28,27 +23,11 @@ def better(held: Incumbent | None, offered: Incumbent | None) -> Incumbent | Non
     return offered if offered is not None and offered.beats(held) else held
 
 
-def evaluate(problem: Problem, order: Cities) -> Incumbent:
-    cost = problem.cost(order) if problem.is_feasible(order) else math.inf
-    return Incumbent(np.asarray(order, np.int32), cost if math.isfinite(cost) else None)
-
-
-def decode(problem: Problem, encoding: Encoding, best: Best) -> Incumbent:
-    """Like `evaluate`, but from the search's own cost where that loses nothing."""
-    order = encoding.to_user(best.order)
-    if problem.objective is None:
-        if not encoding.is_exact or abs(cost := encoding.in_user_units(best.cost)) >= 2**53:
-            return evaluate(problem, order)
-    else:
-        cost = float(encoding.in_user_units(best.cost))
-    return Incumbent(order, int(cost) if cost.is_integer() else cost if math.isfinite(cost) else None)
-
-
 @dataclass(frozen=True)
 class RunStats:
     epochs: int = 0
     best: Incumbent | None = None
-    score: int | None = None  # of the search's own best, in the encoding's units
+    score: int | None = None  # of the search's own best
     last_gain: int = 0  # the epoch that last lowered `score`
     converged: bool = False
     optimal: bool = False
@@ -61,14 +40,6 @@ class RunStats:
     @property
     def cost(self) -> float | None:
         return self.best.cost if self.best else None
-
-    def after(self, epoch: Epoch, problem: Problem, encoding: Encoding) -> "RunStats":
-        best, score, last_gain = self.best, self.score, self.last_gain
-        if score is None or epoch.best.cost < score:
-            best = better(best, decode(problem, encoding, epoch.best))
-            score, last_gain = int(epoch.best.cost), self.epochs + 1
-        ending = bool(epoch.converged), bool(epoch.optimal)
-        return RunStats(self.epochs + 1, best, score, last_gain, *ending, tuple(epoch.islands))
 
 
 @dataclass(frozen=True)

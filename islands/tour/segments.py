@@ -4,10 +4,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from islands.compiled import Cities, Longs, Struct, inline_kernel, kernel
+from islands.params.local_search import FEW_CUTS
 from islands.tour.edit import Edit, change_links, restore_links
 from islands.tour.tour import Tour
-
-_FEW = 24  # cuts that an insertion sort orders faster than a bitmap
 
 
 class Segments(Struct):
@@ -46,7 +45,7 @@ def cut_position(tour: Tour, a: int, b: int) -> int:
 @kernel
 def sort_distinct(values: Cities, count: int, bitmap: Longs) -> None:
     """Sort the first `count` values. The bitmap is all zero, before and after."""
-    if count <= _FEW:
+    if count <= FEW_CUTS:
         for i in range(1, count):
             value, j = values[i], i
             while j > 0 and values[j - 1] > value:

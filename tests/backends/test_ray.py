@@ -29,7 +29,7 @@ IMPATIENT = """
 from islands.backends.ray import watchdog
 from islands.cli import main
 
-watchdog.STILL_SECONDS, watchdog.OVERDUE_SECONDS, watchdog.HEARTBEAT_SECONDS = 4, 6, 0.5
+watchdog.SILENT_SECONDS, watchdog.NO_REPLY_SECONDS, watchdog.HEARTBEAT_SECONDS = 4, 6, 0.5
 main()
 """
 

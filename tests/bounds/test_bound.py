@@ -9,12 +9,14 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from islands.bounds import Bound, lower_bound
+import islands
 from islands.bounds.assignment import assign
+from islands.bounds.bound import Bound
 from islands.bounds.candidates import prices
 from islands.bounds.exact import best_cycle
 from islands.bounds.forest import HEAD_BITS
 from islands.bounds.one_tree import Relaxation
+from islands.bounds.proof import lower_bound
 from islands.compiled.halt import Halt
 from islands.encoding.encoding import encode
 from islands.errors import InputError
@@ -183,4 +185,4 @@ def test_the_gap_is_over_the_bound():
 
 def test_a_python_objective_is_refused():
     with pytest.raises(InputError, match="needs edge costs"):
-        lower_bound(Problem.from_objective(sum, 20))
+        islands.lower_bound(Problem.from_objective(sum, 20))

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from islands.crossover import registry
 from islands.crossover.eax.alpha import score_cycles
 from islands.crossover.eax.cycles import new_cycles, split
 from islands.crossover.eax.merge import merge_subtours, new_merger
@@ -16,7 +15,7 @@ from islands.problem.problem import Problem
 from islands.tour.edit import new_edit, record
 from islands.tour.segments import apply_edit, new_segments
 from islands.tour.tour import new_tour
-from tests.parents import KINDS, edges_of, listed_edges, mating_of, random_encoding
+from tests.parents import KINDS, bind, edges_of, listed_edges, mating_of, random_encoding
 
 
 def random_mating(seed, kind):
@@ -64,7 +63,7 @@ def test_every_child_is_a_tour_of_the_stated_cost_and_the_parents_are_untouched(
     for seed in range(40):
         mating = random_mating(seed, kind)
         directed, links = mating.costs.directed, [tour.links.copy() for tour in mating.tours]
-        cross = registry.bind(name, mating, merge=merge)
+        cross = bind(name, mating, merge=merge)
         for mating.attempt in range(6):
             if cross.call() != Outcome.EDIT:
                 continue
@@ -99,7 +98,7 @@ def alpha_scores(mating, alpha):
 
 
 def alpha_child(mating, alpha):
-    assert registry.bind("eax-alpha", mating, alpha=alpha).call() == Outcome.EDIT
+    assert bind("eax-alpha", mating, alpha=alpha).call() == Outcome.EDIT
     order = child_of(mating).order
     return np.roll(order, -int(np.argmin(order))).tolist()
 

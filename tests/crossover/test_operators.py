@@ -6,18 +6,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from islands.compiled.random import stream
-from islands.crossover import registry
 from islands.crossover.erx_sensitivity import column_sums
 from islands.crossover.mating import Outcome, new_mating
-from islands.crossover.mutation import bind_mutation
+from islands.crossover.registry import CROSSOVERS
 from islands.encoding.costs import Costs, Kind
 from islands.encoding.encoding import encode
 from islands.encoding.neighbours import Neighbours, find_neighbours
 from islands.problem.problem import Problem
 from islands.tour.edge_table import new_edge_table
 from islands.tour.tour import new_tour
+from tests.parents import bind
 
-CLASSIC = [name for name in registry.OPERATORS if not registry.is_eax(name)]
+CLASSIC = [name for name, traits in CROSSOVERS.items() if not traits.makes_edits]
 
 # Kęsy and Domański's D and S. Row and column 8 of their S repeat D by a slip, and are put right.
 D = np.loadtxt(
@@ -56,7 +56,7 @@ def mating_of(first, second, costs=None, directed=False, seed=0):
 
 
 def breed(crossover, mating, count, **options):
-    hook = registry.bind(crossover, mating, **options)
+    hook = bind(crossover, mating, **options)
     for _ in range(count):
         assert hook.call() == Outcome.ORDER
         yield tuple(mating.child.order.tolist())
@@ -215,24 +215,6 @@ def test_children_are_permutations(crossover, size, seed, directed, twins):
     assert mating.tours[0].order.tolist() == first.tolist()
 
 
-@pytest.mark.parametrize(
-    ("mutation", "results"),
-    [
-        ("inversion", "1023 0213 0132 2103 0321 3210"),
-        ("swap", "1023 0213 0132 2103 0321 3120"),
-        ("insertion", "1023 0213 0132 1203 1230 0231 2013 3012 0312"),
-    ],
-)
-def test_a_mutation_makes_exactly_its_neighbourhood(mutation, results):
-    mating = mating_of(range(4), range(4))
-    hook, seen = bind_mutation(mutation, mating), set()
-    for _ in range(300):
-        mating.child.order[:] = range(4)
-        hook.call()
-        seen.add("".join(map(str, mating.child.order)))
-    assert seen == set(results.split())
-
-
 def test_own_crossover_sees_the_users_numbering_and_a_repeatable_generator():
     encoding = encode(Problem.from_points(np.random.default_rng(7).random((40, 2))))
     mine, draws = [0, *range(39, 0, -1)], []
@@ -253,10 +235,3 @@ def test_own_crossover_sees_the_users_numbering_and_a_repeatable_generator():
 def test_own_crossover_must_return_a_permutation(child):
     with pytest.raises(RuntimeError, match=r"<lambda> returned .* not each of 0 to 2 once"):
         list(breed(lambda *_: child, mating_of(range(3), range(3)), 1))
-
-
-def test_an_operator_that_needs_costs_is_refused_with_those_that_work():
-    with pytest.raises(ValueError, match=r"heuristic needs edge costs.* use erx, erx-enhanced, pmx, ox, cx"):
-        registry.check("heuristic", has_costs=False)
-    with pytest.raises(ValueError, match="did you mean pmx"):
-        registry.check("PMX")

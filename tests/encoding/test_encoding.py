@@ -10,6 +10,7 @@ from islands.encoding.encoding import encode
 from islands.encoding.units import TOUR_LIMIT
 from islands.formats.load import load_problem
 from islands.formats.spec import ProblemSpec
+from islands.objectives.registry import objective_of
 from islands.problem.constraints import Constraints
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
@@ -151,14 +152,14 @@ def test_a_warm_start_is_renumbered():
     rng = np.random.default_rng(8)
     order = rng.permutation(50)
     problem = Problem.from_points(rng.random((50, 2)))
-    encoding = encode(replace(problem, constraints=Constraints(end=int(order[-1])), initial_tour=order))
-    assert sorted(encoding.initial_order) == list(range(51))
-    assert encoding.to_user(encoding.initial_order).tolist() == order.tolist()
+    encoding = encode(replace(problem, constraints=Constraints(end=int(order[-1]))))
+    assert sorted(encoding.from_user(order)) == list(range(51))
+    assert encoding.to_user(encoding.from_user(order)).tolist() == order.tolist()
 
 
 def test_a_sequence_keeps_its_start_and_its_units():
-    encoding = encode(Problem.from_objective(lambda order: order[0] / 4, 6))
-    order = np.array([3, 1, 0, 2, 5, 4], np.int32)
+    objective = objective_of(Problem.from_objective(lambda order: order[0] / 4, 6))
+    encoding, order = objective.encoding, np.array([3, 1, 0, 2, 5, 4], np.int32)
     assert encoding.to_user(encoding.from_user(order)).tolist() == order.tolist()
-    assert encoding.in_user_units(encoding.objective.score(order)) == 0.75
+    assert objective.in_user_units(objective.score(order)) == 0.75
     assert (encoding.size, encoding.costs.directed, encoding.neighbours.city.size) == (6, True, 0)

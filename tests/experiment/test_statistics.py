@@ -14,7 +14,7 @@ from islands.experiment.statistics import (
     signed_rank_test,
 )
 from islands.experiment.summary import Yardstick
-from islands.report.tables import number
+from islands.reporting.tables import number
 
 
 def test_mean_interval_is_students():

@@ -17,7 +17,7 @@ from islands.formats.load import load_problem
 from islands.formats.outputs import extra_files
 from islands.formats.spec import ProblemSpec
 from islands.formats.tours import read_tour, tour_text
-from islands.problem.problem import Problem
+from islands.storage.problem_state import problem_from_state, problem_state
 
 CASES = Path(__file__).parent / "cases"
 ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", 2500)), int(os.environ.get("FUZZ_SEED", 1))
@@ -88,7 +88,7 @@ def test_problems(saved):
         read += 1
         order = np.arange(problem.size)
         assert not np.isnan(float(problem.cost(order))), content
-        assert Problem.from_state(*problem.to_state()).description == problem.description
+        assert problem_from_state(problem_state(problem)).description == problem.description
         if problem.is_feasible(order):
             assert all(extra_files(problem, order).values()) and tour_text(problem, order)
     assert read > ROUNDS / 20

@@ -12,7 +12,7 @@ from islands.formats.load import load_problem
 from islands.formats.outputs import extra_files
 from islands.formats.spec import ProblemSpec
 from islands.formats.tours import read_tour
-from islands.problem.problem import Problem
+from islands.storage.problem_state import problem_from_state, problem_state
 
 PACIFIC = "name,lat,lon\nSuva,-18,178\n<Apia> & é,-14,-172\nAlofi,-19,190\n"
 
@@ -77,9 +77,9 @@ def test_gpx(load, is_open):
 
 def test_the_files_are_the_same_after_a_checkpoint(load):
     problem = load(PACIFIC, start="Alofi", fixed=["Suva,Alofi"], optimum=5)
-    values, arrays = problem.to_state()
+    values, arrays = problem_state(problem)
     assert not any(array.dtype.hasobject for array in arrays.values())
-    restored = Problem.from_state(json.loads(json.dumps(values)), arrays)
+    restored = problem_from_state((json.loads(json.dumps(values)), arrays))
     assert extra_files(restored, [2, 0, 1]) == extra_files(problem, [2, 0, 1])
     assert (restored.constraints, restored.description) == (problem.constraints, problem.description)
 

@@ -14,6 +14,7 @@ import islands
 from islands.formats.assembly_line import generate_assembly_line
 from islands.formats.flowshop import read_taillard
 from islands.formats.schedule import schedule_csv
+from islands.storage.problem_state import problem_from_state, problem_state
 
 TAILLARD = """number of jobs, number of machines, initial seed, upper bound and lower bound :
    3   2   12345   12   10
@@ -230,7 +231,7 @@ def test_any_lines_schedule_holds(load, seed):
     cost = checked_line_cost(line, problem.tour_ids(order), rows_of(schedule_csv(problem, order)))
     assert problem.cost(order) == pytest.approx(cost, rel=1e-12)
     assert problem.objective.lower_limit() <= cost * (1 + 1e-12)
-    assert islands.Problem.from_state(*problem.to_state()).cost(order) == problem.cost(order)
+    assert problem_from_state(problem_state(problem)).cost(order) == problem.cost(order)
 
 
 def test_a_generated_line_is_solved_and_its_schedule_written(cli, tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import islands
-from islands.crossover.registry import OPERATORS
+from islands.crossover.registry import CROSSOVERS
 from islands.errors import InfeasibleError
 from islands.formats.tours import read_tour
 from islands.problem.constraints import Constraints
@@ -64,7 +64,7 @@ def planted_lattice(rng, side):
     return Problem.from_points(points), np.concatenate([*sweeps, cities[::-1, 0]]), np.vstack(steps)
 
 
-@pytest.mark.parametrize("crossover", [DEFAULT, *OPERATORS])
+@pytest.mark.parametrize("crossover", [DEFAULT, *CROSSOVERS])
 def test_every_crossover_agrees_with_brute_force(crossover):
     rng = np.random.default_rng(list(str(crossover).encode()))
     for _ in range(25):
@@ -78,7 +78,7 @@ def test_every_crossover_agrees_with_brute_force(crossover):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("crossover", OPERATORS)
+@pytest.mark.parametrize("crossover", CROSSOVERS)
 def test_every_crossover_keeps_the_rules_on_sparse_roads(crossover, directed):
     rng = np.random.default_rng(1)
     problem, order = planted_roads(rng, 100, directed)
@@ -128,7 +128,7 @@ def test_linhp318_keeps_its_fixed_edge(tsplib_dir):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("crossover", OPERATORS)
+@pytest.mark.parametrize("crossover", CROSSOVERS)
 def test_a_warm_start_is_never_made_worse(crossover, directed):
     rng = np.random.default_rng(5)
     problem, order = planted_roads(rng, 200, directed)

@@ -4,37 +4,31 @@ import json
 import numpy as np
 import pytest
 
-from islands.backends.protocol import Worker
-from islands.config.schema import Config
-from islands.encoding.encoding import encode
-from islands.formats.spec import ProblemSpec
-from islands.methods.exact_search import ExactSearch, fits
+from islands.backends.protocol import InlineBackend, Worker
+from islands.methods.exact_search import ExactSearch
+from islands.methods.search import Budget
+from islands.objectives.registry import objective_of
+from islands.plan import ExactPlan
 from islands.problem.problem import Problem
 from tests.brute_force import best_order, exact_cost, random_problem
 
 
-class OneWorker:
-    workers = 1
-
-    def __init__(self, encoding):
-        self.worker = Worker(encoding)
-
-    def call(self, tasks):
-        return [task(self.worker) for task in tasks]
-
-
 def started(problem):
-    encoding = encode(problem)
-    search, backend = ExactSearch(encoding, Config(problem=ProblemSpec())), OneWorker(encoding)
+    objective = objective_of(problem)
+    search, backend = ExactSearch(objective, ExactPlan(), None), InlineBackend(Worker(objective))
     search.place(backend, None)
     return search, backend
 
 
+def fits(problem):
+    return problem.size <= objective_of(problem).largest_exact
+
+
 def solved(problem):
     search, backend = started(problem)
-    epoch = search.step(backend)
+    epoch = search.step(backend, Budget())
     assert epoch.optimal
-    return search.encoding.to_user(epoch.best.order)
+    return backend.worker.objective.encoding.to_user(epoch.best.order)
 
 
 @pytest.mark.parametrize("size", range(1, 8))
@@ -78,10 +72,10 @@ def test_a_halted_enumeration_proves_nothing_and_resumes():
     problem = Problem.from_objective(lambda order: -order[0], 5)
     search, backend = started(problem)
     backend.worker.halt.requested = True
-    assert not search.step(backend).optimal
+    assert not search.step(backend, Budget()).optimal
     snapshot = search.snapshot(backend)
     json.dumps(snapshot.values)
     search, backend = started(problem)
     search.place(backend, snapshot)
-    epoch = search.step(backend)
+    epoch = search.step(backend, Budget())
     assert (epoch.optimal, epoch.best.order[0]) == (True, 4)

@@ -8,14 +8,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from islands.archipelago.migration import destinations
 from islands.backends.protocol import Worker
 from islands.config.schema import Config
 from islands.encoding.costs import tour_cost
-from islands.encoding.encoding import encode
-from islands.errors import InputError
-from islands.methods.search import Snapshot
-from islands.planning.planner import make_search, plan
+from islands.methods.registry import make_search
+from islands.methods.search import Budget, Snapshot
+from islands.objectives.registry import objective_of
+from islands.planning.planner import make_plan
 from islands.problem.constraints import Constraints
 from islands.problem.problem import Problem
 from tests.parents import edges_of
@@ -36,23 +35,20 @@ REGIONS = {"method": "regions", "regions": {"size": 100, "batch": 3, "population
 
 
 class InTurn:
-    def __init__(self, encoding, workers):
-        self.workers, self.all = workers, [Worker(encoding) for _ in range(workers)]
-
-    def seconds_left(self):
-        return None
+    def __init__(self, objective, workers):
+        self.workers, self.all = workers, [Worker(objective) for _ in range(workers)]
 
     def call(self, tasks):
         return [task(worker) for task, worker in zip(tasks, self.all, strict=False)]
 
 
-def planned(problem, workers=1, seconds=None, **keys):
-    return plan(problem, Config.model_validate({"problem": {}, "seed": 1, **keys}), workers, seconds)
+def planned(problem, **keys):
+    return make_plan(problem, Config.model_validate({"problem": {}, **keys}), 1, None).search
 
 
-def placed(problem, config, workers, snapshot=None):
-    encoding = encode(problem)
-    search, backend = make_search(encoding, config), InTurn(encoding, workers)
+def placed(problem, plan, workers, snapshot=None):
+    objective = objective_of(problem)
+    search, backend = make_search(objective, plan, seed=1), InTurn(objective, workers)
     search.place(backend, snapshot)
     return search, backend
 
@@ -70,12 +66,14 @@ def recount(orders, directed):
 @pytest.mark.parametrize(("mode", "shared"), list(itertools.product(["move", "copy"], [True, False])))
 def test_tables_and_costs_equal_a_recount_after_every_migration(problem, topology, mode, shared):
     migration = {"topology": topology, "mode": mode, "elites": 3, "interval": 1}
-    config = planned(problem, islands=MIXED, migration=migration, sharing={"edge_table": shared})
-    (search, backend), directed, before = placed(problem, config, 2), problem.directed, Counter()
+    plan = planned(problem, islands=MIXED, migration=migration, sharing={"edge_table": shared})
+    (search, backend), directed, before = placed(problem, plan, 2), problem.directed, Counter()
     for _ in range(5):
-        epoch = search.step(backend)
+        epoch = search.step(backend, Budget())
         tours, costs = (search.snapshot(backend).arrays[name] for name in ("tours", "costs"))
-        assert [tour_cost(backend.all[0].encoding.costs, order) for order in tours] == costs.tolist()
+        assert [
+            tour_cost(backend.all[0].objective.encoding.costs, order) for order in tours
+        ] == costs.tolist()
         assert counted(search._coordinator.table.rows(), directed) == recount(tours, directed)
         for host in (worker.resident for worker in backend.all):
             if shared:  # a worker hears of an epoch's changes when the next begins
@@ -86,17 +84,6 @@ def test_tables_and_costs_equal_a_recount_after_every_migration(problem, topolog
         before = recount(tours, directed)
     assert [island.migrants_in for island in epoch.islands] == [0 if topology == "none" else 12] * 6
     assert all(island.accepted > 0 for island in epoch.islands)
-
-
-@pytest.mark.parametrize("topology", ["ring", "torus", "complete", "random"])
-def test_every_island_gets_what_it_sends_and_none_sends_to_itself(topology):
-    for islands in range(2, 14):
-        reached = set()
-        for route in (route for epoch in range(12) for route in destinations(topology, islands, 3, 1, epoch)):
-            assert sorted(route) == list(range(islands)) and all(to != at for at, to in enumerate(route))
-            reached.add(route[0])
-        if islands == 12 and topology != "random":
-            assert reached == {"ring": {1}, "torus": {1, 3, 4, 8}, "complete": set(range(1, 12))}[topology]
 
 
 @pytest.mark.parametrize(
@@ -114,11 +101,11 @@ def test_every_island_gets_what_it_sends_and_none_sends_to_itself(topology):
 )
 def test_a_snapshot_carries_on_to_the_same_tours_on_any_number_of_workers(problem, keys, epochs):
     steady, backend = placed(problem, planned(problem, **keys), 1)
-    config, snapshot = steady.config, None
+    plan, snapshot = steady.plan, None
     for number in range(epochs):
-        expected = steady.step(backend)
-        moved, elsewhere = placed(problem, config, 1 + number % 3, snapshot)
-        epoch, snapshot, config = moved.step(elsewhere), moved.snapshot(elsewhere), moved.config
+        expected = steady.step(backend, Budget())
+        moved, elsewhere = placed(problem, plan, 1 + number % 3, snapshot)
+        epoch, snapshot, plan = moved.step(elsewhere, Budget()), moved.snapshot(elsewhere), moved.plan
         snapshot = Snapshot(json.loads(json.dumps(snapshot.values)), snapshot.arrays)
         assert (epoch.best.order == expected.best.order).all() and epoch.islands == expected.islands
         assert (snapshot.arrays["tours"] == steady.snapshot(backend).arrays["tours"]).all()
@@ -131,24 +118,10 @@ def test_regions_come_close_to_whole_populations_and_keep_the_constraints(constr
     problem, found = replace(problem, constraints=Constraints(**constraints)), []
     for keys in ({"method": "regions", "regions": {"size": 400}}, {"islands": [{"population": 30}]}):
         search, backend = placed(problem, planned(problem, **keys), 2)
-        best = next(epoch for _ in range(500) if (epoch := search.step(backend)).converged).best
-        encoding = backend.all[0].encoding
+        best = next(epoch for _ in range(500) if (epoch := search.step(backend, Budget())).converged).best
+        encoding = backend.all[0].objective.encoding
         order = encoding.to_user(best.order)
         assert tour_cost(encoding.costs, best.order) == best.cost
         assert sorted(order) == list(range(1500)) and problem.is_feasible(order)
         found.append(problem.cost(order))
     assert found[0] < 1.015 * found[1]
-
-
-def test_the_plan_follows_size_time_and_cores():
-    large = Problem.from_points(RNG.random((200_000, 2)))
-    assert planned(Problem.from_points(RNG.random((9, 2)))).method == "exact"
-    assert planned(POINTS, 1) == planned(POINTS, 2) == planned(POINTS, 4)
-    assert planned(POINTS, 64).islands[0].count == 64
-    methods = [planned(large, 2, seconds).method for seconds in (None, 20, 86_400)]
-    assert methods == ["regions", "regions", "islands"]
-
-
-def test_what_cannot_fit_in_memory_is_refused_with_the_estimate():
-    with pytest.raises(InputError, match=r"needs about [\d,.]+ GiB .* lower islands\[\]\.population"):
-        planned(Problem.from_points(RNG.random((200_000, 2))), islands=[{"population": 50_000, "count": 20}])

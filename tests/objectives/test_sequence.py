@@ -2,6 +2,7 @@ import copy
 import itertools
 import math
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,14 +14,18 @@ from islands.compiled.halt import Halt
 from islands.compiled.random import stream
 from islands.objectives.assembly_line import AssemblyLine
 from islands.objectives.flow_shop import FlowShop
-from islands.objectives.python import ObjectiveError, PythonObjective
-from islands.objectives.sequence import bind_improver, construct
+from islands.objectives.python import PythonObjective
+from islands.problem.user_objective import ObjectiveError, UserObjective
 
 COSTS = st.floats(allow_nan=False, min_value=-1.7e308)
 
 
 def displacement(order):
     return np.abs(order - np.arange(len(order))).sum()
+
+
+def python_objective(function, size):
+    return PythonObjective(UserObjective(function, size))
 
 
 def objectives(size):
@@ -35,12 +40,13 @@ def objectives(size):
         run_times=times[1],
         rates=rng.random((3, 3)),
     )
-    return [PythonObjective(displacement, size), FlowShop(rng.integers(1, 99, (size, 4))), line]
+    return [python_objective(displacement, size), FlowShop(rng.integers(1, 99, (size, 4))), line]
 
 
 def improved(objective, order, local_search="insertion", halt=None):
     with python_errors():
-        return bind_improver(objective, local_search, order, stream(1), halt or Halt()).call()
+        mating = SimpleNamespace(child=SimpleNamespace(order=order), rng=stream(1))
+        return objective.improver(local_search, mating, halt or Halt()).call()
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 20])
@@ -48,7 +54,7 @@ def improved(objective, order, local_search="insertion", halt=None):
 def test_improving_keeps_a_permutation_and_returns_its_score(size, init):
     for objective in objectives(size):
         order = np.empty(size, np.int32)
-        construct(objective, init, order, stream(size))
+        next(objective.starts(init, order, stream(size), Halt()))
         before = improved(objective, order, "none")
         assert before == objective.score(order)
         after = improved(objective, order)
@@ -72,7 +78,7 @@ def test_flow_shop_lower_limit_is_below_the_optimum():
 @settings(deadline=None, derandomize=True, database=None)
 @given(COSTS, COSTS)
 def test_scores_sort_as_costs_do_and_leave_room_to_subtract(one, other):
-    objective = PythonObjective(lambda order: (min(one, other), max(one, other))[order[0]], 2)
+    objective = python_objective(lambda order: (min(one, other), max(one, other))[order[0]], 2)
     low, high = objective.score([0, 1]), objective.score([1, 0])
     assert -(2**61) < low <= high < 2**61
     usual = 1e-70 < abs(min(one, other)) < 1e70
@@ -83,7 +89,7 @@ def test_scores_sort_as_costs_do_and_leave_room_to_subtract(one, other):
 
 def test_an_equal_sequence_is_not_scored_again_until_a_new_run():
     calls = []
-    objective = PythonObjective(lambda order: calls.append(tuple(order)) or displacement(order), 4)
+    objective = python_objective(lambda order: calls.append(tuple(order)) or displacement(order), 4)
     order = np.array([3, 1, 0, 2], np.int32)
     for _ in range(20):
         improved(objective, order)
@@ -94,7 +100,7 @@ def test_an_equal_sequence_is_not_scored_again_until_a_new_run():
 
 def test_the_objective_cannot_damage_the_sequence():
     order = np.array([2, 0, 1], np.int32)
-    improved(PythonObjective(lambda given: given.fill(0) or 1, 3), order, "none")
+    improved(python_objective(lambda given: given.fill(0) or 1, 3), order, "none")
     assert order.tolist() == [2, 0, 1]
 
 
@@ -118,7 +124,7 @@ def test_a_failure_names_the_sequence_and_carries_the_best(fault, cause):
         return fault() if len(seen) == 9 else displacement(order)
 
     with pytest.raises(ObjectiveError, match=cause) as caught:
-        improved(PythonObjective(objective, 12), np.arange(12, dtype=np.int32)[::-1].copy())
+        improved(python_objective(objective, 12), np.arange(12, dtype=np.int32)[::-1].copy())
     error = pickle.loads(pickle.dumps(caught.value))
     assert error.sequence == seen[-1] and str(seen[-1]) in str(error)
     assert error.best[1] == min(seen[:-1], key=displacement)

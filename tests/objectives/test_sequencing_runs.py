@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import islands
-from islands.crossover import registry
+from islands.crossover.registry import CROSSOVERS
 from islands.errors import RunError
 
 LOCAL = {"backend": "local", "seed": 1}
@@ -99,7 +99,9 @@ def test_sequences_that_cost_infinity_are_avoided():
 
 @pytest.mark.parametrize("name", ["eax-rand", "heuristic", "erx-sensitivity"])
 def test_an_operator_that_needs_costs_is_refused(name):
-    with pytest.raises(islands.InputError, match=rf"{name} needs edge costs.* pmx, ox, cx"):
+    with pytest.raises(
+        islands.InputError, match=rf"{name} needs edge costs.* use erx, erx-enhanced, pmx, ox, cx"
+    ):
         islands.solve(islands.Problem.from_objective(displacement, 20), islands=[{"crossover": name}])
 
 
@@ -112,7 +114,7 @@ def test_every_operator_runs_beside_every_other(kind, replacement):
         "directed": islands.Problem.from_matrix(rng.integers(1, 99, (25, 25))),
         "sequence": islands.Problem.from_objective(displacement, 25),
     }[kind]
-    names = [name for name in registry.OPERATORS if kind != "sequence" or not registry.needs_costs(name)]
+    names = [name for name, traits in CROSSOVERS.items() if kind != "sequence" or not traits.needs_costs]
     plain = {"population": 10, "init": "random", "local_search": "none", "replacement": replacement}
     mix = [{"crossover": name, **plain} for name in names]
     result = islands.solve(problem, islands=mix, epochs=4, **LOCAL)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pkgutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 import click
 import pytest
 
+import islands
 from islands.cli.app import app
 from islands.config.load import load_config
 from islands.config.schema import Config
@@ -47,3 +49,8 @@ def test_its_commands_take_the_same_flags(release):
     for name, flags in json.loads((release / "names.json").read_text())["flags"].items():
         options = app.get_command(click.Context(app), name).params
         assert set(flags) <= {flag for option in options for flag in option.opts + option.secondary_opts}
+
+
+def test_no_module_hides_a_public_name():
+    """Importing `islands.run.x` would put that package in the place of the function `islands.run`."""
+    assert not {module.name for module in pkgutil.iter_modules(islands.__path__)} & set(islands.__all__)

@@ -176,7 +176,7 @@ def test_a_best_tour_newer_than_the_checkpoint_is_not_lost(config, tmp_path, epo
 
 def test_a_long_log_lists_the_islands_seldom_and_history_stays_small(config, tmp_path, monkeypatch):
     monkeypatch.setattr(progress_log, "DETAILED_EPOCHS", 5)
-    monkeypatch.setattr(progress_log, "_HISTORY_ROWS", 8)
+    monkeypatch.setattr(progress_log, "HISTORY_ROWS", 8)
     result = islands.run(config, epochs=60, out=tmp_path / "run")
     lines = list(progress_log.read_progress(tmp_path / "run/progress.jsonl"))
     assert len(lines) == 60

@@ -4,16 +4,18 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from islands.backends.lifecycle import RunEnded
 from islands.backends.ray.session import Actor, Handle, RayFault, RaySession
 from islands.backends.ray.worker import RayWorker
 from islands.errors import RunError
-from islands.run.state import RunEnded
-
-NO_CPU_SECONDS = 30.0  # at the start; four times that once the run has had workers
-PREPARE_SECONDS = 600.0  # to compile, and to fetch the problem
-STRAGGLER_SECONDS = 5.0  # the rest join later
-_FAILED_STARTS = 3
-_RETRY_SECONDS = 60.0
+from islands.params.ray import (
+    FAILED_STARTS,
+    NO_CPU_FACTOR,
+    NO_CPU_SECONDS,
+    PREPARE_SECONDS,
+    RETRY_SECONDS,
+    STRAGGLER_SECONDS,
+)
 
 
 @dataclass
@@ -40,7 +42,7 @@ class ActorPool:
         self._closed = False
 
     def review(self) -> None:
-        """Without waiting: take in the recruits that are ready, and ask for those still lacking."""
+        """Take in the actors that have become ready, and ask for those still lacking. It does not wait."""
         if self._closed:
             raise RunEnded
         for starting in list(self._starting):
@@ -73,7 +75,7 @@ class ActorPool:
                 self._note("waiting for a free CPU on the Ray cluster")
             self._session.wait([starting.prepared for starting in self._starting], 0.2)
         self.working, self.ready, self._has_worked = self.working + self.ready, [], True
-        self._session.note_processes()
+        self._session.track_processes()
 
     def stop_actor(self, actor: Actor) -> None:
         self.working = [other for other in self.working if other is not actor]
@@ -96,26 +98,26 @@ class ActorPool:
             self._last_failure = (
                 str(error) if isinstance(error, RayFault) else f"{type(error).__name__}: {error}"
             )
-            if self._failed_starts >= _FAILED_STARTS:
-                self._retry_at = time.monotonic() + _RETRY_SECONDS
+            if self._failed_starts >= FAILED_STARTS:
+                self._retry_at = time.monotonic() + RETRY_SECONDS
             self._note(f"a worker could not start: {self._last_failure}")
         else:
             self._failed_starts = 0
             self.ready.append(starting.actor)
 
     def _check_wait(self, waited: float) -> bool:
-        """Raise if no worker will come. Returns whether the wait is for a CPU."""
-        if self._failed_starts >= _FAILED_STARTS * max(1, len(self._starting)):
+        """Raise if no worker will come. Otherwise return whether the wait is for a CPU."""
+        if self._failed_starts >= FAILED_STARTS * max(1, len(self._starting)):
             raise RunError(f"no Ray worker could start: {self._last_failure}")
         if waited > PREPARE_SECONDS:
             raise RunError(f"no Ray worker was ready after {waited:.0f} s")
         if self._session.wait([each.scheduled for each in self._starting], 0):
             return False
         if self._session.is_private:
-            if waited > 4 * NO_CPU_SECONDS:
+            if waited > NO_CPU_FACTOR * NO_CPU_SECONDS:
                 raise RunError(f"the private Ray has started no worker for {waited:.0f} s")
             return False
-        if waited > NO_CPU_SECONDS * (4 if self._has_worked else 1):
+        if waited > NO_CPU_SECONDS * (NO_CPU_FACTOR if self._has_worked else 1):
             raise RunError(
                 f"the Ray cluster has had no free CPU for {waited:.0f} s ({self._session.cpus()} in all); "
                 "free one, add a node or use --backend local"

@@ -4,19 +4,16 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from islands.backends.lifecycle import WorkerLost
+from islands.backends.lifecycle import RunEnded, SecondsLeft, WorkerLost
 from islands.backends.protocol import Reply, Worker
 from islands.backends.ray import watchdog
 from islands.backends.ray.actor_pool import ActorPool
 from islands.backends.ray.session import Actor, Handle, RayFault, RaySession
 from islands.backends.ray.watchdog import Timeouts, Watchdog
-from islands.backends.ray.worker import Failure, pack_encoding
+from islands.backends.ray.worker import Failure, pack_objective
 from islands.backends.remote_ref import pack_task, unpack_reply
-from islands.encoding.encoding import Encoding
-from islands.run.clock import Clock
-from islands.run.state import RunEnded
-
-REVIEW_SECONDS = 1.0
+from islands.objectives.base import Objective
+from islands.params.ray import REVIEW_SECONDS
 
 
 class RayBackend:
@@ -27,13 +24,13 @@ class RayBackend:
         self,
         session: RaySession,
         most: int,
-        clock: Clock,
+        seconds_left: SecondsLeft,
         note: Callable[[str], None],
         *,
         asks_for_all: bool,
         runs_user_code: bool,
     ) -> None:
-        self._session, self._clock = session, clock
+        self._session, self._seconds_left = session, seconds_left
         self._pool = ActorPool(session, most, asks_for_all, note)
         self._timeouts = Timeouts(runs_user_code)
         self._review_due = 0.0
@@ -44,14 +41,11 @@ class RayBackend:
     def workers(self) -> int:
         return len(self._pool.working)
 
-    def seconds_left(self) -> float | None:
-        return self._clock.seconds_left()
-
-    def start_workers(self, encoding: Encoding) -> None:
+    def start_workers(self, objective: Objective) -> None:
         pool = self._pool
         if pool.problem is None:
-            _ = encoding.neighbours  # found once, here, while Ray starts
-            packed = pack_encoding(encoding)
+            _ = objective.encoding.neighbours  # found once, here, while Ray starts
+            packed = pack_objective(objective)
             self._session.await_ready()
             pool.problem = self._session.put(packed)
         try:
@@ -100,12 +94,12 @@ class RayBackend:
             self._pool.close()
 
     def _begin_again(self) -> bool:
-        """Returns whether any worker is left. Those lost along with a node all show up here, at once."""
+        """Reset the workers, and return whether any is left. This finds all that were lost with a node."""
         self._pool.gather()
         self._placement += 1
         actors = self._pool.working
         handles = [
-            self._session.send(actor, "begin", self._placement, self.seconds_left()) for actor in actors
+            self._session.send(actor, "begin", self._placement, self._seconds_left()) for actor in actors
         ]
         self._await(actors, handles, lambda *_: None, all_or_none=False)
         return bool(self._pool.working)
@@ -113,10 +107,13 @@ class RayBackend:
     def _await(
         self, actors: list[Actor], handles: list[Handle], unpack: Callable[[int, Any], Any], all_or_none: bool
     ) -> list[Any]:
-        """Dismisses each worker that dies or hangs. With `all_or_none`, the first raises `WorkerLost`."""
+        """Wait for the replies, and stop each worker that dies or hangs.
+
+        With `all_or_none`, the first raises `WorkerLost`.
+        """
         replies: list[Any] = [None] * len(handles)
         pending = {handle: index for index, handle in enumerate(handles)}
-        watches = [Watchdog(self._session, actor, self._timeouts) for actor in actors]
+        watchdogs = [Watchdog(self._session, actor, self._timeouts) for actor in actors]
         heartbeat_due = time.monotonic() + watchdog.HEARTBEAT_SECONDS
         while pending:
             if self._halted:
@@ -130,7 +127,7 @@ class RayBackend:
                     faults[index] = str(fault)
             if time.monotonic() >= heartbeat_due:
                 heartbeat_due = time.monotonic() + watchdog.HEARTBEAT_SECONDS
-                hangs = {index: hang for index in pending.values() if (hang := watches[index].hang())}
+                hangs = {index: hang for index in pending.values() if (hang := watchdogs[index].hang())}
                 pending = {handle: index for handle, index in pending.items() if index not in hangs}
                 faults |= hangs
                 if hangs and self._timeouts.runs_user_code:

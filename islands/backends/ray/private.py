@@ -22,7 +22,7 @@ _CLEANER = 'while read -r line; do pids=$line; done; kill -9 $pids; sleep 1; rm 
 
 
 def loopback_environment() -> dict[str, str]:
-    """By default Ray listens on every interface, takes any client and reports its usage."""
+    """Return the variables that stop Ray listening on every interface, taking any client and reporting."""
     return {
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds loopback, on Linux too
         "RAY_USAGE_STATS_ENABLED": "0",
@@ -38,7 +38,7 @@ def loopback_environment() -> dict[str, str]:
 
 
 def cluster_environment() -> dict[str, str]:
-    """A token that is at hand is used, unless the user has said otherwise."""
+    """Return the variables for joining a cluster. A token is used if one is at hand."""
     variables = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
     is_named = os.environ.keys() & {"RAY_AUTH_TOKEN", "RAY_AUTH_TOKEN_PATH"}
     if is_named or os.path.exists(os.path.expanduser("~/.ray/auth_token")):  # noqa: PTH110, PTH111 - never raise
@@ -48,7 +48,7 @@ def cluster_environment() -> dict[str, str]:
 
 @contextmanager
 def environment(variables: Mapping[str, str]) -> Iterator[None]:
-    """Set these for a while. Whatever Ray sets meanwhile is undone too."""
+    """Set these variables for a while. Whatever Ray sets meanwhile is undone too."""
     before = dict(os.environ)
     os.environ.update(variables)
     try:
@@ -67,7 +67,7 @@ def environment(variables: Mapping[str, str]) -> Iterator[None]:
 
 @contextmanager
 def hooks_kept() -> Iterator[None]:
-    """Importing and starting Ray replaces these."""
+    """Put back the interpreter's hooks that importing and starting Ray replace."""
     excepthook, record_factory = sys.excepthook, logging.getLogRecordFactory()
     reports_faults = faulthandler.is_enabled()
     try:
@@ -80,7 +80,7 @@ def hooks_kept() -> Iterator[None]:
 
 
 class Processes:
-    """Those of one private Ray, known by the folder in their command lines, and their descendants."""
+    """The processes of one private Ray, known by the folder in their command lines, and their descendants."""
 
     def __init__(self) -> None:
         fits = len(os.fsencode(tempfile.gettempdir())) + len("/islands-12345678") <= _LONGEST_FOLDER
@@ -97,7 +97,7 @@ class Processes:
         )
 
     def track(self) -> None:
-        """A worker whose raylet has died can no longer be traced, so look while it is alive."""
+        """Record the processes now, since a worker whose raylet has died can no longer be traced."""
         known = {pid: process for pid, process in self._known.items() if process.is_running()}
         for child in psutil.Process().children():
             with suppress(psutil.Error):
@@ -109,7 +109,7 @@ class Processes:
             self._cleaner.stdin.write(" ".join(map(str, known)).encode() + b"\n")
 
     def end(self) -> None:
-        """They hold nothing that must be saved, and asking them to stop takes seconds."""
+        """Kill the processes. They hold nothing that must be saved, and a polite stop takes seconds."""
         self.track()
         for process in self._known.values():
             with suppress(psutil.Error):
@@ -131,7 +131,7 @@ class Processes:
 
 
 def keep_to_loopback(ray: Any, processes: Processes, undo: ExitStack) -> None:
-    """All of this is Ray's private API."""
+    """Patch Ray so that it contacts nothing outside this machine. All of this is its private API."""
     node = ray._private.node.Node
     patch(undo, ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
     # The API server probes cloud metadata addresses. The monitors only slow the start.
@@ -148,7 +148,7 @@ def keep_to_loopback(ray: Any, processes: Processes, undo: ExitStack) -> None:
 
 
 def patch(undo: ExitStack, owner: Any, name: str, value: Any) -> None:
-    """Fails when Ray no longer has that name."""
+    """Replace an attribute until `undo` closes. This fails if Ray no longer has that name."""
     undo.callback(setattr, owner, name, getattr(owner, name))
     setattr(owner, name, value)
 

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, Self
 
+from islands.backends.machine import caller_runs_ray, usable_cores
 from islands.backends.ray.private import (
     Processes,
     cluster_environment,
@@ -22,12 +23,7 @@ from islands.backends.ray.private import (
     patch,
 )
 from islands.errors import InputError, RunError
-from islands.planning.runtime import caller_runs_ray, usable_cores
-
-CONNECT_SECONDS = 30.0
-START_SECONDS = 120.0
-_EXITING_SECONDS = 0.15
-_LONGEST_BLOCK = 0.1  # in one call to Ray, so that `close` never waits long for another thread
+from islands.params.ray import CONNECT_SECONDS, EXITING_SECONDS, LONGEST_BLOCK_SECONDS, START_SECONDS
 
 Handle = Any  # an object reference
 Actor = Any
@@ -77,17 +73,17 @@ class RaySession:
 
     def await_ready(self) -> None:
         what = "Ray did not start" if self.is_private else f"cannot use the Ray cluster at {self._address}"
-        while not self._ready.wait(_LONGEST_BLOCK):
+        while not self._ready.wait(LONGEST_BLOCK_SECONDS):
             if self._closing.is_set() or time.monotonic() > self._deadline:
                 raise RunError(f"{what}: no answer in time")
         if self._error is not None:
             raise RunError(f"{what}: {_first_sentences(self._error)}") from self._error
 
     def close(self) -> None:
-        """A cluster, or the caller's Ray, is left running."""
+        """End a private Ray. A cluster, or the caller's own Ray, is left running."""
         self._closing.set()
         if self._ready.is_set() or (self.is_private and self._owner.is_alive() and not self.exiting):
-            self._owner.join(_EXITING_SECONDS if self.exiting else CONNECT_SECONDS)
+            self._owner.join(EXITING_SECONDS if self.exiting else CONNECT_SECONDS)
         if self._processes:
             self._processes.clean_up()
 
@@ -100,7 +96,7 @@ class RaySession:
             return int(ray.available_resources().get("CPU", 0))
 
     def largest_node(self) -> int:
-        """In CPUs."""
+        """Return the most CPUs that any one node has."""
         with self._calling() as ray:
             return int(
                 max((node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"]), default=0)
@@ -116,7 +112,7 @@ class RaySession:
             ray.cancel(handle, force=True)
 
     def start_actor(self, kind: type, paired: str) -> Actor:
-        """An actor with one CPU and two threads. It waits for as long as there is no room for it.
+        """Start an actor with one CPU and two threads. It waits for as long as there is no room for it.
 
         Its method `paired` returns a pair, and `send` gives a handle for each half.
         """
@@ -133,41 +129,41 @@ class RaySession:
             return getattr(actor, method).remote(*arguments)
 
     def stop_actors(self, actors: Sequence[Actor]) -> None:
-        """Ray ends the actors of a process that exits, so in a hurry they are left to it."""
+        """Kill the actors, unless this process is exiting, when Ray does that itself."""
         if actors and not self.exiting:
             with suppress(RunError, RayFault), self._calling() as ray:
                 for actor in actors:
                     ray.kill(actor)
 
     def put(self, value: Any) -> Handle:
-        """As an argument, it reaches each node once."""
+        """Put a value in Ray's store. Passed as an argument, it then reaches each node only once."""
         with self._calling() as ray:
             return ray.put(value)
 
     def wait(self, handles: Sequence[Handle], timeout: float | None, count: int = 1) -> list[Handle]:
-        """Those that have finished, as soon as `count` have."""
+        """Return those that have finished, as soon as `count` have."""
         deadline = None if timeout is None else time.monotonic() + timeout
         while handles:
-            left = _LONGEST_BLOCK if deadline is None else max(0.0, deadline - time.monotonic())
+            left = LONGEST_BLOCK_SECONDS if deadline is None else max(0.0, deadline - time.monotonic())
             with self._calling() as ray:
-                done, _ = ray.wait(list(handles), num_returns=count, timeout=min(left, _LONGEST_BLOCK))
-            if len(done) >= count or (deadline is not None and left <= _LONGEST_BLOCK):
+                done, _ = ray.wait(list(handles), num_returns=count, timeout=min(left, LONGEST_BLOCK_SECONDS))
+            if len(done) >= count or (deadline is not None and left <= LONGEST_BLOCK_SECONDS):
                 return done
         return []
 
     def get(self, handle: Handle) -> Any:
-        """The value, or the task's own error, or `RayFault`."""
+        """Return the value. Raise the task's own error, or `RayFault` if its worker was lost."""
         while (values := self.get_all([handle])) is None:
             pass
         return values[0]
 
     def get_all(self, handles: Sequence[Handle]) -> list[Any] | None:
-        """`None` if they are not all there within a moment."""
+        """Return the values, or `None` if they are not all there within a moment."""
         with self._calling() as ray, suppress(ray.exceptions.GetTimeoutError):
-            return ray.get(list(handles), timeout=_LONGEST_BLOCK)
+            return ray.get(list(handles), timeout=LONGEST_BLOCK_SECONDS)
         return None
 
-    def note_processes(self) -> None:
+    def track_processes(self) -> None:
         if self._processes:
             self._processes.track()
 
@@ -236,7 +232,7 @@ class RaySession:
             self._processes.track()
 
     def _reread_environment(self) -> None:
-        """Ray reads its settings and its token once, and may have been imported before."""
+        """Make Ray read its settings and its token again, since it may have been imported before."""
         if self._ray is not None:
             self._ray._raylet.Config.initialize("")
             self._ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
@@ -247,7 +243,7 @@ def _apply(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
 
 
 def _check_reachable(address: str) -> None:
-    """Ray itself would try for many minutes."""
+    """Fail quickly on a wrong address, which Ray itself would try for many minutes."""
     host, _, port = address.rpartition(":")
     if not host or "://" in address or not (port.isdecimal() and int(port) < 65536):
         raise InputError(f"runtime.address: expected the head's HOST:PORT, or auto, not {address!r}")

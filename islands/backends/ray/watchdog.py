@@ -1,13 +1,16 @@
-"""Noticing a worker that hangs, which Ray itself never does."""
+"""Notices a worker that hangs, which Ray itself never does."""
 
 import time
 from dataclasses import dataclass, field
 
 from islands.backends.ray.session import Actor, Handle, RayFault, RaySession
-
-STILL_SECONDS = 30.0  # with no answer, or with a task that does not run at all
-OVERDUE_SECONDS = 90.0  # in the user's code, which may loop for ever
-HEARTBEAT_SECONDS = 2.0
+from islands.params.ray import (
+    HEARTBEAT_SECONDS,
+    NO_REPLY_CALLS,
+    NO_REPLY_SECONDS,
+    SILENT_CALLS,
+    SILENT_SECONDS,
+)
 
 
 @dataclass
@@ -23,41 +26,41 @@ class Timeouts:
         self.longest_call = max(self.longest_call, seconds)
         self.calls += 1
 
-    def still_limit(self) -> float:
+    def silent_limit(self) -> float:
         # The user's code may wait on something for long, or hold the GIL. A kernel does neither.
-        return self.factor * max(STILL_SECONDS, 3 * self.longest_call * self.runs_user_code)
+        return self.factor * max(SILENT_SECONDS, SILENT_CALLS * self.longest_call * self.runs_user_code)
 
-    def overdue_limit(self) -> float:
+    def no_reply_limit(self) -> float:
         if not self.runs_user_code or self.calls < 3:  # placement, the starting tours and an epoch
             return float("inf")
-        return self.factor * max(OVERDUE_SECONDS, 10 * self.longest_call)
+        return self.factor * max(NO_REPLY_SECONDS, NO_REPLY_CALLS * self.longest_call)
 
 
 @dataclass
 class Watchdog:
-    """One worker during one call."""
+    """Watches one worker during one call."""
 
     session: RaySession
     actor: Actor
     timeouts: Timeouts
     started: float = field(default_factory=time.monotonic)
-    _still: float = 0.0
+    _silent: float = 0.0
     _checked_at: float = field(default_factory=time.monotonic)
     _heartbeat: Handle = None
     _reading: int | None = None
 
     def hang(self) -> str | None:
-        """What is wrong with it, if anything. Call it every `HEARTBEAT_SECONDS`."""
+        """Say how the worker has hung, if it has. Call this every `HEARTBEAT_SECONDS`."""
         now = time.monotonic()
         # A gap is time for which this process was itself stopped, or the machine asleep.
         step = min(now - self._checked_at, 2 * HEARTBEAT_SECONDS)
         self.started += now - self._checked_at - step
-        self._still, self._checked_at = self._still + step, now
+        self._silent, self._checked_at = self._silent + step, now
         if self._heartbeat is None or self._read_heartbeat():
             self._heartbeat = self.session.send(self.actor, "heartbeat")
-        if self._still > self.timeouts.still_limit():
-            return f"it hung, with no sign of life for {self._still:.0f} s"
-        if now - self.started > self.timeouts.overdue_limit():
+        if self._silent > self.timeouts.silent_limit():
+            return f"it hung, with no sign of life for {self._silent:.0f} s"
+        if now - self.started > self.timeouts.no_reply_limit():
             return f"it hung, with no reply after {now - self.started:.0f} s"
         return None
 
@@ -69,5 +72,5 @@ class Watchdog:
         except RayFault:
             return True
         if reading != self._reading:
-            self._reading, self._still = reading, 0.0
+            self._reading, self._silent = reading, 0.0
         return True

@@ -15,26 +15,25 @@ from islands.backends.lifecycle import halt, halt_after
 from islands.backends.protocol import Worker
 from islands.backends.remote_ref import pack_reply, unpack_task
 from islands.compiled.warmup import ensure_compiled
-from islands.encoding.encoding import Encoding
 from islands.errors import RunError
+from islands.objectives.base import Objective
+from islands.params.ray import SHARED_ARRAY_BYTES
 
-_LARGE_BYTES = 1 << 20
 
-
-def pack_encoding(encoding: Encoding) -> tuple[bytes, list[np.ndarray]]:
-    """Large cost arrays stay apart, so that the workers of a node all read one copy in Ray's store."""
+def pack_objective(objective: Objective) -> tuple[bytes, list[np.ndarray]]:
+    """Pickle the objective with its large cost arrays apart, so that a node's workers share one copy."""
     large: list[np.ndarray] = []
 
     def is_inline(buffer: pickle.PickleBuffer) -> bool:
-        if encoding.objective is not None or buffer.raw().nbytes < _LARGE_BYTES:  # an objective may write
+        if not objective.has_edge_costs or buffer.raw().nbytes < SHARED_ARRAY_BYTES:  # others may be scratch
             return True
         large.append(np.frombuffer(buffer.raw(), np.uint8))
         return False
 
-    return cloudpickle.dumps(encoding, protocol=5, buffer_callback=is_inline), large
+    return cloudpickle.dumps(objective, protocol=5, buffer_callback=is_inline), large
 
 
-def _unpack_encoding(head: bytes, large: Sequence[np.ndarray]) -> Encoding:
+def _unpack_objective(head: bytes, large: Sequence[np.ndarray]) -> Objective:
     # Kernels are compiled only for arrays that are marked writable. None writes to the costs.
     views = [(ctypes.c_char * len(array)).from_address(array.ctypes.data) for array in large]
     return pickle.loads(head, buffers=views)
@@ -52,23 +51,23 @@ class RayWorker:
         self._placement = 0
 
     def hello(self) -> None:
-        """It has a CPU, and this package is on its node."""
+        """Return at once, which shows that the actor has a CPU and that this package is on its node."""
 
     def prepare(self, packed: tuple[bytes, list[np.ndarray]]) -> None:
         ensure_compiled(None)
         self._packed = packed  # keeps the store's memory mapped
-        self._worker = Worker(_unpack_encoding(*packed))
+        self._worker = Worker(_unpack_objective(*packed))
 
     def begin(self, placement: int, seconds_left: float | None) -> None:
         """Drop the task under way, if any, and all that the search kept here."""
         self._timer.cancel()
         halt([self._worker])
         with self._busy:
-            self._worker, self._placement = Worker(self._worker.encoding), placement
+            self._worker, self._placement = Worker(self._worker.objective), placement
             self._timer = halt_after(seconds_left, [self._worker])
 
     def perform(self, placement: int, task: bytes, *bundles: bytes) -> tuple[bytes, bytes]:
-        """Plain pickles go both ways, as arrays from Ray's own would be read-only."""
+        """Run a task. Plain pickles go both ways, as arrays from Ray's own would be read-only."""
         with self._busy:
             if placement != self._placement:  # sent before a fault, and overtaken by `begin`
                 return b"", b""
@@ -81,7 +80,7 @@ class RayWorker:
                 self._thread = None
 
     def heartbeat(self) -> int:
-        """A number that changes whenever the task has run at all."""
+        """Return a number that changes whenever the task has run at all."""
         thread = self._thread
         if thread is None or not hasattr(time, "pthread_getcpuclockid"):
             return time.monotonic_ns()

@@ -20,7 +20,7 @@ def command(problem_file: str, as_json: bool, quiet: bool, **options: Any) -> No
     import time
 
     from islands.api.launch import Launch, read_problem
-    from islands.cli.display import Lines
+    from islands.cli.lines import Lines
 
     launch = Launch(Lines(quiet), started=clock.started())
     settings = problem_settings(problem_file, options)

@@ -6,10 +6,9 @@ from islands.crossover.eax.merge import Merger, merge_subtours, new_merger
 from islands.crossover.eax.subtours import find_subtours
 from islands.crossover.mating import Mating, Outcome, parents
 from islands.encoding.costs import UNREACHABLE
+from islands.params.crossover import COSTLY_MERGE_CITIES
 from islands.tour.edge_table import entropy_price
 from islands.tour.edit import record
-
-_MANY_CITIES = 30
 
 
 class Repair(Struct):
@@ -62,7 +61,8 @@ def _assemble(repair: Repair) -> int:
         return Outcome.HOPELESS.value
     find_subtours(subtours, parent, child.edit)
     costly = (
-        repair.prune_before_merge and len(parent.order) - subtours.cities[subtours.roots[0]] > _MANY_CITIES
+        repair.prune_before_merge
+        and len(parent.order) - subtours.cities[subtours.roots[0]] > COSTLY_MERGE_CITIES
     )
     if (
         costly

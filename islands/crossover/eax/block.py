@@ -13,10 +13,8 @@ from islands.compiled.random import below
 from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
 from islands.crossover.eax.cycles import cycle, split
 from islands.crossover.mating import Mating, Outcome, parents
+from islands.params.crossover import LONGEST_TABU, TABU_PATIENCE
 from islands.tour.segments import cut_position, sort_distinct
-
-_PATIENCE = 20
-_LONGEST_TABU = 10
 
 
 class Block(Struct):
@@ -128,7 +126,7 @@ def _grow(block: Block, centre: int) -> None:
         if len(cycle(cycles, k)) < len(cycle(cycles, centre)) and below(rng, 2):
             loose_ends += _toggle(block, k)
     fewest, step, improved_at = block.degree[centre], 0, 0
-    while fewest > 0 and step - improved_at < _PATIENCE:
+    while fewest > 0 and step - improved_at < TABU_PATIENCE:
         if loose_ends < fewest and block.chosen_size <= largest:
             fewest, improved_at = loose_ends, step
             for k in block.reached[: block.reached_count]:
@@ -137,7 +135,7 @@ def _grow(block: Block, centre: int) -> None:
         k = _best_toggle(block, step, fewest - loose_ends)
         if k >= 0:
             loose_ends += _toggle(block, k)
-            block.tabu_until[k] = step + 1 + below(rng, _LONGEST_TABU)
+            block.tabu_until[k] = step + 1 + below(rng, LONGEST_TABU)
 
 
 @kernel

@@ -7,12 +7,14 @@ from islands.compiled import Cities, CityTable, Flags, Struct, inline_kernel, ke
 from islands.crossover.eax.subtours import Subtours, new_subtours
 from islands.encoding.costs import Costs, distance
 from islands.encoding.neighbours import Neighbours
+from islands.params.crossover import (
+    LARGE_SUBTOUR_NEIGHBOURS,
+    SMALL_SUBTOUR,
+    SMALL_SUBTOUR_NEIGHBOURS,
+    SUBTOUR_SAMPLE,
+)
 from islands.tour.segments import copy_stretch
 from islands.tour.tour import Tour
-
-# A small subtour is searched thoroughly. A large one has so many places to join that a glance will do.
-_SMALL, _THOROUGH, _GLANCE = 30, 10, 5
-_SAMPLE = 8  # cities of a subtour that are tried against every city, when no neighbour is outside
 
 
 class Exchanges(Struct):
@@ -82,7 +84,7 @@ def _try_neighbours(exchanges: Exchanges, links: Cities, members: Cities, width:
         after, before = distance(costs, a, links[2 * a + 1]), distance(costs, links[2 * a], a)
         while outside:
             k, outside = trailing_zeros(outside), outside & (outside - 1)
-            if len(members) > _SMALL and near.cost[a, k] - max(after, before) >= exchanges.lowest:
+            if len(members) > SMALL_SUBTOUR and near.cost[a, k] - max(after, before) >= exchanges.lowest:
                 break
             _try_pair(exchanges, links, a, near.city[a, k], near.cost[a, k], after, before)
     return any_outside
@@ -91,7 +93,7 @@ def _try_neighbours(exchanges: Exchanges, links: Cities, members: Cities, width:
 @kernel
 def _try_everywhere(exchanges: Exchanges, links: Cities, members: Cities) -> None:
     costs = exchanges.costs
-    for i in range(0, len(members), len(members) // _SAMPLE + 1):
+    for i in range(0, len(members), len(members) // SUBTOUR_SAMPLE + 1):
         a = members[i]
         after, before = distance(costs, a, links[2 * a + 1]), distance(costs, links[2 * a], a)
         for c in range(costs.size):
@@ -106,7 +108,9 @@ def cheapest_exchange(exchanges: Exchanges, tour: Tour, root: int, row: int, lim
     for city in members:
         exchanges.inside[city] = True
     exchanges.lowest, exchanges.row, widest = limit, row, exchanges.neighbours.city.shape[1]
-    width = min(_THOROUGH if len(members) <= _SMALL else _GLANCE, widest)
+    width = min(
+        SMALL_SUBTOUR_NEIGHBOURS if len(members) <= SMALL_SUBTOUR else LARGE_SUBTOUR_NEIGHBOURS, widest
+    )
     while not _try_neighbours(exchanges, tour.links, members, width):
         if width == widest:
             _try_everywhere(exchanges, tour.links, members)

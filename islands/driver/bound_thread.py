@@ -1,0 +1,55 @@
+"""Works out a lower bound in a thread beside the search."""
+
+import threading
+
+from islands.bounds.bound import Bound
+from islands.compiled.halt import Halt
+from islands.driver.observer import Observer
+from islands.driver.state import RunState
+from islands.params.run import TICK_SECONDS
+
+
+class BoundThread:
+    def __init__(self, state: RunState, observer: Observer) -> None:
+        self._state, self._observer = state, observer
+        self._halt = Halt()
+        self._thread = threading.Thread(target=self._prove, name="islands-bound", daemon=True)
+        self._error: Exception | None = None
+
+    @property
+    def is_needed(self) -> bool:
+        bound = self._state.bound
+        return self._state.plan.proves_bound and not (bound is not None and bound.complete)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def wait(self) -> None:
+        """Wait until the bound is done, the time is up or the run is asked to stop."""
+        while self._thread.is_alive() and not self._state.stop_requested:
+            if self._state.clock.is_up():
+                self.halt()
+            self._thread.join(TICK_SECONDS)
+        if self._error:
+            raise self._error
+
+    def halt(self) -> None:
+        self._halt.requested = True
+
+    def _prove(self) -> None:
+        try:
+            bound = self._state.objective.lower_bound(
+                self._state.clock.seconds_left(), self._halt, self._offer
+            )
+        except Exception as error:
+            self._error = error
+            return
+        self._offer(bound)
+        if not self._state.closed:
+            self._observer.note(f"lower bound {bound.value}")
+
+    def _offer(self, bound: Bound) -> None:
+        with self._state.lock:
+            known = self._state.bound
+            if not self._state.closed and (known is None or bound.value >= known.value or bound.complete):
+                self._state.bound = bound

@@ -1,0 +1,185 @@
+"""The search thread. It runs epoch after epoch, and goes back to the recovery point when a worker is lost."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from islands.backends.lifecycle import ManagedBackend, WorkerLost
+from islands.driver.bound_thread import BoundThread
+from islands.driver.incumbents import decode, stats_after
+from islands.driver.observer import Observer, Progress
+from islands.driver.result import StopReason
+from islands.driver.state import RunState
+from islands.driver.writer import RunWriter
+from islands.errors import RunError
+from islands.methods.registry import make_search
+from islands.methods.search import Best, Budget, Epoch, Search
+from islands.params.run import ATTEMPTS, SHORTEST_SNAPSHOT_PAUSE, SNAPSHOT_SHARE
+from islands.problem.user_objective import ObjectiveError
+from islands.storage.progress_log import history_row
+from islands.storage.stats import RecoveryPoint, better
+
+OnEpoch = Callable[[Progress], None] | None
+
+
+class EpochLoop:
+    _search: Search
+
+    def __init__(
+        self, state: RunState, backend: ManagedBackend, writer: RunWriter | None, observer: Observer
+    ) -> None:
+        self._state, self._backend, self._writer, self._observer = state, backend, writer, observer
+        self._bound_thread = BoundThread(state, observer)
+        self._logged = state.stats.epochs  # a replay repeats these exactly, so they are not logged again
+        self._events: list[str] = []
+        self._faults = 0
+        self._snapshot_due = time.monotonic() + SHORTEST_SNAPSHOT_PAUSE
+
+    def run(self, on_epoch: OnEpoch) -> StopReason:
+        """Search until a stop rule is met, and return which."""
+        state = self._state
+        if (reason := self._stop_reason()) and state.stats.epochs and not self._bound_thread.is_needed:
+            return reason
+        try:
+            self._prepare()
+            reason = self._run_with_recovery(on_epoch)
+        except ObjectiveError as error:
+            if error.best is not None:
+                score, order = error.best
+                found = decode(state.problem, state.objective, Best(np.array(order, np.int32), score, None))
+                with state:
+                    state.best = better(state.best, found)
+            raise
+        if not state.stats.optimal:
+            self._bound_thread.wait()
+        return "optimal" if self._stop_reason() == "optimal" else reason
+
+    def halt(self) -> None:
+        """Cut short the work that is not on a worker. Any thread may call this."""
+        self._bound_thread.halt()
+
+    def _prepare(self) -> None:
+        state, warm_start = self._state, self._state.problem.initial_tour
+        encoding = state.objective.encoding
+        warm_start = None if warm_start is None else encoding.from_user(warm_start)
+        self._search = make_search(state.objective, state.plan.search, state.plan.seed, warm_start)
+        if not state.stats.epochs:
+            first = decode(state.problem, state.objective, self._search.first_tour())
+            with state:
+                found, state.fallback = state.fallback, first
+                if found and not np.array_equal(found.order, first.order):  # by a killed run's search
+                    state.best = better(state.best, found)
+        if self._bound_thread.is_needed:
+            self._bound_thread.start()
+
+    def _stop_reason(self) -> StopReason | None:
+        return self._state.stop_reason() or ("interrupted" if self._state.stop_requested else None)
+
+    def _run_with_recovery(self, on_epoch: OnEpoch) -> StopReason:
+        while not (reason := self._stop_reason()):
+            try:
+                return self._run_from_recovery_point(on_epoch)
+            except WorkerLost as fault:
+                self._go_back(fault)
+        return reason
+
+    def _run_from_recovery_point(self, on_epoch: OnEpoch) -> StopReason:
+        clock = self._state.clock
+        if self._writer:
+            self._writer.drop_result()
+        self._place()
+        while not (reason := self._stop_reason()):
+            if self._backend.has_new_workers():
+                self._take_recovery_point()
+                self._place()
+                self._report(f"more workers have joined; now on {self._backend.workers}")
+            progress = self._record(self._search.step(self._backend, Budget(clock.seconds_left())))
+            if self._is_snapshot_due():
+                self._take_recovery_point()
+            if progress and on_epoch:
+                on_epoch(progress)
+            if clock.limit is None:
+                self._bound_thread.wait()  # so that timing cannot change when a gap is proven
+        if self._writer:
+            self._take_recovery_point()
+        return reason
+
+    def _place(self) -> None:
+        self._backend.start_workers(self._state.objective)
+        self._search.place(self._backend, self._state.recovery_point.snapshot)
+
+    def _go_back(self, fault: WorkerLost) -> None:
+        state = self._state
+        with state:
+            state.stats = state.recovery_point.stats
+        if state.stop_requested:  # a signal to the process group also ends the workers
+            return
+        self._faults += 1
+        if self._faults >= ATTEMPTS:
+            raise RunError(f"gave up on epoch {self._logged + 1} after {ATTEMPTS} attempts: {fault}")
+        self._report(f"lost a worker: {fault}; going back to epoch {state.stats.epochs}")
+        self._snapshot_due = 0.0
+
+    def _report(self, event: str) -> None:
+        self._events.append(event)
+        self._observer.note(event)
+
+    def _is_snapshot_due(self) -> bool:
+        now, writer = time.monotonic(), self._writer
+        if writer and now >= writer.checkpoint_due > self._state.recovery_point_at:
+            return True
+        return now >= self._snapshot_due and (writer is not None or self._backend.can_fail)
+
+    def _take_recovery_point(self) -> None:
+        state, started = self._state, time.monotonic()
+        if state.recovery_point.stats is not state.stats:
+            point = RecoveryPoint(state.stats, self._search.snapshot(self._backend))
+            with state:
+                state.recovery_point, state.recovery_point_at = point, time.monotonic()
+            pause = (state.recovery_point_at - started) / SNAPSHOT_SHARE
+            self._snapshot_due = started + max(SHORTEST_SNAPSHOT_PAUSE, pause)
+
+    def _record(self, epoch: Epoch) -> Progress | None:
+        """Take an epoch into the state and the log. Return `None` if it only repeats one that is logged."""
+        state, before = self._state, self._state.stats
+        stats = stats_after(before, epoch, state.problem, state.objective)
+        improved = stats.best is not before.best and stats.cost is not None
+        progress = Progress(
+            epoch=stats.epochs,
+            seconds=state.clock.seconds(),
+            seconds_left=state.clock.seconds_left(),
+            best=stats.cost,
+            improved=improved,
+            found_by=epoch.best.island if improved else None,
+            islands=epoch.islands,
+            entropy=epoch.entropy,
+            round=epoch.round,
+            bound=state.bound.value if state.bound else None,
+        )
+        with state:
+            state.stats, state.best = stats, better(state.best, stats.best)
+            if state.fallback and stats.cost is not None and not state.clock.is_up():
+                state.fallback = None
+            if self._search.plan is not state.plan.search:
+                state.plan = replace(state.plan, search=self._search.plan)
+            if stats.epochs <= self._logged:
+                return None
+            row = history_row(
+                stats.epochs,
+                progress.seconds,
+                stats.cost,
+                epoch.islands,
+                epoch.entropy,
+                epoch.round,
+                progress.found_by,
+            )
+            state.history.add(row)
+            if self._writer:
+                self._writer.log_epoch(row, epoch, self._events)
+        self._logged, self._events, self._faults = stats.epochs, [], 0
+        if improved:
+            self._observer.new_best(progress)
+        self._observer.epoch(progress)
+        return progress

@@ -1,0 +1,59 @@
+"""How a caller watches a run."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from islands.methods.search import IslandReport
+    from islands.plan import Plan
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One finished epoch. Costs are in the user's units."""
+
+    epoch: int  # from 1; the first builds the starting tours
+    seconds: float  # since the start of the run, across resumes
+    seconds_left: float | None
+    best: float | None  # `None` until a tour meets the constraints
+    improved: bool
+    found_by: int | None  # the island of a new best
+    islands: "list[IslandReport]"
+    entropy: float | None
+    round: int
+    bound: float | None
+
+    def announcement(self) -> str:
+        """Return the log line for a new best."""
+        finder = ""
+        if self.found_by is not None and self.found_by < len(self.islands):
+            finder = f" from island {self.found_by} ({self.islands[self.found_by].crossover})"
+        cost = f"{self.best:.10g}" if isinstance(self.best, float) else self.best
+        return f"epoch {self.epoch}, {self.seconds:.1f} s: new best {cost}{finder}"
+
+
+Callback = Callable[[Progress], object]
+"""Called after each epoch, in the caller's thread. Returning a true value stops the run."""
+
+
+class Observer:
+    """Hears how a run goes, and by default shows only warnings. Its methods must be quick and thread-safe."""
+
+    def started(self, plan: "Plan") -> None:
+        """Called once the run is planned and has its folder."""
+
+    def epoch(self, progress: Progress) -> None:
+        """Called once for each epoch."""
+
+    def new_best(self, progress: Progress) -> None:
+        """Called before `epoch`, when that epoch found a new global best."""
+        self.note(progress.announcement())
+
+    def note(self, message: str) -> None:
+        """Called with a line for the log, such as a resume, a lost worker or a bound."""
+
+    def warn(self, message: str) -> None:
+        """Called with something that the user must see, such as a damaged checkpoint or a full disk."""
+        warnings.warn(message, RuntimeWarning, stacklevel=2)

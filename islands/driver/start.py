@@ -1,0 +1,161 @@
+"""Starts or resumes a run: plans it, takes its folder, starts its backend, and hands it to the supervisor."""
+
+import os
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from islands.backends.lifecycle import ManagedBackend
+from islands.backends.machine import usable_cores
+from islands.backends.threads import ThreadBackend
+from islands.config.schema import Config
+from islands.driver import resuming
+from islands.driver.clock import Clock
+from islands.driver.incumbents import evaluate
+from islands.driver.observer import Callback, Observer
+from islands.driver.result import Result
+from islands.driver.signals import Signals
+from islands.driver.state import RunState
+from islands.driver.supervisor import Supervisor
+from islands.driver.writer import RunWriter
+from islands.planning.planner import make_plan, plan_new_run
+from islands.planning.runtime import uses_cluster
+from islands.problem.problem import Problem
+from islands.storage.checkpoint import NEWEST, has_checkpoint, read_checkpoint
+from islands.storage.run_folder import RunFolder, check_free
+from islands.storage.stats import RecoveryPoint, RunStats
+
+if TYPE_CHECKING:
+    from islands.backends.ray.session import RaySession
+
+
+def run_search(
+    problem: Problem,
+    config: Config,
+    *,
+    observer: Observer | None = None,
+    callback: Callback | None = None,
+    signals: Signals | None = None,
+    started: float | None = None,
+    resume: bool = False,
+) -> Result:
+    """Run `config` on `problem`.
+
+    `started` is when the time limit began, on `time.monotonic`. With `resume`, a run in `config.out` is
+    carried on.
+    """
+    started = time.monotonic() if started is None else started
+    with _Driver(observer, callback, signals) as driver:
+        if resume and config.out is not None and has_checkpoint(Path(config.out)):
+            driver.take_folder(Path(config.out))
+            saved, name = read_checkpoint(Path(config.out), driver.observer.warn)
+            return driver.carry_on(resuming.with_same_command(saved, problem, config, started), name)
+        return driver.begin(problem, config, started)
+
+
+def resume_search(
+    folder: str | os.PathLike[str],
+    changes: Mapping[str, Any] | None = None,
+    *,
+    objective: Any = None,
+    observer: Observer | None = None,
+    callback: Callback | None = None,
+    signals: Signals | None = None,
+    started: float | None = None,
+) -> Result:
+    """Carry on the run in `folder`. `changes` has the nested keys of its configuration that are to differ."""
+    started, path = time.monotonic() if started is None else started, Path(folder)
+    with _Driver(observer, callback, signals) as driver:
+        if has_checkpoint(path):
+            driver.take_folder(path)
+        saved, name = read_checkpoint(path, driver.observer.warn)
+        return driver.carry_on(resuming.with_changes(saved, path, changes or {}, objective, started), name)
+
+
+class _Driver(ExitStack):
+    """Holds the folder, Ray and the workers until the run is over."""
+
+    def __init__(self, observer: Observer | None, callback: Callback | None, signals: Signals | None) -> None:
+        super().__init__()
+        self.observer = observer or Observer()
+        self._callback, self._signals = callback, signals
+        self._folder: RunFolder | None = None
+        self._session: RaySession | None = None
+
+    def take_folder(self, path: Path) -> None:
+        self._folder = self.enter_context(RunFolder(path, self.observer.warn))
+
+    def begin(self, problem: Problem, config: Config, started: float) -> Result:
+        if config.out is not None:
+            check_free(config.out)
+        clock = Clock(started, 0.0, config.stop.time_limit, problem.size)
+        # Planning for this machine first refuses bad input before Ray is contacted.
+        plan = plan_new_run(problem, config, config.runtime.workers or usable_cores(), clock.seconds_left())
+        if uses_cluster(config.runtime):
+            plan = plan_new_run(problem, config, self._join_cluster(config), clock.seconds_left())
+        warm = None if problem.initial_tour is None else evaluate(problem, problem.initial_tour)
+        state = RunState(problem, config, plan, clock, RecoveryPoint(RunStats(best=warm)), best=warm)
+        _check_can_be_sent(state)
+        if config.out is not None:
+            self.take_folder(Path(config.out))
+            check_free(config.out)  # again, now that no other process can get in between
+        return self._supervise(state, newest_is_good=True)
+
+    def carry_on(self, state: RunState, checkpoint_name: str) -> Result:
+        config = state.config
+        if uses_cluster(config.runtime) and not state.stop_reason():
+            state.plan = make_plan(
+                state.problem, config, self._join_cluster(config), state.clock.seconds_left()
+            )
+        _check_can_be_sent(state)
+        self.observer.note(f"resuming {config.out} from epoch {state.stats.epochs}")
+        return self._supervise(state, newest_is_good=checkpoint_name == NEWEST)
+
+    def _join_cluster(self, config: Config) -> int:
+        """Connect to the cluster, and return the number of workers to plan for."""
+        from islands.backends.ray.session import RaySession
+
+        self._session = self.enter_context(RaySession(config.runtime.address, None))
+        return config.runtime.workers or max(1, self._session.cpus())
+
+    def _supervise(self, state: RunState, newest_is_good: bool) -> Result:
+        backend = self._start_backend(state)
+        self.callback(backend.close)
+        writer = RunWriter(self._folder, state, newest_is_good) if self._folder else None
+        if writer:
+            writer.open()
+        self.observer.started(state.plan)
+        try:
+            return Supervisor(state, backend, writer, self.observer, self._callback, self._signals).run()
+        finally:
+            if self._session and self._signals:  # a command, whose process ends now
+                self._session.exiting = bool(self._signals.received) or state.clock.is_up()
+
+    def _start_backend(self, state: RunState) -> ManagedBackend:
+        runtime, most = state.plan.runtime, state.plan.search.most_workers
+        if runtime.backend == "local" or state.stop_reason():
+            return ThreadBackend(runtime.workers, state.clock.seconds_left)
+        from islands.backends.ray.backend import RayBackend
+        from islands.backends.ray.session import RaySession
+
+        most = most if runtime.grows else min(most, runtime.workers)
+        if self._session is None:
+            self._session = RaySession(None, most)
+            self.callback(self._session.close)
+            self._session.start()  # it comes up while the problem is encoded
+        return RayBackend(
+            self._session,
+            most,
+            state.clock.seconds_left,
+            self.observer.note,
+            asks_for_all=not runtime.grows,
+            runs_user_code=bool(state.plan.user_code),
+        )
+
+
+def _check_can_be_sent(state: RunState) -> None:
+    if state.plan.runtime.backend == "ray":
+        for code in state.plan.user_code:
+            code.check_can_be_sent()

@@ -1,0 +1,64 @@
+"""The state of a run that must outlive its workers and its search thread."""
+
+import threading
+import time
+from dataclasses import dataclass, field
+
+from islands.backends.lifecycle import RunEnded
+from islands.bounds.bound import Bound
+from islands.config.schema import Config
+from islands.driver.clock import Clock
+from islands.driver.result import StopReason
+from islands.driver.stopping import stop_reason
+from islands.objectives.base import Objective
+from islands.objectives.registry import objective_of
+from islands.plan import Plan
+from islands.problem.problem import Problem
+from islands.storage.progress_log import History
+from islands.storage.stats import Incumbent, RecoveryPoint, RunStats, better
+
+
+@dataclass(eq=False)
+class RunState:
+    """The search thread changes this inside `with state:`. The caller's thread may save it at any moment."""
+
+    problem: Problem
+    config: Config  # as the user asked for it
+    plan: Plan
+    clock: Clock
+    recovery_point: RecoveryPoint = field(default_factory=RecoveryPoint)
+    recovery_point_at: float = field(default_factory=time.monotonic)
+    best: Incumbent | None = None  # ever seen; it stays when the run goes back to the recovery point
+    fallback: Incumbent | None = None  # a quick tour, which counts until an epoch has run in full
+    bound: Bound | None = None
+    history: History = field(default_factory=History)
+    stop_requested: bool = False
+    closed: bool = False
+    lock: threading.RLock = field(default_factory=threading.RLock)
+    objective: Objective = field(init=False)
+    stats: RunStats = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.objective, self.stats = objective_of(self.problem), self.recovery_point.stats
+
+    def __enter__(self) -> None:
+        self.lock.acquire()
+        if self.closed:
+            self.lock.release()
+            raise RunEnded
+
+    def __exit__(self, *_: object) -> None:
+        self.lock.release()
+
+    def close(self) -> None:
+        """Refuse all further changes from the search thread."""
+        with self.lock:
+            self.closed = True
+
+    def incumbent(self) -> Incumbent | None:
+        """Return the tour that the run would give if it ended now."""
+        with self.lock:
+            return better(better(self.stats.best, self.best), self.fallback)
+
+    def stop_reason(self) -> StopReason | None:
+        return stop_reason(self.plan.stop, self.stats, self.bound, self.clock.is_up())

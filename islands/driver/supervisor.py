@@ -1,0 +1,131 @@
+"""The caller's thread during a run. It saves, takes signals, and ends the run on time in every case.
+
+The search has a thread of its own because Python takes no signal inside a kernel, and because a kernel,
+a user's objective or a call to Ray may take longer than a time limit or a SIGTERM allows.
+"""
+
+import contextvars
+import math
+import threading
+import time
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+
+from islands.backends.lifecycle import ManagedBackend, RunEnded
+from islands.driver.epoch_loop import EpochLoop
+from islands.driver.observer import Callback, Observer, Progress
+from islands.driver.outcome import infeasible, make_result
+from islands.driver.result import Result, StopReason
+from islands.driver.signals import Signals
+from islands.driver.state import RunState
+from islands.driver.writer import RunWriter
+from islands.params.run import STOP_GRACE_SECONDS, TICK_SECONDS
+
+
+class Supervisor:
+    def __init__(
+        self,
+        state: RunState,
+        backend: ManagedBackend,
+        writer: RunWriter | None,
+        observer: Observer,
+        callback: Callback | None,
+        signals: Signals | None,
+    ) -> None:
+        self._state, self._backend, self._writer, self._observer = state, backend, writer, observer
+        self._callback, self._signals = callback, signals
+        self._loop = EpochLoop(state, backend, writer, observer)
+        self._inbox: SimpleQueue[Progress | None] = SimpleQueue()
+        self._answered = threading.Semaphore(0)
+        self._reason: StopReason | None = None
+        self._error: BaseException | None = None
+        self._ended = False
+        self._give_up_at = math.inf
+
+    def run(self) -> Result:
+        """Start the search thread, watch it until the run is over, and return the result."""
+        if self._signals:
+            self._signals.deferred = True
+        context = contextvars.copy_context()
+        threading.Thread(target=context.run, args=[self._search], name="islands-search", daemon=True).start()
+        try:
+            self._watch()
+        finally:
+            self._state.close()
+            self._answered.release()
+            self._loop.halt()
+            self._backend.halt()
+        return self._deliver(self._conclude())
+
+    def _search(self) -> None:
+        try:
+            self._reason = self._loop.run(self._wait_for_callback if self._callback else None)
+        except RunEnded:
+            pass
+        except BaseException as error:
+            if not self._state.stop_requested and not self._state.closed:
+                self._error = error
+        self._ended = True
+        self._inbox.put(None)
+
+    def _wait_for_callback(self, progress: Progress) -> None:
+        self._inbox.put(progress)
+        self._answered.acquire()
+
+    def _watch(self) -> None:
+        while not self._ended and not self._is_out_of_patience():
+            try:
+                self._tick()
+            except BaseException as error:  # Ctrl-C from Python, or the callback's own
+                if self._state.stop_requested and isinstance(error, KeyboardInterrupt):
+                    raise
+                self._error = error
+                self._request_stop()
+                self._answered.release()
+
+    def _tick(self) -> None:
+        progress = None
+        with suppress(Empty):
+            progress = self._inbox.get(timeout=TICK_SECONDS)
+        if self._signals and self._signals.received:
+            self._request_stop()
+        if progress and self._callback:
+            if not self._state.stop_requested and self._callback(progress):
+                self._request_stop()
+            self._answered.release()
+        if self._writer and not (self._ended or self._state.stop_requested or self._state.clock.is_up()):
+            self._writer.write_due()
+
+    def _request_stop(self) -> None:
+        self._state.stop_requested = True
+        self._give_up_at = min(self._give_up_at, time.monotonic() + STOP_GRACE_SECONDS)
+
+    def _is_out_of_patience(self) -> bool:
+        if time.monotonic() >= self._give_up_at:
+            return True
+        return self._state.clock.is_overdue() and self._state.incumbent() is not None
+
+    def _conclude(self) -> Result | None:
+        state = self._state
+        if self._writer:  # the result, the log and the checkpoint all end at one epoch
+            state.stats = state.recovery_point.stats
+        state.history.cut(state.stats.epochs)
+        unfinished: StopReason = "interrupted" if state.stop_requested or self._error else "time_limit"
+        result = None
+        try:
+            result = make_result(state, self._reason or unfinished)
+        finally:
+            if self._writer:
+                failed = self._error is not None and not isinstance(self._error, KeyboardInterrupt)
+                self._writer.finish(result, failed)
+        return result
+
+    def _deliver(self, result: Result | None) -> Result:
+        if self._error is not None:
+            vars(self._error)["result"] = result
+            raise self._error
+        if result is None:
+            raise KeyboardInterrupt if self._signals and self._signals.received else infeasible(self._state)
+        if result.stop_reason == "time_limit" and not self._state.history.rows:
+            self._observer.note("the time ran out before the first epoch, so this is only a quick first tour")
+        return result

@@ -1,0 +1,1 @@
+"""Replacement rules, which decide whose place a child takes."""

@@ -1,0 +1,1 @@
+"""Selection, which draws a parent from an island's tours."""

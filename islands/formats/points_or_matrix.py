@@ -1,0 +1,20 @@
+"""Points or a cost matrix, from a table, JSON or a NumPy array."""
+
+import re
+
+from islands.formats.npy import read_npy as read_array
+from islands.formats.spec import ProblemSpec
+from islands.formats.tables.delimited import delimited_table
+from islands.formats.tables.read import problem_from_table as read_table
+from islands.formats.text import Text
+from islands.problem.problem import Problem
+
+__all__ = ["read_array", "read_table", "read_text"]
+
+
+def read_text(text: Text, spec: ProblemSpec) -> Problem:
+    if re.match(r"\s*(\{|\[\s*[\[{\]])", text.head):
+        from islands.formats.geojson import read_json_problem
+
+        return read_json_problem(text, spec)
+    return read_table(delimited_table(text, spec.separator), spec, text.source.stem)

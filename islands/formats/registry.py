@@ -1,0 +1,31 @@
+"""Every file format by name, in the order in which they are detected.
+
+A format's module has `read_text(text, spec)`, which returns a `Problem` or raises `InputError`. It may also
+have `detect(text)`, which says whether a file is of this format, `read_table(table, spec, name)` for a sheet
+of a workbook, and `read_array(source, spec)` for a `.npy` file.
+"""
+
+import importlib
+from dataclasses import dataclass
+from types import ModuleType
+
+
+@dataclass(frozen=True)
+class Traits:
+    module: str  # within `islands.formats`
+    holds_several: bool = False  # whether its reader looks at `spec.instance`
+
+    def load(self) -> ModuleType:
+        return importlib.import_module(f"islands.formats.{self.module}")
+
+
+FORMATS = {
+    "tsplib": Traits("tsplib"),
+    "points": Traits("points_or_matrix"),
+    "matrix": Traits("points_or_matrix"),
+    "flowshop": Traits("flowshop", holds_several=True),
+    "assembly-line": Traits("assembly_line"),
+}
+
+DEFAULT_FORMAT = FORMATS["points"]
+"""For a file that no format detects. Its reader tells points from a matrix."""

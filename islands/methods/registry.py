@@ -1,0 +1,23 @@
+"""Makes the search that a plan calls for."""
+
+from islands.compiled import Cities
+from islands.methods.search import Search
+from islands.objectives.base import Objective
+from islands.plan import ArchipelagoPlan, RegionsPlan, SearchPlan
+
+
+def make_search(
+    objective: Objective, plan: SearchPlan, seed: int, warm_start: Cities | None = None
+) -> Search:
+    """`warm_start` is in the search's numbering. Only the chosen method is imported, to start sooner."""
+    if isinstance(plan, ArchipelagoPlan):
+        from islands.methods.island_search import IslandSearch
+
+        return IslandSearch(objective, plan, seed, warm_start)
+    if isinstance(plan, RegionsPlan):
+        from islands.methods.region_search import RegionSearch
+
+        return RegionSearch(objective, plan, seed, warm_start)
+    from islands.methods.exact_search import ExactSearch
+
+    return ExactSearch(objective, plan, warm_start)

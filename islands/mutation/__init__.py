@@ -1,0 +1,1 @@
+"""Mutations, which make a small random change to a child."""

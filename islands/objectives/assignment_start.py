@@ -1,0 +1,32 @@
+"""A starting tour for directed problems: the cheapest assignment, patched into one tour (Karp, 1979).
+
+Where a directed problem has many ties, this is often optimal at once, and breeding gets there slowly.
+"""
+
+import numpy as np
+
+from islands.compiled import Cities
+from islands.compiled.random import Random, shuffle
+from islands.crossover.eax.merge import new_merger
+from islands.crossover.eax.patch import patch
+from islands.encoding.encoding import Encoding
+from islands.tour.edit import new_edit
+from islands.tour.tour import new_tour
+
+
+def pull_towards_assignment(encoding: Encoding, order: Cities, rng: Random) -> None:
+    """Replace `order` by the patched assignment, if that is shorter. Ties are broken at random."""
+    from scipy.optimize import linear_sum_assignment
+
+    matrix, mixed = encoding.costs.matrix, order.copy()
+    shuffle(rng, mixed)
+    table = matrix[np.ix_(order, mixed)].astype(np.float64)
+    table[order[:, None] == mixed] = np.inf
+    old, new = np.roll(order, -1), mixed[linear_sum_assignment(table)[1]]
+    edit, differs = new_edit(len(order)), old != new
+    edit.length = 2 * int(differs.sum())
+    edit.removed[: edit.length] = np.column_stack([order, old])[differs].ravel()
+    edit.added[: edit.length] = np.column_stack([order, new])[differs].ravel()
+    tour, gain = new_tour(order, 0, True), int(matrix[order, old].sum() - matrix[order, new].sum())
+    if gain > 0 and patch(new_merger(encoding.costs, encoding.neighbours, False), tour, edit, gain):
+        order[:] = tour.order

@@ -1,0 +1,110 @@
+"""What the planner and the searches need from whatever is being minimised."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from islands.bounds.bound import Bound
+from islands.compiled import Cities, Hook
+from islands.compiled.halt import Halt
+from islands.compiled.random import Random, shuffle
+from islands.crossover.mating import Mating
+from islands.encoding.encoding import Encoding
+from islands.params import planning as params
+from islands.plan import IslandPlan, Operator
+from islands.user_code import UserCode
+
+
+class Objective(ABC):
+    """An objective owns its scores, its starts, its local search, its bound and its default islands.
+
+    A score is a cost as the search sees it: an integer within ±2**61 that sorts as the cost does. Every
+    `order` here is in the search's own numbering, which `encoding` relates to the user's.
+    """
+
+    size: int  # cities or items, as the user counts them
+    user_code: tuple[UserCode, ...] = ()  # the user's Python that a score calls
+    has_edge_costs: ClassVar[bool]
+    has_bound: ClassVar[bool]
+    local_searches: ClassVar[tuple[str, ...]]  # the values that `local_search` may have
+    largest_exact: ClassVar[int]  # the largest size that `solve_exactly` is for
+    migration_mode: ClassVar[str]  # unless the user says otherwise
+
+    @property
+    @abstractmethod
+    def encoding(self) -> Encoding:
+        """The problem as the kernels see it. It is built on first use, since planning does not need it."""
+
+    # Scores.
+
+    @abstractmethod
+    def score(self, order: Cities) -> int: ...
+
+    @abstractmethod
+    def in_user_units(self, score: int) -> float:
+        """Turn a score into a cost, to within rounding."""
+
+    def exact_cost(self, score: int) -> float | None:
+        """Turn a score into a cost, or return `None` if the score does not tell it exactly."""
+        return self.in_user_units(score)
+
+    def mean_cost(self, scores: Sequence[int]) -> float:
+        return sum(map(self.in_user_units, scores)) / len(scores)
+
+    # Searching.
+
+    @abstractmethod
+    def first_tour(self) -> Cities:
+        """Return a tour at once, for a run that ends before its first epoch."""
+
+    def starts(self, init: str, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
+        """Write another starting tour into `order` at each step."""
+        return self.greedy_starts(order, rng, halt) if init == "greedy" else random_starts(order, rng)
+
+    @abstractmethod
+    def greedy_starts(self, order: Cities, rng: Random, halt: Halt) -> Iterator[None]: ...
+
+    @abstractmethod
+    def improver(self, local_search: str, mating: Mating, halt: Halt) -> Hook:
+        """Return a hook that improves `mating.child.order` in place, and returns its score."""
+
+    @abstractmethod
+    def solve_exactly(self, halt: Halt) -> tuple[Cities, bool]:
+        """Return the best tour, and whether it is proven. Only a halt can leave it unproven."""
+
+    @abstractmethod
+    def lower_bound(
+        self, seconds: float | None, halt: Halt, on_progress: Callable[[Bound], None] | None = None
+    ) -> Bound:
+        """Return the best bound that is proven in time. `on_progress` hears of each better one."""
+
+    # Defaults. `seconds` is the time that is left, or `None` with no limit.
+
+    @abstractmethod
+    def default_island(self, crossover: Operator, seconds: float | None) -> IslandPlan:
+        """Return the values for every key that the user leaves open on an island with this crossover."""
+
+    @abstractmethod
+    def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
+        """Return the islands for a user who lists none."""
+
+    def first_scales(self, workers: int, seconds: float | None) -> tuple[float, ...]:
+        """Return the sizes of the first rounds, as multiples of the default islands' populations."""
+        return ()
+
+    @abstractmethod
+    def migration_interval(self, islands: Sequence[IslandPlan], workers: int) -> int: ...
+
+    @property
+    def seconds_a_tour(self) -> float:
+        """A rough figure for the processor time that each tour adds to a round."""
+        return params.SECONDS_A_CITY * self.size + params.SECONDS_A_SQUARED_CITY * self.size**2
+
+
+def random_starts(order: Cities, rng: Random) -> Iterator[None]:
+    while True:
+        order[:] = np.arange(len(order))
+        shuffle(rng, order)
+        yield

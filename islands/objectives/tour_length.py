@@ -1,0 +1,148 @@
+"""The travelling-salesman objective: the sum of the costs of a tour's edges."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from islands.bounds.bound import Bound
+from islands.bounds.exact import best_cycle
+from islands.compiled import Cities, Hook
+from islands.compiled.halt import Halt
+from islands.compiled.random import Random, stream
+from islands.crossover.mating import Mating
+from islands.crossover.registry import crossover_traits
+from islands.encoding.costs import Kind, tour_cost
+from islands.encoding.encoding import Encoding, encode
+from islands.local_search.kicks import iterated_search
+from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
+from islands.objectives.base import Objective
+from islands.objectives.tour_improvement import bind_improver
+from islands.objectives.tour_starts import greedy_tours
+from islands.params import planning as params
+from islands.params.encoding import LARGEST_EXACT_TOUR
+from islands.params.local_search import QUICK_CITIES
+from islands.plan import IslandPlan, Operator
+from islands.problem.problem import Problem
+
+
+class TourLength(Objective):
+    has_edge_costs = True
+    has_bound = True
+    local_searches = ("none", "2-opt", "3-opt")
+    largest_exact = LARGEST_EXACT_TOUR
+    migration_mode = "move"
+
+    def __init__(self, source: Problem | Encoding) -> None:
+        """Workers and regions have only an encoding. That serves for everything but `lower_bound`."""
+        self._source = source
+        self._encoding = source if isinstance(source, Encoding) else None
+        self.size = len(source.user_index) if isinstance(source, Encoding) else source.size
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.encoding,)
+
+    @property
+    def encoding(self) -> Encoding:
+        if self._encoding is None:
+            assert isinstance(self._source, Problem)
+            self._encoding = encode(self._source)
+        return self._encoding
+
+    def score(self, order: Cities) -> int:
+        return tour_cost(self.encoding.costs, order)
+
+    def in_user_units(self, score: int) -> float:
+        return self.encoding.in_user_units(score)
+
+    def exact_cost(self, score: int) -> float | None:
+        if not self.encoding.is_exact or abs(cost := self.in_user_units(score)) >= 2**53:
+            return None
+        return cost
+
+    def mean_cost(self, scores: Sequence[int]) -> float:
+        return self.encoding.in_user_units(sum(scores) / len(scores))
+
+    def first_tour(self) -> Cities:
+        """Return a local optimum. Very many points are taken in their spatial order, which is free."""
+        encoding, costs = self.encoding, self.encoding.costs
+        order, is_small = np.arange(encoding.size, dtype=np.int32), encoding.size <= QUICK_CITIES
+        if is_small or costs.kind == Kind.MATRIX or costs.has_rules:
+            nearest_neighbour_tour(new_walk(costs, encoding.neighbours, stream(0), 0.0), order)
+            if is_small:
+                iterated_search(costs, encoding.neighbours, order, stream(0), Halt(), kicks=0)
+        return order
+
+    def greedy_starts(self, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
+        return greedy_tours(self.encoding, order, rng, halt)
+
+    def improver(self, local_search: str, mating: Mating, halt: Halt) -> Hook:
+        mating.memetic = local_search != "none"
+        return bind_improver(mating, local_search, halt)
+
+    def solve_exactly(self, halt: Halt) -> tuple[Cities, bool]:
+        return best_cycle(self.encoding), True
+
+    def lower_bound(
+        self, seconds: float | None, halt: Halt, on_progress: Callable[[Bound], None] | None = None
+    ) -> Bound:
+        from islands.bounds.proof import lower_bound
+
+        assert isinstance(self._source, Problem)
+        return lower_bound(
+            self._source, seconds=seconds, halt=halt, encoding=self._encoding, on_progress=on_progress
+        )
+
+    def default_island(self, crossover: Operator, seconds: float | None) -> IslandPlan:
+        return IslandPlan(
+            crossovers=(crossover,),
+            population=params.POPULATION,
+            bias=params.BIAS,
+            children=crossover_traits(crossover).brood,
+            replacement="parent",
+            init="greedy",
+            local_search="3-opt",
+            mutation_rate=0.0,
+        )
+
+    def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
+        count = workers
+        if seconds is None or workers == 1:
+            count *= math.ceil(params.FEWEST_UNTIMED_ISLANDS / workers)
+        tours = params.TOURS_ON_A_SMALL_PROBLEM if self._is_small else params.TOURS_ON_A_LARGE_PROBLEM
+        island = replace(
+            self.default_island("eax-single", seconds),
+            crossovers=("eax-single", "eax-block"),
+            count=count,
+            population=max(params.SMALLEST_DEFAULT_POPULATION, tours // count),
+        )
+        return (island,)
+
+    def first_scales(self, workers: int, seconds: float | None) -> tuple[float, ...]:
+        """Under a time limit, plan a pilot if there is time for more, or else a round that just fits."""
+        if seconds is None:
+            return params.SMALL_PROBLEM_SCALES if self._is_small else (1.0,)
+        (island,) = self.default_islands(workers, seconds)
+        affordable = seconds * workers / self.seconds_a_tour
+        if affordable >= params.PILOT_THRESHOLD:
+            tours = min(params.PILOT_TOURS, params.PILOT_SHARE * affordable)
+        else:
+            tours = params.FIRST_ROUND_SHARE * affordable
+        on_an_island = max(tours / island.count, params.FEWEST_TOURS_ON_AN_ISLAND)
+        return (round(min(1.0, on_an_island / island.population), 3),)
+
+    def migration_interval(self, islands: Sequence[IslandPlan], workers: int) -> int:
+        if not all(crossover_traits(island.crossover()).makes_edits for island in islands):
+            return params.SHORTEST_INTERVAL
+        for_size = min(self.size // params.CITIES_A_GENERATION, params.LONGEST_INTERVAL)
+        for_workers = 0
+        if workers > params.FEW_WORKERS:
+            longest = self.size // params.FEWEST_CITIES_A_GENERATION
+            for_workers = min(int(params.GENERATIONS_A_WORKER * workers), longest)
+        return max(params.SHORTEST_INTERVAL, for_size, for_workers)
+
+    @property
+    def _is_small(self) -> bool:
+        return self.size <= params.SMALL_PROBLEM

@@ -1,0 +1,70 @@
+"""An island's starting tours for a problem with edge costs, before local search."""
+
+import copy
+from collections.abc import Iterator
+
+import numpy as np
+
+from islands.compiled import Cities, kernel
+from islands.compiled.halt import Halt
+from islands.compiled.random import Random
+from islands.encoding.costs import Costs, distance, is_fixed
+from islands.encoding.encoding import Encoding
+from islands.encoding.neighbours import find_neighbours
+from islands.local_search.kicks import iterated_search
+from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
+from islands.objectives.assignment_start import pull_towards_assignment
+from islands.params.local_search import LARGEST_ASSIGNMENT, SKIP_NEAREST
+
+
+def greedy_tours(encoding: Encoding, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
+    """Write another randomised nearest-neighbour tour into `order` at each step."""
+    costs = encoding.costs
+    walk = new_walk(costs, encoding.neighbours, rng, SKIP_NEAREST)
+    opened = _opened_cycles(costs, order, rng, halt) if _has_free_ends(costs) else None
+    nearest_neighbour_tour(walk, order)
+    if costs.directed and costs.size <= LARGEST_ASSIGNMENT:
+        pull_towards_assignment(encoding, order, rng)
+    yield
+    while True:
+        if opened:
+            yield next(opened)
+        nearest_neighbour_tour(walk, order)
+        yield
+
+
+@kernel
+def _has_free_ends(costs: Costs) -> bool:
+    cheapest = 0
+    for city in range(costs.dummy_city):
+        cheapest = min(
+            cheapest, distance(costs, costs.dummy_city, city), distance(costs, city, costs.dummy_city)
+        )
+    return costs.dummy_city >= 0 and not is_fixed(costs, cheapest)
+
+
+@kernel
+def _longest_leg(costs: Costs, cycle: Cities) -> int:
+    """Return the position in `cycle` at which its longest edge ends."""
+    position, longest = 0, distance(costs, cycle[-1], cycle[0])
+    for i in range(1, len(cycle)):
+        leg = distance(costs, cycle[i - 1], cycle[i])
+        if leg > longest:
+            position, longest = i, leg
+    return position
+
+
+def _opened_cycles(costs: Costs, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
+    """Make paths by opening good cycles at their longest edge.
+
+    The best path often ends beside its start, which local search cannot reach by moving one end at a time.
+    """
+    closed = copy.copy(costs)
+    closed.size, closed.dummy_city = costs.dummy_city, -1
+    neighbours, cycle = find_neighbours(closed), order[:-1]
+    walk = new_walk(closed, neighbours, rng, SKIP_NEAREST)
+    while True:
+        nearest_neighbour_tour(walk, cycle)
+        iterated_search(closed, neighbours, cycle, rng, halt, kicks=0)
+        order[:] = np.append(np.roll(cycle, -_longest_leg(closed, cycle)), costs.dummy_city)
+        yield

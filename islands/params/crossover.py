@@ -1,0 +1,21 @@
+"""The effort that crossovers spend on a child."""
+
+# Children for each pair of parents. The number of generations hardly depends on it, and larger broods keep
+# more diversity. Those of `eax-single` cost least, and those of `eax-alpha` are much alike.
+EAX_SINGLE_BROOD, EAX_BLOCK_BROOD, EAX_RAND_BROOD, EAX_ALPHA_BROOD = 50, 30, 10, 5
+
+# With more cities than this outside the largest subtour, a merge costs more than judging the child first.
+COSTLY_MERGE_CITIES = 30
+# A subtour of up to this many cities has few places to be joined at, so it is searched thoroughly.
+SMALL_SUBTOUR = 30
+# The neighbours of each city that are tried, for a small subtour and for a larger one.
+SMALL_SUBTOUR_NEIGHBOURS, LARGE_SUBTOUR_NEIGHBOURS = 10, 5
+# When no neighbour is outside a subtour, so many of its cities are tried against every other city.
+SUBTOUR_SAMPLE = 8
+
+# The tabu search of `eax-block` ends after so many steps with no gain, and bans a move for up to so many.
+# A longer search would cost more than the merge that it shortens.
+TABU_PATIENCE, LONGEST_TABU = 20, 10
+
+# `erx-sensitivity` sums all costs up to this many, about 7,000 cities. Past it, sampled rows are as good.
+MOST_SENSITIVITY_TERMS = 50_000_000

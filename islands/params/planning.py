@@ -1,0 +1,56 @@
+"""How the planner chooses a method and a backend, and sizes the islands for a problem with edge costs."""
+
+# Crossovers and 3-opt need room for their cuts, so smaller problems are always solved exactly.
+SMALLEST_SEARCH = 5
+
+# Up to this many cities users expect the optimum, and more tours cost little.
+SMALL_PROBLEM = 1000
+# Tours on all the islands together. They reach the gaps of docs/performance.md.
+TOURS_ON_A_SMALL_PROBLEM, TOURS_ON_A_LARGE_PROBLEM = 300, 128
+# With no time limit a small problem gets two rounds, since a second try finds the optimum more often.
+SMALL_PROBLEM_SCALES = 0.5, 1.0
+# With no time limit there are at least this many islands, so that 1, 2 and 4 workers give the same tour.
+FEWEST_UNTIMED_ISLANDS = 4
+# Many workers get more tours in all, since a smaller island converges before its migrants arrive.
+SMALLEST_DEFAULT_POPULATION = 20
+
+# For an island that the user lists without a size: enough for EAX, and still quick for ERX with 3-opt.
+POPULATION = 50
+# A mild preference for short mates. EAX depends on diversity, which a strong one would spend.
+BIAS = 1.25
+# Half the paper's weight, which ends on shorter tours in configs/experiments/alpha.yaml.
+ALPHA = 0.5
+# The share of an island that migrates in an epoch. Moved elites are not lost, so it can be large.
+ELITE_SHARE = 1 / 4
+
+# Generations to an epoch. Migration must be frequent for small islands to act as one population.
+SHORTEST_INTERVAL = 5
+# EAX's generations are cheap and grow in number with the size, so epochs lengthen with it, up to a limit.
+CITIES_A_GENERATION, LONGEST_INTERVAL = 1000, 100
+# With more workers than this, the driver's time for each task would show unless epochs were longer.
+FEW_WORKERS = 8
+# So they get this many generations for each worker, but not so many that migration becomes rare.
+GENERATIONS_A_WORKER, FEWEST_CITIES_A_GENERATION = 1.5, 300
+
+# The processor time that each tour adds to a round, as measured on TSPLIB's larger problems.
+SECONDS_A_CITY, SECONDS_A_SQUARED_CITY = 1e-5, 2e-11
+# Under a time limit, a small first round gives a good tour early and times this machine on this problem.
+PILOT_TOURS = 24
+# A pilot pays only if at least this many tours could converge in time, and it takes this share of them.
+PILOT_THRESHOLD, PILOT_SHARE = 80, 1 / 7
+# Without a pilot, the first round aims at this share of the time, in case the machine is slower.
+FIRST_ROUND_SHARE = 0.7
+# Where fewer tours than these would converge in time, in all or on an island, regions do better.
+FEWEST_TOURS, FEWEST_TOURS_ON_AN_ISLAND = 18, 6
+
+# Below this many cities there would be too few regions to gain anything over whole tours.
+FEWEST_CITIES_FOR_REGIONS = 4000
+# From this many cities, whole tours converge so slowly that regions are the default.
+VERY_LARGE_PROBLEM = 150_000
+# The time estimate is too hopeful at that size, so it must allow this many times the fewest tours.
+VERY_LARGE_MARGIN = 6
+
+# A run this long repays Ray's start-up, because it can outlive a lost worker.
+RAY_WORTHY_SECONDS = 120.0
+# A shorter time limit would go mostly on Ray's start-up.
+SHORTEST_LIMIT_FOR_RAY = 10.0

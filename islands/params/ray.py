@@ -1,0 +1,31 @@
+"""How long the Ray backend waits, and when it gives a worker up."""
+
+# For a cluster to answer, and for a private Ray to start. Both take seconds when all is well.
+CONNECT_SECONDS, START_SECONDS = 30.0, 120.0
+# A process that is about to end waits only this long for Ray to shut down.
+EXITING_SECONDS = 0.15
+# No call to Ray blocks for longer, so that another thread can always close the session soon.
+LONGEST_BLOCK_SECONDS = 0.1
+
+# For a free CPU at the start. A run that has had workers has more to lose, and waits so many times longer.
+NO_CPU_SECONDS, NO_CPU_FACTOR = 30.0, 4
+# For a worker to be ready. A new node must compile the kernels and fetch the problem.
+PREPARE_SECONDS = 600.0
+# Once one worker is ready, the run waits this long for the others. Those that come later still join.
+STRAGGLER_SECONDS = 5.0
+# After so many failed starts in a row, new actors are asked for only once in so many seconds.
+FAILED_STARTS, RETRY_SECONDS = 3, 60.0
+# Looking for new workers asks the cluster, which is too slow to do in every epoch.
+REVIEW_SECONDS = 1.0
+
+# How often a busy worker is asked whether its task is running.
+HEARTBEAT_SECONDS = 2.0
+# A worker has hung after this long with no sign of life, or so many of the longest call of user code.
+SILENT_SECONDS, SILENT_CALLS = 30.0, 3
+# The user's code may also loop for ever. It has after this long, or so many of the longest call.
+NO_REPLY_SECONDS, NO_REPLY_CALLS = 90.0, 10
+
+# Edge tables that one worker sums. Up to so many workers, the driver is as fast as a tree.
+FAN_IN = 8
+# Arrays from this size stay in Ray's store, where the workers of a node share one copy.
+SHARED_ARRAY_BYTES = 1 << 20

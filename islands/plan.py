@@ -1,0 +1,138 @@
+"""What a run does, with every choice made.
+
+A `Config` is what the user asked for, and may leave any key open. The planner turns it into a `Plan`, which
+has no `None` in it, and each part of a run gets only its own section. docs/configuration.md explains the
+fields, which have the names of the keys.
+"""
+
+from dataclasses import dataclass
+
+from islands.params.planning import ALPHA
+from islands.user_code import UserCode
+
+Operator = str | UserCode
+"""The name of a built-in crossover or mutation, or the user's own function."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class IslandPlan:
+    """One kind of island, of which there are `count`."""
+
+    crossovers: tuple[Operator, ...]  # the main one, and then the one for the finish if there is one
+    population: int
+    bias: float
+    children: int
+    replacement: str
+    init: str
+    local_search: str
+    mutation_rate: float
+    count: int = 1
+    selection: str = "rank"
+    mutation: Operator = "inversion"
+    crossover_rate: float = 1.0
+    alpha: float = ALPHA
+    merge: str = "greedy"
+
+    def crossover(self, finishing: bool = False) -> Operator:
+        return self.crossovers[-1 if finishing else 0]
+
+    @property
+    def has_finish(self) -> bool:
+        return len(self.crossovers) > 1
+
+    @property
+    def user_code(self) -> tuple[UserCode, ...]:
+        return tuple(each for each in (*self.crossovers, self.mutation) if isinstance(each, UserCode))
+
+
+@dataclass(frozen=True)
+class MigrationPlan:
+    topology: str
+    interval: int
+    elites: int
+    mode: str
+    shares_edge_table: bool
+
+
+@dataclass(frozen=True)
+class RestartPlan:
+    enabled: bool
+    scales: tuple[float, ...]  # of the rounds that are planned so far
+    largest_scale: float  # that fits in memory
+
+
+@dataclass(frozen=True)
+class ArchipelagoPlan:
+    """Search with rounds of islands."""
+
+    islands: tuple[IslandPlan, ...]
+    migration: MigrationPlan
+    restarts: RestartPlan
+
+    @property
+    def tours(self) -> int:
+        return sum(island.count * island.population for island in self.islands)
+
+    @property
+    def most_workers(self) -> int:
+        """More than these would have nothing to do."""
+        return sum(island.count for island in self.islands)
+
+
+@dataclass(frozen=True)
+class RegionsPlan:
+    """Search by improving one tour, region by region."""
+
+    island: IslandPlan  # how a region is bred, but for its population
+    size: int
+    batch: int
+    populations: tuple[int, ...]  # of the sweeps that are planned so far
+
+    @property
+    def islands(self) -> tuple[IslandPlan, ...]:
+        return (self.island,)
+
+    @property
+    def most_workers(self) -> int:
+        return self.batch
+
+
+@dataclass(frozen=True)
+class ExactPlan:
+    """Solve the problem outright."""
+
+    islands: tuple[IslandPlan, ...] = ()
+    most_workers: int = 1
+
+
+SearchPlan = ArchipelagoPlan | RegionsPlan | ExactPlan
+
+
+@dataclass(frozen=True)
+class StopPlan:
+    """The stop rules. One that the user did not set has an infinite value, which is never reached."""
+
+    time_limit: float
+    epochs: float
+    children: float
+    stagnation: float
+    target: float
+    gap: float
+
+
+@dataclass(frozen=True)
+class RuntimePlan:
+    backend: str  # `local` or `ray`
+    workers: int
+    grows: bool  # whether it takes up more of a cluster's CPUs as they appear
+
+
+@dataclass(frozen=True)
+class Plan:
+    seed: int
+    search: SearchPlan
+    stop: StopPlan
+    proves_bound: bool
+    runtime: RuntimePlan
+    checkpoint_seconds: float
+    user_code: tuple[UserCode, ...]  # all that the workers call: the objective and the operators

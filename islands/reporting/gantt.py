@@ -1,0 +1,77 @@
+"""A schedule as a Gantt chart."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_hex
+
+from islands.problem.problem import Problem
+from islands.problem.schedule import Operation
+from islands.reporting.style import INK, label_axes, shortened
+
+MOST_BARS = 30_000
+MOST_VECTOR_BARS = 3000
+MOST_LABELLED_ROWS = 40
+SETUP_COLOUR = "#4a5560"
+_COLOURS = [to_hex(colormaps["tab20"](index)) for index in (*range(1, 20, 2), *range(0, 20, 2))]
+
+
+def type_colours(operations: Sequence[Operation]) -> dict[str, str]:
+    """Empty for a flow shop, where each job has a colour of its own."""
+    types = dict.fromkeys(operation.job_type for operation in operations if operation.job_type)
+    return {name: _COLOURS[index % len(_COLOURS)] for index, name in enumerate(types)}
+
+
+def machines_of(operations: Sequence[Operation]) -> list[tuple[str, int]]:
+    stages = {stage: index for index, stage in enumerate(dict.fromkeys(each.stage for each in operations))}
+    return sorted({(each.stage, each.machine) for each in operations}, key=lambda m: (stages[m[0]], m[1]))
+
+
+def draw_gantt(ax: Axes, problem: Problem, operations: Sequence[Operation]) -> None:
+    """Of a very long schedule, the first `MOST_BARS` operations to start."""
+    machines, by_type = machines_of(operations), type_colours(operations)
+    row = {machine: index for index, machine in enumerate(machines)}
+    drawn = sorted(operations, key=lambda operation: operation.start)[:MOST_BARS]
+    rows = np.array([row[each.stage, each.machine] for each in drawn])
+    setup, start, end = np.array([(each.setup, each.start, each.end) for each in drawn], float).T
+    by_job = {job: index for index, job in enumerate(dict.fromkeys(each.job for each in drawn))}
+    colours = [by_type.get(each.job_type) or _COLOURS[by_job[each.job] % len(_COLOURS)] for each in drawn]
+    _draw_bars(ax, rows, start, end, 0.8, colours)
+    set_up = setup < start
+    _draw_bars(ax, rows[set_up], setup[set_up], start[set_up], 0.3, [SETUP_COLOUR])
+    last = end.max() or 1.0
+    if not by_type and len(drawn) <= MOST_VECTOR_BARS / 5:
+        for operation, y in zip(drawn, rows, strict=True):
+            name = str(problem.ids[operation.job])
+            if operation.end - operation.start > last * 0.011 * (len(name) + 0.5):
+                x = (operation.start + operation.end) / 2
+                ax.text(x, y, name, ha="center", va="center", fontsize=7, color=INK, parse_math=False)
+    ax.set_xlim(0, last)
+    ax.set_ylim(len(machines) - 0.4, -0.6)
+    label_axes(ax, "time", "machine")
+    _label_rows(ax, machines)
+
+
+def _draw_bars(
+    ax: Axes, rows: np.ndarray, left: np.ndarray, right: np.ndarray, height: float, colours: list[str]
+) -> None:
+    top, bottom = rows - height / 2, rows + height / 2
+    corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)]).transpose(2, 0, 1)
+    dense = len(rows) > MOST_VECTOR_BARS
+    bars = PolyCollection(
+        list(corners), facecolors=colours, edgecolors="white", linewidths=0 if dense else 0.3
+    )
+    bars.set_rasterized(dense)
+    ax.add_collection(bars)
+
+
+def _label_rows(ax: Axes, machines: list[tuple[str, int]]) -> None:
+    counts = Counter(stage for stage, _ in machines)
+    labels = [shortened(stage) + (f" · {number}" if counts[stage] > 1 else "") for stage, number in machines]
+    every = len(machines) // MOST_LABELLED_ROWS + 1
+    ax.set_yticks(range(0, len(machines), every), labels[::every], parse_math=False)
+    ax.grid(visible=False, axis="y")

@@ -1,0 +1,40 @@
+"""A result on a Matplotlib axis."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from islands.errors import InputError
+from islands.problem.problem import Problem
+from islands.problem.schedule import Scheduler
+from islands.reporting.curves import Line, draw_progress
+from islands.reporting.gantt import draw_gantt
+from islands.reporting.layout import lay_out
+from islands.reporting.maps import draw_tour
+
+KINDS = ("auto", "tour", "progress")
+
+
+def plot_result(
+    problem: Problem, order: ArrayLike, history: Sequence[Line], ax: Axes | None = None, kind: str = "auto"
+) -> Axes:
+    """Draw the tour, a Gantt chart for a schedule, or the cost over time when there is neither."""
+    if kind not in KINDS:
+        raise InputError(f"kind: {kind!r} is not a choice; choose from {', '.join(KINDS)}")
+    scheduler = problem.objective if isinstance(problem.objective, Scheduler) else None
+    layout = None if kind == "progress" else lay_out(problem)
+    if kind == "tour" and layout is None and scheduler is None:
+        raise InputError(f"{problem.name}: a sequence with only an objective has no map; use kind='progress'")
+    if ax is None:
+        from matplotlib import pyplot  # it starts a window system, which a caller's own axis does not need
+
+        ax = pyplot.subplots()[1]
+    if layout is not None:
+        draw_tour(ax, problem, layout, np.asarray(order))
+    elif scheduler and kind != "progress":
+        draw_gantt(ax, problem, scheduler.schedule(order))
+    else:
+        draw_progress(ax, history)
+    return ax

@@ -1,0 +1,176 @@
+"""The report of one run."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from islands.driver import result
+from islands.errors import InputError
+from islands.formats.tours import read_tour
+from islands.problem.problem import Problem
+from islands.problem.schedule import Operation, Scheduler
+from islands.reporting import curves, gantt, maps
+from islands.reporting.digest import Digest, digest_progress
+from islands.reporting.layout import Layout, lay_out
+from islands.reporting.migration import MOST_NODES, draw_migration
+from islands.reporting.page import chart, picture, render
+from islands.reporting.stored import read_object
+from islands.reporting.style import PALETTE, colour, shortened, thinned
+from islands.storage.run_folder import BEST, CONFIG, PROGRESS, RESULT
+from islands.storage.saved_run import SavedRun, read_run
+
+MOST_LISTED_CITIES = 1000
+MOST_LISTED_ISLANDS = 256
+MOST_ISLAND_POINTS = 25_000  # in a chart
+MOST_COUNTED_EDGES = 4_000_000
+MOST_CONFIG_CHARACTERS = 50_000
+MOST_EVENTS = 50
+
+
+def run_page(folder: Path) -> str:
+    digest = digest_progress(folder / PROGRESS)
+    outcome = read_object(folder / RESULT, result.FORMAT) if (folder / RESULT).exists() else None
+    last = digest.lines[-1] if digest.lines else None
+    if outcome and last and last["epoch"] > outcome["epochs"]:  # it has been resumed since
+        outcome = None
+    try:
+        saved, trouble = read_run(folder), None
+    except InputError as error:
+        saved, trouble = None, str(error).removeprefix(f"{folder}: ")
+    islands = outcome["islands"] if outcome else digest.detailed[-1]["islands"] if digest.detailed else []
+    colours, legend = _island_colours(islands)
+    return render(
+        "run.html",
+        name=saved.problem.name if saved else outcome["problem"] if outcome else folder.resolve().name,
+        description=saved.problem.description if saved else "",
+        outcome=outcome,
+        last=last,
+        saved=saved,
+        trouble=trouble,
+        optimum_gap=_optimum_gap(saved, outcome["cost"] if outcome else last["best"] if last else None),
+        **_solution(saved, folder),
+        **_progress(digest, colours),
+        islands=list(zip(islands, colours, strict=True))[:MOST_LISTED_ISLANDS],
+        island_count=len(islands),
+        legend=legend,
+        credits=_credits(digest, islands),
+        events=digest.events[-MOST_EVENTS:],
+        config=_config_text(folder / CONFIG),
+    )
+
+
+def _optimum_gap(saved: SavedRun | None, cost: float | None) -> float | None:
+    optimum = saved.problem.optimum if saved else None
+    return round(100 * (cost - optimum) / abs(optimum), 7) if optimum and cost is not None else None
+
+
+def _best_order(saved: SavedRun, folder: Path) -> np.ndarray | None:
+    """While a run goes on, its tour file is ahead of its checkpoint."""
+    try:
+        return read_tour(folder / BEST, saved.problem)
+    except InputError:
+        return saved.best
+
+
+def _solution(saved: SavedRun | None, folder: Path) -> dict[str, Any]:
+    parts: dict[str, Any] = dict.fromkeys(("tour", "schedule", "edges", "sequence"))
+    if saved is None or (order := _best_order(saved, folder)) is None:
+        return parts
+    problem = saved.problem
+    names = [shortened(str(name), 100) for name in problem.tour_ids(order[:MOST_LISTED_CITIES])]
+    parts["sequence"] = {"names": names, "more": problem.size - len(names)}
+    if isinstance(problem.objective, Scheduler):
+        parts["schedule"] = _schedule(problem, problem.objective.schedule(order))
+    elif layout := lay_out(problem):
+        image = picture(lambda ax: maps.draw_tour(ax, problem, layout, order), "The best tour")
+        parts["tour"] = {"image": image, "note": layout.note, "closed": problem.closed}
+        parts["edges"] = _edges(saved, layout)
+    return parts
+
+
+def _schedule(problem: Problem, operations: list[Operation]) -> dict[str, Any]:
+    height = min(1.0 + 0.28 * len(gantt.machines_of(operations)), 10)
+    return {
+        "image": chart(lambda ax: gantt.draw_gantt(ax, problem, operations), "Gantt chart", (10, height)),
+        "types": list(gantt.type_colours(operations).items())[:60],
+        "setup": gantt.SETUP_COLOUR if any(each.setup < each.start for each in operations) else None,
+        "shown": gantt.MOST_BARS if len(operations) > gantt.MOST_BARS else None,
+    }
+
+
+def _edges(saved: SavedRun, layout: Layout) -> dict[str, Any] | None:
+    population = saved.population()
+    if len(population) < 2:
+        return None
+    tours = population[:: len(population) * saved.problem.size // MOST_COUNTED_EDGES + 1]
+    tails, heads, shares = maps.edge_shares(saved.problem, tours)
+    counts = np.bincount(maps.band_of(shares), minlength=len(maps.BANDS)).tolist()
+    return {
+        "image": picture(
+            lambda ax: maps.draw_edge_shares(ax, layout, tails, heads, shares), "Edge frequencies"
+        ),
+        "bands": list(zip(maps.BANDS, counts, strict=True)),
+        "counted": len(tours),
+        "tours": len(population),
+    }
+
+
+def _island_colours(islands: list[dict[str, Any]]) -> tuple[list[str], list[tuple[str, str]]]:
+    """A colour for each island and their legend: by island while there are enough, then by crossover."""
+    if len(islands) <= len(PALETTE):
+        labels = [f"{index} · {island['crossover']}" for index, island in enumerate(islands)]
+    else:
+        labels = [island["crossover"] for island in islands]
+    legend = {label: colour(index) for index, label in enumerate(dict.fromkeys(labels))}
+    return [legend[label] for label in labels], list(legend.items())
+
+
+def _progress(digest: Digest, colours: list[str]) -> dict[str, Any]:
+    parts: dict[str, Any] = dict.fromkeys(("overall", "island_best", "island_mean", "entropy", "migration"))
+    if any(line["best"] is not None for line in digest.lines):
+        parts["overall"] = chart(lambda ax: curves.draw_progress(ax, digest.lines), "Cost over time")
+        if lines := [line for line in digest.detailed if len(line["islands"]) == len(colours)]:
+            for key in ("best", "mean"):
+                parts[f"island_{key}"] = _island_chart(lines, key, colours, digest.lines[-1]["best"])
+    if any(line.get("entropy") is not None for line in digest.lines):
+        parts["entropy"] = chart(lambda ax: curves.draw_entropy(ax, digest.lines), "Edge entropy over time")
+    if sent := {
+        route: tours for route, tours in digest.migrations.items() if tours and max(route) < len(colours)
+    }:
+        image = chart(lambda ax: draw_migration(ax, sent, colours), "Migration graph")
+        parts["migration"] = {
+            "image": image,
+            "tours": sum(sent.values()),
+            "is_graph": len(colours) <= MOST_NODES,
+        }
+    return parts
+
+
+def _island_chart(lines: list[dict[str, Any]], key: str, colours: list[str], best: float | None) -> str:
+    every = len(colours) // 1000 + 1
+    lines = [lines[index] for index in thinned(len(lines), MOST_ISLAND_POINTS * every // len(colours))]
+    costs = np.array([curves.column(line["islands"][::every], key) for line in lines])
+    seconds = curves.column(lines, "seconds")
+    return chart(
+        lambda ax: curves.draw_islands(ax, seconds, costs, colours[::every], best or None),
+        f"The {key} cost of each island over time",
+    )
+
+
+def _credits(digest: Digest, islands: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Crossovers that never found a new best are listed too."""
+    seen = [island["crossover"] for line in digest.detailed for island in line["islands"]]
+    names = dict.fromkeys([*seen, *(island["crossover"] for island in islands), *digest.savings])
+    saved = sum(digest.savings.values()) or 1
+    rows = [
+        {"name": name, "bests": digest.improvements[name], "share": 100 * digest.savings.get(name, 0) / saved}
+        for name in names
+    ]
+    return sorted(rows, key=lambda row: -row["share"])
+
+
+def _config_text(path: Path) -> str:
+    text = path.read_text("utf-8", "replace") if path.exists() else ""
+    cut = len(text) > MOST_CONFIG_CHARACTERS
+    return text[:MOST_CONFIG_CHARACTERS] + f"\n… the rest is in {CONFIG}" if cut else text

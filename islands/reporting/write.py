@@ -1,0 +1,43 @@
+"""From the folder of a run or an experiment to one HTML file."""
+
+from pathlib import Path
+
+from islands.errors import InputError
+from islands.reporting.stored import EXPERIMENT
+from islands.storage.atomic import replacing
+from islands.storage.run_folder import PROGRESS, RESULT
+
+
+def write_report(folder: Path, path: Path | None = None) -> Path:
+    if not folder.is_dir():
+        cause = "is a file" if folder.exists() else "no such folder"
+        raise InputError(f"{folder}: {cause}; name the folder of a run or an experiment")
+    path = path or folder
+    path = path / "report.html" if path.is_dir() else path
+    if path.exists() and path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: exists and is not an HTML file; choose another --out")
+    try:
+        page = _page(folder)
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{folder}: its files are not as islands wrote them ({error!r})") from error
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as file:
+            file.write(page.encode(errors="replace"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}; choose another --out") from None
+    return path
+
+
+def _page(folder: Path) -> str:
+    if (folder / EXPERIMENT).exists():
+        from islands.reporting.experiment_page import experiment_page
+
+        return experiment_page(folder)
+    if (folder / PROGRESS).exists() or (folder / RESULT).exists() or any(folder.glob("checkpoint*.npz")):
+        from islands.reporting.run_page import run_page
+
+        return run_page(folder)
+    raise InputError(f"{folder}: holds neither a run nor an experiment")

@@ -1,0 +1,82 @@
+"""A problem's fields as JSON values and plain arrays, for checkpoints."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from islands.errors import InputError
+from islands.problem.constraints import Constraints
+from islands.problem.metrics import Metric
+from islands.problem.problem import Problem
+from islands.problem.sequence_cost import State
+from islands.problem.source_table import SourceTable
+
+FORMAT = 1
+_ARRAYS = ("points", "matrix", "initial_tour", "display_points")
+_OBJECTIVE = "objective_"
+
+
+def problem_state(problem: Problem) -> State:
+    """Return all of the problem but a Python objective's code."""
+    fields = vars(problem)
+    rules, ids, table = fields["constraints"], fields["ids"], fields["table"]
+    values = {
+        "format": FORMAT,
+        "name": fields["name"],
+        "metric": fields["metric"] and fields["metric"].value,
+        "optimum": fields["optimum"],
+        "notes": list(fields["notes"]),
+        "open": rules.open,
+        "start": rules.start,
+        "end": rules.end,
+    }
+    arrays = {name: np.asarray(fields[name]) for name in _ARRAYS if fields[name] is not None}
+    arrays["fixed"] = np.array(rules.fixed, np.int32).reshape(-1, 2)
+    arrays["forbidden"] = np.array(rules.forbidden, np.int32).reshape(-1, 2)
+    if isinstance(ids, range):
+        values["id_range"] = [ids.start, ids.stop, ids.step]
+    else:
+        arrays["ids"] = _bytes(json.dumps(list(ids)))
+    if table is not None:
+        values["header"] = list(table.header)
+        arrays |= {f"column_{i}": _bytes(column) for i, column in enumerate(table.packed_columns)}
+    if fields["objective"] is not None:
+        values["objective"], own = fields["objective"].to_state()
+        arrays |= {_OBJECTIVE + name: array for name, array in own.items()}
+    return values, arrays
+
+
+def problem_from_state(state: State, function: Any = None) -> Problem:
+    """`function` is the Python objective, if the caller has passed it again."""
+    values, arrays = state
+    if values["format"] > FORMAT:
+        raise InputError(f"the problem is stored in format {values['format']}; upgrade islands to read it")
+    edges = arrays["fixed"].tolist(), arrays["forbidden"].tolist()
+    fields: dict[str, Any] = {name: arrays.get(name) for name in _ARRAYS}
+    fields |= {
+        "name": values["name"],
+        "metric": values["metric"] and Metric(values["metric"]),
+        "optimum": values["optimum"],
+        "notes": tuple(values["notes"]),
+        "constraints": Constraints(values["open"], values["start"], values["end"], *edges),
+        "ids": tuple(json.loads(_text(arrays["ids"]))) if "ids" in arrays else range(*values["id_range"]),
+    }
+    if "header" in values:
+        columns = (_text(arrays[f"column_{i}"]) for i in range(len(values["header"])))
+        fields["table"] = SourceTable(tuple(values["header"]), tuple(columns))
+    if "objective" in values:
+        from islands.objectives.registry import objective_from_state
+
+        own = {key.removeprefix(_OBJECTIVE): a for key, a in arrays.items() if key.startswith(_OBJECTIVE)}
+        given = {} if function is None else {"reference": function}
+        fields["objective"] = objective_from_state(values["objective"] | given, own)
+    return Problem(**fields)
+
+
+def _bytes(text: str) -> np.ndarray:
+    return np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
+
+
+def _text(array: np.ndarray) -> str:
+    return array.tobytes().decode(errors="surrogatepass")

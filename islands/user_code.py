@@ -1,0 +1,190 @@
+"""The user's own functions: finding one by `module:name`, and sending it to another process."""
+
+import hashlib
+import importlib
+import importlib.machinery
+import importlib.util
+import os
+import pickle
+import site
+import sys
+import sysconfig
+import threading
+from collections.abc import Callable
+from pathlib import Path, PurePath
+from types import ModuleType
+from typing import Any
+
+from islands.errors import InputError
+
+# Importing changes `sys.path`, and pickling by value changes cloudpickle's own registry.
+_lock = threading.RLock()
+
+
+def is_reference(text: str) -> bool:
+    """Whether `text` is `module:name`, perhaps with a folder before it, as in `ops/mine.py:cross`."""
+    _, module, name = _split(text)
+    return bool(module) and all(part.isidentifier() for part in name.split("."))
+
+
+def anchor(reference: str, folder: Path | None = None) -> str:
+    """Add its module's folder to `reference`, if that is `folder` or the current one. It runs no code."""
+    within, module, name = _split(reference)
+    for base in (folder, Path()):
+        if module and base is not None and _find(module, home := (base / within).resolve()):
+            return f"{home / module}:{name}"
+    return reference
+
+
+def describe(function: Any) -> str:
+    """Return the name to show: a built-in's own, or `module:name` with no folder for the user's code."""
+    if isinstance(function, UserCode):
+        function = function.source
+    if isinstance(function, str):
+        return "{1}:{2}".format(*_split(function)) if is_reference(function) else function
+    named = function if hasattr(function, "__name__") else type(function)
+    return f"{getattr(named, '__module__', 'python')}:{named.__name__}"
+
+
+class UserCode:
+    """A callable that can be pickled, also for a node that does not have the user's files."""
+
+    def __init__(self, source: str | Callable[..., Any]) -> None:
+        self.reference = anchor(source) if isinstance(source, str) else None
+        self.function = _load(anchor(source)) if isinstance(source, str) else source
+
+    @property
+    def source(self) -> str | Callable[..., Any]:
+        """What a configuration holds for it."""
+        return self.reference or self.function
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.function(*arguments)
+
+    def check_can_be_sent(self) -> None:
+        """Raise `InputError` if no worker in another process could get this function."""
+        self.__getstate__()
+
+    def can_be_sent(self) -> bool:
+        try:
+            self.check_can_be_sent()
+        except InputError:
+            return False
+        return True
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {"reference": self.reference, "path": [str(Path(entry).resolve()) for entry in sys.path]}
+        try:
+            return state | {"code": _by_value(self.function, _own_modules())}
+        except Exception:  # it uses, say, a lock or a connection: let the worker import its own
+            if self.reference:
+                return state | {"code": None}
+        try:
+            return state | {"code": _by_value(self.function, [])}
+        except Exception as error:
+            raise InputError(
+                f"{describe(self)} cannot be sent to Ray workers ({one_line(error)}); use the local backend"
+            ) from error
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        with _lock:
+            sys.path += [entry for entry in state["path"] if entry not in sys.path]
+        self.reference = state["reference"]
+        self.function = pickle.loads(state["code"]) if state["code"] else _load(state["reference"])
+
+
+def _split(reference: str) -> tuple[PurePath, str, str]:
+    place, _, name = reference.rpartition(":")
+    path = PurePath(place)
+    return path.parent, path.name.removesuffix(".py"), name
+
+
+def _find(module: str, folder: Path) -> importlib.machinery.ModuleSpec | None:
+    importlib.invalidate_caches()  # the file may be newer than the last look at its folder
+    return importlib.machinery.PathFinder.find_spec(module.partition(".")[0], [str(folder)])
+
+
+def _load(reference: str) -> Callable[..., Any]:
+    if not is_reference(reference):
+        raise InputError(f"{reference!r} is not of the form module:name")
+    folder, module, name = _split(reference)
+    try:
+        with _lock:
+            found: Any = _import(module, Path(folder))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{describe(reference)}: cannot import {module}: {one_line(error)}") from error
+    for part in name.split("."):
+        if not hasattr(found, part):
+            raise InputError(f"{describe(reference)}: module {module} has no {name}")
+        found = getattr(found, part)
+    if not callable(found):
+        raise InputError(f"{describe(reference)}: {name} is a {type(found).__name__}, not a function")
+    return found
+
+
+def _import(module: str, folder: Path) -> ModuleType:
+    spec = _find(module, folder) if folder.is_absolute() else None
+    if spec is None:  # installed, or the run was moved to a machine where the folder is another
+        return importlib.import_module(module)
+    sys.path.insert(0, str(folder))
+    try:
+        loaded = sys.modules.get(spec.name)
+        if loaded and spec.origin and getattr(loaded, "__file__", None) != spec.origin:
+            module = _import_namesake(spec.name, spec.origin) + module.removeprefix(spec.name)
+        return importlib.import_module(module)
+    finally:
+        sys.path.remove(str(folder))
+        if str(folder) not in sys.path:  # the function may import its neighbours when it is called
+            sys.path.append(str(folder))
+
+
+def _import_namesake(name: str, file: str) -> str:
+    """Import a file whose module name is taken, and return the name that it gets."""
+    alias = f"{name}_{hashlib.sha256(file.encode()).hexdigest()[:8]}"
+    if alias not in sys.modules:
+        spec = importlib.util.spec_from_file_location(alias, file)
+        assert spec and spec.loader
+        sys.modules[alias] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[alias])
+        except BaseException:
+            del sys.modules[alias]
+            raise
+    return alias
+
+
+def _own_modules() -> list[ModuleType]:
+    """Return those of the loaded modules that are the user's files, and not installed."""
+    installed = (
+        sysconfig.get_path("stdlib"),
+        *site.getsitepackages(),
+        site.getusersitepackages(),
+        f"{Path(__file__).parent}{os.sep}",
+    )
+    own = []
+    for name, module in list(sys.modules.items()):
+        file = vars(module).get("__file__") if type(module) is ModuleType else None
+        is_source = isinstance(file, str) and file.endswith(".py") and module.__name__ == name
+        if is_source and not str(file).startswith(installed) and "site-packages" not in str(file):
+            own.append(module)
+    return own
+
+
+def _by_value(function: Callable[..., Any], modules: list[ModuleType]) -> bytes:
+    """Return a pickle that holds whatever `function` uses of `modules`, in place of their names."""
+    import cloudpickle
+
+    with _lock:
+        registered = cloudpickle.list_registry_pickle_by_value()
+        added = [module for module in modules if module.__name__ not in registered]
+        for module in added:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            return cloudpickle.dumps(function)
+        finally:
+            for module in added:
+                cloudpickle.unregister_pickle_by_value(module)
+
+
+def one_line(error: BaseException) -> str:
+    return " ".join(f"{type(error).__name__}: {error}".split())

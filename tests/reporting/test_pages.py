@@ -1,0 +1,147 @@
+import json
+import re
+
+import numpy as np
+import pytest
+import yaml
+
+import islands
+from islands.reporting.digest import digest_progress
+from islands.reporting.write import write_report
+
+MARKUP = '"></title></svg></pre><script>alert(1)</script><marquee>$\\x$ {{7*7}} 東京'
+THREE = [{"crossover": name, "population": 8} for name in ("erx", "eax-rand", "eax-alpha")]
+RUN_CHARTS = [
+    *("The best tour", "Edge frequencies", "Cost over time", "Edge entropy over time"),
+    *("The best cost of each island over time", "The mean cost of each island over time", "Migration graph"),
+]
+
+
+def points(count):
+    return np.random.default_rng(1).random((count, 2))
+
+
+def run(problem, folder, callback=None, **config):
+    values = {"seed": 1, "out": str(folder), "runtime": {"backend": "local", "workers": 1}} | config
+    return islands.run(values, problem=problem, callback=callback)
+
+
+@pytest.mark.parametrize("width", [360, 1200])
+def test_a_run_has_every_chart_and_its_names_stay_text(tmp_path, browse, width):
+    ids = [MARKUP, "x" * 300, *map(str, range(198))]
+    problem = islands.Problem.from_points(points(200), ids=ids, name=MARKUP)
+    result = run(problem, tmp_path / "run", islands=THREE, stop={"epochs": 3})
+    page = browse(write_report(tmp_path / "run"), width)
+    assert page["drawn"] == RUN_CHARTS
+    assert page["text"].count(MARKUP) == 2
+    assert f"{result.cost:.8g}" in page["text"]
+    assert "crossover: eax-alpha" in page["text"]
+    shares = [float(share) for share in re.findall(r"([\d.]+)% \d+ new best", page["text"])]
+    assert len(shares) == 3
+    assert sum(shares) == pytest.approx(100, abs=0.2)
+
+
+def test_a_schedule_gets_a_gantt_chart(cli, tmp_path, browse):
+    cli("generate", "assembly-line", 40, "--out", "line.yaml")
+    line = yaml.safe_load((tmp_path / "line.yaml").read_text())
+    line["stages"][0]["name"] = "<marquee>$\\x$"
+    (tmp_path / "line.yaml").write_text(yaml.dump(line))
+    assert cli("solve", "line.yaml", "--epochs", 2, "--seed", 1, "--out", "run").code == 0
+    page = browse(tmp_path / cli("report", "run", "--json").json["report"], 360)
+    assert page["drawn"][0] == "Gantt chart"
+    assert "<marquee>$\\x$ · 2" in page["text"]
+
+
+@pytest.mark.parametrize("width", [360, 1200])
+def test_an_experiment_has_tables_bands_and_time_to_target(cli, tmp_path, browse, width):
+    experiment = {
+        "title": MARKUP,
+        "problems": [{"generate": "uniform", "size": 80, "name": MARKUP}],
+        "seeds": 7,
+        "stop": {"epochs": 4},
+        "variants": {
+            MARKUP: {"islands": THREE},
+            "pmx": {"islands": [{"crossover": "pmx", "population": 4, "local_search": "none"}]},
+        },
+    }
+    (tmp_path / "e.yaml").write_text(yaml.dump(experiment))
+    summary = cli("compare", "e.yaml", "--out", "out", "--workers", 1, "--json").json
+    page = browse(write_report(tmp_path / "out"), width)
+    assert len(page["drawn"]) == 4
+    assert {"Convergence, by seconds", "Time to target, in seconds"} < set(page["drawn"])
+    assert f"“{MARKUP}” is better than “pmx”" in page["text"]
+    assert f"{summary['summary'][1]['best']:,}" in page["text"]
+
+
+def test_a_run_that_is_still_going(tmp_path):
+    pages = []
+
+    def report(progress):
+        if progress.epoch == 3:
+            pages.append(write_report(tmp_path / "run").read_text())
+
+    run(islands.Problem.from_points(points(200)), tmp_path / "run", report, islands=THREE, stop={"epochs": 4})
+    assert "still going" in pages[0]
+    assert 'alt="The best tour"' in pages[0]
+    assert "still going" not in write_report(tmp_path / "run").read_text()
+
+
+@pytest.mark.parametrize(
+    ("problem", "config", "part"),
+    [
+        (islands.Problem.from_points([[1, 1]]), {}, "tour"),
+        (islands.Problem.from_points(np.zeros((30, 3))), {}, "tour"),
+        (islands.Problem.from_matrix(points(450).reshape(30, 30) - 1), {}, "edges"),
+        (islands.Problem.from_matrix(np.ones((2, 2))), {}, "tour"),
+        (islands.Problem.from_objective(lambda order: order[0] - order[-1], 20), {}, "order"),
+        (
+            islands.Problem.from_points(points(600)),
+            {"method": "regions", "regions": {"size": 200}},
+            "progress",
+        ),
+        (islands.Problem.from_points(points(50)), {"islands": [{"count": 30, "population": 4}]}, "migration"),
+        (islands.Problem.from_points(points(50)), {"stop": {"epochs": 0}}, "tour"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_every_kind_of_run_has_a_report(tmp_path, problem, config, part):
+    run(problem, tmp_path / "run", **{"stop": {"epochs": 2}} | config)
+    assert f'<section id="{part}"' in write_report(tmp_path / "run").read_text()
+
+
+def test_a_long_log_is_sampled_for_curves_and_counted_in_full(tmp_path):
+    run(islands.Problem.from_points(points(50)), tmp_path / "run", islands=THREE, stop={"epochs": 2})
+    log = tmp_path / "run/progress.jsonl"
+    line = json.loads(log.read_text().splitlines()[-1])
+    with log.open("w") as file:
+        for epoch in range(1, 100_001):
+            line |= {"epoch": epoch, "seconds": epoch / 10, "best": 200_000 - epoch, "found_by": epoch % 2}
+            print(json.dumps(line | {"migrations": [[0, 1, 2]]}), file=file)
+        file.write('{"epoch": 100001, "sec')
+    digest = digest_progress(log)
+    assert (digest.lines[0]["epoch"], digest.lines[-1]["epoch"]) == (1, 100_000)
+    assert digest.improvements == {"erx": 50_000, "eax-rand": 49_999}
+    assert digest.migrations == {(0, 1): 200_000}
+    assert write_report(tmp_path / "run").stat().st_size < 1_000_000
+
+
+def test_random_tours_of_100_000_cities_stay_under_5_mb(tmp_path):
+    island = {"crossover": "ox", "population": 4, "init": "random", "local_search": "none"}
+    run(islands.Problem.from_points(points(100_000)), tmp_path / "run", islands=[island], stop={"epochs": 1})
+    page = write_report(tmp_path / "run")
+    assert page.read_text().count('class="map"') == 2
+    assert page.stat().st_size < 5_000_000
+
+
+def test_what_is_not_a_run_is_refused_and_a_damaged_run_gives_what_is_left(cli, tmp_path):
+    assert "no such folder" in cli("report", "run").refusal
+    assert "neither" in cli("report", ".").refusal
+    run(islands.Problem.from_points(points(50)), tmp_path / "run", islands=THREE, stop={"epochs": 2})
+    assert "not an HTML file" in cli("report", "run", "--out", "run/result.json").refusal
+    for checkpoint in (tmp_path / "run").glob("checkpoint*"):
+        checkpoint.write_bytes(b"")
+    assert cli("report", "run", "--out", "page.html").code == 0
+    assert "cannot be drawn" in (tmp_path / "page.html").read_text()
+    assert "Migration graph" in (tmp_path / "page.html").read_text()
+    (tmp_path / "run/result.json").write_text('{"format": 99}')
+    assert "newer" in cli("report", "run").refusal

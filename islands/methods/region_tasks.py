@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from islands.backends.protocol import InlineBackend, Worker
 from islands.compiled import Cities, Flags
 from islands.compiled.halt import Halt
@@ -11,7 +9,7 @@ from islands.compiled.random import stream
 from islands.encoding.costs import tour_cost
 from islands.encoding.region import RegionProblem, region_problem
 from islands.local_search.kicks import iterated_search
-from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
+from islands.local_search.single_tour import single_tour
 from islands.methods.island_search import IslandSearch
 from islands.methods.search import Budget
 from islands.objectives.tour_length import TourLength
@@ -39,15 +37,7 @@ class Improvement:
 
 
 def starting_tour(seed: int, warm_start: Cities | None, worker: Worker) -> Cities:
-    """The warm start or a nearest-neighbour tour, after local search."""
-    encoding, rng = worker.objective.encoding, stream(seed)
-    order = np.empty(encoding.size, np.int32)
-    if warm_start is None:
-        nearest_neighbour_tour(new_walk(encoding.costs, encoding.neighbours, rng, 0.0), order)
-    else:
-        order[:] = warm_start
-    iterated_search(encoding.costs, encoding.neighbours, order, rng, worker.halt, kicks=0)
-    return order
+    return single_tour(worker.objective.encoding, stream(seed), worker.halt, start=warm_start)
 
 
 def improve_regions(regions: list[Region], island: IslandPlan, worker: Worker) -> list[Improvement]:

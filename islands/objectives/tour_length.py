@@ -16,8 +16,7 @@ from islands.crossover.mating import Mating
 from islands.crossover.registry import crossover_traits
 from islands.encoding.costs import Kind, tour_cost
 from islands.encoding.encoding import Encoding, encode
-from islands.local_search.kicks import iterated_search
-from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
+from islands.local_search.single_tour import single_tour
 from islands.objectives.base import Objective
 from islands.objectives.tour_improvement import bind_improver
 from islands.objectives.tour_starts import greedy_tours
@@ -67,13 +66,10 @@ class TourLength(Objective):
 
     def first_tour(self) -> Cities:
         """Return a local optimum. Very many points are taken in their spatial order, which is free."""
-        encoding, costs = self.encoding, self.encoding.costs
-        order, is_small = np.arange(encoding.size, dtype=np.int32), encoding.size <= QUICK_CITIES
+        costs, is_small = self.encoding.costs, self.encoding.size <= QUICK_CITIES
         if is_small or costs.kind == Kind.MATRIX or costs.has_rules:
-            nearest_neighbour_tour(new_walk(costs, encoding.neighbours, stream(0), 0.0), order)
-            if is_small:
-                iterated_search(costs, encoding.neighbours, order, stream(0), Halt(), kicks=0)
-        return order
+            return single_tour(self.encoding, stream(0), Halt(), improve=is_small)
+        return np.arange(costs.size, dtype=np.int32)
 
     def greedy_starts(self, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
         return greedy_tours(self.encoding, order, rng, halt)

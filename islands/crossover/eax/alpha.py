@@ -6,11 +6,11 @@ so that the diversities add up to zero as equation 4 intends.
 
 import numpy as np
 
-from islands.compiled import Cities, Floats, Hook, Struct, kernel
+from islands.compiled import Floats, Hook, Struct, kernel
 from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
-from islands.crossover.eax.cycles import Cycles, cycle, split
+from islands.crossover.eax.cycles import Cycles, a_less_b, cycle, split
 from islands.crossover.mating import Mating, Outcome, parents
-from islands.tour.edge_table import EdgeTable, frequency
+from islands.tour.edge_table import frequency
 
 
 class Alpha(Struct):
@@ -25,21 +25,11 @@ def bind(mating: Mating, *, alpha: float, merge: str) -> Hook:
 
 
 @kernel
-def _excess_frequency(table: EdgeTable, cities: Cities) -> int:
-    """How much more common the cycle's A edges are than its B edges."""
-    excess, before = 0, cities[-1]
-    for i in range(0, len(cities), 2):
-        excess += frequency(table, cities[i], cities[i + 1]) - frequency(table, cities[i], before)
-        before = cities[i + 1]
-    return excess
-
-
-@kernel
 def score_cycles(cycles: Cycles, alpha: float, score: Floats) -> None:
-    """F of equation 9, for each cycle."""
+    """Write F of equation 9 for each cycle into `score`."""
     excess = gains = diversities = 0.0
     for k in range(cycles.count):
-        score[k] = _excess_frequency(cycles.mating.table, cycle(cycles, k))
+        score[k] = a_less_b(frequency, cycles.mating.table, cycle(cycles, k))
         excess += score[k]
     for k in range(cycles.count):
         score[k] -= excess * len(cycle(cycles, k)) / cycles.start[cycles.count]

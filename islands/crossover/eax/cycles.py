@@ -4,13 +4,16 @@ They are traced one at a time and a city is looked at only when the walk reaches
 cycles cost little however large the tours are.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numba import njit
 
 from islands.compiled import Cities, Longs, Struct, inline_kernel, kernel
 from islands.compiled.random import below, random_bits
 from islands.crossover.mating import Mating, parents
-from islands.encoding.costs import Costs, distance
+from islands.encoding.costs import distance
 
 # A city's notes: for A and then for B, two unused edges and the path step that last left by one.
 _NOTES, _SIDE, _SEEN, _STAMP = 8, 3, 2, 6
@@ -23,7 +26,7 @@ class Cycles(Struct):
     count: int = 0
     cities: Cities
     start: Cities
-    gain: Longs
+    gain: Longs  # the length that applying each cycle to A saves
     notes: Cities
     stamp: int = 0  # notes with an older stamp are about other parents
     path: Cities
@@ -49,14 +52,14 @@ def cycle(cycles: Cycles, k: int) -> Cities:
     return cycles.cities[cycles.start[k] : cycles.start[k + 1]]
 
 
-@kernel
-def cycle_gain(costs: Costs, cities: Cities) -> int:
-    """Length saved by swapping the cycle's A edges for its B edges."""
-    gain, before = 0, cities[-1]
+@njit(inline="always")  # pasted into its callers, as a kernel cannot take a function
+def a_less_b(measure: Callable[[Any, int, int], int], source: Any, cities: Cities) -> int:
+    """Sum `measure(source, from, to)` over a cycle's edges of A, less the same over its edges of B."""
+    total, before = 0, cities[-1]
     for i in range(0, len(cities), 2):
-        gain += distance(costs, cities[i], cities[i + 1]) - distance(costs, cities[i], before)
+        total += measure(source, cities[i], cities[i + 1]) - measure(source, cities[i], before)
         before = cities[i + 1]
-    return gain
+    return total
 
 
 @kernel
@@ -112,7 +115,7 @@ def _close_cycle(cycles: Cycles, first: int, last: int) -> None:
         cycles.cities[start + i] = path[first + (first & 1) + i]
         cycles.notes[_NOTES * path[first + i] + _SIDE * ((first + i) & 1) + _SEEN] = -1
     cycles.start[k + 1], cycles.count, cycles.steps = start + last - first, k + 1, first
-    cycles.gain[k] = cycle_gain(cycles.mating.costs, cycle(cycles, k))
+    cycles.gain[k] = a_less_b(distance, cycles.mating.costs, cycle(cycles, k))
 
 
 @kernel

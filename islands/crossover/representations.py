@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 
 from islands.compiled import Cities, kernel
 from islands.errors import InputError
+from islands.problem.indexes import as_whole_numbers, is_permutation
 
 __all__ = ["adjacency_to_path", "ordinal_to_path", "path_to_adjacency", "path_to_ordinal"]
 
 
 def path_to_adjacency(path: ArrayLike) -> Cities:
+    """Return each city's successor on `path`, at the city's own index."""
     cities = as_permutation(path, "a path")
     adjacency = np.empty_like(cities)
     adjacency[cities] = np.roll(cities, -1)
@@ -21,8 +23,9 @@ def path_to_adjacency(path: ArrayLike) -> Cities:
 
 
 def adjacency_to_path(adjacency: ArrayLike, start: int = 0) -> Cities:
+    """Return the cities in visiting order from `start`. The successors must form a single tour."""
     successors = as_permutation(adjacency, "an adjacency list").tolist()
-    if not 0 <= start < len(successors):
+    if not (isinstance(start, int | np.integer) and 0 <= start < len(successors)):
         raise InputError(f"the start must be a city from 0 to {len(successors) - 1}, not {start}")
     path = [start]
     while successors[path[-1]] != start:
@@ -33,15 +36,16 @@ def adjacency_to_path(adjacency: ArrayLike, start: int = 0) -> Cities:
 
 
 def path_to_ordinal(path: ArrayLike) -> Cities:
+    """Return, for each stop of `path`, its place among the cities that are not yet visited."""
     cities = as_permutation(path, "a path")
     write_ordinal(cities, cities, np.empty_like(cities))
     return cities
 
 
 def ordinal_to_path(ordinal: ArrayLike) -> Cities:
-    places = np.asarray(ordinal)
-    is_list = places.ndim == 1 and places.dtype.kind in "iu"
-    if not (is_list and np.all((places >= 0) & (places < np.arange(len(places), 0, -1)))):
+    """Return the cities in the visiting order that an ordinal list stands for."""
+    places = as_whole_numbers(ordinal, "an ordinal list")
+    if not (places.ndim == 1 and np.all((places >= 0) & (places < np.arange(len(places), 0, -1)))):
         raise InputError("entry i of an ordinal list of n cities must be a whole number from 0 to n - 1 - i")
     path = places.astype(np.int32)
     read_ordinal(path, path, np.empty_like(path))
@@ -49,11 +53,11 @@ def ordinal_to_path(ordinal: ArrayLike) -> Cities:
 
 
 def as_permutation(values: ArrayLike, what: str) -> Cities:
-    """A copy of `values`, which must hold each number from 0 up once."""
-    cities = np.asarray(values)
-    if cities.ndim != 1 or cities.dtype.kind not in "iu" or np.any(np.sort(cities) != np.arange(len(cities))):
-        raise InputError(f"{what} must hold each whole number from 0 to n - 1 once")
-    return cities.astype(np.int32)
+    """Return a copy of `values`, which must hold each number from 0 up once."""
+    cities = as_whole_numbers(values, what)
+    if not is_permutation(cities):
+        raise InputError(f"{what} must hold each whole number from 0 to n - 1 once; ids are not indexes")
+    return np.array(cities, np.int32, order="C")
 
 
 # The reference list is a Fenwick tree that counts the unvisited cities, so a conversion is n log n.

@@ -9,7 +9,8 @@ from islands.compiled import Cities, Hook, kernel
 from islands.compiled.random import Random, random_bits
 from islands.crossover.mating import Mating, Outcome
 from islands.encoding.encoding import Encoding
-from islands.errors import RunError
+from islands.errors import InputError, RunError
+from islands.problem.indexes import checked_order
 from islands.user_code import UserCode, describe, one_line
 
 
@@ -33,23 +34,17 @@ def bind_user_operator(
         except (Exception, SystemExit) as error:
             raise failure(f"raised {one_line(error)}", tours) from error
         size = len(tours[0])
-        if (order := _permutation(child, size)) is None:
+        try:
+            order = checked_order(child, size)
+        except InputError:
             shown = " ".join(repr(child).split())[:200]
-            raise failure(f"returned {shown}, not each of 0 to {size - 1} once,", tours)
+            raise failure(f"returned {shown}, not each of 0 to {size - 1} once,", tours) from None
         mating.child.order[:] = encoding.from_user(order)
         return Outcome.ORDER
 
-    def failure(what: str, tours: list[Cities]) -> RunError:
+    def failure(what: str, tours: list[np.ndarray]) -> RunError:
         with np.printoptions(threshold=30, linewidth=1000):
             given = f"parents {tours[0]} and {tours[1]}" if len(tours) > 1 else f"tour {tours[0]}"
         return RunError(f"the {role} {describe(code)} {what} for the {given}")
 
     return Hook(make_child, mating)
-
-
-def _permutation(child: Any, size: int) -> Cities | None:
-    try:
-        order = np.asarray(child)
-        return order.astype(np.int32) if np.array_equal(np.sort(order), np.arange(size)) else None
-    except (TypeError, ValueError):
-        return None

@@ -61,9 +61,9 @@ class EpochLoop:
         self._bound_thread.halt()
 
     def _prepare(self) -> None:
-        state, warm_start = self._state, self._state.problem.initial_tour
+        state, initial_tour = self._state, self._state.problem.initial_tour
         encoding = state.objective.encoding
-        warm_start = None if warm_start is None else encoding.from_user(warm_start)
+        warm_start = None if initial_tour is None else encoding.from_user(initial_tour)
         self._search = make_search(state.objective, state.plan.search, state.plan.seed, warm_start)
         if not state.stats.epochs:
             first = decode(state.problem, state.objective, self._search.first_tour())

@@ -2,19 +2,17 @@
 
 import math
 
-import numpy as np
-
-from islands.compiled import Cities
 from islands.methods.search import Best, Epoch
 from islands.objectives.base import Objective
+from islands.problem.indexes import Indexes, checked_order
 from islands.problem.problem import Problem
 from islands.storage.stats import Incumbent, RunStats, better
 
 
-def evaluate(problem: Problem, order: Cities) -> Incumbent:
+def evaluate(problem: Problem, order: Indexes) -> Incumbent:
     """Work out a tour's cost from the problem itself."""
     cost = problem.cost(order) if problem.is_feasible(order) else math.inf
-    return Incumbent(np.asarray(order, np.int32), cost if math.isfinite(cost) else None)
+    return Incumbent(checked_order(order, problem.size), cost if math.isfinite(cost) else None)
 
 
 def decode(problem: Problem, objective: Objective, best: Best) -> Incumbent:

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
-    from islands.compiled import Cities
     from islands.config.schema import Config
+    from islands.problem.indexes import Indexes
     from islands.problem.problem import Problem
 
 FORMAT = 1
@@ -34,7 +34,7 @@ class Result:
     gap: float | None  # the cost is at most this many per cent above optimal
 
     history: list[dict[str, Any]] = field(repr=False)  # flat rows: `pandas.DataFrame(result.history)`
-    order: "Cities" = field(repr=False)  # the tour as indexes from 0
+    order: "Indexes" = field(repr=False)  # the tour as indexes from 0
     instance: "Problem" = field(repr=False)
     config: "Config" = field(repr=False)  # resolved
     folder: Path | None = field(repr=False)

@@ -19,6 +19,7 @@ from islands.formats.tours import read_tour
 from islands.planning.planner import make_plan, plan_stop
 from islands.problem.problem import Problem
 from islands.storage.checkpoint import Checkpoint
+from islands.storage.integrity import check_tours
 from islands.storage.problem_state import problem_from_state, problem_state
 from islands.storage.run_folder import BEST
 from islands.storage.saved_run import checked_config, saved_config
@@ -76,6 +77,7 @@ def with_same_command(saved: Checkpoint, problem: Problem, asked: Config, starte
 
 
 def _run_state(problem: Problem, config: Config, saved: Checkpoint, folder: Path, started: float) -> RunState:
+    check_tours(saved, problem, folder)
     clock = _clock(config, saved, started, problem.size)
     plan = make_plan(problem, config, config.runtime.workers or usable_cores(), clock.seconds_left())
     state = RunState(problem, config, plan, clock, saved.point, best=saved.best, bound=_saved_bound(saved))

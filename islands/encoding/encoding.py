@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from islands.compiled import Cities
 from islands.encoding.costs import Costs, Kind
@@ -15,6 +14,7 @@ from islands.encoding.points import encode_points
 from islands.encoding.rules import encode_rules
 from islands.encoding.units import Units
 from islands.params.encoding import LARGEST_EXACT_TOUR
+from islands.problem.indexes import Indexes
 from islands.problem.problem import Problem
 
 
@@ -46,17 +46,18 @@ class Encoding:
     def neighbours(self) -> Neighbours:
         return find_neighbours(self.costs)
 
-    def to_user(self, order: ArrayLike) -> Cities:
+    def to_user(self, order: Cities) -> Indexes:
         """Return a tour as the user's indexes. A cycle begins at its start, or else at index 0."""
         cities = np.array(order, np.int32)
         if self.costs.dummy_city < 0:
             cycle = self.user_index[cities]
-            return np.roll(cycle, -int(np.argmax(cycle == (self.start or 0))))
+            return Indexes(np.roll(cycle, -int(np.argmax(cycle == (self.start or 0)))))
         path = self.user_index[np.roll(cities, -int(np.argmax(cities == self.costs.dummy_city)))[1:]]
         backwards = path[-1] == self.start or path[0] == self.end
-        return path[::-1].copy() if backwards and not self.costs.directed else path
+        return Indexes(path[::-1].copy() if backwards and not self.costs.directed else path)
 
-    def from_user(self, order: ArrayLike) -> Cities:
+    def from_user(self, order: Indexes) -> Cities:
+        """Return a tour in the search's numbering, with the dummy city last if there is one."""
         cities = _inverse(self.user_index)[np.asarray(order, np.intp)]
         return cities if self.costs.dummy_city < 0 else np.append(cities, np.int32(self.costs.dummy_city))
 
@@ -73,8 +74,8 @@ class SequenceEncoding(Encoding):
         super().__init__(Costs(size=size, kind=Kind.MATRIX, directed=True), np.arange(size, dtype=np.int32))
         self.neighbours = Neighbours()
 
-    def to_user(self, order: ArrayLike) -> Cities:
-        return np.array(order, np.int32)
+    def to_user(self, order: Cities) -> Indexes:
+        return Indexes(np.array(order, np.int32))
 
 
 def encode(problem: Problem) -> Encoding:

@@ -11,6 +11,7 @@ from islands.formats.spec import ProblemSpec
 from islands.formats.tours import order_of, read_tour
 from islands.problem.constraints import Constraints, Edge
 from islands.problem.contradictions import check_constraints
+from islands.problem.indexes import checked_order
 from islands.problem.metrics import Metric, degrees
 from islands.problem.problem import Problem
 from islands.problem.validation import checked_points
@@ -76,7 +77,7 @@ def _distinct(edges: Iterable[Edge], problem: Problem) -> tuple[Edge, ...]:
 def _with_warm_start(problem: Problem, order: np.ndarray, source: str) -> Problem:
     for reading in _readings(problem, order):
         if problem.is_feasible(reading):
-            return replace(problem, initial_tour=np.ascontiguousarray(reading, np.int32))
+            return replace(problem, initial_tour=checked_order(reading, problem.size))
     cause = problem.violation(next(_readings(problem, order)))
     raise InputError(f"{source}: this tour cannot be the warm start, as {cause}")
 

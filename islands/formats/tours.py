@@ -16,6 +16,7 @@ from islands.formats.source import Source
 from islands.formats.tables.delimited import delimited_table
 from islands.formats.text import Text, shown
 from islands.formats.tsplib_parts import looks_like_tsplib, split
+from islands.problem.indexes import Indexes
 from islands.problem.limits import MAX_JSON_BYTES
 from islands.problem.problem import Problem
 from islands.problem.validation import Id
@@ -36,7 +37,7 @@ def tour_text(problem: Problem, order: ArrayLike) -> str:
     return "\n".join([*header, *map(str, ids), "-1", "EOF", ""])
 
 
-def read_tour(path: str | PathLike[str], problem: Problem) -> np.ndarray:
+def read_tour(path: str | PathLike[str], problem: Problem) -> Indexes:
     """The indexes of a tour that visits every city once. It may still break a constraint."""
     if fspath(path) != "-" and Path(path).is_dir():
         found = [file for name in ("result.json", "best.tour") if (file := Path(path, name)).is_file()]
@@ -57,11 +58,11 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> np.ndarray:
     return order_of(ids, problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
 
 
-def order_of(ids: Sequence[Id], problem: Problem, source: str, place: Place | None = None) -> np.ndarray:
+def order_of(ids: Sequence[Id], problem: Problem, source: str, place: Place | None = None) -> Indexes:
     return _checked(ids, IdFinder(problem), problem, source, place or (lambda i: f"{source}, stop {i + 1}"))
 
 
-def _checked(ids: Sequence[Id], finder: IdFinder, problem: Problem, source: str, place: Place) -> np.ndarray:
+def _checked(ids: Sequence[Id], finder: IdFinder, problem: Problem, source: str, place: Place) -> Indexes:
     if len(ids) == problem.size + 1 and ids[0] == ids[-1]:
         ids = ids[:-1]  # the way home, written out
     order, is_seen = [], bytearray(problem.size)
@@ -78,7 +79,7 @@ def _checked(ids: Sequence[Id], finder: IdFinder, problem: Problem, source: str,
         raise InputError(
             f"{source}: the tour has {len(order)} of the {problem.size} cities, and lacks {missing}"
         )
-    return np.array(order, np.int32)
+    return Indexes(np.array(order, np.int32))
 
 
 def _has_node_numbers(problem: Problem) -> bool:
@@ -88,7 +89,7 @@ def _has_node_numbers(problem: Problem) -> bool:
     )
 
 
-def _from_tsplib(text: Text, problem: Problem) -> np.ndarray:
+def _from_tsplib(text: Text, problem: Problem) -> Indexes:
     parts = split(text)
     if "TOUR_SECTION" not in parts.sections:
         raise InputError(f"{text.name}: there is no TOUR_SECTION, so this is not a tour file")

@@ -17,6 +17,7 @@ from islands.compiled.random import Random
 from islands.objectives.sequence import SequenceObjective
 from islands.objectives.wait_and_see import Line, schedule_line
 from islands.problem.description import counted
+from islands.problem.indexes import checked_order
 from islands.problem.schedule import Operation, plain, time_scale
 from islands.problem.sequence_cost import State
 
@@ -76,8 +77,11 @@ class AssemblyLine(SequenceObjective):
             set_for=np.empty(widest, np.int32),
         )
 
+    def _line_for(self, order: ArrayLike) -> Line:
+        return self.new_line(np.array(checked_order(order, self.size)))
+
     def score(self, order: Cities) -> int:
-        return schedule_line(self.new_line(np.array(order, np.int32)))
+        return schedule_line(self._line_for(order))
 
     def in_user_units(self, score: int) -> float:
         return plain(score / self._rate_scale / self._time_scale)
@@ -95,7 +99,7 @@ class AssemblyLine(SequenceObjective):
         return Hook(schedule_line, self.new_line(order))
 
     def schedule(self, order: ArrayLike) -> list[Operation]:
-        line = self.new_line(np.array(order, np.int32))
+        line = self._line_for(order)
         schedule_line(line)
         jobs = line.order[np.argsort(self.job_type[line.order], kind="stable")]
         operations = []

@@ -17,6 +17,7 @@ from islands.objectives.sequence import SequenceObjective
 from islands.params import sequencing as params
 from islands.plan import IslandPlan, Operator
 from islands.problem.description import counted
+from islands.problem.indexes import checked_order
 from islands.problem.schedule import Operation, plain, time_scale
 from islands.problem.sequence_cost import State
 
@@ -80,7 +81,7 @@ class FlowShop(SequenceObjective):
         return params.FLOW_SHOP_STEPS_AN_EPOCH / (self.times.size * (self.size if are_improved else 1))
 
     def schedule(self, order: ArrayLike) -> list[Operation]:
-        jobs, operations = np.asarray(order).tolist(), []
+        jobs, operations = checked_order(order, self.size).tolist(), []
         for machine, ends in enumerate(self._ends(order).tolist()):
             for job, end in zip(jobs, ends, strict=True):
                 start = self.in_user_units(end - self.ticks[job, machine])
@@ -98,7 +99,7 @@ class FlowShop(SequenceObjective):
 
     def _ends(self, order: ArrayLike) -> NDArray[np.int64]:
         """Return when each machine finishes each place of the sequence."""
-        ends = self.ticks[np.asarray(order)].T.copy()
+        ends = self.ticks[checked_order(order, self.size)].T.copy()
         arrivals = np.zeros(self.size, np.int64)
         for row in ends:
             work = row.cumsum()

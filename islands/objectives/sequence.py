@@ -21,6 +21,7 @@ from islands.objectives.hill_climbing import Climb, climb
 from islands.params import sequencing as params
 from islands.plan import IslandPlan, Operator
 from islands.problem.description import counted
+from islands.problem.indexes import checked_order
 from islands.problem.sequence_cost import SequenceCost, State
 
 
@@ -54,7 +55,7 @@ class SequenceObjective(Objective):
         return SequenceEncoding(self.size)
 
     def cost(self, order: ArrayLike) -> float:
-        return self.in_user_units(self.score(np.array(order, np.int32)))
+        return self.in_user_units(self.score(np.array(checked_order(order, self.size))))
 
     def in_user_units(self, score: int) -> float:
         return score

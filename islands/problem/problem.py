@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from islands.errors import InputError
 from islands.problem.constraints import Constraints
 from islands.problem.description import describe_costs, describe_rules, one_line
+from islands.problem.indexes import Indexes, as_whole_numbers, checked_indexes, checked_order, is_permutation
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric, distances
 from islands.problem.sequence_cost import SequenceCost
@@ -23,7 +24,8 @@ from islands.problem.validation import Id, checked_ids, checked_matrix, checked_
 class Problem:
     """Cities with points and a metric, with a matrix, or with an objective that scores whole sequences.
 
-    An `order` lists 0-based indexes, and `ids[index]` is what the user calls that city.
+    Make one with `from_points`, `from_matrix` or `from_objective`, or read one with `islands.load`. An
+    `order` lists indexes, which count from 0, and `ids[index]` is what the user calls that city.
     """
 
     name: str
@@ -33,11 +35,25 @@ class Problem:
     matrix: np.ndarray | None = None  # float64; inf is no road; the diagonal is 0
     objective: SequenceCost | None = None
     constraints: Constraints = field(default_factory=Constraints)
-    initial_tour: np.ndarray | None = None
+    initial_tour: Indexes | None = None
     optimum: float | None = None  # for reports only
     display_points: np.ndarray | None = None  # where to draw the cities of a matrix
     table: SourceTable | None = None
     notes: tuple[str, ...] = ()  # what a reader decided, for the description
+
+    def __post_init__(self) -> None:
+        """Refuse parts that do not fit each other, since kernels index by them unchecked."""
+        sizes = [len(part) for part in (self.points, self.matrix, self.display_points) if part is not None]
+        sizes += [] if self.matrix is None else self.matrix.shape[1:]
+        sizes += [] if self.objective is None else [self.objective.size]
+        if wrong := [size for size in sizes if size != self.size]:
+            raise InputError(f"{self.name}: there are {self.size} ids, for {wrong[0]} cities")
+        rules = self.constraints
+        ends = [city for city in (rules.start, rules.end) if city is not None]
+        for cities in (ends, rules.fixed, rules.forbidden):
+            checked_indexes(cities, self.size, "constraints")
+        if self.initial_tour is not None:
+            checked_order(self.initial_tour, self.size, "initial_tour")
 
     @classmethod
     def from_points(
@@ -48,7 +64,14 @@ class Problem:
         ids: Iterable[Id] | None = None,
         name: str = "points",
     ) -> "Problem":
-        """From rows of two or three coordinates: for `haversine`, latitude and longitude in degrees."""
+        """Make a problem from coordinates.
+
+        Args:
+            points: A row of two or three coordinates for each city.
+            metric: `euclidean`, `manhattan`, `chebyshev`, or `haversine` for degrees of latitude, longitude.
+            ids: What to call the cities. By default they count from 0.
+            name: What to call the problem in logs and files.
+        """
         known = checked_metric(metric)
         array = checked_points(points, known)
         return cls(name, checked_ids(ids, len(array)), points=array, metric=known)
@@ -57,7 +80,13 @@ class Problem:
     def from_matrix(
         cls, costs: ArrayLike, *, ids: Iterable[Id] | None = None, name: str = "matrix"
     ) -> "Problem":
-        """From the cost of going from each row to each column. inf is no road; the diagonal is ignored."""
+        """Make a problem from a square table of costs.
+
+        Args:
+            costs: The cost of going from each row to each column. `inf` is no road. The diagonal is ignored.
+            ids: What to call the cities. By default they count from 0.
+            name: What to call the problem in logs and files.
+        """
         matrix = checked_matrix(costs)
         return cls(name, checked_ids(ids, len(matrix)), matrix=matrix)
 
@@ -70,7 +99,14 @@ class Problem:
         ids: Iterable[Id] | None = None,
         name: str = "sequence",
     ) -> "Problem":
-        """From a function that scores an order of 0 … size - 1. Lower is better."""
+        """Make a problem from a function that scores a whole sequence.
+
+        Args:
+            objective: Takes an array with each of 0 to `size` - 1 once, and returns a cost. Lower is better.
+            size: How many items are put in order.
+            ids: What to call the items. By default they count from 0.
+            name: What to call the problem in logs and files.
+        """
         if not callable(objective):
             raise InputError(f"objective: expected a function, not {type(objective).__name__}")
         if isinstance(size, bool) or not isinstance(size, int | np.integer):
@@ -122,7 +158,8 @@ class Problem:
         return one_line(", ".join([*costs, *self.notes, *rules]))
 
     def edge_costs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        """The costs, as floats, between two arrays of indexes, which may broadcast."""
+        """Return the costs, as floats, between two arrays of indexes, which may broadcast."""
+        tails, heads = checked_indexes(tails, self.size, "tails"), checked_indexes(heads, self.size, "heads")
         if self.matrix is not None:
             return self.matrix[tails, heads]
         if self.metric is None or self.points is None:
@@ -130,13 +167,17 @@ class Problem:
         return distances(self.metric, self.points[tails], self.points[heads])
 
     def legs(self, order: ArrayLike) -> np.ndarray:
-        """The cost of each step, as floats, with the way home last if the tour is closed."""
-        return self.edge_costs(*self.constraints.ends_of_legs(np.asarray(order, np.intp)))
+        """Return the cost of each step, as floats, with the way home last if the tour is closed."""
+        return self.edge_costs(*self.constraints.ends_of_legs(checked_order(order, self.size)))
 
     def cost(self, order: ArrayLike) -> int | float:
-        """In the user's units: an int when all costs are, and inf when a road is missing."""
+        """Return the cost of a tour: an `int` when all costs are whole, and `inf` when a road is missing.
+
+        Args:
+            order: Each index once, such as `result.order`. Anything else raises `InputError`.
+        """
         if self.objective is not None:
-            return self.objective.cost(np.ascontiguousarray(order, np.int32))
+            return self.objective.cost(checked_order(order, self.size))
         legs = self.legs(order)
         total = math.fsum(legs.tolist())
         if not self.has_integer_costs or math.isinf(total):
@@ -144,14 +185,15 @@ class Problem:
         return int(total) if abs(total) < 2**53 else sum(map(int, legs.tolist()))
 
     def violation(self, order: ArrayLike) -> str | None:
-        """The first rule that `order` breaks, in words. A cycle may be written from any of its cities."""
-        cause = self._violation(np.asarray(order, np.intp))
+        """Say which rule `order` breaks first, if any. A cycle may be written from any of its cities."""
+        numbers = as_whole_numbers(order)
+        if len(numbers.flat) != self.size or not is_permutation(numbers):
+            return "it does not visit every city once"
+        cause = self._violation(checked_order(numbers, self.size))
         return cause and one_line(cause)
 
-    def _violation(self, cities: np.ndarray) -> str | None:
+    def _violation(self, cities: Indexes) -> str | None:
         rules, ids = self.constraints, self.ids
-        if cities.shape != (self.size,) or not np.array_equal(np.sort(cities), np.arange(self.size)):
-            return "it does not visit every city once"
         if not self.closed and rules.start not in (None, cities[0]):
             return f"it starts at {ids[cities[0]]}, not at {ids[rules.start or 0]}"
         if rules.end not in (None, cities[-1]):
@@ -172,7 +214,7 @@ class Problem:
         return self.violation(order) is None
 
     def tour_ids(self, order: ArrayLike) -> list[Id]:
-        return [self.ids[index] for index in np.asarray(order).tolist()]
+        return [self.ids[index] for index in checked_indexes(order, self.size).tolist()]
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.description}>"

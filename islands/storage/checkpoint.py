@@ -11,6 +11,7 @@ import numpy as np
 
 from islands.errors import InputError
 from islands.methods.search import IslandReport, Snapshot
+from islands.problem.indexes import Indexes
 from islands.problem.sequence_cost import State
 from islands.storage.atomic import replacing, sync_folder
 from islands.storage.stats import Incumbent, RecoveryPoint, RunStats
@@ -96,7 +97,7 @@ def _check_unpacked_size(archive: zipfile.ZipFile, path: Path) -> None:
 def _flatten(checkpoint: Checkpoint) -> tuple[dict[str, Any], Arrays]:
     stats, snapshot = checkpoint.point.stats, checkpoint.point.snapshot
     incumbents = {"ever": checkpoint.best, "at_epoch": stats.best}
-    groups = {
+    groups: dict[str, Arrays] = {
         "problem": checkpoint.problem[1],
         "search": snapshot.arrays if snapshot else {},
         "best": {name: incumbent.order for name, incumbent in incumbents.items() if incumbent},
@@ -121,7 +122,9 @@ def _assemble(state: dict[str, Any], arrays: Arrays) -> Checkpoint:
     def group(prefix: str) -> Arrays:
         return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
 
-    incumbents = {name: Incumbent(arrays[f"best/{name}"], cost) for name, cost in state["best"].items()}
+    incumbents = {
+        name: Incumbent(Indexes(arrays[f"best/{name}"]), cost) for name, cost in state["best"].items()
+    }
     islands = tuple(IslandReport(**island) for island in state["tally"]["islands"])
     stats = RunStats(**state["tally"] | {"islands": islands, "best": incumbents.get("at_epoch")})
     snapshot = None if state["search"] is None else Snapshot(state["search"], group("search/"))

@@ -7,13 +7,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from islands.compiled import Cities
 from islands.config.schema import Config
 from islands.errors import InputError
 from islands.methods.search import Snapshot
 from islands.objectives.registry import objective_of
+from islands.problem.indexes import Indexes
 from islands.problem.problem import Problem
 from islands.storage.checkpoint import Checkpoint, read_checkpoint
+from islands.storage.integrity import check_tours
 from islands.storage.problem_state import problem_from_state
 
 
@@ -21,13 +22,13 @@ from islands.storage.problem_state import problem_from_state
 class SavedRun:
     problem: Problem
     config: Config
-    best: Cities | None  # as the user's indexes
+    best: Indexes | None
     epochs: int
     seconds: float
     bound: float | None
     snapshot: Snapshot | None
 
-    def population(self) -> list[Cities]:
+    def population(self) -> list[Indexes]:
         """Return every island's tours, as the user's indexes."""
         if self.snapshot is None or "tours" not in self.snapshot.arrays:
             return []
@@ -37,8 +38,10 @@ class SavedRun:
 
 def read_run(folder: str | os.PathLike[str]) -> SavedRun:
     saved, _ = read_checkpoint(Path(folder), warn=lambda _: None)  # the newest may be just being renamed
+    problem = problem_from_state(saved.problem, _unavailable)
+    check_tours(saved, problem, folder)
     return SavedRun(
-        problem=problem_from_state(saved.problem, _unavailable),
+        problem=problem,
         config=saved_config(saved, Path(folder)),
         best=saved.best.order if saved.best and saved.best.cost is not None else None,
         epochs=saved.point.stats.epochs,
@@ -60,5 +63,5 @@ def checked_config(values: dict[str, Any], source: str) -> Config:
         raise InputError(f"{source}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
 
 
-def _unavailable(_: Cities) -> float:
+def _unavailable(_: Indexes) -> float:
     raise InputError("a run's Python objective is not loaded when the run is only read")

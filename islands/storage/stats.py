@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from islands.compiled import Cities
 from islands.methods.search import IslandReport, Snapshot
+from islands.problem.indexes import Indexes
 
 
 @dataclass(frozen=True, eq=False)
 class Incumbent:
     """A best tour so far, in the user's indexes and units."""
 
-    order: Cities
+    order: Indexes
     cost: float | None  # `None` when it breaks a constraint
 
     def beats(self, other: "Incumbent | None") -> bool:

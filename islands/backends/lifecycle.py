@@ -34,6 +34,9 @@ class ManagedBackend(Backend, Protocol):
     def close(self) -> None:
         """Let the workers go."""
 
+    def threads(self) -> list[threading.Thread]:
+        """Return its threads in this process, which end soon after `close`."""
+
 
 def halt_after(seconds: float | None, workers: Sequence[Worker]) -> threading.Timer:
     """Start a timer that halts the workers. With `None` it never does."""

@@ -7,6 +7,7 @@ from typing import Any
 
 from islands.backends.lifecycle import RunEnded, SecondsLeft, halt, halt_after
 from islands.backends.protocol import Reply, Worker
+from islands.compiled.halt import Halted
 from islands.objectives.base import Objective
 
 Task = Callable[[Worker], Any]
@@ -48,9 +49,8 @@ class ThreadBackend:
                 self._threads[index - 1].inbox.put((tasks[index], self._workers[index]))
         outcomes = [self._attempt(tasks[0], self._workers[0])] if tasks else []
         outcomes += [self._threads[index - 1].outbox.get() for index in range(1, len(tasks))]
-        for _, error in outcomes:
-            if error is not None:
-                raise error
+        if errors := [error for _, error in outcomes if error is not None]:
+            raise min(errors, key=lambda error: isinstance(error, Halted))  # the cause, not the halt after it
         return [reply for reply, _ in outcomes]
 
     def halt(self) -> None:
@@ -64,6 +64,9 @@ class ThreadBackend:
         for thread in self._threads:
             thread.inbox.put(None)
 
+    def threads(self) -> list[threading.Thread]:
+        return [*self._threads, self._timer]
+
     def _attempt(self, task: Task, worker: Worker) -> Outcome:
         try:
             return task(worker), None
@@ -72,11 +75,12 @@ class ThreadBackend:
             return None, error
 
 
-class _WorkerThread:
+class _WorkerThread(threading.Thread):
     def __init__(self, attempt: Callable[[Task, Worker], Outcome]) -> None:
         self.inbox: SimpleQueue[tuple[Task, Worker] | None] = SimpleQueue()
         self.outbox: SimpleQueue[Outcome] = SimpleQueue()
-        threading.Thread(target=self._serve, args=[attempt], name="islands-worker", daemon=True).start()
+        super().__init__(target=self._serve, args=[attempt], name="islands-worker", daemon=True)
+        self.start()
 
     def _serve(self, attempt: Callable[[Task, Worker], Outcome]) -> None:
         while job := self.inbox.get():

@@ -9,6 +9,7 @@ from enum import IntEnum
 import numpy as np
 
 from islands.compiled import Cities, Flags, Struct, inline_kernel
+from islands.compiled.halt import Halt
 from islands.compiled.random import Random
 from islands.encoding.costs import Costs
 from islands.encoding.neighbours import Neighbours
@@ -21,7 +22,7 @@ class Outcome(IntEnum):
     EXHAUSTED = 0  # these parents have no more children
     ORDER = 1  # `child.order` holds a permutation; the loop improves and scores it
     EDIT = 2  # `child.edit` turns the first parent into the child, and `child.cost` is set
-    HOPELESS = 3  # a child was begun and dropped
+    HOPELESS = 3  # a child was begun, and dropped as it could not win
 
 
 class Child(Struct):
@@ -35,6 +36,7 @@ class Mating(Struct):
     neighbours: Neighbours
     table: EdgeTable
     rng: Random
+    halt: Halt
     tours: list[Tour]
     first: int = 0  # the parents, as indexes into `tours`; `first` is -1 for a starting tour
     second: int = 0
@@ -58,13 +60,19 @@ def new_child(size: int, cost: int = 0) -> Child:
 
 
 def new_mating(
-    costs: Costs, neighbours: Neighbours, table: EdgeTable, rng: Random, tours: list[Tour]
+    costs: Costs,
+    neighbours: Neighbours,
+    table: EdgeTable,
+    rng: Random,
+    tours: list[Tour],
+    halt: Halt | None = None,
 ) -> Mating:
     return Mating(
         costs=costs,
         neighbours=neighbours,
         table=table,
         rng=rng,
+        halt=halt or Halt(),
         tours=tours,
         child=new_child(costs.size),
         differing=np.arange(costs.size, dtype=np.int32),

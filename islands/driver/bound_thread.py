@@ -3,17 +3,17 @@
 import threading
 
 from islands.bounds.bound import Bound
-from islands.compiled.halt import Halt
+from islands.compiled.halt import Halt, Halted
 from islands.driver.observer import Observer
 from islands.driver.state import RunState
 from islands.params.run import TICK_SECONDS
 
 
-class BoundThread:
-    def __init__(self, state: RunState, observer: Observer) -> None:
+class BoundThread(threading.Thread):
+    def __init__(self, state: RunState, observer: Observer, halt: Halt) -> None:
+        super().__init__(name="islands-bound", daemon=True)
         self._state, self._observer = state, observer
-        self._halt = Halt()
-        self._thread = threading.Thread(target=self._prove, name="islands-bound", daemon=True)
+        self._halt = halt
         self._error: Exception | None = None
 
     @property
@@ -21,26 +21,22 @@ class BoundThread:
         bound = self._state.bound
         return self._state.plan.proves_bound and not (bound is not None and bound.complete)
 
-    def start(self) -> None:
-        self._thread.start()
-
     def wait(self) -> None:
         """Wait until the bound is done, the time is up or the run is asked to stop."""
-        while self._thread.is_alive() and not self._state.stop_requested:
+        while self.is_alive() and not self._state.stop_requested:
             if self._state.clock.is_up():
-                self.halt()
-            self._thread.join(TICK_SECONDS)
+                self._halt.requested = True
+            self.join(TICK_SECONDS)
         if self._error:
             raise self._error
 
-    def halt(self) -> None:
-        self._halt.requested = True
-
-    def _prove(self) -> None:
+    def run(self) -> None:
         try:
             bound = self._state.objective.lower_bound(
                 self._state.clock.seconds_left(), self._halt, self._offer
             )
+        except Halted:
+            return
         except Exception as error:
             self._error = error
             return

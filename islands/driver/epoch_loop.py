@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from islands.backends.lifecycle import ManagedBackend, WorkerLost
+from islands.compiled.halt import Halt
 from islands.driver.bound_thread import BoundThread
 from islands.driver.incumbents import decode, stats_after
 from islands.driver.observer import Observer, Progress
@@ -31,7 +32,8 @@ class EpochLoop:
         self, state: RunState, backend: ManagedBackend, writer: RunWriter | None, observer: Observer
     ) -> None:
         self._state, self._backend, self._writer, self._observer = state, backend, writer, observer
-        self._bound_thread = BoundThread(state, observer)
+        self._halt = Halt()
+        self.bound_thread = BoundThread(state, observer, self._halt)
         self._logged = state.stats.epochs  # a replay repeats these exactly, so they are not logged again
         self._events: list[str] = []
         self._faults = 0
@@ -40,7 +42,7 @@ class EpochLoop:
     def run(self, on_epoch: OnEpoch) -> StopReason:
         """Search until a stop rule is met, and return which."""
         state = self._state
-        if (reason := self._stop_reason()) and state.stats.epochs and not self._bound_thread.is_needed:
+        if (reason := self._stop_reason()) and state.stats.epochs and not self.bound_thread.is_needed:
             return reason
         try:
             self._prepare()
@@ -53,16 +55,17 @@ class EpochLoop:
                     state.best = better(state.best, found)
             raise
         if not state.stats.optimal:
-            self._bound_thread.wait()
+            self.bound_thread.wait()
         return "optimal" if self._stop_reason() == "optimal" else reason
 
     def halt(self) -> None:
         """Cut short the work that is not on a worker. Any thread may call this."""
-        self._bound_thread.halt()
+        self._halt.requested = True
 
     def _prepare(self) -> None:
         state, initial_tour = self._state, self._state.problem.initial_tour
         encoding = state.objective.encoding
+        encoding.halt = self._halt
         warm_start = None if initial_tour is None else encoding.from_user(initial_tour)
         self._search = make_search(state.objective, state.plan.search, state.plan.seed, warm_start)
         if not state.stats.epochs:
@@ -71,8 +74,8 @@ class EpochLoop:
                 found, state.fallback = state.fallback, first
                 if found and not np.array_equal(found.order, first.order):  # by a killed run's search
                     state.best = better(state.best, found)
-        if self._bound_thread.is_needed:
-            self._bound_thread.start()
+        if self.bound_thread.is_needed:
+            self.bound_thread.start()
 
     def _stop_reason(self) -> StopReason | None:
         return self._state.stop_reason() or ("interrupted" if self._state.stop_requested else None)
@@ -101,7 +104,7 @@ class EpochLoop:
             if progress and on_epoch:
                 on_epoch(progress)
             if clock.limit is None:
-                self._bound_thread.wait()  # so that timing cannot change when a gap is proven
+                self.bound_thread.wait()  # so that timing cannot change when a gap is proven
         if self._writer:
             self._take_recovery_point()
         return reason

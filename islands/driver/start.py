@@ -83,6 +83,13 @@ class _Driver(ExitStack):
         self._callback, self._signals = callback, signals
         self._folder: RunFolder | None = None
         self._session: RaySession | None = None
+        self._supervisor: Supervisor | None = None
+        if signals is None:  # a command's process ends with the run, and need not wait
+            self.callback(self._join)
+
+    def _join(self) -> None:
+        if self._supervisor:
+            self._supervisor.join()
 
     def take_folder(self, path: Path) -> None:
         self._folder = self.enter_context(RunFolder(path, self.observer.warn))
@@ -127,8 +134,9 @@ class _Driver(ExitStack):
         if writer:
             writer.open()
         self.observer.started(state.plan)
+        self._supervisor = Supervisor(state, backend, writer, self.observer, self._callback, self._signals)
         try:
-            return Supervisor(state, backend, writer, self.observer, self._callback, self._signals).run()
+            return self._supervisor.run()
         finally:
             if self._session and self._signals:  # a command, whose process ends now
                 self._session.exiting = bool(self._signals.received) or state.clock.is_up()

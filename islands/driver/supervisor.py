@@ -12,6 +12,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from islands.backends.lifecycle import ManagedBackend, RunEnded
+from islands.compiled.halt import Halted
 from islands.driver.epoch_loop import EpochLoop
 from islands.driver.observer import Callback, Observer, Progress
 from islands.driver.outcome import infeasible, make_result
@@ -19,7 +20,7 @@ from islands.driver.result import Result, StopReason
 from islands.driver.signals import Signals
 from islands.driver.state import RunState
 from islands.driver.writer import RunWriter
-from islands.params.run import STOP_GRACE_SECONDS, TICK_SECONDS
+from islands.params.run import STOP_GRACE_SECONDS, TICK_SECONDS, USER_CODE_GRACE_SECONDS
 
 
 class Supervisor:
@@ -41,13 +42,16 @@ class Supervisor:
         self._error: BaseException | None = None
         self._ended = False
         self._give_up_at = math.inf
+        context = contextvars.copy_context()
+        self._thread = threading.Thread(
+            target=context.run, args=[self._search], name="islands-search", daemon=True
+        )
 
     def run(self) -> Result:
         """Start the search thread, watch it until the run is over, and return the result."""
         if self._signals:
             self._signals.deferred = True
-        context = contextvars.copy_context()
-        threading.Thread(target=context.run, args=[self._search], name="islands-search", daemon=True).start()
+        self._thread.start()
         try:
             self._watch()
         finally:
@@ -57,10 +61,20 @@ class Supervisor:
             self._backend.halt()
         return self._deliver(self._conclude())
 
+    def join(self) -> None:
+        """Wait for the run's threads to end, once its backend is closed.
+
+        Kernels look at their halt flag. The user's code does not, so a long call of it is left behind.
+        """
+        deadline = time.monotonic() + USER_CODE_GRACE_SECONDS
+        for thread in (self._thread, self._loop.bound_thread, *self._backend.threads()):
+            if thread.is_alive():
+                thread.join(max(0.0, deadline - time.monotonic()) if self._state.plan.user_code else None)
+
     def _search(self) -> None:
         try:
             self._reason = self._loop.run(self._wait_for_callback if self._callback else None)
-        except RunEnded:
+        except (RunEnded, Halted):
             pass
         except BaseException as error:
             if not self._state.stop_requested and not self._state.closed:

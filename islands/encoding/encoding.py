@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from islands.compiled import Cities
+from islands.compiled.halt import Halt
 from islands.encoding.costs import Costs, Kind
 from islands.encoding.detours import slope_missing_roads
 from islands.encoding.matrix import encode_matrix
@@ -31,6 +32,7 @@ class Encoding:
     end: int | None = None
     is_exact: bool = False  # every tour is feasible, and `in_user_units` gives its cost with no rounding
     true_costs: np.ndarray | None = None  # of a small problem, by the user's indexes
+    halt: Halt = field(default_factory=Halt)  # cuts short the search for `neighbours`
 
     @property
     def size(self) -> int:
@@ -44,7 +46,7 @@ class Encoding:
 
     @cached_property
     def neighbours(self) -> Neighbours:
-        return find_neighbours(self.costs)
+        return find_neighbours(self.costs, self.halt)
 
     def to_user(self, order: Cities) -> Indexes:
         """Return a tour as the user's indexes. A cycle begins at its start, or else at index 0."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from islands.compiled import Cities, CityTable, LongTable, Struct, kernel
+from islands.compiled.halt import Halt, Halted
 from islands.encoding.costs import UNREACHABLE, Costs, Kind, distance
 from islands.encoding.kd_tree import ANYWHERE, Tree, build_tree, nearest, orthant_of
 from islands.params.local_search import NEIGHBOURS, ORTHANT_NEIGHBOURS
@@ -15,18 +16,20 @@ class Neighbours(Struct):
     cost: LongTable = np.zeros((0, 0), np.int64)
 
 
-def find_neighbours(costs: Costs) -> Neighbours:
-    """Points get their nearest, but some from every quadrant, which bridges clusters."""
+def find_neighbours(costs: Costs, halt: Halt) -> Neighbours:
+    """List each city's nearest. For points, some come from every quadrant, which bridges clusters."""
     places = costs.size - (costs.dummy_city >= 0 and costs.kind != Kind.MATRIX)
     shape = costs.size, max(0, min(NEIGHBOURS, places - 1))
     near = Neighbours(city=np.full(shape, -1, np.int32), cost=np.full(shape, UNREACHABLE, np.int64))
     if shape[1] == 0:
         return near
     if costs.kind == Kind.MATRIX:
-        _scan_rows(near, costs, 0)
+        _scan_rows(near, costs, 0, halt)
     else:
-        _search_tree(near, costs, build_tree(costs.points[:places], shape[1]), np.empty(9, np.int32))
-        _scan_rows(near, costs, places)
+        _search_tree(near, costs, build_tree(costs.points[:places], shape[1]), np.empty(9, np.int32), halt)
+        _scan_rows(near, costs, places, halt)
+    if halt.requested:
+        raise Halted
     return near
 
 
@@ -45,8 +48,10 @@ def _offer(near: Neighbours, city: int, other: int, cost: int) -> None:
 
 
 @kernel
-def _scan_rows(near: Neighbours, costs: Costs, start: int) -> None:
+def _scan_rows(near: Neighbours, costs: Costs, start: int, halt: Halt) -> None:
     for city in range(start, costs.size):
+        if halt.requested:
+            return
         # Counting on from the city itself spreads ties over all the others.
         for step in range(1, costs.size):
             other = city + step - costs.size * (city + step >= costs.size)
@@ -54,10 +59,12 @@ def _scan_rows(near: Neighbours, costs: Costs, start: int) -> None:
 
 
 @kernel
-def _search_tree(near: Neighbours, costs: Costs, tree: Tree, taken: Cities) -> None:
+def _search_tree(near: Neighbours, costs: Costs, tree: Tree, taken: Cities, halt: Halt) -> None:
     width, orthants = near.city.shape[1], 1 << tree.points.shape[1]
     quota = ORTHANT_NEIGHBOURS // orthants
     for city in range(len(tree.points)):
+        if halt.requested:
+            return
         for orthant in range(orthants):
             taken[orthant] = 0
         # The nearest go in while they leave room for every orthant's quota.

@@ -132,6 +132,8 @@ def _breed(genitor: Genitor) -> bool:
                 copy_edit(mating.child.edit, brood.best.edit)
             else:
                 copy_cities(mating.child.order, brood.best.order)
+        if genitor.halt.requested:
+            break
     return most > 0
 
 

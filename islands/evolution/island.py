@@ -54,7 +54,7 @@ class Island:
         self._crossover: Operator | None = None
         self._population = population = new_population(plan.population, table)
         self._mating = mating = new_mating(
-            encoding.costs, encoding.neighbours, table, rng, list(population.tours)
+            encoding.costs, encoding.neighbours, table, rng, list(population.tours), halt
         )
         brood = Brood(mating=mating, population=population, best=new_child(encoding.size))
         improve, rule = objective.improver(plan.local_search, mating, halt), REPLACEMENTS[plan.replacement]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from islands.compiled import Cities, Flags, Struct, kernel
+from islands.compiled.halt import Halt
 from islands.compiled.random import Random, below, uniform
 from islands.encoding.costs import UNREACHABLE, Costs, Kind, distance, is_fixed
 from islands.encoding.neighbours import Neighbours
@@ -10,16 +11,19 @@ from islands.params.local_search import LOOK_AROUND
 
 
 class Walk(Struct):
+    """The state of a walk that goes from each city to a near one that it has not visited."""
+
     costs: Costs
     neighbours: Neighbours
     rng: Random
+    halt: Halt
     skip: float  # the chance of passing over the nearest free city
     visited: Flags
     inside_chain: Flags  # only a fixed edge may lead here
     free_ring: Cities  # the unvisited cities, doubly linked in index order
 
 
-def new_walk(costs: Costs, neighbours: Neighbours, rng: Random, skip: float) -> Walk:
+def new_walk(costs: Costs, neighbours: Neighbours, rng: Random, skip: float, halt: Halt) -> Walk:
     inside_chain = np.zeros(costs.size, np.bool_)
     if costs.penalty:
         fixed = neighbours.cost[:, :2] < -(costs.penalty // 2)
@@ -28,6 +32,7 @@ def new_walk(costs: Costs, neighbours: Neighbours, rng: Random, skip: float) -> 
         costs=costs,
         neighbours=neighbours,
         rng=rng,
+        halt=halt,
         skip=skip,
         visited=np.empty(costs.size, np.bool_),
         inside_chain=inside_chain,
@@ -66,6 +71,7 @@ def _far_free_city(walk: Walk, city: int, free: int) -> int:
 
 @kernel
 def nearest_neighbour_tour(walk: Walk, order: Cities) -> None:
+    """Write a tour into `order`. Once halted, the walk takes the free cities as they come."""
     size, ring = len(order), walk.free_ring
     for city in range(size):
         walk.visited[city] = False
@@ -77,6 +83,6 @@ def nearest_neighbour_tour(walk: Walk, order: Cities) -> None:
     for i in range(size - 1):
         order[i], walk.visited[city] = city, True
         ring[2 * ring[2 * city] + 1], ring[2 * ring[2 * city + 1]] = ring[2 * city + 1], ring[2 * city]
-        following = _near_free_city(walk, city)
+        following = ring[2 * city + 1] if walk.halt.requested else _near_free_city(walk, city)
         city = following if following >= 0 else _far_free_city(walk, city, size - 1 - i)
     order[size - 1] = city

@@ -16,7 +16,7 @@ def single_tour(
     """Return `start`, or else a nearest-neighbour tour, after 3-opt if `improve` is set."""
     order = np.empty(encoding.size, np.int32)
     if start is None:
-        nearest_neighbour_tour(new_walk(encoding.costs, encoding.neighbours, rng, 0.0), order)
+        nearest_neighbour_tour(new_walk(encoding.costs, encoding.neighbours, rng, 0.0, halt), order)
     else:
         order[:] = start
     if improve:

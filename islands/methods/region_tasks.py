@@ -1,10 +1,11 @@
 """What workers do for the search by regions. They keep nothing between tasks."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from islands.backends.protocol import InlineBackend, Worker
 from islands.compiled import Cities, Flags
-from islands.compiled.halt import Halt
+from islands.compiled.halt import Halt, Halted
 from islands.compiled.random import stream
 from islands.encoding.costs import tour_cost
 from islands.encoding.region import RegionProblem, region_problem
@@ -41,21 +42,26 @@ def starting_tour(seed: int, warm_start: Cities | None, worker: Worker) -> Citie
 
 
 def improve_regions(regions: list[Region], island: IslandPlan, worker: Worker) -> list[Improvement]:
-    improvements = []
-    for region in regions:
-        if worker.halt.requested:
-            break
-        part = region_problem(worker.objective.encoding, region.cities, region.leaves)
-        if island.population == 1:
-            order, children = _kick(part, region, worker.halt)
-        else:
-            order, children = _breed(part, region, island, worker.halt)
-        costs, edit = part.encoding.costs, new_edit(len(order))
-        difference(new_tour(part.order, 0, False), new_tour(order, 0, False), edit)
-        removed, added = (part.members[edges[: edit.length]] for edges in (edit.removed, edit.added))
-        gain = tour_cost(costs, part.order) - tour_cost(costs, order)
-        improvements.append(Improvement(removed, added, gain, children))
+    """Improve each region in turn, or as many as there is time for."""
+    improvements: list[Improvement] = []
+    with suppress(Halted):
+        for region in regions:
+            if not worker.halt.requested:
+                improvements.append(_improve(region, island, worker))
     return improvements
+
+
+def _improve(region: Region, island: IslandPlan, worker: Worker) -> Improvement:
+    part = region_problem(worker.objective.encoding, region.cities, region.leaves)
+    part.encoding.halt = worker.halt
+    if island.population == 1:
+        order, children = _kick(part, region, worker.halt)
+    else:
+        order, children = _breed(part, region, island, worker.halt)
+    costs, edit = part.encoding.costs, new_edit(len(order))
+    difference(new_tour(part.order, 0, False), new_tour(order, 0, False), edit)
+    removed, added = (part.members[edges[: edit.length]] for edges in (edit.removed, edit.added))
+    return Improvement(removed, added, tour_cost(costs, part.order) - tour_cost(costs, order), children)
 
 
 def _kick(part: RegionProblem, region: Region, halt: Halt) -> tuple[Cities, int]:

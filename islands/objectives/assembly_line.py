@@ -57,11 +57,12 @@ class AssemblyLine(SequenceObjective):
         machines = f"{counted(int(self.machines.sum()), 'machine')} in {counted(len(self.stages), 'stage')}"
         return f"assembly line, {jobs}, {machines}"
 
-    def new_line(self, order: Cities) -> Line:
+    def new_line(self, order: Cities, halt: Halt) -> Line:
         """Return scratch for scheduling whatever `order` holds at the time."""
         shape, types, widest = (len(self.stages), self.size), len(self.types), self.machines.max()
         return Line(
             order=order,
+            halt=halt,
             job_type=self.job_type,
             first_slot=np.concatenate([[0], self.counts.cumsum()]).astype(np.int32),
             machines=self.machines,
@@ -78,7 +79,7 @@ class AssemblyLine(SequenceObjective):
         )
 
     def _line_for(self, order: ArrayLike) -> Line:
-        return self.new_line(np.array(checked_order(order, self.size)))
+        return self.new_line(np.array(checked_order(order, self.size)), Halt())
 
     def score(self, order: Cities) -> int:
         return schedule_line(self._line_for(order))
@@ -96,7 +97,7 @@ class AssemblyLine(SequenceObjective):
         order[:] = np.argsort(generator.permutation(len(self.types))[self.job_type], kind="stable")
 
     def scorer(self, order: Cities, halt: Halt) -> Hook:
-        return Hook(schedule_line, self.new_line(order))
+        return Hook(schedule_line, self.new_line(order, halt))
 
     def schedule(self, order: ArrayLike) -> list[Operation]:
         line = self._line_for(order)

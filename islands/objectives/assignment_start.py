@@ -5,24 +5,28 @@ Where a directed problem has many ties, this is often optimal at once, and breed
 
 import numpy as np
 
+from islands.bounds.assignment import assign
 from islands.compiled import Cities
+from islands.compiled.halt import Halt
 from islands.compiled.random import Random, shuffle
 from islands.crossover.eax.merge import new_merger
 from islands.crossover.eax.patch import patch
+from islands.encoding.costs import UNREACHABLE
 from islands.encoding.encoding import Encoding
 from islands.tour.edit import new_edit
 from islands.tour.tour import new_tour
 
 
-def pull_towards_assignment(encoding: Encoding, order: Cities, rng: Random) -> None:
+def pull_towards_assignment(encoding: Encoding, order: Cities, rng: Random, halt: Halt) -> None:
     """Replace `order` by the patched assignment, if that is shorter. Ties are broken at random."""
-    from scipy.optimize import linear_sum_assignment
-
     matrix, mixed = encoding.costs.matrix, order.copy()
     shuffle(rng, mixed)
-    table = matrix[np.ix_(order, mixed)].astype(np.float64)
-    table[order[:, None] == mixed] = np.inf
-    old, new = np.roll(order, -1), mixed[linear_sum_assignment(table)[1]]
+    tail_of = assign(matrix[np.ix_(mixed, mixed)], -UNREACHABLE, lambda: halt.requested).tail_of
+    if halt.requested:
+        return
+    successor = np.empty_like(order)
+    successor[mixed[tail_of]] = mixed
+    old, new = np.roll(order, -1), successor[order]
     edit, differs = new_edit(len(order)), old != new
     edit.length = 2 * int(differs.sum())
     edit.removed[: edit.length] = np.column_stack([order, old])[differs].ravel()

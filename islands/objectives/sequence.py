@@ -74,7 +74,7 @@ class SequenceObjective(Objective):
 
     def greedy_starts(self, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
         for _ in random_starts(order, rng):
-            self.construct(order, np.random.default_rng(random_bits(rng)), rng, Halt())
+            self.construct(order, np.random.default_rng(random_bits(rng)), rng, halt)
             yield
 
     def construct(self, order: Cities, generator: np.random.Generator, rng: Random, halt: Halt) -> None:

@@ -68,7 +68,7 @@ class TourLength(Objective):
         """Return a local optimum. Very many points are taken in their spatial order, which is free."""
         costs, is_small = self.encoding.costs, self.encoding.size <= QUICK_CITIES
         if is_small or costs.kind == Kind.MATRIX or costs.has_rules:
-            return single_tour(self.encoding, stream(0), Halt(), improve=is_small)
+            return single_tour(self.encoding, stream(0), self.encoding.halt, improve=is_small)
         return np.arange(costs.size, dtype=np.int32)
 
     def greedy_starts(self, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:

@@ -20,11 +20,11 @@ from islands.params.local_search import LARGEST_ASSIGNMENT, SKIP_NEAREST
 def greedy_tours(encoding: Encoding, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
     """Write another randomised nearest-neighbour tour into `order` at each step."""
     costs = encoding.costs
-    walk = new_walk(costs, encoding.neighbours, rng, SKIP_NEAREST)
+    walk = new_walk(costs, encoding.neighbours, rng, SKIP_NEAREST, halt)
     opened = _opened_cycles(costs, order, rng, halt) if _has_free_ends(costs) else None
     nearest_neighbour_tour(walk, order)
     if costs.directed and costs.size <= LARGEST_ASSIGNMENT:
-        pull_towards_assignment(encoding, order, rng)
+        pull_towards_assignment(encoding, order, rng, halt)
     yield
     while True:
         if opened:
@@ -61,8 +61,8 @@ def _opened_cycles(costs: Costs, order: Cities, rng: Random, halt: Halt) -> Iter
     """
     closed = copy.copy(costs)
     closed.size, closed.dummy_city = costs.dummy_city, -1
-    neighbours, cycle = find_neighbours(closed), order[:-1]
-    walk = new_walk(closed, neighbours, rng, SKIP_NEAREST)
+    neighbours, cycle = find_neighbours(closed, halt), order[:-1]
+    walk = new_walk(closed, neighbours, rng, SKIP_NEAREST, halt)
     while True:
         nearest_neighbour_tour(walk, cycle)
         iterated_search(closed, neighbours, cycle, rng, halt, kicks=0)

@@ -5,6 +5,8 @@ starts at the later of its arrival and the end of its set-up.
 """
 
 from islands.compiled import Cities, CityTable, FloatTable, Longs, LongTable, Struct, inline_kernel, kernel
+from islands.compiled.halt import Halt, Halted
+from islands.params.sequencing import UNHALTED_SCHEDULE_STEPS
 
 _NEVER = 1 << 62
 _NO_TYPE = -1
@@ -32,6 +34,8 @@ class Line(Struct):
     free_at: Longs  # of each machine
     set_for: Cities
     cost: float = 0.0
+
+    halt: Halt
 
 
 @inline_kernel
@@ -103,11 +107,14 @@ def _run(line: Line, stage: int, machine: int, kind: int) -> None:
 @kernel
 def schedule_line(line: Line) -> int:
     """Schedule `line.order` and return its score. Only the first stage is bound to that order."""
-    line.cost = 0.0
+    line.cost, steps = 0.0, 0
     for stage in range(len(line.machines)):
         _begin_stage(line, stage)
         for job in line.order:
             lowest = 0 if stage else line.job_type[job]
             machine, kind = _choose(line, stage, lowest, len(line.arrival) - 1 if stage else lowest)
             _run(line, stage, machine, kind)
+            steps += len(line.arrival) * line.machines[stage]
+            if steps > UNHALTED_SCHEDULE_STEPS and line.halt.requested:
+                raise Halted
     return int(line.cost + 0.5)

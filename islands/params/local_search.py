@@ -11,7 +11,7 @@ LEAF_SIZE = 8
 SKIP_NEAREST = 0.1
 # At a dead end, so many free cities on each side in spatial order are tried, in place of all of them.
 LOOK_AROUND = 12
-# A directed problem starts from the cheapest assignment up to this size. It takes cubic time.
+# A directed problem starts from the cheapest assignment up to this size. It can take cubic time.
 LARGEST_ASSIGNMENT = 1500
 # Up to this size, local search takes some hundredths of a second, so even the fallback tour gets it.
 QUICK_CITIES = 20_000

@@ -6,6 +6,8 @@ TICK_SECONDS = 0.05
 STOP_GRACE_SECONDS = 1.0
 # Past the time limit, halted workers get so many seconds and this share of the limit to answer.
 OVERDUE_SECONDS, OVERDUE_SHARE = 0.3, 0.02
+# A call of the user's code cannot be halted. It is waited for this long, so that most end before `solve`.
+USER_CODE_GRACE_SECONDS = 0.3
 # Saving may take so many seconds and this share past the limit. If it needs more, the search ends sooner.
 SAVING_SECONDS, SAVING_SHARE = 0.2, 0.02
 # The time for each city to check and print a result, and to write its files, as measured.

@@ -31,3 +31,6 @@ FLOW_SHOP_MUTATION_RATE = 1.0
 FLOW_SHOP_STEPS_AN_EPOCH = 1_500_000
 # NEH takes jobs by their length. Each is stretched at random up to this factor, so that starts differ.
 NEH_NOISE = 1.5
+
+# A halt drops the whole epoch if it stops an assembly line's schedule, so one of some 10 ms is finished.
+UNHALTED_SCHEDULE_STEPS = 1 << 24

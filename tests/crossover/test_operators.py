@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from islands.compiled.halt import Halt
 from islands.compiled.random import stream
 from islands.crossover.erx_sensitivity import column_sums
 from islands.crossover.mating import Outcome, new_mating
@@ -138,7 +139,7 @@ def test_heuristic_takes_the_shorter_edge_whenever_it_is_open():
 
 
 def test_sensitivities_are_those_of_the_paper():
-    sums = column_sums(matrix_costs(D))
+    sums = column_sums(matrix_costs(D), Halt())
     found = sums[:, None] + sums - (len(D) + 1) * D
     np.fill_diagonal(found, 0)
     assert (found == S).all()
@@ -192,7 +193,7 @@ def test_memetic_erx_leaves_dead_ends_by_the_nearest_free_city():
     rng = np.random.default_rng(6)
     first, second = rng.permutation(12), rng.permutation(12)
     mating = mating_of(first, second, matrix_costs(rng.permutation(144).reshape(12, 12), directed=True))
-    mating.neighbours, mating.memetic = find_neighbours(mating.costs), True
+    mating.neighbours, mating.memetic = find_neighbours(mating.costs, Halt()), True
     offered, dead_ends = edges(first, True) | edges(second, True), 0
     for child in breed("erx", mating, 30):
         for i, city in enumerate(child[:-1]):

@@ -78,7 +78,7 @@ def test_no_three_opt_move_is_left_when_all_cities_are_neighbours(kind):
 def test_each_stage_shortens_the_tour(kind):
     encoding = random_encoding(np.random.default_rng(3), 500, kind)
     costs, neighbours, order = encoding.costs, encoding.neighbours, np.empty(500, np.int32)
-    nearest_neighbour_tour(new_walk(costs, neighbours, stream(1), 0.1), order)
+    nearest_neighbour_tour(new_walk(costs, neighbours, stream(1), 0.1, Halt()), order)
     lengths = [tour_cost(costs, order)]
     for kicks in (0, 2000):
         iterated_search(costs, neighbours, order, stream(1), Halt(), kicks)

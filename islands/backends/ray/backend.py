@@ -1,5 +1,6 @@
 """Workers as Ray actors, one to a CPU. They hold nothing that the driver cannot give them again."""
 
+import threading
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -92,6 +93,9 @@ class RayBackend:
     def close(self) -> None:
         if not self._session.is_private:
             self._pool.close()
+
+    def threads(self) -> list[threading.Thread]:
+        return []
 
     def _begin_again(self) -> bool:
         """Reset the workers, and return whether any is left. This finds all that were lost with a node."""

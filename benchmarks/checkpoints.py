@@ -9,8 +9,8 @@ import numpy as np
 
 from islands.backends.threads import ThreadBackend
 from islands.config.load import config_values, load_config
+from islands.methods.budget import Budget
 from islands.methods.registry import make_search
-from islands.methods.search import Budget
 from islands.objectives.registry import objective_of
 from islands.planning.planner import make_plan
 from islands.planning.resolved import resolved_config

@@ -75,7 +75,7 @@ def one_epoch(problem, objective, kind, count, starts):
         _kept = coordinator.outputs  # nor are their remote_refs its to free
         backend.meter, started = Meter(), time.thread_time()
         best = min(int(reply.costs.min()) for reply in coordinator.outputs)
-        coordinator.advance(backend, False, epoch, GENERATIONS, best, None)
+        coordinator.advance(backend, False, epoch, GENERATIONS, [10**9] * count, best, None)
         coordinator.entropy()
     backend.meter.driver = time.thread_time() - started - sum(map(sum, backend.meter.calls))
     gc.unfreeze()

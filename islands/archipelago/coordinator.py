@@ -64,6 +64,7 @@ class Coordinator:
         finishing: bool,
         epoch: int,
         generations: int,
+        most_children: Sequence[int],
         best: int,
         immigrant: Tours | None,
     ) -> None:
@@ -78,7 +79,12 @@ class Coordinator:
             arrivals = self._arrivals(senders[number])
             moved, copies = (arrivals, None) if migration.mode == "move" else (None, arrivals)
             inputs.append(
-                EpochInput(finishing, moved, immigrant if immigrant is not None and number == 0 else copies)
+                EpochInput(
+                    finishing,
+                    most_children[number],
+                    moved,
+                    immigrant if immigrant is not None and number == 0 else copies,
+                )
             )
         changes = self._changes if migration.shares_edge_table else self._changes[:0]
         self._call(

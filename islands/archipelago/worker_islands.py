@@ -23,6 +23,7 @@ class EpochInput:
     """What one island is given for an epoch."""
 
     finishing: bool
+    most_children: int
     replacements: Tours | None  # for its elites, which have moved on
     copies: Tours | None
 
@@ -97,7 +98,7 @@ def advance(
                 island.swap_elites(given.replacements, recount=resident.shared_table is None)
             if given.copies is not None:
                 island.take_copies(given.copies)
-            island.evolve(generations, given.finishing)
+            island.evolve(generations, given.finishing, given.most_children)
 
         outputs[number] = resident.run(number, step, best)
     return outputs

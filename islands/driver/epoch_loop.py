@@ -15,8 +15,9 @@ from islands.driver.result import StopReason
 from islands.driver.state import RunState
 from islands.driver.writer import RunWriter
 from islands.errors import RunError
+from islands.methods.budget import Budget
 from islands.methods.registry import make_search
-from islands.methods.search import Best, Budget, Epoch, Search
+from islands.methods.search import Best, Epoch, Search
 from islands.params.run import ATTEMPTS, SHORTEST_SNAPSHOT_PAUSE, SNAPSHOT_SHARE
 from islands.problem.user_objective import ObjectiveError
 from islands.storage.progress_log import history_row
@@ -89,7 +90,7 @@ class EpochLoop:
         return reason
 
     def _run_from_recovery_point(self, on_epoch: OnEpoch) -> StopReason:
-        clock = self._state.clock
+        state, clock = self._state, self._state.clock
         if self._writer:
             self._writer.drop_result()
         self._place()
@@ -98,7 +99,8 @@ class EpochLoop:
                 self._take_recovery_point()
                 self._place()
                 self._report(f"more workers have joined; now on {self._backend.workers}")
-            progress = self._record(self._search.step(self._backend, Budget(clock.seconds_left())))
+            budget = Budget(clock.seconds_left(), state.plan.stop.children - state.stats.children)
+            progress = self._record(self._search.step(self._backend, budget))
             if self._is_snapshot_due():
                 self._take_recovery_point()
             if progress and on_epoch:

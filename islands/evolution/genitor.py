@@ -42,7 +42,8 @@ class Genitor(Struct):
     edges_per_pairing: int  # the most that one can add to the table
 
     turns: Cities  # the order in which tours are the first parent, when children replace it
-    pairings: int = 0
+    pairings: int = 0  # these count from the start of the epoch
+    most_children: int = 0
     children: int = 0
     accepted: int = 0
 
@@ -118,7 +119,7 @@ def _breed(genitor: Genitor) -> bool:
     crossing = genitor.crossover_rate >= 1 or uniform(mating.rng) < genitor.crossover_rate
     mating.cost_to_beat = genitor.replacement.cost_to_beat.call()
     most, mating.merit_to_beat = 0.0, 0.0
-    for attempt in range(genitor.brood_size):
+    for attempt in range(min(genitor.brood_size, genitor.most_children - genitor.children)):
         mating.attempt = attempt
         outcome = _make_child(genitor, crossing)
         if outcome == Outcome.EXHAUSTED:
@@ -138,14 +139,19 @@ def _breed(genitor: Genitor) -> bool:
 
 
 @kernel
-def evolve(genitor: Genitor, pairings: int) -> None:
-    """Go on until there have been so many pairings. Return early if halted, or if the table must grow."""
-    table = genitor.mating.table
-    while (
+def has_work(genitor: Genitor, pairings: int) -> bool:
+    return (
         genitor.pairings < pairings
-        and has_room(table, genitor.edges_per_pairing)
+        and genitor.children < genitor.most_children
         and not genitor.halt.requested
-    ):
+    )
+
+
+@kernel
+def evolve(genitor: Genitor, pairings: int) -> None:
+    """Go on until there have been so many pairings or children. Return early if the table must grow."""
+    table = genitor.mating.table
+    while has_work(genitor, pairings) and has_room(table, genitor.edges_per_pairing):
         _choose_parents(genitor)
         if _breed(genitor):
             genitor.replacement.admit.call()

@@ -10,7 +10,7 @@ from islands.compiled.halt import Halt
 from islands.compiled.random import Random
 from islands.crossover.mating import new_child, new_mating
 from islands.crossover.registry import bind_crossover, crossover_traits
-from islands.evolution.genitor import Genitor, evolve
+from islands.evolution.genitor import Genitor, evolve, has_work
 from islands.evolution.population import (
     has_cost,
     list_differing,
@@ -104,8 +104,8 @@ class Island:
         self.table.reserve(len(order))
         count_tour(self.table, order, 1)
 
-    def evolve(self, generations: int, finishing: bool) -> None:
-        """Breed for so many generations, with the main crossover or with the one for the finish."""
+    def evolve(self, generations: int, finishing: bool, most_children: int) -> None:
+        """Breed for so many generations or children, with the main crossover or the one for the finish."""
         genitor, plan = self.genitor, self._plan
         crossover = plan.crossover(finishing)
         makes_edits = crossover_traits(crossover).makes_edits
@@ -119,10 +119,14 @@ class Island:
         if makes_edits:
             list_differing(self._mating)
         genitor.pairings, pairings = 0, generations * genitor.generation
-        while genitor.pairings < pairings and not self._halt.requested:
+        genitor.most_children = most_children
+        while has_work(genitor, pairings):
             self.table.reserve(genitor.edges_per_pairing)
             with python_errors():
                 evolve(genitor, pairings)
+        if genitor.pairings % genitor.generation:  # cut short, and its children must not be lost
+            self.table.reserve(genitor.edges_per_pairing)
+            genitor.replacement.end_generation.call()
         rank_all(self._population)
 
     def costs(self) -> Longs:

@@ -5,7 +5,8 @@ import numpy as np
 from islands.backends.protocol import Backend, Worker
 from islands.compiled import Cities
 from islands.compiled.halt import Halt
-from islands.methods.search import Best, Budget, Epoch, Snapshot, scored
+from islands.methods.budget import Budget
+from islands.methods.search import Best, Epoch, Snapshot, scored
 from islands.objectives.base import Objective
 from islands.plan import ExactPlan
 

@@ -15,11 +15,14 @@ from islands.compiled import Cities
 from islands.compiled.random import stream
 from islands.evolution.island import Tours
 from islands.evolution.population import NO_COST
+from islands.methods.budget import Budget, share_children
 from islands.methods.rounds import Round, has_stalled, next_scale
-from islands.methods.search import Best, Budget, Epoch, IslandReport, Snapshot, first_tour
+from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour
 from islands.objectives.base import Objective
 from islands.plan import ArchipelagoPlan, IslandPlan
 from islands.user_code import describe
+
+_MOST_CHILDREN = 2**62  # that a kernel can count to
 
 
 class IslandSearch:
@@ -76,8 +79,15 @@ class IslandSearch:
             coordinator = self._create_islands(backend, streams, [None] * len(streams))
         else:
             generations = this.interval(self.plan.migration.interval)
+            shares = self._share_children(budget, generations)
             coordinator.advance(
-                backend, this.finishing, this.epochs, generations, self._cost_to_beat(), self._immigrant()
+                backend,
+                this.finishing,
+                this.epochs,
+                generations,
+                shares,
+                self._cost_to_beat(),
+                self._immigrant(),
             )
         this.seconds += time.monotonic() - began
         self._collect(coordinator)
@@ -106,6 +116,13 @@ class IslandSearch:
             replace(island, population=max(2, round(island.population * self._scale())))
             for island in self._islands
         ]
+
+    def _share_children(self, budget: Budget, generations: int) -> list[int]:
+        demands = [
+            min(generations * island.population * island.children, _MOST_CHILDREN)
+            for island in self._scaled_islands()
+        ]
+        return [int(share) for share in share_children(budget.children, demands, self._round.epochs)]
 
     def _cost_to_beat(self) -> int:
         return self._best.cost if self._best else NO_COST

@@ -4,6 +4,7 @@ A sweep cuts the map into regions, along other lines each time. An epoch improve
 side by side, and then writes their changes into the tour together.
 """
 
+import math
 import time
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -16,8 +17,9 @@ from islands.crossover.eax.merge import new_merger
 from islands.crossover.eax.patch import patch
 from islands.encoding.costs import tour_cost
 from islands.encoding.kd_tree import cells
+from islands.methods.budget import Budget, share_children
 from islands.methods.region_tasks import Improvement, Region, improve_regions, starting_tour
-from islands.methods.search import Best, Budget, Epoch, IslandReport, Snapshot, first_tour
+from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour
 from islands.methods.sweeps import next_population
 from islands.objectives.base import Objective
 from islands.plan import RegionsPlan
@@ -97,19 +99,23 @@ class RegionSearch:
             chosen = next_population(populations, seconds, budget.seconds)
             self.plan = replace(self.plan, populations=(*populations, chosen))
 
-    def _region(self, number: int) -> Region:
+    def _region(self, number: int, most_children: float) -> Region:
         positions = np.sort(self._tour.position[self._cells[number]])
         leaves = (np.roll(positions, -1) - positions) % self._encoding.size != 1
         keys = self._seed, self._sweep.number, number
         return Region(
-            self._tour.order[positions], leaves, int(np.random.SeedSequence(keys).generate_state(1)[0])
+            self._tour.order[positions],
+            leaves,
+            int(np.random.SeedSequence(keys).generate_state(1)[0]),
+            most_children,
         )
 
     def _improve_batch(self, backend: Backend, budget: Budget) -> None:
         self._begin_batch(budget)
         began, sweep, plan = time.monotonic(), self._sweep, self.plan
         stop = min(sweep.done + plan.batch, len(self._cells))
-        regions = [self._region(number) for number in range(sweep.done, stop)]
+        shares = share_children(budget.children, [math.inf] * (stop - sweep.done), sweep.number)
+        regions = [self._region(sweep.done + k, share) for k, share in enumerate(shares) if share]
         island = replace(plan.island, population=plan.populations[sweep.number])
         workers = min(backend.workers, len(regions))
         answers = backend.call(

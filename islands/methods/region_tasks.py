@@ -11,8 +11,8 @@ from islands.encoding.costs import tour_cost
 from islands.encoding.region import RegionProblem, region_problem
 from islands.local_search.kicks import iterated_search
 from islands.local_search.single_tour import single_tour
+from islands.methods.budget import Budget
 from islands.methods.island_search import IslandSearch
-from islands.methods.search import Budget
 from islands.objectives.tour_length import TourLength
 from islands.params import regions as params
 from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, RestartPlan
@@ -25,6 +25,7 @@ class Region:
     cities: Cities  # in tour order
     leaves: Flags  # after which of them the tour goes outside
     seed: int
+    most_children: float
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def _improve(region: Region, island: IslandPlan, worker: Worker) -> Improvement:
 
 def _kick(part: RegionProblem, region: Region, halt: Halt) -> tuple[Cities, int]:
     """Improve the region's one tour by iterated local search. Each kick counts as a child."""
-    order, kicks = part.order.copy(), int(params.KICKS_A_CITY * len(part.order))
+    order, kicks = part.order.copy(), int(min(params.KICKS_A_CITY * len(part.order), region.most_children))
     iterated_search(part.encoding.costs, part.encoding.neighbours, order, stream(region.seed), halt, kicks)
     return order, kicks
 
@@ -85,6 +86,8 @@ def _breed(part: RegionProblem, region: Region, island: IslandPlan, halt: Halt) 
     )
     search.place(backend, None)
     epoch = search.step(backend, Budget())
-    while not epoch.converged and not halt.requested:
-        epoch = search.step(backend, Budget())
+    while not (epoch.converged or halt.requested) and (
+        left := region.most_children - epoch.islands[0].children
+    ):
+        epoch = search.step(backend, Budget(children=left))
     return epoch.best.order, epoch.islands[0].children

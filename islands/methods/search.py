@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from islands.backends.protocol import Backend
 from islands.compiled import Cities
+from islands.methods.budget import Budget
 from islands.objectives.base import Objective
 from islands.plan import SearchPlan
 
@@ -52,13 +53,6 @@ class Snapshot:
 
     values: dict[str, Any]  # JSON
     arrays: dict[str, NDArray[Any]]  # integers; `tours` has one row for each tour of each island
-
-
-@dataclass(frozen=True)
-class Budget:
-    """What is left of the run as an epoch begins."""
-
-    seconds: float | None = None  # never negative; `None` with no time limit
 
 
 def scored(objective: Objective, order: Cities, island: int | None = None) -> Best:

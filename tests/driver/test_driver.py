@@ -23,13 +23,12 @@ def disorder(order):
 
 def test_each_stop_rule_ends_the_run_at_the_first_epoch_that_meets_it(config):
     rows = islands.run(config, epochs=12).history
-    for rule, value in (("children", rows[5]["children"]), ("target", rows[3]["best"])):
-        result = islands.run(config, stop={rule: value, "epochs": 99})
-        key = "best" if rule == "target" else rule
-        assert (result.stop_reason, result.epochs) == (
-            rule,
-            next(r["epoch"] for r in rows if r[key] == value),
-        )
+    result = islands.run(config, stop={"target": rows[3]["best"], "epochs": 99})
+    first = next(row["epoch"] for row in rows if row["best"] == rows[3]["best"])
+    assert (result.stop_reason, result.epochs) == ("target", first)
+    result = islands.run(config, stop={"children": rows[5]["children"], "epochs": 99})
+    counts = [row["children"] for row in result.history]
+    assert (result.stop_reason, counts.index(rows[5]["children"])) == ("children", result.epochs - 1)
     result = islands.run(config, stop={"stagnation": 4})
     last_gain = max(row["epoch"] for row in result.history if row["found_by"] is not None)
     assert (result.stop_reason, result.epochs) == ("stagnation", last_gain + 4)

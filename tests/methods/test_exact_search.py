@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from islands.backends.protocol import InlineBackend, Worker
+from islands.methods.budget import Budget
 from islands.methods.exact_search import ExactSearch
-from islands.methods.search import Budget
 from islands.objectives.registry import objective_of
 from islands.plan import ExactPlan
 from islands.problem.problem import Problem

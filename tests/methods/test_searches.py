@@ -11,8 +11,9 @@ import pytest
 from islands.backends.protocol import Worker
 from islands.config.schema import Config
 from islands.encoding.costs import tour_cost
+from islands.methods.budget import Budget
 from islands.methods.registry import make_search
-from islands.methods.search import Budget, Snapshot
+from islands.methods.search import Snapshot
 from islands.objectives.registry import objective_of
 from islands.planning.planner import make_plan
 from islands.problem.constraints import Constraints

@@ -34,6 +34,7 @@ def stats_after(before: RunStats, epoch: Epoch, problem: Problem, objective: Obj
         score=score,
         last_gain=last_gain,
         converged=bool(epoch.converged),
+        exhausted=bool(epoch.exhausted),
         optimal=bool(epoch.optimal),
         islands=tuple(epoch.islands),
     )

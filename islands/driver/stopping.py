@@ -23,9 +23,12 @@ def stop_reason(stop: StopPlan, stats: RunStats, bound: Bound | None, time_is_up
     for rule in counts:
         if rule in met:
             return rule
-    # A budget keeps a converged run going. A target or a gap does not, as it may never be met.
-    has_budget = min(stop.time_limit, stop.epochs, stop.stagnation, stop.children) < math.inf
-    return "converged" if stats.converged and not has_budget else None
+    # A budget keeps a converged run going. A target or a gap does not, as it may never be met, and nor do
+    # children that cannot be made.
+    budget = min(
+        stop.time_limit, stop.epochs, stop.stagnation, math.inf if stats.exhausted else stop.children
+    )
+    return "converged" if stats.converged and budget == math.inf else None
 
 
 def rules_met(stop: StopPlan, stats: RunStats, bound: Bound | None) -> set[str]:

@@ -123,7 +123,9 @@ class RunWriter:
         self.checkpoint_due = time.monotonic() + state.plan.checkpoint_seconds
         self._saved_point = point
         seconds = state.clock.seconds()
-        checkpoint = Checkpoint(self._problem_state, config, point, best, seconds, proof)
+        checkpoint = Checkpoint(
+            self._problem_state, config, point, best, seconds, proof, str(self._folder.path.resolve())
+        )
         if self._log:
             with suppress(OSError):  # the next line to be written reports it
                 self._log.sync()

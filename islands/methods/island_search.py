@@ -16,7 +16,7 @@ from islands.compiled.random import stream
 from islands.evolution.island import Tours
 from islands.evolution.population import NO_COST
 from islands.methods.budget import Budget, share_children
-from islands.methods.rounds import Round, has_stalled, next_scale
+from islands.methods.rounds import Round, has_stalled, is_exhausted, next_scale
 from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour
 from islands.objectives.base import Objective
 from islands.plan import ArchipelagoPlan, IslandPlan
@@ -102,6 +102,9 @@ class IslandSearch:
             self._best,
             self._reports(coordinator),
             converged=this.converged and not (restarts.enabled and this.number + 1 < len(restarts.scales)),
+            exhausted=is_exhausted(
+                this, self.plan, self._scale(), sum(output.accepted for output in outputs)
+            ),
             round=this.number,
             entropy=coordinator.entropy(),
             migrations=coordinator.migrations,
@@ -171,7 +174,9 @@ class IslandSearch:
 
     def _follow_round(self, coordinator: Coordinator, generations: int) -> None:
         this, costs = self._round, np.concatenate([output.costs for output in coordinator.outputs])
-        this.record_epoch(generations, int(costs.min()))
+        this.record_epoch(
+            generations, sum(output.children for output in coordinator.outputs), int(costs.min())
+        )
         if not generations:
             return
         are_identical = costs.min() == costs.max() and coordinator.entropy() == 0

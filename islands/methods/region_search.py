@@ -22,6 +22,7 @@ from islands.methods.region_tasks import Improvement, Region, improve_regions, s
 from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour
 from islands.methods.sweeps import next_population
 from islands.objectives.base import Objective
+from islands.params.regions import LARGEST_POPULATION
 from islands.plan import RegionsPlan
 from islands.tour.edit import new_edit
 from islands.tour.tour import new_tour
@@ -35,6 +36,7 @@ class Sweep:
     number: int = 0
     done: int = 0  # regions
     seconds: float = 0.0  # only sizes the next sweep, and only under a time limit
+    has_bred: bool = False
     children: int = 0  # these two count from the start of the run
     accepted: int = 0
 
@@ -72,7 +74,8 @@ class RegionSearch:
         name = describe(self.plan.island.crossover()) if population > 1 else "kicks"
         report = IslandReport(name, population, cost, cost, sweep.children, sweep.accepted, 0)
         converged = 0 < sweep.done == len(self._cells) and sweep.number + 1 >= len(populations)
-        return Epoch(self._best, [report], converged=converged, round=sweep.number)
+        exhausted = converged and not sweep.has_bred and population >= LARGEST_POPULATION
+        return Epoch(self._best, [report], converged=converged, exhausted=exhausted, round=sweep.number)
 
     def _adopt(self, order: Cities) -> None:
         costs, order = self._encoding.costs, np.array(order, np.int32)
@@ -93,7 +96,7 @@ class RegionSearch:
         self._cells = self._cells or self._cut()
         seconds = sweep.seconds
         if sweep.done == len(self._cells):
-            sweep.number, sweep.done, sweep.seconds = sweep.number + 1, 0, 0.0
+            sweep.number, sweep.done, sweep.seconds, sweep.has_bred = sweep.number + 1, 0, 0.0, False
             self._cells = self._cut()
         if sweep.number == len(populations):
             chosen = next_population(populations, seconds, budget.seconds)
@@ -125,7 +128,8 @@ class RegionSearch:
             first + k * workers: one for first, answer in enumerate(answers) for k, one in enumerate(answer)
         }
         self._apply([found[number] for number in sorted(found) if found[number].gain > 0])
-        sweep.children += sum(one.children for one in found.values())
+        children = sum(one.children for one in found.values())
+        sweep.children, sweep.has_bred = sweep.children + children, sweep.has_bred or children > 0
         sweep.done, sweep.seconds = stop, sweep.seconds + time.monotonic() - began
         if self._best and self._tour.cost < self._best.cost:
             self._best = Best(self._tour.order.copy(), self._tour.cost, 0)

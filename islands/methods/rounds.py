@@ -25,13 +25,15 @@ class Round:
     generations: int = 0  # these two count from the start of the stage
     improved_at: int = 0
     converged: bool = False
+    children: int = 0
     seconds: float = 0.0  # only sizes the next round, and only under a time limit
 
     def interval(self, planned: int) -> int:
         """Return the generations of its next epoch."""
         return min(planned, params.FINISH_INTERVAL) if self.finishing else planned
 
-    def record_epoch(self, generations: int, best: int) -> None:
+    def record_epoch(self, generations: int, children: int, best: int) -> None:
+        self.children += children
         self.epochs, self.generations = self.epochs + 1, self.generations + generations
         if best < self.best:
             self.best, self.improved_at, self.converged = best, self.generations, False
@@ -62,6 +64,21 @@ def has_stalled(
     else:
         patience = params.PATIENCE + this.generations / params.GENERATIONS_PER_PATIENCE
     return this.generations - this.improved_at >= patience
+
+
+def is_exhausted(this: Round, plan: ArchipelagoPlan, scale: float, accepted: int) -> bool:
+    """Whether a search can make no more children to speak of, after an epoch that `accepted` so many."""
+    if not this.converged:
+        return False
+    if plan.restarts.enabled:  # even the largest round began with nothing to recombine
+        return this.children == 0 and next_scale(plan, scale, this.seconds, None) <= scale
+    return accepted == 0 and not any(_always_has_a_child(island, this.finishing) for island in plan.islands)
+
+
+def _always_has_a_child(island: IslandPlan, finishing: bool) -> bool:
+    is_generational = REPLACEMENTS[island.replacement].is_generational
+    makes_edits = crossover_traits(island.crossover(finishing)).makes_edits
+    return not makes_edits or is_generational or island.mutation_rate > 0 or island.crossover_rate < 1
 
 
 def next_scale(plan: ArchipelagoPlan, scale: float, seconds: float, seconds_left: float | None) -> float:

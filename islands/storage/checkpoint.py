@@ -16,7 +16,8 @@ from islands.problem.sequence_cost import State
 from islands.storage.atomic import replacing, sync_folder
 from islands.storage.stats import Incumbent, RecoveryPoint, RunStats
 
-FORMAT = 1
+# Format 2 only adds keys, so format 1 reads as it is.
+FORMAT = 2
 NEWEST, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
 
 Arrays = dict[str, np.ndarray]
@@ -30,6 +31,7 @@ class Checkpoint:
     best: Incumbent | None  # ever seen, which may be after `point`
     seconds: float
     bound: dict[str, Any] | None = None
+    folder: str | None = None  # where it was written, which tells whether the run has moved since
 
 
 def write_checkpoint(folder: Path, checkpoint: Checkpoint, keep_previous: bool = True) -> None:
@@ -107,6 +109,7 @@ def _flatten(checkpoint: Checkpoint) -> tuple[dict[str, Any], Arrays]:
     state = {
         "format": FORMAT,
         "seconds": checkpoint.seconds,
+        "folder": checkpoint.folder,
         "config": checkpoint.config,
         "problem": checkpoint.problem[0],
         "tally": counts | {"islands": [vars(island) for island in stats.islands]},
@@ -130,5 +133,11 @@ def _assemble(state: dict[str, Any], arrays: Arrays) -> Checkpoint:
     snapshot = None if state["search"] is None else Snapshot(state["search"], group("search/"))
     problem, point = (state["problem"], group("problem/")), RecoveryPoint(stats, snapshot)
     return Checkpoint(
-        problem, state["config"], point, incumbents.get("ever"), state["seconds"], state["bound"]
+        problem,
+        state["config"],
+        point,
+        incumbents.get("ever"),
+        state["seconds"],
+        state["bound"],
+        state.get("folder"),
     )

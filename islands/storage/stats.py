@@ -30,6 +30,7 @@ class RunStats:
     score: int | None = None  # of the search's own best
     last_gain: int = 0  # the epoch that last lowered `score`
     converged: bool = False
+    exhausted: bool = False
     optimal: bool = False
     islands: tuple[IslandReport, ...] = ()
 

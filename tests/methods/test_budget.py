@@ -57,3 +57,33 @@ def test_a_generation_that_is_cut_short_keeps_its_children():
     problem = islands.Problem.from_objective(lambda order: seen.append(order @ np.arange(30)) or seen[-1], 30)
     comma = {"crossover": "pmx", "replacement": "comma", "population": 4, "children": 500, **PLAIN}
     assert islands.solve(problem, islands=[comma], children=300, **LOCAL).cost == min(seen) < min(seen[:5])
+
+
+def on_a_circle(size):
+    """Local search takes every start to the same tour, so EAX has nothing to recombine."""
+    angles = np.arange(size) * 2 * np.pi / size
+    return islands.Problem.from_points(np.column_stack([np.cos(angles), np.sin(angles)]))
+
+
+@pytest.mark.parametrize(
+    ("problem", "keys"),
+    [
+        (POINTS, {"restarts": {"enabled": False}}),
+        (POINTS, {"restarts": {"enabled": False}, "islands": [{"crossover": "eax-alpha", "population": 9}]}),
+        (on_a_circle(13), {}),
+        (on_a_circle(20), {"method": "regions"}),
+    ],
+)
+def test_children_that_can_never_be_made_do_not_keep_a_run_going(problem, keys, tmp_path):
+    result = islands.solve(
+        problem, children=10**8, out=tmp_path, callback=lambda now: now.epoch > 999, **LOCAL, **keys
+    )
+    assert result.stop_reason == "converged"
+    assert islands.resume(tmp_path).epochs == result.epochs
+
+
+def test_children_that_can_be_made_keep_a_converged_run_going():
+    keys = {"restarts": {"enabled": False}, "islands": [{"crossover": "ox", "population": 4}], **LOCAL}
+    converged = islands.solve(POINTS, **keys)
+    longer = islands.solve(POINTS, children=2 * children_of(converged), **keys)
+    assert (converged.stop_reason, longer.stop_reason) == ("converged", "children")

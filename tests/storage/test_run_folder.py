@@ -116,8 +116,8 @@ def test_two_damaged_checkpoints_are_refused(folder):
 
 def test_a_newer_format_is_refused(folder):
     with zipfile.ZipFile(folder / NEWEST, "w") as archive:
-        archive.writestr("state.json", '{"format": 2}')
-    with pytest.raises(islands.InputError, match="format 2 is newer"):
+        archive.writestr("state.json", '{"format": 99}')
+    with pytest.raises(islands.InputError, match="format 99 is newer"):
         islands.resume(folder)
 
 

@@ -16,6 +16,7 @@ class IslandSpec:
     plan: IslandPlan
     rng_state: int
     tours: Tours | None  # None to build new ones
+    rescore: bool = False  # whether the costs that come with `tours` may be out of date
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,8 @@ def create_islands(
         rng = Random(state=spec.rng_state)
         resident.islands[number] = Island(worker.objective, spec.plan, rng, table, worker.halt)
 
-        def initialise(island: Island, tours: Tours | None = spec.tours) -> None:
-            island.populate() if tours is None else island.load(tours)
+        def initialise(island: Island, spec: IslandSpec = spec) -> None:
+            island.populate() if spec.tours is None else island.load(spec.tours, spec.rescore)
 
         outputs[number] = resident.run(number, initialise, best)
     return outputs

@@ -80,15 +80,18 @@ def _run_state(problem: Problem, config: Config, saved: Checkpoint, folder: Path
     check_tours(saved, problem, folder)
     clock = _clock(config, saved, started, problem.size)
     plan = make_plan(problem, config, config.runtime.workers or usable_cores(), clock.seconds_left())
-    state = RunState(problem, config, plan, clock, saved.point, best=saved.best, bound=_saved_bound(saved))
-    with suppress(InputError):  # `best.tour` may be newer than the checkpoint, or not there
-        order = read_tour(folder / BEST, problem)
-        if saved.best is None or not np.array_equal(order, saved.best.order):
-            if saved.point.stats.epochs:
-                state.best = better(saved.best, evaluate(problem, order))
+    return RunState(problem, config, plan, clock, saved.point, best=saved.best, bound=_saved_bound(saved))
+
+
+def take_newer_best(state: RunState) -> None:
+    """Take in `best.tour`, which a killed run may have written after its last checkpoint."""
+    with suppress(InputError):  # it may not be there
+        order = read_tour(Path(state.config.out or "", BEST), state.problem)
+        if state.best is None or not np.array_equal(order, state.best.order):
+            if state.stats.epochs:
+                state.best = better(state.best, evaluate(state.problem, order))
             else:
-                state.fallback = evaluate(problem, order)
-    return state
+                state.fallback = evaluate(state.problem, order)
 
 
 def _clock(config: Config, saved: Checkpoint, started: float, cities: int) -> Clock:

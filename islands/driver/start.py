@@ -15,6 +15,7 @@ from islands.driver import resuming
 from islands.driver.clock import Clock
 from islands.driver.incumbents import evaluate
 from islands.driver.observer import Callback, Observer
+from islands.driver.rescoring import rescore
 from islands.driver.result import Result
 from islands.driver.signals import Signals
 from islands.driver.state import RunState
@@ -112,6 +113,12 @@ class _Driver(ExitStack):
 
     def carry_on(self, state: RunState, checkpoint_name: str) -> Result:
         config = state.config
+        if state.objective.user_code and rescore(state):
+            self.observer.warn(
+                f"{config.out}: the objective no longer gives the stored costs, so the sequences are scored "
+                "again; the log keeps the old costs"
+            )
+        resuming.take_newer_best(state)
         if uses_cluster(config.runtime) and not state.stop_reason():
             state.plan = make_plan(
                 state.problem, config, self._join_cluster(config), state.clock.seconds_left()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from islands.compiled import Cities, CityTable, Longs, python_errors
-from islands.compiled.halt import Halt
+from islands.compiled.halt import Halt, Halted
 from islands.compiled.random import Random
 from islands.crossover.mating import new_child, new_mating
 from islands.crossover.registry import bind_crossover, crossover_traits
@@ -94,9 +94,11 @@ class Island:
                 break
         rank_all(self._population)
 
-    def load(self, tours: Tours) -> None:
+    def load(self, tours: Tours, rescore: bool) -> None:
         for index, (order, cost) in enumerate(zip(tours.orders, tours.costs, strict=True)):
-            self._set_tour(index, np.array(order), int(cost))
+            if rescore and self._halt.requested:
+                raise Halted
+            self._set_tour(index, np.array(order), self._objective.score(order) if rescore else int(cost))
         rank_all(self._population)
 
     def _set_tour(self, index: int, order: Cities, cost: int) -> None:

@@ -31,7 +31,8 @@ class ExactSearch:
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
         if snapshot is not None:
             order = np.array(snapshot.arrays["tours"][0], np.int32)
-            self._best, self._proven = Best(order, snapshot.values["cost"], None), snapshot.values["proven"]
+            self._best = scored(self._objective, order)
+            self._proven = snapshot.values["proven"] and not snapshot.is_stale
 
     def step(self, backend: Backend, budget: Budget) -> Epoch:
         best = self.first_tour()

@@ -17,7 +17,7 @@ from islands.evolution.island import Tours
 from islands.evolution.population import NO_COST
 from islands.methods.budget import Budget, share_children
 from islands.methods.rounds import Round, has_stalled, is_exhausted, next_scale
-from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour
+from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour, scored
 from islands.objectives.base import Objective
 from islands.plan import ArchipelagoPlan, IslandPlan
 from islands.user_code import describe
@@ -48,11 +48,15 @@ class IslandSearch:
         values, arrays = snapshot.values, snapshot.arrays
         self._round, self._counts = Round(**values["round"]), np.array(arrays["counts"])
         self._best = Best(np.array(arrays["best"]), *values["best"]) if values["best"] else None
+        if self._best and snapshot.is_stale:
+            self._best = scored(self._objective, self._best.order, self._best.island)
         if self._round.epochs:
             ends = np.cumsum([island.population for island in self._scaled_islands()])
             tours = Tours(arrays["tours"], arrays["costs"])
             parts = [tours[start:stop] for start, stop in zip([0, *ends], ends, strict=False)]
-            self._create_islands(backend, values["streams"], parts)
+            outputs = self._create_islands(backend, values["streams"], parts, snapshot.is_stale).outputs
+            if not np.array_equal(np.concatenate([output.costs for output in outputs]), tours.costs):
+                self._round.best, self._round.converged = NO_COST, False
 
     def snapshot(self, backend: Backend) -> Snapshot:
         saved = self._coordinator.save(backend) if self._coordinator else []
@@ -131,13 +135,13 @@ class IslandSearch:
         return self._best.cost if self._best else NO_COST
 
     def _create_islands(
-        self, backend: Backend, streams: list[int], tours: Sequence[Tours | None]
+        self, backend: Backend, streams: list[int], tours: Sequence[Tours | None], rescore: bool = False
     ) -> Coordinator:
         islands, migration, elites = self._scaled_islands(), self.plan.migration, 0
         if migration.elites and destinations(migration.topology, len(islands), 1, self._seed, 0):
             elites = max(1, round(migration.elites * self._scale()))
         migration = replace(migration, elites=min(elites, *(island.population for island in islands)))
-        specs = [IslandSpec(*parts) for parts in zip(islands, streams, tours, strict=True)]
+        specs = [IslandSpec(*parts, rescore) for parts in zip(islands, streams, tours, strict=True)]
         self._coordinator = coordinator_for(backend, len(specs))(
             backend, self._objective.encoding, migration, self._seed, specs, self._cost_to_beat()
         )

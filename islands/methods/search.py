@@ -54,6 +54,7 @@ class Snapshot:
 
     values: dict[str, Any]  # JSON
     arrays: dict[str, NDArray[Any]]  # integers; `tours` has one row for each tour of each island
+    is_stale: bool = False  # the objective may have changed since, so its tours must be scored again
 
 
 def scored(objective: Objective, order: Cities, island: int | None = None) -> Best:

@@ -1,5 +1,6 @@
 """The search's side of an objective that the user wrote in Python."""
 
+import math
 import struct
 import threading
 from collections import OrderedDict
@@ -56,6 +57,11 @@ class PythonObjective(SequenceObjective):
 
     def in_user_units(self, score: int) -> float:
         return _from_sortable(int(score))
+
+    def exact_cost(self, score: int) -> float | None:
+        cost = self.in_user_units(score)
+        # A larger integer loses digits as a float, and a tiny float loses some in its score.
+        return cost if score == 0 or 2.0**-240 <= abs(cost) < 2**53 or cost == math.inf else None
 
     def to_state(self) -> State:
         return self._function.to_state()

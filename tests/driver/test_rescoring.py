@@ -1,0 +1,77 @@
+"""A result's cost is the cost of its tour, whatever a checkpoint says."""
+
+import numpy as np
+import pytest
+
+import islands
+from islands.storage.saved_run import read_run
+
+LOCAL = {"backend": "local", "workers": 2}
+
+
+def disorder(order):
+    return int(np.abs(order * 7 % len(order) - np.arange(len(order))).sum())
+
+
+CHANGED = {
+    "dearer": lambda order: 1000 + disorder(order),
+    "cheaper": lambda order: disorder(order) - 1000,
+    "opposite": lambda order: -disorder(order),
+}
+
+
+@pytest.mark.parametrize("epochs", [3, 9])
+@pytest.mark.parametrize("same_command", [False, True])
+@pytest.mark.parametrize("name", CHANGED)
+def test_a_changed_objective_scores_the_stored_sequences_again(name, same_command, epochs, tmp_path):
+    first = islands.solve(
+        islands.Problem.from_objective(disorder, 30), epochs=3, seed=1, out=tmp_path, **LOCAL
+    )
+    changed = CHANGED[name]
+    with pytest.warns(RuntimeWarning, match="no longer gives the stored costs"):
+        if same_command:
+            problem = islands.Problem.from_objective(changed, 30)
+            result = islands.solve(problem, epochs=epochs, out=tmp_path, resume=True, **LOCAL)
+        else:
+            result = islands.resume(tmp_path, objective=changed, epochs=epochs)
+    assert result.cost == changed(result.order) <= changed(first.order)
+    if epochs == 3:
+        assert {island["best"] for island in result.islands} == {None}
+    else:
+        costs = list(map(changed, read_run(tmp_path).population()))
+        assert (
+            result.cost
+            == min(costs)
+            == min(island["best"] for island in result.islands)
+            < changed(first.order)
+        )
+
+
+def test_a_change_that_spares_the_best_sequence_is_noticed_too(tmp_path):
+    first = islands.solve(
+        islands.Problem.from_objective(disorder, 30), epochs=1, seed=1, out=tmp_path, **LOCAL
+    )
+
+    def changed(order):
+        return first.cost if order.tolist() == first.tour else 1000 + disorder(order)
+
+    result = islands.resume(tmp_path, objective=changed, epochs=2)
+    means = np.mean(np.reshape(list(map(changed, read_run(tmp_path).population())), (4, -1)), axis=1)
+    assert [island["mean"] for island in result.islands] == pytest.approx(means)
+
+
+def test_a_proof_is_made_again(tmp_path):
+    first = islands.solve(islands.Problem.from_objective(disorder, 5), out=tmp_path)
+    again = islands.resume(tmp_path, objective=disorder)
+    assert (again.tour, again.epochs, again.stop_reason) == (first.tour, 1, "optimal")
+    changed = islands.resume(tmp_path, objective=lambda order: -disorder(order))
+    assert (changed.cost, changed.stop_reason) == (-12, "optimal")
+
+
+@pytest.mark.parametrize(
+    "scale", [lambda cost: 2**60 + 1 + 4096 * cost, lambda cost: (cost + np.pi) * 1e-300]
+)
+def test_a_cost_that_no_score_can_hold_is_still_exact(scale):
+    problem = islands.Problem.from_objective(lambda order: scale(disorder(order)), 12)
+    result = islands.solve(problem, epochs=2, seed=1, **LOCAL)
+    assert result.cost == problem.cost(result.order)

@@ -7,14 +7,17 @@ from islands.errors import InfeasibleError, InputError, RunError
 
 if TYPE_CHECKING:
     from islands.api import load, lower_bound, resume, run, solve
+    from islands.api.operators import Crossover, Mutation
     from islands.api.result import Result
     from islands.driver.observer import Progress
     from islands.problem.problem import Problem
 
 __version__ = "0.1.0"
 __all__ = [
+    "Crossover",
     "InfeasibleError",
     "InputError",
+    "Mutation",
     "Problem",
     "Progress",
     "Result",
@@ -29,6 +32,7 @@ __all__ = [
 # Imported on first use, as `islands --help` passes through here.
 _MODULES = {
     **dict.fromkeys(("load", "lower_bound", "resume", "run", "solve"), "islands.api"),
+    **dict.fromkeys(("Crossover", "Mutation"), "islands.api.operators"),
     "Problem": "islands.problem.problem",
     "Progress": "islands.driver.observer",
     "Result": "islands.api.result",

@@ -1,5 +1,7 @@
 """The errors that callers are meant to catch."""
 
+from typing import Any
+
 
 class InputError(ValueError):
     """Bad input, option or configuration. The message is one line: the file, the place, the cause."""
@@ -11,3 +13,6 @@ class InfeasibleError(RuntimeError):
 
 class RunError(RuntimeError):
     """A run could not go on. The message names the cause, and the best tour so far has been kept."""
+
+    result: Any = None
+    """The `Result` so far, or `None` if there was no tour yet."""

@@ -10,7 +10,7 @@ import site
 import sys
 import sysconfig
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path, PurePath
 from types import ModuleType
 from typing import Any
@@ -34,6 +34,19 @@ def anchor(reference: str, folder: Path | None = None) -> str:
         if module and base is not None and _find(module, home := (base / within).resolve()):
             return f"{home / module}:{name}"
     return reference
+
+
+def module_folder(reference: str) -> Path | None:
+    """Return the folder that `anchor` wrote into `reference`, if it did."""
+    folder = _split(reference)[0]
+    return Path(folder) if folder.is_absolute() else None
+
+
+def anchor_again(reference: str, folders: Iterable[Path]) -> str:
+    """Anchor `reference` to the first of `folders` that has its module, if any has. It runs no code."""
+    _, module, name = _split(reference)
+    home = next((folder for folder in map(Path.resolve, folders) if _find(module, folder)), None)
+    return reference if home is None else f"{home / module}:{name}"
 
 
 def describe(function: Any) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 if TYPE_CHECKING:
     from islands.config.schema import Config
@@ -20,6 +20,7 @@ StopReason = Literal[
 class Result:
     """The fields down to `gap` are those of `result.json`."""
 
+    format: ClassVar[int] = FORMAT
     problem: str
     cost: float
     tour: list[Any] = field(repr=False)  # the user's own ids
@@ -40,7 +41,18 @@ class Result:
     folder: Path | None = field(repr=False)
 
     def to_json(self) -> dict[str, Any]:
-        """What `result.json` holds."""
-        names = ["problem", "cost", "tour", "closed", "stop_reason", "seed", "epochs", "seconds", "backend"]
+        """Return what `result.json` holds."""
+        names = [
+            "format",
+            "problem",
+            "cost",
+            "tour",
+            "closed",
+            "stop_reason",
+            "seed",
+            "epochs",
+            "seconds",
+            "backend",
+        ]
         names += ["islands"] if self.bound is None else ["islands", "bound", "gap"]
-        return {"format": FORMAT} | {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in names}

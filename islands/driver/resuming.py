@@ -14,6 +14,7 @@ from islands.driver.clock import Clock
 from islands.driver.incumbents import evaluate
 from islands.driver.state import RunState
 from islands.driver.stopping import rules_met
+from islands.driver.stored_code import with_given_code, with_moved_modules
 from islands.errors import InputError
 from islands.formats.tours import read_tour
 from islands.planning.planner import make_plan, plan_stop
@@ -24,6 +25,7 @@ from islands.storage.problem_state import problem_from_state, problem_state
 from islands.storage.run_folder import BEST
 from islands.storage.saved_run import checked_config, saved_config
 from islands.storage.stats import better
+from islands.user_code import describe
 
 CHANGEABLE = ("stop", "runtime", "checkpoint", "bound")
 
@@ -34,6 +36,7 @@ def with_changes(
     """Resume with some keys changed, as `islands resume` does. A time limit given now counts from now."""
     if fixed := sorted(changes.keys() - set(CHANGEABLE)):
         raise InputError(f"{folder}: {fixed[0]} cannot change on a resume; only {', '.join(CHANGEABLE)} can")
+    saved = with_moved_modules(saved, folder)
     stored = saved_config(saved, folder)
     values: dict[str, Any] = saved.config | {"out": str(folder)}
     new_stop = changes.get("stop") or {}
@@ -59,21 +62,17 @@ def with_same_command(saved: Checkpoint, problem: Problem, asked: Config, starte
     The stop rules are those that are asked for now, and a time limit is for the whole run.
     """
     folder = Path(asked.out or "")
-    stored = saved_config(saved, folder)
+    stored = saved_config(with_moved_modules(saved, folder), folder)
     if not _is_same_problem(problem, saved):
         raise InputError(
             f"{folder}: holds a run of another problem, or of other constraints; choose another --out"
         )
     if key := _first_difference(asked, stored):
         raise InputError(f"{folder}: holds a run with another `{key}`, which a resume cannot change")
-    islands = tuple(  # a crossover from Python is stored only by name
-        island.model_copy(update={"crossover": given.crossover})
-        for island, given in zip(stored.islands, asked.islands, strict=False)
-    )
     update = {key: getattr(asked, key) for key in CHANGEABLE}
-    if any(callable(island.crossover) for island in islands):
-        update["islands"] = islands
-    return _run_state(problem, stored.model_copy(update=update), saved, folder, started)
+    return _run_state(
+        problem, with_given_code(stored, asked).model_copy(update=update), saved, folder, started
+    )
 
 
 def _run_state(problem: Problem, config: Config, saved: Checkpoint, folder: Path, started: float) -> RunState:
@@ -122,6 +121,8 @@ def _first_difference(asked: Config, stored: Config) -> str | None:
     held = stored.model_dump(mode="json")
     if stored.method == "exact":
         given = {key: given[key] for key in given.keys() & {"seed"}}
+    elif stored.method == "regions" and "islands" in given:  # only the first says how a region is bred
+        given["islands"] = [given["islands"][0] | {"count": 1}]
     return next((key for key, value in given.items() if not _agrees(value, held[key])), None)
 
 
@@ -130,4 +131,6 @@ def _agrees(given: Any, held: Any) -> bool:
         return all(_agrees(value, held.get(key)) for key, value in given.items())
     if isinstance(given, list):  # planned rounds are added at the end
         return len(given) <= len(held) and all(map(_agrees, given, held))
+    if isinstance(given, str) and isinstance(held, str):  # a module's folder may have moved
+        return describe(given) == describe(held)
     return given == held

@@ -12,7 +12,7 @@ from islands.encoding.kd_tree import spatial_order
 
 @dataclass(frozen=True)
 class RegionProblem:
-    encoding: Encoding
+    encoding: Encoding  # to the user's operators, its cities are simply 0 to its size - 1
     order: Cities  # the part of the tour that it stands for
     members: Cities  # each of its cities, in the whole problem's numbering
 
@@ -43,7 +43,7 @@ def region_problem(whole: Encoding, cities: Cities, leaves: Flags) -> RegionProb
         rule_city=pairs[by_city, 1].astype(np.int32),
         rule_change=changes[by_city],
     )
-    return RegionProblem(Encoding(part, members), order, members)
+    return RegionProblem(Encoding(part, np.arange(size, dtype=np.int32)), order, members)
 
 
 def _inner_rules(costs: Costs, members: Cities) -> tuple[CityTable, Longs]:

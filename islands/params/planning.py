@@ -20,6 +20,8 @@ POPULATION = 50
 BIAS = 1.25
 # Half the paper's weight, which ends on shorter tours in configs/experiments/alpha.yaml.
 ALPHA = 0.5
+# For the user's own mutation on tours, which by default are not mutated. Each call costs a trip to Python.
+OWN_MUTATION_RATE = 0.1
 # The share of an island that migrates in an epoch. Moved elites are not lost, so it can be large.
 ELITE_SHARE = 1 / 4
 

@@ -8,7 +8,7 @@ from islands.crossover.registry import CROSSOVERS, crossover_traits
 from islands.errors import InputError
 from islands.objectives.base import Objective
 from islands.params import regions as region_params
-from islands.params.planning import ELITE_SHARE
+from islands.params.planning import ELITE_SHARE, OWN_MUTATION_RATE
 from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, Operator, RegionsPlan, RestartPlan
 from islands.planning.memory import largest_scale
 from islands.user_code import UserCode, is_reference
@@ -59,7 +59,10 @@ def _plan_island(objective: Objective, asked: IslandConfig, seconds: float | Non
     given = {key: value for key, value in asked if value is not None}
     crossovers = tuple(_operator(given.pop(key)) for key in ("crossover", "finish") if key in given)
     given |= {"crossovers": crossovers, "mutation": _operator(asked.mutation)}
-    island = replace(objective.default_island(crossovers[0], seconds), **given)
+    default = objective.default_island(crossovers[0], seconds)
+    if isinstance(given["mutation"], UserCode) and not default.mutation_rate:  # or it would never be called
+        default = replace(default, mutation_rate=OWN_MUTATION_RATE)
+    island = replace(default, **given)
     _check_suits(objective, island)
     return island
 

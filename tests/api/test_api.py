@@ -1,5 +1,6 @@
 import logging
 import os
+import re
 import signal
 from pathlib import Path
 
@@ -134,3 +135,14 @@ def test_a_failed_run_carries_its_best_result(problem):
     assert isinstance(caught.value.result, islands.Result) and sorted(caught.value.result.tour) == list(
         range(30)
     )
+
+
+def test_every_documented_name_exists(repository):
+    pages = [repository / "README.md", *(repository / "docs").glob("*.md")]
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    names = set(re.findall(r"\bislands\.([A-Z]\w+|\w+(?=\())", text))
+    assert {"Crossover", "Mutation", "solve"} <= names <= set(islands.__all__)
+    assert all(hasattr(islands, name) for name in islands.__all__)
+    result = islands.solve(islands.Problem.from_points([[0, 0], [1, 1], [2, 0]]), bound=True)
+    assert {key: getattr(result, key) for key in result.to_json()} == result.to_json()
+    assert (result.format, islands.RunError("early").result) == (1, None)

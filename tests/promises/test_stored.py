@@ -13,7 +13,6 @@ from islands.storage.saved_run import read_run
 
 HERE = Path(__file__).parent
 RUNS = sorted(path.parent.relative_to(HERE) for path in HERE.glob("*/stored/*/checkpoint.npz"))
-RUNS.remove(Path("95ccfdc/stored/own-code"))
 each_run = pytest.mark.parametrize("run", RUNS, ids=str)
 
 
@@ -49,7 +48,8 @@ def test_a_run_carries_on_from_its_own_tours(run, tmp_path):
         read_run(folder),
     )
     # Its tours mean what they did: another numbering of the cities would give them other costs.
-    costs = [saved.problem.cost(order) for order in saved.population()]
+    problem = islands.resume(folder).instance  # with its Python objective, if it has one
+    costs = [problem.cost(order) for order in saved.population()]
     assert min(costs) == pytest.approx(min([each["best"] for each in before["islands"]] or [before["cost"]]))
     result = islands.resume(folder, epochs=before["epochs"] + 5, backend="local")
     assert sorted(result.tour) == sorted(before["tour"]) and result.instance.is_feasible(result.order)

@@ -46,7 +46,9 @@ def invoke(arguments: Sequence[str]) -> int:
     """Run one command and return its exit code."""
     with Signals() as signals:
         try:
-            return _invoke(list(arguments) or ["--help"], signals)
+            code = _invoke(list(arguments) or ["--help"], signals)
+            # After a hang-up there is no terminal to print the result on, which is not the run's failure.
+            return 128 + signals.received if signals.received else code
         except BaseException as error:
             # An import that is interrupted may raise an error of its own instead.
             if not (signals.received or isinstance(error, KeyboardInterrupt)):

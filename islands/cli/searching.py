@@ -36,7 +36,7 @@ def search(start: Callable[[Launch], Result], as_json: bool, quiet: bool) -> int
     with _output_to_stderr(), display(quiet) as observer:
         result = start(Launch(observer, signals=signals, started=clock.started()))
     show(result.to_json(), summary(result), as_json)
-    return 128 + signals.received if signals.received else 0
+    return 0
 
 
 def summary(result: Result) -> str:

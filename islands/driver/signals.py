@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM as a request to save and stop. Only the command line installs these handlers."""
+"""Takes Ctrl-C, SIGTERM and SIGHUP as a request to save and stop. Only the command installs these handlers."""
 
 import os
 import signal
@@ -17,7 +17,11 @@ class Signals:
         self._previous: dict[int, Any] = {}
 
     def __enter__(self) -> Self:
-        for number in (signal.SIGINT, signal.SIGTERM):
+        numbers = [signal.SIGINT, signal.SIGTERM]
+        # Under `nohup` a hang-up is ignored, and the run must go on. Windows has no such signal.
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            numbers.append(signal.SIGHUP)
+        for number in numbers:
             self._previous[number] = signal.signal(number, self._handle)
         return self
 

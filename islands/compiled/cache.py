@@ -13,16 +13,20 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
+import numpy as np
 from numba.core import caching
 
 PACKAGE = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(r"^from (islands[\w.]*) import (\w+)?", re.MULTILINE)
+# Thread counts in particular differ between the nodes that share a cache.
+_NO_EFFECT_ON_CODE = re.compile(r"THREAD|CACHE|CUDA|DUMP|COLOR|WARNINGS|TRACE")
 
 
 @functools.cache
 def cache_folder() -> Path:
-    """The first usable of `ISLANDS_CACHE_DIR`, the user's cache folder and a temporary one."""
+    """Return the first usable of `ISLANDS_CACHE_DIR`, the user's cache folder and a temporary one."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 - never raises
     for name in (os.environ.get("ISLANDS_CACHE_DIR"), f"{home}/islands"):
         if name:
@@ -49,14 +53,26 @@ def _imports_of(module: str) -> set[str]:
 
 
 @functools.cache
+def _compiler_settings() -> str:
+    """Describe all that decides the compiled code. A setting of Numba's counts unless it is known not to."""
+    settings = {
+        name: value
+        for name, value in vars(numba.config).items()
+        if name.isupper() and not name.startswith("_") and not _NO_EFFECT_ON_CODE.search(name)
+    }
+    versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+    return repr((versions, sys.flags.optimize, sorted(settings.items())))
+
+
+@functools.cache
 def fingerprint(*modules: str) -> str:
-    """A hash of these modules, all that they import from this package, and the compiler."""
+    """Return a hash of these modules, all that they import from this package, and the compiler."""
     reached, pending = set(), [*modules]
     while pending:
         if (module := pending.pop()) not in reached:
             reached.add(module)
             pending += _imports_of(module)
-    parts = [sys.version, numba.__version__, str(numba.config.BOUNDSCHECK)]
+    parts = [_compiler_settings()]
     return hashlib.sha256(
         "\0".join(parts + [source_of(name) for name in sorted(reached)]).encode()
     ).hexdigest()[:16]
@@ -82,7 +98,7 @@ class _Locator(caching._CacheLocator):
 
 @functools.cache
 def processor_tag() -> str:
-    """Nodes with different processors may share a home folder, so each kind has its own files."""
+    """Name the kind of processor, since nodes with different ones may share a home folder."""
     target = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
     return hashlib.sha256(repr(target).encode()).hexdigest()[:8]
 

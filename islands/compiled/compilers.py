@@ -47,7 +47,7 @@ def compile_side_by_side(modules: Sequence[str]) -> None:
 
 def _start(stack: contextlib.ExitStack) -> "subprocess.Popen[bytes]":
     process = subprocess.Popen(
-        [sys.executable, "-c", _SERVE, *sys.path, str(PACKAGE.parent)],
+        [sys.executable, *["-O"] * sys.flags.optimize, "-c", _SERVE, *sys.path, str(PACKAGE.parent)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

@@ -54,6 +54,23 @@ def test_kernels_compile_once_and_again_when_a_callee_changes(node, tmp_path):
     assert "Compiling" in announcement and answer == "10 loaded"
 
 
+def key_under(*flags, **settings):
+    script = "from islands.compiled.cache import *; print(fingerprint('islands.tour.tour'), processor_tag())"
+    return subprocess.check_output([sys.executable, *flags, "-c", script], env=os.environ | settings)
+
+
+def test_every_setting_that_changes_the_code_changes_the_key():
+    settings = {"OPT": "1", "BOUNDSCHECK": "1", "LOOP_VECTORIZE": "0", "SLP_VECTORIZE": "1", "DEBUGINFO": "1"}
+    settings |= {"CPU_NAME": "generic", "EXTEND_VARIABLE_LIFETIMES": "1"}
+    keys = [
+        key_under(),
+        key_under("-O"),
+        *(key_under(**{f"NUMBA_{name}": to}) for name, to in settings.items()),
+    ]
+    assert len(set(keys)) == len(keys)
+    assert key_under(NUMBA_NUM_THREADS="7", NUMBA_CACHE_DIR="elsewhere") == keys[0]
+
+
 def test_without_processes_it_compiles_in_place(node):
     assert lines(node("import sys; sys.executable = '/no/such/python'"))[-1] == "8 compiled"
 

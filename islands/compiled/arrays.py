@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-# All are C-contiguous and writable. `Cities` serves for any small integers.
+# All are C-contiguous and writable. `Cities` is used for any array of 32-bit integers.
 Cities = Annotated[NDArray[Any], types.int32[::1]]
 CityTable = Annotated[NDArray[Any], types.int32[:, ::1]]
 Longs = Annotated[NDArray[Any], types.int64[::1]]

@@ -1,4 +1,4 @@
-"""Processes that fill the cache. Numba compiles on one core, and never gives its memory back."""
+"""Compile kernels in child processes, because Numba compiles on one core and never frees its memory."""
 
 import contextlib
 import functools
@@ -19,6 +19,7 @@ _SERVE = "import sys; sys.path[:] = sys.argv[1:]; from islands.compiled.compiler
 
 
 def compile_here(modules: Iterable[str]) -> None:
+    """Compile the modules' kernels in this process."""
     for name in modules:
         for value in list(vars(importlib.import_module(name)).values()):
             if isinstance(value, Kernel) and value.py_func.__module__ == name:
@@ -36,12 +37,13 @@ def serve() -> None:
 
 
 def compile_side_by_side(modules: Sequence[str]) -> None:
+    """Compile the modules' kernels in parallel child processes, or in this process if that fails."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     count = min(cores, MOST_PROCESSES)
     try:
         with ThreadPoolExecutor(count) as threads, contextlib.ExitStack() as stack:
             _hand_out(modules, [_start(stack) for _ in range(count)], threads)
-    except OSError:  # no process to be had, or a fault that is best raised here
+    except OSError:  # a child could not start, or it failed and compiling here will show the error
         compile_here(modules)
 
 
@@ -62,7 +64,10 @@ def _start(stack: contextlib.ExitStack) -> "subprocess.Popen[bytes]":
 def _hand_out(
     modules: Sequence[str], idle: "list[subprocess.Popen[bytes]]", threads: ThreadPoolExecutor
 ) -> None:
-    """A module waits for those that it calls, or their kernels would be compiled twice."""
+    """Give the modules to idle processes, each after the modules that it imports.
+
+    In any other order, the imported kernels would be compiled twice.
+    """
     needs = {name: _reached_from(name) & set(modules) for name in modules}
     waiting = {name: sum(len(source_of(m)) for m in modules if name in {m, *needs[m]}) for name in modules}
     graph = graphlib.TopologicalSorter(needs)

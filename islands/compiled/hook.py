@@ -61,7 +61,7 @@ def _callback(function: Callable[[Any], int], state: Struct | None) -> Any:
 
 @contextmanager
 def python_errors() -> Iterator[None]:
-    """Wrap a kernel call that may reach a Python hook, to get that hook's own exception."""
+    """Re-raise a Python hook's own exception. Wrap any kernel call that may reach such a hook in this."""
     try:
         yield
     except StopIteration:

@@ -97,5 +97,5 @@ def kernel(function: Function) -> Function:
 
 
 def inline_kernel(function: Function) -> Function:
-    """A kernel that is always inlined into the kernels that call it."""
+    """Make a kernel that is always inlined into the kernels that call it."""
     return _compile(function, forceinline=True)

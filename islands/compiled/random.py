@@ -12,13 +12,13 @@ class Random(Struct):
 
 
 def stream(*keys: int) -> Random:
-    """The stream named by a seed and, say, an island's number."""
+    """Return the random stream determined by the keys, such as a seed and an island's number."""
     return Random(state=int(np.random.SeedSequence(keys).generate_state(1, np.uint64).view(np.int64)[0]))
 
 
 @inline_kernel
 def random_bits(rng: Random) -> int:
-    """32 bits of SplitMix64."""
+    """Return 32 random bits from the SplitMix64 generator."""
     bits = np.uint64(rng.state) + np.uint64(0x9E3779B97F4A7C15)
     rng.state = np.int64(bits)  # type: ignore[assignment]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -28,7 +28,7 @@ def random_bits(rng: Random) -> int:
 
 @inline_kernel
 def below(rng: Random, limit: int) -> int:
-    """An integer from 0 to `limit` - 1."""
+    """Return a random integer from 0 to `limit` - 1."""
     return (random_bits(rng) * limit) >> 32
 
 

@@ -1,4 +1,4 @@
-"""Records that kernels reach through one pointer.
+"""Records that are passed to kernels as a single pointer.
 
 Numba passes a named tuple of arrays as seven words an array, and its own `structref` needs
 reference counting. A `Struct` costs one word a call, and its numbers can be changed in place.
@@ -65,7 +65,9 @@ def _reference_property(name: str, offset: int, kind: types.Type) -> property:
 
 @dataclass_transform(kw_only_default=True, eq_default=False)
 class Struct:
-    """Annotate fields as for a dataclass: numbers, arrays, structs, `list[SomeStruct]` or `Hook`.
+    """The base class of records that Python and kernels share.
+
+    Annotate fields as for a dataclass: numbers, arrays, structs, `list[SomeStruct]` or `Hook`.
 
     Kernels may assign to numbers and write into arrays. Only Python may rebind the other fields,
     and never while a kernel runs. A list reads as a tuple in Python and has no `len` in a kernel.
@@ -96,7 +98,7 @@ class Struct:
         values = self._defaults | values
         if mismatch := values.keys() ^ self._numba_type_.fields.keys():
             raise TypeError(f"{type(self).__name__}: missing or unknown fields {sorted(mismatch)}")
-        # A cache line of padding at each end keeps threads from sharing one.
+        # Pad each end with a cache line, to avoid false sharing between threads.
         self._words = np.zeros(self._size + 16, np.int64)[8:-8]
         self._held: dict[str, tuple[Any, Any]] = {}
         self.address: int = self._words.ctypes.data

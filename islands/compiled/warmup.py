@@ -12,11 +12,11 @@ from pathlib import Path
 from islands.compiled.cache import PACKAGE, cache_folder, fingerprint, processor_tag, source_of
 
 DAY = 86400
-UNUSED_DAYS = 90  # after which another version's kernels are deleted
+UNUSED_DAYS = 90  # another version's kernels are deleted after this many days without use
 
 
 def is_compiled() -> bool:
-    if os.environ.get("ISLANDS_LAZY_COMPILE"):  # for work on the kernels: each compiles on first use
+    if os.environ.get("ISLANDS_LAZY_COMPILE"):  # for developing kernels: each compiles on first use
         return True
     try:
         age = time.time() - _marker().stat().st_mtime
@@ -29,7 +29,7 @@ def is_compiled() -> bool:
 
 
 def ensure_compiled(announce: Callable[[str], None] | None = None) -> float:
-    """Compile whatever is not in the cache. Returns the seconds that took: 0 if nothing was missing."""
+    """Compile whatever is not in the cache, and return the seconds taken (0 if nothing was missing)."""
     if is_compiled():
         return 0.0
     from filelock import FileLock
@@ -56,7 +56,7 @@ def ensure_compiled(announce: Callable[[str], None] | None = None) -> float:
 
 @functools.cache
 def kernel_modules() -> tuple[str, ...]:
-    """Found by their text, as importing them all would slow every start."""
+    """List the modules that define kernels. They are searched as text, since importing them all is slow."""
     names = []
     for folder, _, files in os.walk(PACKAGE):
         package = folder[len(str(PACKAGE.parent)) :].strip(os.sep).replace(os.sep, ".")
@@ -68,7 +68,10 @@ def kernel_modules() -> tuple[str, ...]:
 
 
 def _marker() -> Path:
-    """Says that this version is compiled for this processor, lists its folders, and dates its last use."""
+    """Return the path of the file that marks this version as compiled for this processor.
+
+    The file lists the version's cache folders, and its modification time records the last use.
+    """
     return cache_folder() / f"{fingerprint(*kernel_modules())}-{processor_tag()}.ready"
 
 

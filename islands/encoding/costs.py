@@ -1,4 +1,4 @@
-"""Edge costs as the search sees them: 64-bit integers, worked out on the spot for coordinates."""
+"""Edge costs as the search sees them: 64-bit integers, computed on demand for coordinates."""
 
 import math
 from enum import IntEnum
@@ -31,8 +31,8 @@ class Costs(Struct):
     radius: float = 0.0
     rounding: float = 0.5
 
-    # Constraints. A fixed edge costs `penalty` less and a forbidden one `penalty` more. A matrix
-    # has that written in; coordinates list each city's rules, from `rule_start[city]` on.
+    # Constraints. A fixed edge costs `penalty` less and a forbidden one `penalty` more. A matrix already
+    # includes these changes. For coordinates, each city's rules are listed from `rule_start[city]` on.
     penalty: int = 0
     has_rules: bool = False
     rule_level: Cities = np.zeros(0, np.int32)  # 0 for most cities, 1 with a rule, 2 for the dummy city
@@ -82,7 +82,7 @@ def _rare_distance(costs: Costs, a: int, b: int) -> int:
 
 @inline_kernel
 def distance(costs: Costs, a: int, b: int) -> int:
-    """The cost of going from `a` to `b`, penalties included."""
+    """Return the cost of going from `a` to `b`, including penalties."""
     if not costs.has_rules or costs.rule_level[a] + costs.rule_level[b] < 2:
         if costs.kind == Kind.PLANE:
             return int(_straight_line(costs, a, b) + 0.5)
@@ -95,7 +95,7 @@ def distance(costs: Costs, a: int, b: int) -> int:
 
 @inline_kernel
 def is_fixed(costs: Costs, cost: int) -> bool:
-    """Whether `cost` is that of a fixed edge."""
+    """Return whether `cost` is the cost of a fixed edge."""
     return costs.penalty > 0 and cost < -(costs.penalty // 2)
 
 

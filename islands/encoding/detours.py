@@ -1,7 +1,7 @@
-"""A slope on the cost of missing roads, for matrices in which most are missing.
+"""Grade the costs of missing roads by detour length, for matrices in which most roads are missing.
 
-If all missing roads cost the same, a tour that uses one has no reason to bring its two ends together, and
-the search never finds the local change that does without it. So each costs more the longer the way round.
+If all missing roads cost the same, a tour that uses one has no reason to bring its two ends together, and the
+search never finds the local change that removes it. So a missing road costs more the longer its detour.
 """
 
 import numpy as np
@@ -21,7 +21,10 @@ class _Map(Struct):
 
 
 def slope_missing_roads(costs: Costs) -> bool:
-    """Returns whether it did. A huge cost that marks them is only ever lowered, so bounds still hold."""
+    """Make each missing road's cost depend on its detour, and return whether that was done.
+
+    If the input marks missing roads with a huge cost, that cost is only lowered, so lower bounds still hold.
+    """
     cities = costs.size - (costs.dummy_city >= 0)
     if cities < FEWEST_CITIES_FOR_DETOURS:
         return False
@@ -76,7 +79,10 @@ def _roads(matrix: np.ndarray, missing: int, penalty: int) -> _Map:
 
 @kernel
 def _find_detours(roads: _Map) -> None:
-    """Dijkstra's search from each city, cut short. The settled cities are the first of `seen`."""
+    """Run Dijkstra's algorithm from each city until DETOUR_PLACES cities are settled.
+
+    The settled cities are kept at the front of `seen`.
+    """
     reach, seen = roads.reach, roads.seen
     for start in range(len(reach)):
         seen[0], reach[start], count, settled = start, 0, 1, 0

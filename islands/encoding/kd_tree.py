@@ -1,4 +1,4 @@
-"""A k-d tree that is only a numbering of the points: each node is a range of indexes, halved.
+"""An implicit k-d tree: each node is a range of point indexes, and its children are the two halves.
 
 SciPy's tree cannot search one quadrant, and importing it takes longer than solving a small problem.
 """
@@ -10,11 +10,11 @@ import numpy as np
 from islands.compiled import Cities, Floats, FloatTable, Struct, inline_kernel, kernel
 from islands.params.local_search import LEAF_SIZE
 
-ANYWHERE = -1  # in place of an orthant; also the orthant of a coincident point
+ANYWHERE = -1  # means any orthant in a search; also the orthant of a coincident point
 
 
 class Tree(Struct):
-    """Node 1 is the root, and node i has children 2i and 2i + 1."""
+    """A k-d tree in which node 1 is the root and node i has children 2i and 2i + 1."""
 
     points: FloatTable
     first_leaf: int
@@ -30,21 +30,21 @@ def _first_leaf(size: int) -> int:
 
 
 def spatial_order(points: FloatTable) -> Cities:
-    """A numbering under which near points mostly have near numbers."""
+    """Return an order of the points in which points that are close in space are mostly close together."""
     order = np.arange(len(points), dtype=np.int32)
     _split_all(np.array(points, np.float64, order="C"), order, _first_leaf(len(points)))
     return order
 
 
 def cells(points: FloatTable, most: int) -> list[Cities]:
-    """The points' indexes, in boxes of equal counts up to `most`."""
+    """Split the points into boxes of nearly equal counts, at most `most`, and return each box's indexes."""
     order, count = np.arange(len(points), dtype=np.int32), 1 << ((len(points) - 1) // most).bit_length()
     _split_all(np.array(points, np.float64, order="C"), order, count)
     return np.split(order, np.arange(1, count) * len(points) // count)
 
 
 def build_tree(points: FloatTable, most_found: int) -> Tree:
-    """Right for points in any order, and fast for points in spatial order."""
+    """Build the tree. Searches are correct for points in any order, but fast only in spatial order."""
     first_leaf = _first_leaf(len(points))
     tree = Tree(
         points=points,
@@ -81,10 +81,10 @@ def _widest_axis(points: FloatTable, start: int, stop: int) -> int:
 
 @kernel
 def _partition(points: FloatTable, order: Cities, start: int, middle: int, stop: int) -> None:
-    """Quickselect, so that no point before `middle` lies beyond one after it."""
+    """Partition the points about `middle` along their widest axis, by quickselect."""
     axis, last = _widest_axis(points, start, stop), stop - 1
     while start < last:
-        # A scattered pivot, since files often list their points in patterns.
+        # Use a pseudo-random pivot, since files often list their points in patterns.
         pivot = points[start + (start + 7 * last) * 40503 % (last - start + 1), axis]
         i, j = start, last
         while i <= j:
@@ -115,7 +115,10 @@ def _split_all(points: FloatTable, order: Cities, first_leaf: int) -> None:
 
 @inline_kernel
 def _orthant(dx: float, dy: float, dz: float) -> int:
-    """In the plane each half-axis falls in a different quadrant, which suits lattices."""
+    """Return the orthant of an offset.
+
+    In the plane, each half-axis falls in a different quadrant, which suits lattices.
+    """
     if dx == 0 and dy == 0 and dz == 0:
         return ANYWHERE
     return int(dx > 0 or (dx == 0 and dy > 0)) + 2 * int(dy > 0 or (dy == 0 and dx < 0)) + 4 * int(dz > 0)
@@ -129,7 +132,7 @@ def orthant_of(points: FloatTable, centre: int, other: int) -> int:
 
 @inline_kernel
 def _reaches(tree: Tree, node: int, centre: int, orthant: int) -> bool:
-    """Whether the box's far corner, and so perhaps a point of it, is in the orthant."""
+    """Return whether the node's box may hold a point in the orthant, by testing its far corner."""
     dx = (tree.high if orthant & 1 else tree.low)[node, 0] - tree.points[centre, 0]
     dy = (tree.high if orthant & 2 else tree.low)[node, 1] - tree.points[centre, 1]
     dz = 0.0
@@ -166,7 +169,7 @@ def _search_leaf(tree: Tree, leaf: int, centre: int, orthant: int, wanted: int) 
 
 @kernel
 def nearest(tree: Tree, centre: int, orthant: int, wanted: int) -> None:
-    """Put the nearest points of an orthant in `tree.found`, padded with -1."""
+    """Put the `wanted` points nearest to `centre` within an orthant in `tree.found`, padded with -1."""
     for i in range(wanted):
         tree.found[i], tree.found_squares[i] = -1, math.inf
     home = tree.first_leaf + ((centre + 1) * tree.first_leaf - 1) // len(tree.points)

@@ -1,4 +1,4 @@
-"""A matrix as the search sees it: integers from 0, in which small differences survive beside huge costs."""
+"""Encode a cost matrix as non-negative integers, keeping small differences even beside huge costs."""
 
 import math
 
@@ -9,13 +9,13 @@ from islands.encoding.units import Units, edge_limit, widest_shift
 from islands.params.encoding import FINE_ENOUGH, OUT_OF_REACH
 
 NO_ROAD = -1
-"""What a missing road costs until the penalty is known."""
+"""The placeholder cost of a missing road, until the penalty is known."""
 
 
 def encode_matrix(
     matrix: np.ndarray, directed: bool, whole: bool, dummy_city: bool
 ) -> tuple[Costs, Units, int]:
-    """The costs, their units, and a cost that no edge exceeds."""
+    """Return the encoded costs, their units, and an upper limit on the cost of an edge."""
     cities, size = len(matrix), len(matrix) + dummy_city
     units, knee = _choose_units(matrix, whole, size)
     bases, floors = np.array(units.bases), np.cumsum([0, *units.steps])
@@ -37,7 +37,7 @@ def _roads(matrix: np.ndarray, city: int) -> np.ndarray:
 
 
 def _choose_units(matrix: np.ndarray, whole: bool, size: int) -> tuple[Units, float]:
-    """Also the knee: the excess past which costs are squashed."""
+    """Choose the units, and the knee: the excess over a tier's base above which costs are compressed."""
     low, high, limit = math.inf, -math.inf, edge_limit(size)
     for city in range(len(matrix)):
         roads = _roads(matrix, city)
@@ -53,7 +53,10 @@ def _choose_units(matrix: np.ndarray, whole: bool, size: int) -> tuple[Units, fl
 
 
 def _grain(matrix: np.ndarray, span: float) -> float:
-    """How little a city's cheapest edge differs from its next, for the finer tenth of a sample."""
+    """Estimate the smallest cost difference that matters.
+
+    This is the tenth percentile, over a sample of cities, of the gap between the two lowest edge costs.
+    """
     differences = [span]
     for city in range(0, len(matrix), 1 + len(matrix) // 200):
         if len(roads := _roads(matrix, city)):
@@ -83,7 +86,7 @@ def _units_for_extremes(matrix: np.ndarray, whole: bool, size: int) -> tuple[Uni
 
 
 def _decisive_gaps(values: np.ndarray, size: int) -> list[int]:
-    """The gaps in sorted `values`, widest first, that outweigh all narrower ones over a whole tour."""
+    """Find the gaps in sorted `values` that outweigh all narrower gaps over a whole tour, widest first."""
     widths, gaps = np.diff(values), list[int]()
     while (size + 1) ** (len(gaps) + 2) < edge_limit(size):
         widest = int(widths.argmax())
@@ -95,9 +98,9 @@ def _decisive_gaps(values: np.ndarray, size: int) -> list[int]:
 
 
 def _bottleneck(matrix: np.ndarray) -> float:
-    """A cost that some edge of every tour, but perhaps one, must reach."""
+    """Return a lower bound on the cost of the dearest edge in any closed tour."""
     worst = -math.inf
-    for rows in (matrix, matrix.T):  # Prim's walk out of the first city, then into it
+    for rows in (matrix, matrix.T):  # Prim's algorithm on edges out of the first city, then into it
         reach, waiting, city = np.full(len(matrix), np.inf), np.ones(len(matrix), bool), 0
         for _ in range(len(matrix) - 1):
             waiting[city] = False
@@ -108,7 +111,10 @@ def _bottleneck(matrix: np.ndarray) -> float:
 
 
 def _squashed(excess: np.ndarray, knee: float) -> np.ndarray:
-    """Costs far past any that a good tour needs keep their order, and give up their digits to the rest."""
+    """Compress costs above the knee logarithmically.
+
+    No good tour needs such costs. They keep their order, and leave more precision for the rest.
+    """
     if knee == math.inf:
         return excess
     octaves = np.log2(np.maximum(excess, knee)) - math.log2(knee)

@@ -1,4 +1,4 @@
-"""Coordinates as the search sees them: renumbered, and scaled so that distances round to integers."""
+"""Encode coordinates: renumber the cities, and scale them so that distances can be rounded to integers."""
 
 import math
 
@@ -22,7 +22,7 @@ _RADII = {Metric.HAVERSINE: EARTH_RADIUS_KM, Metric.GEO: GEO_RADIUS_KM, Metric.G
 def encode_points(
     points: np.ndarray, metric: Metric, whole: bool, dummy_city: bool
 ) -> tuple[Costs, Units, int, Cities]:
-    """The costs, their units, a cost that no edge exceeds, and the user's index of each city."""
+    """Return the costs, their units, an upper limit on an edge's cost, and the user's index of each city."""
     size = len(points) + dummy_city
     costs, units, longest = (
         _on_sphere(points, metric, size) if metric.is_spherical else _flat(points, metric, whole, size)
@@ -33,7 +33,7 @@ def encode_points(
 
 
 def _corners(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Column by column, which NumPy does ten times as fast as along an axis."""
+    """Return the corners of the bounding box. NumPy is ten times as fast by column as along an axis."""
     return np.array([axis.min() for axis in points.T]), np.array([axis.max() for axis in points.T])
 
 
@@ -57,7 +57,7 @@ def _on_sphere(points: np.ndarray, metric: Metric, size: int) -> tuple[Costs, Un
     costs = Costs(size=size, kind=Kind.SPHERE, points=vectors, radius=_RADII[metric], rounding=1.0)
     if metric.is_rounded:
         return costs, Units(), costs.radius * angle + 1
-    # A small area gets a large radius, up to where the vectors have no more digits to give.
+    # Scale the radius up for a small area, as far as the precision of the unit vectors allows.
     shift = widest_shift(costs.radius, min(edge_limit(size) / max(angle, 1e-12), TOUR_LIMIT))
     costs.radius, costs.rounding = math.ldexp(costs.radius, shift), 0.5
     angle_error = 1e-7 if angle > 3 else 2e-14  # the arcsine loses half its digits near the antipode

@@ -1,4 +1,4 @@
-"""Constraints as costs, so that every operator honours them without knowing of them."""
+"""Encode constraints as edge costs, so that every operator respects them with no code of its own."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from islands.problem.constraints import Constraints
 
 
 def encode_rules(costs: Costs, rules: Constraints, inside: Cities, longest: int) -> int:
-    """Write the rules into `costs`, and count the fixed edges. `inside` renumbers the user's cities."""
+    """Write the constraints into `costs`, and return the number of fixed edges.
+
+    `inside` maps the user's city indexes to the search's.
+    """
     fixed, forbidden = (
         inside[np.array(edges, np.intp).reshape(-1, 2)] for edges in (rules.fixed, rules.forbidden)
     )
@@ -28,16 +31,16 @@ def encode_rules(costs: Costs, rules: Constraints, inside: Cities, longest: int)
 
 
 def _distinct(edges: np.ndarray, directed: bool) -> np.ndarray:
-    """Sorted, and each way round unless directed."""
+    """Sort the edges and drop duplicates. Undirected edges are listed in both directions."""
     if not len(edges):
         return edges
     return np.unique(edges if directed else np.vstack([edges, edges[:, ::-1]]), axis=0)
 
 
 def _penalty(size: int, longest: int) -> int:
-    """More than any tour costs, unless a tour of penalties would then overflow.
+    """Return a penalty larger than any tour's cost, unless a tour of penalties would then overflow.
 
-    It is no larger than that, so that costs keep their digits when they pass through floats.
+    It is kept no larger than necessary, so that costs keep their precision when converted to floats.
     """
     return 1 << min((4 * size * (longest + 1)).bit_length(), 60 - size.bit_length())
 

@@ -1,19 +1,20 @@
-"""The way back from the search's integers to the user's costs."""
+"""Convert the search's integer costs back to the user's units."""
 
 import math
 from dataclasses import dataclass
 from fractions import Fraction
 
 TOUR_LIMIT = 1 << 48
-"""No tour costs more than this before penalties, which leaves room for them and for sums of tours."""
+"""The most that a tour may cost before penalties. This leaves room for penalties and for sums of tours."""
 
 
 @dataclass(frozen=True)
 class Units:
-    """An edge is encoded as its excess over the base of its tier, times 2**`shift`.
+    """The mapping between the user's costs and encoded costs.
 
-    There is one tier unless a matrix has gaps so wide that they decide between any two tours. Then each
-    gap below an edge adds its step, which is only just wide enough to decide the same way.
+    An edge is encoded as its excess over the base of its tier, times 2**`shift`. There is one tier, unless a
+    matrix's costs have gaps so wide that they outweigh all other differences between two tours. Each such gap
+    below an edge's cost is then replaced by a step that is just large enough to rank tours the same way.
     """
 
     shift: int = 0
@@ -22,7 +23,10 @@ class Units:
     error: float = 0.0  # the most by which rounding can have raised an edge, in encoded units
 
     def decode(self, cost: float, legs: int) -> Fraction:
-        """What a tour of so many legs costs the user. It never falls as `cost` rises."""
+        """Convert the encoded cost of a tour of `legs` edges to user units.
+
+        It never falls as `cost` rises.
+        """
         rest, total = Fraction(cost), legs * Fraction(self.bases[0])
         for gap in sorted(range(len(self.steps)), key=self.steps.__getitem__, reverse=True):
             crossings = max(0, rest // self.steps[gap])
@@ -32,11 +36,12 @@ class Units:
 
 
 def edge_limit(size: int) -> int:
+    """Return the most that an encoded edge may cost in a tour of `size` cities."""
     return TOUR_LIMIT // max(size, 1)
 
 
 def widest_shift(span: float, limit: float) -> int:
-    """The largest power of two by which `span` can be multiplied and stay within `limit`."""
+    """Return the largest `shift` for which `span` * 2**`shift` is within `limit`."""
     if span == 0:
         return 0
     (span_digits, span_power), (limit_digits, limit_power) = math.frexp(span), math.frexp(limit)

@@ -1,4 +1,4 @@
-"""A tour for local search: reversing any stretch takes about √n steps.
+"""A tour for local search, in which reversing any segment takes about √n steps.
 
 Cities stay in the slots of one array, which is cut into blocks. The blocks form a ring and each
 is read forwards or backwards, so a long reversal only splits two blocks and turns others round.
@@ -16,10 +16,10 @@ class BlockTour(Struct):
     city_in: Cities
     slot_of: Cities
     block_of: Cities
-    ends: Cities  # the slot that a block is entered at (2 * block) and left at (2 * block + 1)
-    step: Cities  # +1 or -1 along the slots, from entry to exit
+    ends: Cities  # each block's entry slot (at 2 * block) and exit slot (at 2 * block + 1)
+    step: Cities  # +1 or -1: the direction through the slots from a block's entry to its exit
     ring: Cities
-    place: Cities  # of each block in the ring
+    place: Cities  # each block's index in the ring
     blocks: int = 0
     block_size: int
     flipped: int = 0  # 1 when the tour runs against the ring
@@ -62,7 +62,7 @@ def store(tour: BlockTour, order: Cities) -> None:
 
 @inline_kernel
 def beside(tour: BlockTour, city: int, forward: int) -> int:
-    """The next city if `forward` is 1, the previous if it is 0."""
+    """Return the next city if `forward` is 1, or the previous city if it is 0."""
     side, block, slot = forward ^ tour.flipped, tour.block_of[city], tour.slot_of[city]
     if slot != tour.ends[2 * block + side]:
         return tour.city_in[slot + tour.step[block] * (2 * side - 1)]
@@ -73,21 +73,24 @@ def beside(tour: BlockTour, city: int, forward: int) -> int:
 
 @inline_kernel
 def rank(tour: BlockTour, city: int) -> int:
-    """A number that rises along the tour, from some starting point."""
+    """Return a number that increases along the tour from an arbitrary starting point."""
     block = tour.block_of[city]
     return ((tour.place[block] << 32) + tour.step[block] * tour.slot_of[city]) * (1 - 2 * tour.flipped)
 
 
 @inline_kernel
 def between(tour: BlockTour, a: int, b: int, c: int, forward: int) -> bool:
-    """Whether `b` is on the way from `a` to `c`. The three are different cities."""
+    """Return whether `b` is on the way from `a` to `c`. The three must be different cities."""
     i, j, k = rank(tour, a), rank(tour, b), rank(tour, c)
     return int(i < j) + int(j < k) + int(k < i) == 1 + forward
 
 
 @kernel
 def _split(tour: BlockTour, city: int, side: int) -> None:
-    """Make the city its block's entry (side 0) or exit (side 1). The smaller part is the new block."""
+    """Split a block so that `city` is an entry (side 0) or exit (side 1).
+
+    The smaller part is the new block.
+    """
     block, slot, new, ends = tour.block_of[city], tour.slot_of[city], tour.blocks, tour.ends
     if slot == ends[2 * block + side]:
         return
@@ -110,7 +113,7 @@ def _split(tour: BlockTour, city: int, side: int) -> None:
 @kernel
 def _turn_blocks(tour: BlockTour, first: int, last: int) -> None:
     blocks, count = tour.blocks, (last - first) % tour.blocks + 1
-    if count == blocks or 2 * count > blocks:  # turning all the others is the same cycle, run backwards
+    if count == blocks or 2 * count > blocks:  # reversing the other blocks gives the same cycle backwards
         first, last, count = (last + 1) % blocks, (first - 1) % blocks, blocks - count
         tour.flipped ^= 1
     for i in range(count):
@@ -125,7 +128,7 @@ def _turn_blocks(tour: BlockTour, first: int, last: int) -> None:
 
 @kernel
 def reverse(tour: BlockTour, first: int, last: int) -> None:
-    """Reverse the stretch that runs forward from `first` to `last`."""
+    """Reverse the segment that runs forward from `first` to `last`."""
     if tour.blocks + 2 > len(tour.ring):
         store(tour, tour.spare)
         load(tour, tour.spare)

@@ -7,7 +7,7 @@ from islands.tour.moves import invert
 
 @kernel
 def two_places(rng: Random, size: int) -> tuple[int, int]:
-    """Two different places, the lower first. With one place there is no other."""
+    """Return two different random positions, the lower first. If `size` is 1, both are 0."""
     one = below(rng, size)
     other = (one + 1 + below(rng, size - 1)) % size
     return min(one, other), max(one, other)

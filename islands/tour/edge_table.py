@@ -1,4 +1,4 @@
-"""How many tours use each edge: a hash table in which a city's edges sit together."""
+"""Count how many tours use each edge, in a hash table that keeps each city's edges close together."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import numpy as np
 from islands.compiled import Cities, CityTable, Floats, Struct, inline_kernel, kernel
 from islands.tour.edit import Edit
 
-# A slot's four places. CHANGE is 0 while untouched, else twice the net change plus one.
+# The four fields of a slot. _CHANGE is 0 while untouched, and otherwise twice the net change plus one.
 _OWNER, _OTHER, _COUNT, _CHANGE = range(4)
 
 
@@ -15,8 +15,8 @@ class EdgeTable(Struct):
     size: int
     directed: bool
     tours: int
-    entropy_of: Floats  # -p log p for an edge that so many of the tours use
-    spread: int  # slots a city, a power of two
+    entropy_of: Floats  # indexed by an edge's count: -p log p, where p is the share of tours that use it
+    spread: int  # slots per city, a power of two
     slots: Cities
     used: int = 0
     touched: Cities  # the slots changed since `take_changes`
@@ -28,7 +28,8 @@ class EdgeTable(Struct):
             return
         changes = self.take_changes()
         rows = self.rows()
-        vanished = int((changes[:, 2] < 0).sum())  # at most; these keep a slot until taken
+        # An upper limit on removed edges, which keep a slot until `take_changes`.
+        vanished = int((changes[:, 2] < 0).sum())
         while 2 * (len(rows) + vanished + edges) > self.size * self.spread:
             self.spread *= 2
         self.slots, self.touched = _empty_slots(self.size * self.spread)
@@ -38,7 +39,7 @@ class EdgeTable(Struct):
         _count_rows(self, changes)
 
     def rows(self) -> CityTable:
-        """The two cities and the count of every edge in use."""
+        """Return a row (city, city, count) for every edge in use."""
         slots = self.slots.reshape(-1, 4)
         return np.ascontiguousarray(slots[slots[:, _COUNT] != 0, :3])
 
@@ -54,7 +55,10 @@ class EdgeTable(Struct):
         return self.take_changes()
 
     def _in_parts(self, rows: CityTable) -> Iterator[CityTable]:
-        """Most rows are of known edges, so making room for all at once would bloat the table."""
+        """Yield the rows in batches, making room for each batch in turn.
+
+        Most rows are for edges already in the table, so making room for all at once would bloat it.
+        """
         rows = np.require(rows, requirements=["C", "W"])
         while len(rows):
             self.reserve(min(len(rows), self.size))
@@ -63,7 +67,7 @@ class EdgeTable(Struct):
             rows = rows[room:]
 
     def take_changes(self) -> CityTable:
-        """The net changes since the last call, in the form of `rows`."""
+        """Return the net changes since the last call, in the same form as `rows`, and clear them."""
         rows = np.empty((self.touches, 3), np.int32)
         return rows[: _take_changes(self, rows)]
 
@@ -96,7 +100,7 @@ def has_room(table: EdgeTable, edges: int) -> bool:
 
 @inline_kernel
 def _key(table: EdgeTable, a: int, b: int) -> tuple[int, int]:
-    # Parity decides which end owns an undirected edge, so that all cities own about as many.
+    # Parity decides which end owns an undirected edge, so that all cities own about the same number.
     if not table.directed and (a < b) == ((a + b) & 1 == 0):
         return b, a
     return a, b
@@ -104,7 +108,7 @@ def _key(table: EdgeTable, a: int, b: int) -> tuple[int, int]:
 
 @inline_kernel
 def _slot(table: EdgeTable, owner: int, other: int) -> int:
-    """Where the edge is, or else the empty slot where it would go."""
+    """Return the offset of the edge's slot, or of the empty slot where it would go."""
     slots = table.slots
     at = 4 * (owner * table.spread + ((other * 0x9E3779B1 >> 16) & (table.spread - 1)))
     while slots[at + _OWNER] >= 0 and (slots[at + _OWNER] != owner) | (slots[at + _OTHER] != other):
@@ -179,7 +183,10 @@ def _take_changes(table: EdgeTable, rows: CityTable) -> int:
 
 @kernel
 def entropy_price(table: EdgeTable, edit: Edit) -> float:
-    """How much edge entropy the tours would lose if one were edited. Next to nothing if they would gain."""
+    """Return the edge entropy that the population would lose if the edit were applied to one tour.
+
+    If the population would gain entropy, the result is a tiny positive number.
+    """
     loss, entropy_of = 0.0, table.entropy_of
     for i in range(0, edit.length, 2):
         leaving = frequency(table, edit.removed[i], edit.removed[i + 1])

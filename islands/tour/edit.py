@@ -7,9 +7,12 @@ from islands.tour.tour import Tour, has_edge, set_links
 
 
 class Edit(Struct):
-    """Edge k is the cities at 2k and 2k + 1. Only a tour's own edges leave, and only others enter."""
+    """The edges to remove from a tour and the edges to add.
 
-    length: int = 0  # places in use, in each of the two arrays
+    Edge k joins the cities at 2k and 2k + 1. Every removed edge is in the tour, and no added edge is.
+    """
+
+    length: int = 0  # entries in use in each of the two arrays
     removed: Cities
     added: Cities
 
@@ -21,6 +24,7 @@ def new_edit(size: int) -> Edit:
 
 @inline_kernel
 def record(edit: Edit, old_from: int, old_to: int, new_from: int, new_to: int) -> None:
+    """Append one removed edge and one added edge to the edit."""
     at = edit.length
     edit.removed[at], edit.removed[at + 1] = old_from, old_to
     edit.added[at], edit.added[at + 1] = new_from, new_to
@@ -46,13 +50,14 @@ def _edges_missing(tour: Tour, other: Tour, edges: Cities) -> int:
 
 @kernel
 def difference(old: Tour, new: Tour, edit: Edit) -> None:
+    """Fill `edit` with the changes that turn `old` into `new`."""
     _edges_missing(old, new, edit.removed)
     edit.length = _edges_missing(new, old, edit.added)
 
 
 @inline_kernel
 def relink(tour: Tour, a: int, b: int, old_at_a: int, old_at_b: int, new_at_a: int, new_at_b: int) -> None:
-    """At the ends of the edge from `a` to `b`, swap one link each for another."""
+    """Replace one link at each end of the edge from `a` to `b`."""
     links = tour.links
     links[2 * a + (tour.directed | (links[2 * a] != old_at_a))] = new_at_a
     links[2 * b + ((not tour.directed) & (links[2 * b] != old_at_b))] = new_at_b
@@ -60,7 +65,7 @@ def relink(tour: Tour, a: int, b: int, old_at_a: int, old_at_b: int, new_at_a: i
 
 @kernel
 def change_links(tour: Tour, edit: Edit) -> None:
-    """Apply the edit to the links alone, leaving each city's two in either order."""
+    """Apply the edit to `tour.links` only. A city's two links may end up in either order."""
     for i in range(0, edit.length, 2):
         a, b = edit.removed[i], edit.removed[i + 1]
         relink(tour, a, b, b, a, -1, -1)
@@ -71,6 +76,6 @@ def change_links(tour: Tour, edit: Edit) -> None:
 
 @inline_kernel
 def restore_links(tour: Tour, city: int) -> None:
-    """Read a city's links from the order again."""
+    """Reset a city's links from `tour.order`."""
     at, last = tour.position[city], len(tour.order) - 1
     set_links(tour, city, tour.order[at - 1 if at else last], tour.order[at + 1 if at < last else 0])

@@ -1,4 +1,4 @@
-"""Changes to a sequence, by place."""
+"""Moves that change a sequence at given positions."""
 
 from islands.compiled import Cities, inline_kernel, kernel
 
@@ -17,7 +17,7 @@ def invert(order: Cities, start: int, last: int) -> None:
 
 @kernel
 def insert(order: Cities, source: int, target: int) -> None:
-    """Move the item at `source` to `target`. To undo it, exchange the two."""
+    """Move the item at `source` to `target`. Calling it with the two swapped undoes the move."""
     item, step = order[source], 1 if source < target else -1
     while source != target:
         order[source] = order[source + step]

@@ -1,4 +1,7 @@
-"""The stretches of a tour that an edit leaves whole. Work on them costs what changes, not n."""
+"""The segments of a tour that an edit leaves intact.
+
+Working on segments takes time in proportion to the change, not to the size of the tour.
+"""
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -10,11 +13,14 @@ from islands.tour.tour import Tour
 
 
 class Segments(Struct):
-    """Segment s covers positions `start[s]` up to `start[s + 1]`; the last runs on round the end."""
+    """A tour cut into segments.
+
+    Segment s covers positions `start[s]` up to `start[s + 1]`. The last one wraps round the end.
+    """
 
     count: int = 0
     start: Cities
-    ending_at: Cities  # for a city at either end of a segment, that segment
+    ending_at: Cities  # the segment of each city that is at either end of one
     bitmap: Longs
     moved: Cities
 
@@ -30,21 +36,21 @@ def new_segments(size: int) -> Segments:
 
 @inline_kernel
 def city_at(tour: Tour, position: int) -> int:
-    """`position` may be up to one lap past the end."""
+    """Return the city at `position`, which may be up to one lap past the end."""
     size = len(tour.order)
     return tour.order[position - size if position >= size else position]
 
 
 @inline_kernel
 def cut_position(tour: Tour, a: int, b: int) -> int:
-    """The position just after the tour's edge between `a` and `b`."""
+    """Return the position just after the tour's edge between `a` and `b`."""
     i, j = tour.position[a], tour.position[b]
     return max(i, j) if abs(i - j) == 1 else 0
 
 
 @kernel
 def sort_distinct(values: Cities, count: int, bitmap: Longs) -> None:
-    """Sort the first `count` values. The bitmap is all zero, before and after."""
+    """Sort the first `count` values, which must be distinct. The bitmap is all zero before and after."""
     if count <= FEW_CUTS:
         for i in range(1, count):
             value, j = values[i], i
@@ -93,7 +99,10 @@ def segment_holding(segments: Segments, tour: Tour, city: int) -> int:
 
 @kernel
 def copy_stretch(tour: Tour, start: int, stop: int, step: int, target: Cities, at: int) -> None:
-    """Copy positions `start` to `stop`, which may run round the end, forwards or (`step` -1) backwards."""
+    """Copy positions `start` up to `stop` into `target` at `at`, backwards if `step` is -1.
+
+    The range may wrap round the end of the tour.
+    """
     size = len(tour.order)
     head = min(stop, size) - start
     if step > 0:
@@ -111,7 +120,7 @@ def copy_stretch(tour: Tour, start: int, stop: int, step: int, target: Cities, a
 
 @kernel
 def apply_edit(segments: Segments, tour: Tour, edit: Edit) -> None:
-    """Carry out an edit that leaves one tour. The longest segment stays where it is."""
+    """Apply an edit whose result is a single tour. The longest segment stays where it is."""
     if edit.length == 0:
         return
     cut_tour(segments, tour, edit)

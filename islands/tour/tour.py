@@ -1,4 +1,4 @@
-"""A tour, held in the three forms that the crossovers ask for."""
+"""A tour, held in the three forms that crossovers need: order, positions and links."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from islands.compiled import Cities, Struct, inline_kernel, kernel
 
 
 class Tour(Struct):
-    """`order` is the whole state; `position` and `links` follow from it."""
+    """A tour and its cost. `position` and `links` are derived from `order`."""
 
     cost: int
     directed: bool
@@ -37,7 +37,7 @@ def set_links(tour: Tour, city: int, before: int, after: int) -> None:
 
 @kernel
 def reindex(tour: Tour) -> None:
-    """Bring `position` and `links` into line with `order`."""
+    """Rebuild `position` and `links` from `order`."""
     size = len(tour.order)
     before = tour.order[-1]
     for i in range(size):
@@ -54,7 +54,7 @@ def has_edge(tour: Tour, a: int, b: int) -> bool:
 
 @inline_kernel
 def successor(tour: Tour, city: int) -> int:
-    """The next city in `order`, round the end."""
+    """Return the next city in `order`, wrapping round at the end."""
     after = tour.position[city] + 1
     return tour.order[after if after < len(tour.order) else 0]
 

@@ -1,1 +1,1 @@
-"""Proofs of how short a tour can be: lower bounds after Held and Karp, and exact answers."""
+"""Lower bounds on the length of a tour, after Held and Karp, and exact solutions of small problems."""

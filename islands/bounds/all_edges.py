@@ -1,7 +1,7 @@
-"""A round of Borůvka's algorithm over the complete graph, which is what makes a bound a proof.
+"""Search the complete graph in a round of Borůvka's algorithm, so that the resulting bound is proven.
 
-A matrix is read through. Points are searched in a k-d tree, skipping each box that cannot hold a lighter
-edge. Only a fixed edge can cost less than its box suggests, so those must be offered from a list.
+A matrix is scanned in full. Points are searched in a k-d tree, skipping each box that cannot hold a lighter
+edge. Only a fixed edge can cost less than its box suggests, so fixed edges must be offered from a list.
 """
 
 import numpy as np
@@ -16,8 +16,8 @@ MIXED = -1
 
 class Boxes(Struct):
     tree: Tree
-    probe: Costs  # two points of scratch, to measure to a box just as edges are measured
-    component: Cities  # of all the cities in each box, or MIXED
+    probe: Costs  # two scratch points, so that the distance to a box is measured exactly as an edge is
+    component: Cities  # the component that all of a box's cities are in, or MIXED
     least_multiplier: Longs
 
 
@@ -37,6 +37,7 @@ def new_boxes(costs: Costs) -> Boxes:
 
 
 def label_boxes(boxes: Boxes, forest: Forest) -> None:
+    """Record each box's smallest multiplier, and its component if all its cities share one."""
     level, cities = boxes.tree.first_leaf, len(forest.component)
     starts = np.arange(level) * cities // level
     least = np.minimum.reduceat(forest.multipliers[:cities], starts)
@@ -50,6 +51,7 @@ def label_boxes(boxes: Boxes, forest: Forest) -> None:
 
 @kernel
 def offer_rows(forest: Forest, costs: Costs, start: int, stop: int) -> None:
+    """Offer the edges in matrix rows `start` up to `stop` to the components at both their ends."""
     for tail in range(start, stop):
         for head in range(0 if costs.directed else tail, len(forest.component)):
             weight = weigh(forest, tail, head, costs.matrix[tail, head])
@@ -70,10 +72,11 @@ def _least_weight(forest: Forest, boxes: Boxes, city: int, node: int) -> int:
 
 @kernel
 def offer_nearest(forest: Forest, costs: Costs, boxes: Boxes, start: int, stop: int) -> None:
+    """Offer each component the lightest edges out of its cities from `start` up to `stop`."""
     tree, cities = boxes.tree, len(forest.component)
     for city in range(start, stop):
         root = forest.component[city]
-        # The city's own leaf, on top of the box beside it at every level.
+        # Stack the sibling of the city's node at every level, with the city's own leaf on top.
         home, count = tree.first_leaf + ((city + 1) * tree.first_leaf - 1) // cities, 0
         while tree.first_leaf >> count > 1:
             tree.pending[count] = (home // (tree.first_leaf >> (count + 1))) ^ 1

@@ -1,7 +1,7 @@
-"""The search for good multipliers, by Barahona and Anbil's volume algorithm.
+"""Search for good Lagrangian multipliers with Barahona and Anbil's volume algorithm.
 
-It steps from the best multipliers so far along an average of recent subgradients. The steps are judged on
-candidate edges, and every so often the best is proven on all edges.
+It steps from the best multipliers so far along an average of recent subgradients. Steps are evaluated on
+candidate edges only, and every so often the best multipliers are evaluated on all edges to prove a bound.
 """
 
 import math
@@ -31,7 +31,10 @@ from islands.params.bounds import (
 
 
 def proven_bounds(encoding: Encoding, budget: TimeBudget) -> Iterator[float]:
-    """Rising integers that no tour can beat, in encoded units with no penalties. Infinite if none exists."""
+    """Yield increasing integer lower bounds, in encoded units without penalties.
+
+    The last is infinite if the problem is proven to have no feasible tour.
+    """
     if budget.is_spent():
         return
     relaxation = Relaxation(encoding)
@@ -71,7 +74,7 @@ def _proven_trees(relaxation: Relaxation, encoding: Encoding, budget: TimeBudget
         interval = min(most, 2 * interval) if 2 * gained >= hoped else max(fewest, interval // 2)
         if gained >= 0:
             proven = tree
-        else:  # the candidates led it astray
+        else:  # the candidate edges gave a misleading estimate
             volume.step = min(volume.step, step_before)
         volume.best = proven
 
@@ -86,7 +89,10 @@ def _first_multipliers(relaxation: Relaxation, encoding: Encoding, budget: TimeB
 
 
 def _grain(encoding: Encoding) -> float:
-    """The scale of the choices in a tour: how much more a city's next best edges cost than its best."""
+    """Return the median cost difference between a city's successive nearest neighbours.
+
+    This is the scale of the choices in a tour, so step sizes are measured in it.
+    """
     costs = encoding.neighbours.cost[:, :4]
     rises = (costs[:, 1:] - costs[:, :-1])[(costs[:, :-1] >= 0) & (costs[:, 1:] <= encoding.longest)]
     return float(np.median(rises[rises > 0])) if rises.any() else 1 + encoding.longest / encoding.size
@@ -124,12 +130,15 @@ class _Volume:
         return direction * math.sqrt(size / max(_dot(direction, average), 1e-9))
 
     def _blend(self, change: Floats) -> None:
-        """Take as much of the new subgradient as makes the average shortest, within limits."""
+        """Blend the new subgradient into the average, with the bounded weight that minimises its norm."""
         least, most = NEWEST_SHARE
         share = -_dot(self._average, change) / max(_dot(change, change), 1e-9)
         self._average += min(most, max(least, share)) * change
 
 
 def _dot(a: np.ndarray, b: np.ndarray) -> float:
-    """Not BLAS's, which starts threads of its own and rounds differently with their number."""
+    """Return the dot product.
+
+    BLAS is avoided, as it starts threads and its rounding depends on their number.
+    """
     return float((a * b).sum())

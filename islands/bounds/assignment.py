@@ -1,4 +1,4 @@
-"""The duals of the assignment problem, which start a directed ascent at or above the assignment bound.
+"""Solve the assignment problem for its duals, which start a directed ascent at or above its bound.
 
 SciPy's solver gives no duals and cannot be halted.
 """
@@ -14,10 +14,10 @@ _FAR = 1 << 62
 
 class Assignment(Struct):
     matrix: LongTable
-    floor: int  # fixed edges count as this, so that the duals stay of the size of the costs
-    leaving: Longs  # the duals: no edge's cost plus these two is negative, once its tail is assigned
+    floor: int  # fixed edges count as this cost, which keeps the duals on the scale of the costs
+    leaving: Longs  # the duals: cost + leaving[tail] + entering[head] >= 0 once the tail is assigned
     entering: Longs
-    tail_of: Cities  # or -1
+    tail_of: Cities  # the tail assigned to each head, or -1
     reach: Longs
     came_from: Cities
     settled: Flags
@@ -45,7 +45,10 @@ def assign(matrix: LongTable, floor: int, halted: Callable[[], bool]) -> Assignm
 
 @kernel
 def _nearest_head(state: Assignment, tail: int, via: int, so_far: int) -> int:
-    """One step of Dijkstra's search. Among equals a free head wins, as it ends the search."""
+    """Do one step of Dijkstra's algorithm, and return the nearest head that is not settled.
+
+    Ties go to an unassigned head, since that ends the search.
+    """
     nearest, least = -1, _FAR
     for head in range(len(state.reach)):
         if state.settled[head]:
@@ -60,7 +63,7 @@ def _nearest_head(state: Assignment, tail: int, via: int, so_far: int) -> int:
 
 @kernel
 def _augment(state: Assignment, first: int) -> None:
-    """Assign `first` along the shortest path that ends at a free head."""
+    """Assign tail `first` along the shortest augmenting path, and update the duals."""
     tail, head, length = first, -1, 0
     while tail >= 0:
         head = _nearest_head(state, tail, head, length)

@@ -1,4 +1,4 @@
-"""The edges that the ascent works on between proofs. Poor ones cost time, never validity."""
+"""The candidate edges that the ascent uses between proofs. Poor ones cost time, but never validity."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from islands.params.bounds import LIGHTEST_A_CITY
 
 
 def first_edges(encoding: Encoding) -> Longs:
-    """Neighbours, every edge with a rule, and a whole tour, without which an ascent may rise for ever."""
+    """Return the initial candidates: edges to neighbours, constrained edges, and one whole tour.
+
+    Without a tour among the candidates, the ascent could rise for ever.
+    """
     costs, cities = encoding.costs, np.arange(encoding.size)
     parts = [
         (cities[:, None] << HEAD_BITS | encoding.neighbours.city)[encoding.neighbours.city >= 0],
@@ -22,14 +25,17 @@ def first_edges(encoding: Encoding) -> Longs:
 
 
 def lightest_edges(forest: Forest, costs: Costs, turn: int) -> Longs:
-    """A few out of each row of a matrix, under the present multipliers. Each turn breaks ties anew."""
+    """Return the lightest few edges in each row of a matrix, under the current multipliers.
+
+    Each value of `turn` breaks ties differently.
+    """
     edges, weights = np.zeros(costs.size * LIGHTEST_A_CITY, np.int64), np.empty(LIGHTEST_A_CITY, np.int64)
     _pick_lightest(forest, costs, turn * 7919 % costs.size, edges, weights)
     return edges
 
 
 def edge_list(costs: Costs, edges: Longs) -> EdgeList:
-    """Each edge once, without those of the last city."""
+    """Build an `EdgeList` that has each edge once and leaves out the edges of the last city."""
     tails, heads = np.divmod(edges, 1 << HEAD_BITS)
     if not costs.directed:
         tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
@@ -41,6 +47,7 @@ def edge_list(costs: Costs, edges: Longs) -> EdgeList:
 
 
 def prices(costs: Costs, edges: Longs) -> Longs:
+    """Return the cost of each edge."""
     found = np.empty_like(edges)
     _price(costs, edges, found)
     return found

@@ -1,8 +1,9 @@
-"""Steps that move the multipliers of a whole cluster together.
+"""Ascent steps that move the multipliers of a whole cluster together.
 
 On clustered points a cluster's multipliers must all change by about its distance from the rest, and also
-differ from each other by very little. Steps that treat cities one by one cannot do both. So each cluster of
-a spanning tree moves as one too, by its total excess degree times the width of the moat around it.
+differ from each other by very little. Steps that treat cities one by one cannot do both. So each cluster of a
+spanning tree also moves as a whole, by its total excess degree times the width of its moat: the length of the
+edge that joins it to another cluster, less that of the longest edge inside it.
 """
 
 import numpy as np
@@ -12,7 +13,7 @@ from islands.compiled import Cities, Floats, Longs, Struct, kernel
 
 
 class Clusters(Struct):
-    """The cities, then each union of two earlier clusters, in the order of Kruskal's algorithm."""
+    """A hierarchy of clusters: first the single cities, then each union that Kruskal's algorithm makes."""
 
     parent: Cities
     moat: Floats
@@ -20,7 +21,7 @@ class Clusters(Struct):
 
 
 def find_clusters(edges: Longs, lengths: Floats) -> Clusters:
-    """From the edges of a spanning tree."""
+    """Build the hierarchy of clusters from the edges of a spanning tree and their lengths."""
     cities, shortest_first = len(edges) + 1, np.argsort(lengths, kind="stable")
     parent = np.arange(2 * cities - 1, dtype=np.int32)
     _merge(edges[shortest_first], parent, parent.copy())

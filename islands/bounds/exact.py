@@ -1,4 +1,4 @@
-"""The best tour of a small problem, proven, in plain Python: it needs no compiled code and no rounding."""
+"""Solve a small problem exactly, in plain Python, so that it needs no compiled code and no rounding."""
 
 import numpy as np
 
@@ -13,7 +13,10 @@ def best_cycle(encoding: Encoding) -> Cities:
 
 
 def _exact_costs(encoding: Encoding) -> list[list[int]]:
-    """Floats are binary fractions, so over one denominator they become integers with nothing lost."""
+    """Return the costs as exact integers, with penalties for the constraints.
+
+    Floats are binary fractions, so multiplying by their common denominator loses nothing.
+    """
     assert encoding.true_costs is not None
     true = np.zeros((encoding.size, encoding.size))
     cities = encoding.user_index
@@ -37,10 +40,13 @@ def _rule_signs(costs: Costs) -> np.ndarray:
 
 
 def _held_karp(costs: list[list[int]]) -> list[int]:
-    """Bellman, Held and Karp's programme over subsets, for paths that leave from the last city."""
+    """Find the cheapest cycle by Bellman, Held and Karp's dynamic programme over subsets.
+
+    Every path in the table starts from the last city.
+    """
     home = len(costs) - 1
     into = list(zip(*costs, strict=True))
-    # For each subset, and each city of it: the cheapest path through the subset that ends there.
+    # For each subset and each city in it, the cost of the cheapest path through the subset to that city.
     paths: list[dict[int, int]] = [{home: 0}]
     for subset in range(1, 1 << home):
         paths.append({})

@@ -1,7 +1,7 @@
-"""Borůvka's minimum spanning tree, under edge weights that carry Held and Karp's multipliers.
+"""Borůvka's minimum spanning tree, under edge weights that include Held and Karp's multipliers.
 
-An edge weighs its cost, shifted left, plus its tail's multiplier and its head's. Direction does not
-matter to the tree. All of it is in integers, so the minimum is exact.
+An edge's weight is its cost, shifted left, plus the multipliers of its tail and its head. The tree ignores
+direction. All arithmetic is in integers, so the minimum is exact.
 """
 
 import numpy as np
@@ -9,18 +9,18 @@ import numpy as np
 from islands.compiled import Cities, Longs, Struct, inline_kernel, kernel
 
 HEAVIEST = 1 << 62
-HEAD_BITS = 32  # an edge is one number: its tail, then its head
+HEAD_BITS = 32  # an edge is packed into one integer: tail << HEAD_BITS | head
 
 
 class Forest(Struct):
     shift: int
-    multipliers: Longs  # one a city; when directed, one for leaving each city and then one for entering
-    entering: int  # where the heads' multipliers begin
-    degrees: Longs  # beside each multiplier
+    multipliers: Longs  # one per city; when directed, all those for leaving and then all those for entering
+    entering: int  # the index at which the heads' multipliers begin
+    degrees: Longs  # indexed like `multipliers`
     cost: int = 0
     edge_count: int = 0
     edges: Longs
-    component: Cities  # a union-find, flat after every round
+    component: Cities  # a union-find structure, fully compressed after every round
     roots: Cities
     lightest: Longs  # the lightest edge yet offered to each root
     lightest_weight: Longs
@@ -35,7 +35,7 @@ class EdgeList(Struct):
 
 
 def new_forest(size: int, directed: bool, shift: int) -> Forest:
-    """Over all cities but the last, which a 1-tree joins separately."""
+    """Create a forest over all cities but the last, which a 1-tree joins separately."""
     return Forest(
         shift=shift,
         multipliers=np.zeros(size * (1 + directed), np.int64),
@@ -61,6 +61,7 @@ def weigh(forest: Forest, tail: int, head: int, cost: int) -> int:
 
 @inline_kernel
 def offer(forest: Forest, root: int, edge: int, weight: int) -> None:
+    """Keep the edge as the lightest of component `root` if it is lighter than all offered so far."""
     lighter = weight < forest.lightest_weight[root]
     forest.lightest[root] = edge if lighter else forest.lightest[root]
     forest.lightest_weight[root] = min(weight, forest.lightest_weight[root])
@@ -89,7 +90,7 @@ def clear(forest: Forest, graph: EdgeList) -> None:
 
 @kernel
 def offer_listed(forest: Forest, graph: EdgeList, live: int) -> int:
-    """Offer each of the first `live` edges to its two components. Returns how many stay live."""
+    """Offer each of the first `live` edges to its two components. Return how many still join two."""
     kept = 0
     for i in range(live):
         edge, weight = graph.live[i], graph.weights[i]
@@ -120,7 +121,7 @@ def join_lightest(forest: Forest) -> None:
             forest.degrees[forest.entering + head] += 1
     components = 0
     for city in range(len(forest.component)):
-        # Links point to lower numbers, which this pass has already flattened.
+        # Parents have lower numbers, so this pass has already pointed them at their roots.
         forest.component[city] = forest.component[forest.component[city]]
         forest.lightest_weight[city] = HEAVIEST
         forest.roots[components] = city
@@ -129,7 +130,7 @@ def join_lightest(forest: Forest) -> None:
 
 @kernel
 def span_listed(forest: Forest, graph: EdgeList) -> None:
-    """The minimum spanning tree of a connected list of edges."""
+    """Find the minimum spanning tree of the listed edges, which must form a connected graph."""
     clear(forest, graph)
     live = len(graph.edges)
     while forest.edge_count < len(forest.edges):

@@ -32,7 +32,7 @@ _CITIES_BETWEEN_CHECKS = 1000
 class OneTree:
     multipliers: Floats  # in encoded units
     value: int  # the bound, in encoded units shifted left
-    excess: Longs  # of each degree over a tour's: the subgradient
+    excess: Longs  # each degree minus its value in a tour; this is the subgradient
 
 
 class Relaxation:
@@ -55,13 +55,19 @@ class Relaxation:
         self._candidates = edge_list(self.costs, np.concatenate([self._candidates.edges, edges]))
 
     def on_candidates(self, multipliers: Floats) -> OneTree:
-        """Quick, but no bound: a lighter tree may use other edges."""
+        """Find the minimum 1-tree on the candidate edges.
+
+        This is quick, but its value is not a bound, since a lighter tree may use other edges.
+        """
         self._load(multipliers)
         span_listed(self.forest, self._candidates)
         return self._closed(multipliers)
 
     def on_all_edges(self, multipliers: Floats, halted: Callable[[], bool]) -> OneTree | None:
-        """A proven bound, unless halted. The edges that the candidates lacked are added to them."""
+        """Find the minimum 1-tree on all edges, whose value is a proven bound. Return `None` if halted.
+
+        If it is lighter than the candidates' tree, its edges are added to the candidates.
+        """
         estimate, forest = self.on_candidates(multipliers), self.forest
         clear(forest, self._candidates)
         live = len(self._candidates.edges)
@@ -77,7 +83,10 @@ class Relaxation:
         return tree
 
     def edge_weights(self) -> Floats:
-        """Of the latest spanning tree, in encoded units, with the penalties of fixed edges taken back."""
+        """Return the latest spanning tree's edge weights in encoded units.
+
+        A fixed edge's cost counts as 0.
+        """
         forest, costs = self.forest, prices(self.costs, self.forest.edges)
         tails, heads = np.divmod(forest.edges, 1 << HEAD_BITS)
         added = forest.multipliers[tails] + forest.multipliers[forest.entering + heads]
@@ -102,7 +111,7 @@ class Relaxation:
         return True
 
     def _closed(self, multipliers: Floats) -> OneTree:
-        """Join the last city to the forest's tree."""
+        """Complete the 1-tree by joining the last city to the spanning tree."""
         forest, last, entering = self.forest, self.costs.size - 1, self.forest.entering
         before = int((self._to_last + forest.multipliers[:last]).argmin())
         weights = self._from_last + forest.multipliers[entering:-1]

@@ -22,7 +22,7 @@ def lower_bound(
     encoding: Encoding | None = None,
     on_progress: Callable[[Bound], None] | None = None,
 ) -> Bound:
-    """Return the best bound that is proven in time. `on_progress` hears of each better one."""
+    """Return the best bound that is proven in time. `on_progress` is called with each improvement."""
     budget, encoding = TimeBudget(seconds, halt), encoding or encode(problem)
     if encoding.true_costs is not None:
         best = encoding.to_user(best_cycle(encoding))
@@ -37,7 +37,7 @@ def lower_bound(
 
 
 def decoded(encoded: float, encoding: Encoding, whole: bool) -> Bound:
-    """Turn an encoded bound into the user's units, less all that rounding may have added."""
+    """Convert an encoded bound to the user's units, subtracting the most that rounding may have added."""
     if encoded == math.inf:
         return Bound(math.inf)
     units = encoding.units
@@ -45,5 +45,5 @@ def decoded(encoded: float, encoding: Encoding, whole: bool) -> Bound:
     value = max(units.decode(max(encoded, 0), encoding.legs) - error, units.decode(0, encoding.legs))
     if whole:
         return Bound(math.ceil(value), complete=False)
-    # Costs are correctly rounded sums, and rounding keeps order.
+    # Tour costs are correctly rounded sums and rounding is monotonic, so the rounded bound still holds.
     return Bound(float(value), complete=False, rounding=float(min(2 * error, abs(value) / 10**9)))

@@ -1,4 +1,4 @@
-"""How long the search for a bound may go on. Only proven bounds count, so it saves time for a last proof."""
+"""The time allowed for finding a bound. Only proven bounds count, so it reserves time for a last proof."""
 
 import math
 import time

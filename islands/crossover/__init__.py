@@ -1,1 +1,1 @@
-"""Two parents to a child."""
+"""Crossover operators, which make a child from two parents."""

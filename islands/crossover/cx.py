@@ -1,4 +1,4 @@
-"""Cycle crossover (Oliver, Smith and Holland, 1987). Every city is where a parent has it."""
+"""Cycle crossover (Oliver, Smith and Holland, 1987). Every city keeps its position in one of the parents."""
 
 from islands.compiled import kernel
 from islands.compiled.random import below
@@ -7,7 +7,7 @@ from islands.crossover.mating import Mating, Outcome, parents
 
 @kernel
 def cx(mating: Mating) -> int:
-    """Each cycle of positions comes from a random parent."""
+    """Make a child that takes each cycle of positions from a random parent."""
     first, second = parents(mating)
     filled = mating.visited
     for i in range(len(filled)):

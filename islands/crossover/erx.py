@@ -25,7 +25,7 @@ class Preference(IntEnum):
 class Recombination(Struct):
     mating: Mating
     preference: int
-    column_sums: Floats = np.zeros(0)  # of the costs, for `Preference.SENSITIVITY`
+    column_sums: Floats = np.zeros(0)  # the cost matrix's column sums, for `Preference.SENSITIVITY`
 
 
 def bind(mating: Mating, **_: object) -> Hook:
@@ -34,7 +34,7 @@ def bind(mating: Mating, **_: object) -> Hook:
 
 @inline_kernel
 def open_edge(mating: Mating, city: int, entry: int) -> int:
-    """Entry 0 to 3 of a city's edge list, or NO_CITY if that is visited or a repeat.
+    """Return entry 0 to 3 of a city's edge list, or NO_CITY if that neighbour is visited or a duplicate.
 
     On a directed problem the even entries are predecessors and the odd ones successors.
     """
@@ -51,7 +51,7 @@ def open_edge(mating: Mating, city: int, entry: int) -> int:
 
 @kernel
 def unused_edges(mating: Mating, city: int) -> int:
-    """The ways that are left to reach `city`. With none it is isolated."""
+    """Count the parents' edges by which `city` can still be reached. With none, it is isolated."""
     count = 0
     for entry in range(0, 4, 1 + mating.costs.directed):
         count += open_edge(mating, city, entry) != NO_CITY
@@ -61,7 +61,8 @@ def unused_edges(mating: Mating, city: int) -> int:
 @inline_kernel
 def _priority(erx: Recombination, city: int, candidate: int) -> float:
     mating, sums = erx.mating, erx.column_sums
-    if erx.preference == Preference.SENSITIVITY:  # less the row sum of `city`, which all candidates have
+    # The row sum of `city` is left out, as it is the same for all candidates.
+    if erx.preference == Preference.SENSITIVITY:
         return sums[candidate] - (len(sums) + 1.0) * distance(mating.costs, city, candidate)
     first, second = parents(mating)
     shared = has_edge(first, city, candidate) & has_edge(second, city, candidate)
@@ -100,7 +101,7 @@ def _near_free_city(mating: Mating, city: int) -> int:
         other = mating.neighbours.city[city, rank]
         if other >= 0 and not mating.visited[other]:
             return other
-    # Cities are numbered along a k-d order, so a near index is usually a near place.
+    # Cities are numbered in k-d tree order, so close indexes are usually close in space.
     size = len(mating.visited)
     for step in range(1, size):
         if city + step < size and not mating.visited[city + step]:
@@ -112,7 +113,7 @@ def _near_free_city(mating: Mating, city: int) -> int:
 
 @inline_kernel
 def _initial_city(mating: Mating) -> int:
-    """Of the parents' two initial cities, the one with the fewer edges."""
+    """Return whichever of the parents' first cities has fewer edges, breaking ties at random."""
     first, second = parents(mating)
     one, other = first.order[0], second.order[0]
     for city in range(len(mating.visited)):

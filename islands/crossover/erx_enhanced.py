@@ -1,4 +1,4 @@
-"""Edge recombination that takes the edges which both parents have before any other."""
+"""Edge recombination that prefers the edges that both parents have."""
 
 from islands.compiled import Hook
 from islands.crossover.erx import Preference, Recombination, recombine_edges

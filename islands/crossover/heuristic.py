@@ -1,4 +1,4 @@
-"""Heuristic crossover: from each city, the shorter of the two parents' edges."""
+"""Heuristic crossover: leave each city by the shorter of the two parents' edges."""
 
 from islands.compiled import kernel
 from islands.compiled.random import below
@@ -10,7 +10,10 @@ from islands.tour.tour import successor
 
 @kernel
 def heuristic(mating: Mating) -> int:
-    """If that edge leads back into the child, a random city comes next, not the longer edge."""
+    """Make a child by following the shorter parental edge out of each city.
+
+    If that edge leads to a visited city, a random city comes next, not the end of the longer edge.
+    """
     first, second = parents(mating)
     city = below(mating.rng, len(first.order))
     start_walk(mating, city)

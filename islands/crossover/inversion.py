@@ -1,4 +1,4 @@
-"""Inversion in the place of a crossover, as Whitley's comparison of operators has it."""
+"""Inversion used in place of a crossover, as in Whitley's comparison of operators."""
 
 from islands.compiled import kernel
 from islands.crossover.mating import Mating, Outcome
@@ -8,7 +8,7 @@ from islands.tour.tour import copy_cities
 
 @kernel
 def inversion(mating: Mating) -> int:
-    """The child is the first parent with one section reversed. The second has no part in it."""
+    """Make a child by reversing a random section of the first parent. The second parent is not used."""
     copy_cities(mating.tours[mating.first].order, mating.child.order)
     invert_at_random(mating.rng, mating.child.order)
     return Outcome.ORDER

@@ -1,4 +1,4 @@
-"""One-point crossover on the ordinal representation, where any splice is a tour."""
+"""One-point crossover on the ordinal representation, in which any cut gives a valid tour."""
 
 from islands.compiled import kernel
 from islands.compiled.random import below

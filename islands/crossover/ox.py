@@ -7,7 +7,10 @@ from islands.tour.cuts import two_places
 
 @kernel
 def ox(mating: Mating) -> int:
-    """A section of the first parent, and from its end on, the other cities in the second's order."""
+    """Copy a random section of the first parent, then fill in the other cities in the second's order.
+
+    Both reading and filling start just after the section, and wrap round.
+    """
     first, second = parents(mating)
     size = len(first.order)
     start, last = two_places(mating.rng, size)

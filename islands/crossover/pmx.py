@@ -7,7 +7,7 @@ from islands.tour.cuts import two_places
 
 @kernel
 def pmx(mating: Mating) -> int:
-    """The second parent's mapping section, and the first parent's cities round it."""
+    """Copy the mapping section from the second parent, and fill the other positions from the first."""
     first, second = parents(mating)
     start, last = two_places(mating.rng, len(first.order))
     for i in range(len(first.order)):

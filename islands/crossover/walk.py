@@ -1,7 +1,7 @@
-"""A child built city by city, for the crossovers that follow their parents' edges.
+"""Build a child city by city, for the crossovers that follow their parents' edges.
 
-The first `length` places of `child.order` are the walk. The free cities wait behind it, and
-`mating.spare` says where, so that one can be drawn at random or taken in constant time.
+The first `length` entries of `child.order` are the walk so far, and the unvisited cities follow.
+`mating.spare` holds each one's position, so that one can be drawn at random or taken in constant time.
 """
 
 from islands.compiled import inline_kernel, kernel

@@ -1,4 +1,4 @@
-"""Iterated local search on one tour: a small double bridge, a descent, and an undo if that lost."""
+"""Iterated local search on one tour: make a local double-bridge kick, descend, and undo both if worse."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from islands.tour.block_tour import beside, between, load, reverse, store
 def iterated_search(
     costs: Costs, neighbours: Neighbours, order: Cities, rng: Random, halt: Halt, kicks: int
 ) -> None:
-    """Improve `order` in place: by 3-opt, and then by so many kicks."""
+    """Improve `order` in place by 3-opt, followed by `kicks` rounds of iterated local search."""
     search = new_local_search(costs, neighbours, rng, halt, three_opt=True)
     load(search.tour, order)
     search.active[:], search.is_active[:], search.active_count = np.arange(costs.size), True, costs.size
@@ -33,7 +33,10 @@ def _wander(search: LocalSearch, city: int) -> int:
 
 @kernel
 def _double_bridge(search: LocalSearch) -> int:
-    """Cut after four cities near each other, and put the three parts between in the opposite order."""
+    """Make a random double-bridge move and return its gain, or 0 if no move was made.
+
+    The tour is cut after four nearby cities, and the three segments between are put in the opposite order.
+    """
     tour, costs = search.tour, search.costs
     a = below(search.rng, costs.size)
     b, c, d = _wander(search, a), _wander(search, a), _wander(search, a)
@@ -58,7 +61,10 @@ def _double_bridge(search: LocalSearch) -> int:
 
 @kernel
 def _kick(search: LocalSearch, kicks: int) -> int:
-    """Return the gain. It can be negative only if a descent was too long to undo."""
+    """Kick and descend `kicks` times, and return the total gain.
+
+    The gain can be negative only if a descent was too long to undo.
+    """
     total = 0
     for _ in range(kicks):
         if search.halt.requested:

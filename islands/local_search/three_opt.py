@@ -22,10 +22,10 @@ class LocalSearch(Struct):
     halt: Halt
     three_opt: bool
     tour: BlockTour
-    active: Cities  # cities whose edges may still be improved
+    active: Cities  # cities whose edges may still be improved (their don't-look bits are off)
     active_count: int = 0
     is_active: Flags
-    journal: Cities  # the ends of each reversal, while there is room
+    journal: Cities  # the ends of each reversal, recorded while there is room, so that it can be undone
     journal_length: int = 0
 
 
@@ -67,7 +67,7 @@ def exchange(search: LocalSearch, a: int, b: int, c: int, d: int) -> None:
 
 @kernel
 def _swap_segments(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> None:
-    """t1 [t2 … t5] [t6 … t3] t4 becomes t1 [t6 … t3] [t2 … t5] t4."""
+    """Swap two adjacent segments: t1 [t2 … t5] [t6 … t3] t4 becomes t1 [t6 … t3] [t2 … t5] t4."""
     exchange(search, t1, t2, t3, t4)
     exchange(search, t1, t3, t6, t5)
     exchange(search, t3, t5, t2, t4)
@@ -75,7 +75,10 @@ def _swap_segments(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, t5: 
 
 @kernel
 def _extend_two_opt(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gain: int, forward: int) -> int:
-    """t4 comes just before t3, so closing up now would give a tour. Try one more exchange."""
+    """Try to extend a 2-opt move to an improving 3-opt move, and return the gain or 0.
+
+    Here t4 comes just before t3, so adding t4-t1 would already give a tour.
+    """
     tour, costs, near = search.tour, search.costs, search.neighbours
     for k in range(near.city.shape[1]):
         t5, opened = near.city[t4, k], gain - near.cost[t4, k]
@@ -94,7 +97,10 @@ def _extend_two_opt(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gai
 
 @kernel
 def _reopen_loop(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gain: int, forward: int) -> int:
-    """t4 comes just after t3, so t2 … t3 has become a loop. Open it somewhere."""
+    """Try the 3-opt moves in which t4 comes just after t3, and return the gain or 0.
+
+    Adding t2-t3 closes t2 … t3 into a subtour, so the third edge to remove must be in that subtour.
+    """
     tour, costs, near = search.tour, search.costs, search.neighbours
     for k in range(near.city.shape[1]):
         t5, opened = near.city[t4, k], gain - near.cost[t4, k]
@@ -120,7 +126,7 @@ def _reopen_loop(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gain: 
 
 @kernel
 def _improve_edge(search: LocalSearch, t2: int, forward: int) -> int:
-    """Make the first move found that drops the edge into t2, and return its gain.
+    """Make the first improving move found that removes the edge into t2, and return its gain.
 
     A directed tour is walked backwards, so that the edges that enter lead out of t2, t4 and t6.
     """
@@ -154,7 +160,7 @@ def _improve_edge(search: LocalSearch, t2: int, forward: int) -> int:
 
 @kernel
 def descend(search: LocalSearch) -> int:
-    """Improve around the active cities until none waits, and return the gain."""
+    """Make improving moves around the active cities until none is active, and return the gain."""
     gain = 0
     while search.active_count:
         last = search.active_count - 1

@@ -1,4 +1,7 @@
-"""From a set of AB-cycles, an E-set, to a child. The kinds of EAX differ only in which they choose."""
+"""Build a child from an E-set, a set of AB-cycles.
+
+The kinds of EAX differ only in how they choose the set.
+"""
 
 from islands.compiled import Hook, Struct, kernel
 from islands.crossover.eax.cycles import Cycles, cycle, new_cycles
@@ -12,6 +15,8 @@ from islands.tour.edit import record
 
 
 class Repair(Struct):
+    """The state needed to merge a child's subtours into one tour."""
+
     mating: Mating
     merger: Merger
     # Merging subtours takes most of EAX's time, and seldom shortens a child. With this set, a child is
@@ -20,6 +25,8 @@ class Repair(Struct):
 
 
 class Assembly(Struct):
+    """The state that all kinds of EAX share while they build a child."""
+
     mating: Mating
     cycles: Cycles
     repair: Repair
@@ -44,6 +51,7 @@ def begin_child(assembly: Assembly) -> None:
 
 @kernel
 def choose_cycle(assembly: Assembly, k: int) -> None:
+    """Add AB-cycle `k` to the child's E-set."""
     child, cities = assembly.mating.child, cycle(assembly.cycles, k)
     before = cities[-1]
     for i in range(0, len(cities), 2):

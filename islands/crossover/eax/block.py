@@ -1,7 +1,8 @@
-"""`eax-block`: a set of cycles around a large one, grown by tabu search to leave few subtours.
+"""`eax-block`: choose an E-set around a large AB-cycle by tabu search, so as to leave few subtours.
 
-Two cycles touch where their cuts follow each other along A. Each touch between a chosen cycle and
-an unchosen one is a loose end, and few loose ends mean few subtours (Nagata and Kobayashi, 2013).
+Two cycles touch where they remove edges from parent A with no other cycle's edge in between. Each touch
+between a chosen cycle and an unchosen one is a loose end, and few loose ends mean few subtours (Nagata and
+Kobayashi, 2013).
 """
 
 from typing import Any
@@ -20,11 +21,12 @@ from islands.tour.segments import cut_position, sort_distinct
 class Block(Struct):
     assembly: Assembly
     cuts: Cities
-    cycle_cutting: Cities  # by position
-    touching: Cities  # a cycle's list begins at its `start` among the cycles
+    cycle_cutting: Cities  # the cycle that cuts A at each position
+    touching: Cities  # the cycles that each cycle touches; cycle k's list begins at `cycles.start[k]`
     degree: Cities
-    unused_size: Cities  # 0 once a cycle has been a centre
-    # The tabu search. Only the cycles in `reached` have meaningful entries, and `is_reached` set.
+    unused_size: Cities  # each cycle's size, or 0 once it has been a centre
+    # The state of the tabu search. Entries are valid only for the cycles in `reached`, which are also flagged
+    # in `is_reached`.
     reached: Cities
     reached_count: int = 0
     chosen_size: int = 0
@@ -101,7 +103,10 @@ def _toggle(block: Block, k: int) -> int:
 
 @kernel
 def _best_toggle(block: Block, step: int, to_record: int) -> int:
-    """The cycle to toggle, or -1. A tabu one qualifies if it changes less than `to_record`."""
+    """Return the best cycle to add to the E-set or remove from it, or -1 if there is none.
+
+    A tabu cycle is allowed if its change in loose ends is below `to_record` (the aspiration criterion).
+    """
     best, lowest = -1, 1 << 40
     for k in block.reached[1 : block.reached_count]:
         change = _loose_ends_change(block, k)
@@ -115,12 +120,12 @@ def _best_toggle(block: Block, step: int, to_record: int) -> int:
 
 @kernel
 def _grow(block: Block, centre: int) -> None:
-    """Leave the best set around the centre in `best_chosen`."""
+    """Search for the best E-set around the centre cycle, and leave it in `best_chosen`."""
     cycles, rng = block.assembly.cycles, block.assembly.mating.rng
     _reach(block, centre)
     block.chosen_size, block.best_chosen[centre] = 0, 1
     loose_ends = _toggle(block, centre)
-    # All the cycles together leave no loose end, but they only turn A into B.
+    # Limit the size: choosing every cycle leaves no loose end, but only turns A into B.
     largest = block.chosen_size + 3 * (cycles.start[cycles.count] - block.chosen_size) // 4
     for k in block.reached[1 : block.reached_count]:
         if len(cycle(cycles, k)) < len(cycle(cycles, centre)) and below(rng, 2):
@@ -157,7 +162,7 @@ def eax_block(block: Block) -> int:
         if block.best_chosen[k]:
             choose_cycle(assembly, k)
     outcome = assembly.assemble.call()
-    # A child that is all but the second parent would only spend diversity.
+    # Drop a child that is almost a copy of the second parent, as it would only reduce diversity.
     if (
         mating.child.cost == parents(mating)[1].cost
         and 2 * mating.child.edit.length >= cycles.start[cycles.count]

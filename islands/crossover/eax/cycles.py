@@ -1,4 +1,4 @@
-"""AB-cycles: closed walks that take an edge of A and an edge of B in turn, over edges not in both.
+"""AB-cycles: closed walks that alternate between edges of parents A and B, using no edge that both have.
 
 They are traced one at a time and a city is looked at only when the walk reaches it, so a few
 cycles cost little however large the tours are.
@@ -15,12 +15,16 @@ from islands.compiled.random import below, random_bits
 from islands.crossover.mating import Mating, parents
 from islands.encoding.costs import distance
 
-# A city's notes: for A and then for B, two unused edges and the path step that last left by one.
+# The layout of a city's entries in `notes`. For A and then for B, they hold two unused edges and the step at
+# which the path last left by one. The stamp follows.
 _NOTES, _SIDE, _SEEN, _STAMP = 8, 3, 2, 6
 
 
 class Cycles(Struct):
-    """Cycle k is `cities[start[k]:start[k + 1]]`, beginning with an edge of A."""
+    """The AB-cycles of two parents.
+
+    Cycle k is `cities[start[k]:start[k + 1]]` and begins with an edge of A.
+    """
 
     mating: Mating
     count: int = 0
@@ -28,10 +32,10 @@ class Cycles(Struct):
     start: Cities
     gain: Longs  # the length that applying each cycle to A saves
     notes: Cities
-    stamp: int = 0  # notes with an older stamp are about other parents
+    stamp: int = 0  # notes with an older stamp belong to earlier parents
     path: Cities
     steps: int = 0
-    cursor: int = 0  # the search for a starting city, within the mating's differing ones
+    cursor: int = 0  # where the search for a starting city has reached in `mating.differing`
     unsearched: int = 0
 
 
@@ -47,14 +51,14 @@ def new_cycles(mating: Mating) -> Cycles:
     )
 
 
-@njit(inline="always")  # pasted into its callers, as a kernel cannot return an array
+@njit(inline="always")  # inlined by Numba, as a kernel cannot return an array
 def cycle(cycles: Cycles, k: int) -> Cities:
     return cycles.cities[cycles.start[k] : cycles.start[k + 1]]
 
 
-@njit(inline="always")  # pasted into its callers, as a kernel cannot take a function
+@njit(inline="always")  # inlined by Numba, as a kernel cannot take a function
 def a_less_b(measure: Callable[[Any, int, int], int], source: Any, cities: Cities) -> int:
-    """Sum `measure(source, from, to)` over a cycle's edges of A, less the same over its edges of B."""
+    """Return the sum of `measure(source, from, to)` over a cycle's A edges, minus that over its B edges."""
     total, before = 0, cities[-1]
     for i in range(0, len(cities), 2):
         total += measure(source, cities[i], cities[i + 1]) - measure(source, cities[i], before)
@@ -64,6 +68,7 @@ def a_less_b(measure: Callable[[Any, int, int], int], source: Any, cities: Citie
 
 @kernel
 def begin_split(cycles: Cycles) -> None:
+    """Reset `cycles` to start tracing the AB-cycles of a new pair of parents."""
     if cycles.stamp == 2**31 - 1:
         for at in range(_STAMP, len(cycles.notes), _NOTES):
             cycles.notes[at] = cycles.stamp = 0
@@ -91,7 +96,7 @@ def _notes_on(cycles: Cycles, city: int, a_links: Cities, b_links: Cities) -> in
 
 @kernel
 def _starting_city(cycles: Cycles, a_links: Cities, b_links: Cities) -> int:
-    """The next differing city with an unused edge of A, or -1."""
+    """Return the next city in `mating.differing` that has an unused edge of A, or -1."""
     differing, count = cycles.mating.differing, cycles.mating.differing_count
     cursor, unsearched, found = cycles.cursor, cycles.unsearched, -1
     while unsearched:
@@ -120,7 +125,7 @@ def _close_cycle(cycles: Cycles, first: int, last: int) -> None:
 
 @kernel
 def trace_cycle(cycles: Cycles) -> bool:
-    """Walk on until the path closes one more cycle. False when no differing edge is left."""
+    """Extend the path until it closes one more cycle. Return False if no differing edge is left."""
     a, b = parents(cycles.mating)
     notes, path, step = cycles.notes, cycles.path, cycles.steps
     if step == 0:

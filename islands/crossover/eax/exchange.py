@@ -1,4 +1,4 @@
-"""The cheapest exchange of two edges that joins one subtour to any other."""
+"""Find the cheapest exchange of two edges that joins one subtour to any other."""
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -18,7 +18,10 @@ from islands.tour.tour import Tour
 
 
 class Exchanges(Struct):
-    """A row (a, b, c, d) drops a→b from the subtour and d→c from another, for a→c and d→b."""
+    """The state of the search for exchanges.
+
+    A row (a, b, c, d) of `found` removes a→b from the subtour and d→c from another, and adds a→c and d→b.
+    """
 
     costs: Costs
     neighbours: Neighbours
@@ -26,7 +29,7 @@ class Exchanges(Struct):
     found: CityTable
     members: Cities
     inside: Flags
-    row: int = 0  # the one being searched for, and its cost so far
+    row: int = 0  # the row of `found` being filled; `lowest` is the cost of its best exchange so far
     lowest: int = 0
 
 
@@ -55,7 +58,10 @@ def _gather(exchanges: Exchanges, tour: Tour, root: int) -> int:
 def _try_pair(
     exchanges: Exchanges, links: Cities, a: int, c: int, bridge: int, after_a: int, before_a: int
 ) -> None:
-    """`bridge` is the cost of a→c, and the other two those of a's own edges."""
+    """Try the exchanges that add a→c, and record any that is the cheapest so far.
+
+    `bridge` is the cost of a→c. `after_a` and `before_a` are the costs of the edges out of and into `a`.
+    """
     costs = exchanges.costs
     for side in range(2 - costs.directed):
         d = links[2 * c + side]
@@ -72,7 +78,7 @@ def _try_pair(
 
 @kernel
 def _try_neighbours(exchanges: Exchanges, links: Cities, members: Cities, width: int) -> bool:
-    """Returns whether any neighbour is outside."""
+    """Try exchanges with each member's nearest neighbours. Return whether any is outside the subtour."""
     costs, near, any_outside = exchanges.costs, exchanges.neighbours, False
     for a in members:
         outside = 0
@@ -103,7 +109,10 @@ def _try_everywhere(exchanges: Exchanges, links: Cities, members: Cities) -> Non
 
 @kernel
 def cheapest_exchange(exchanges: Exchanges, tour: Tour, root: int, row: int, limit: int) -> int:
-    """Write it to `found[row]` and return its cost, or `limit` if none is cheaper than that."""
+    """Find the cheapest exchange that joins subtour `root` to another, and write it to `found[row]`.
+
+    Return its cost, or `limit` if no exchange is cheaper than that.
+    """
     members = exchanges.members[: _gather(exchanges, tour, root)]
     for city in members:
         exchanges.inside[city] = True

@@ -1,4 +1,4 @@
-"""Joining subtours into one tour, by adding exchanges to the edit that made them."""
+"""Join subtours into one tour, by adding edge exchanges to the edit that made them."""
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from islands.tour.tour import Tour, has_edge, successor
 class Merger(Struct):
     exchanges: Exchanges
     spanning_tree: bool
-    cost_of: Longs  # each row of `exchanges.found`
-    touched: Cities  # cities whose links must be put back
+    cost_of: Longs  # the cost of each row of `exchanges.found`
+    touched: Cities  # cities whose links must be restored after the merge
     touches: int = 0
 
 
@@ -31,7 +31,7 @@ def new_merger(costs: Costs, neighbours: Neighbours, spanning_tree: bool) -> Mer
 
 @kernel
 def _cancel(edit: Edit, a: int, b: int, directed: bool) -> None:
-    """Strike out an edge that the edit both adds and removes."""
+    """Delete an edge from both lists of an edit that adds and removes it."""
     edit.length -= 2
     for edges in (edit.removed, edit.added):
         at = edit.length
@@ -42,7 +42,7 @@ def _cancel(edit: Edit, a: int, b: int, directed: bool) -> None:
 
 @kernel
 def _carry_out(merger: Merger, tour: Tour, edit: Edit, row: int) -> bool:
-    """Make an exchange, unless earlier ones have taken one of its edges or joined its subtours."""
+    """Make an exchange, unless earlier ones removed one of its edges or already joined its subtours."""
     subtours, found = merger.exchanges.subtours, merger.exchanges.found
     a, b, c, d = found[row, 0], found[row, 1], found[row, 2], found[row, 3]
     one = root_of(subtours, segment_holding(subtours.segments, tour, a))
@@ -79,7 +79,10 @@ def _merge_smallest(merger: Merger, tour: Tour, edit: Edit, limit: int) -> int:
 
 @kernel
 def _merge_all_at_once(merger: Merger, tour: Tour, edit: Edit) -> int:
-    """A round of Borůvka's method: each subtour's cheapest exchange is in a minimum spanning tree."""
+    """Make the cheapest exchange of every subtour but the largest, and return the added cost.
+
+    This is a round of Borůvka's method: each of those exchanges is in a minimum spanning tree.
+    """
     subtours, total = merger.exchanges.subtours, 0
     rows = subtours.count
     for row in range(1, rows):
@@ -92,9 +95,10 @@ def _merge_all_at_once(merger: Merger, tour: Tour, edit: Edit) -> int:
 
 @kernel
 def merge_subtours(merger: Merger, tour: Tour, edit: Edit, limit: int) -> int:
-    """After `find_subtours`: extend the edit so that it leaves one tour, and return the added cost.
+    """Extend the edit so that it gives a single tour, and return the added cost.
 
-    Gives up when that reaches `limit`, and then the edit is of no use.
+    Call `find_subtours` first. The merge gives up when the added cost reaches `limit`, and the edit is then
+    unusable.
     """
     subtours, cost = merger.exchanges.subtours, 0
     if subtours.count == 1:

@@ -1,4 +1,4 @@
-"""EAX's repair, for an edit that came from somewhere else."""
+"""Apply an edit that was made for another tour, using EAX's merge to join any subtours."""
 
 from islands.compiled import kernel
 from islands.crossover.eax.merge import Merger, merge_subtours
@@ -20,7 +20,10 @@ def _fits(tour: Tour, edit: Edit) -> bool:
 
 
 def patch(merger: Merger, tour: Tour, edit: Edit, gain: int) -> bool:
-    """Apply the edit if the tour still has its edges, and it still gains once subtours are joined."""
+    """Apply the edit if it still fits the tour and still gains once subtours are joined.
+
+    Return whether it was applied.
+    """
     if not _fits(tour, edit):
         return False
     subtours = merger.exchanges.subtours

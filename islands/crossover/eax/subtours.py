@@ -1,4 +1,4 @@
-"""The subtours that an edit leaves, as sets of the parent's segments. No city is walked over."""
+"""Find the subtours that an edit creates, as sets of the parent's segments, without visiting every city."""
 
 from typing import Any
 
@@ -11,14 +11,14 @@ from islands.tour.tour import Tour
 
 
 class Subtours(Struct):
-    """A union-find over segments. A subtour is known by its root segment."""
+    """A union-find structure over segments. A subtour is identified by its root segment."""
 
     segments: Segments
     count: int = 0
-    roots: Cities  # the first `count` places, after `list_roots`
+    roots: Cities  # after `list_roots`, the first `count` entries are the roots
     parent: Cities
-    cities: Cities  # how many, at a root
-    next_segment: Cities  # a ring through each subtour's segments
+    cities: Cities  # the number of cities in each subtour, stored at its root
+    next_segment: Cities  # a circular linked list of each subtour's segments
 
 
 def new_subtours(size: int) -> Subtours:
@@ -50,7 +50,7 @@ def unite(subtours: Subtours, one: int, other: int) -> None:
 
 @kernel
 def list_roots(subtours: Subtours, listed: int) -> None:
-    """Drop what is no longer a root from the first `listed`, and put the largest subtour first."""
+    """Drop former roots from the first `listed` entries of `roots`, and put the largest subtour first."""
     roots, kept = subtours.roots, 0
     for i in range(listed):
         root = roots[i]

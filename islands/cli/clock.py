@@ -1,4 +1,4 @@
-"""When the command started, which is where a time limit counts from."""
+"""The time at which the command started. Time limits count from it."""
 
 import os
 import time
@@ -12,11 +12,11 @@ def note_process_start() -> None:
 
 
 def started() -> float:
-    """On the clock of `time.monotonic`."""
+    """Return when the command started, as a `time.monotonic` value."""
     return time.monotonic() if _process_start is None else _process_start
 
 
 def _interpreter_seconds() -> float:
-    # The age of the process would also count a shell script that ended in `exec islands`.
+    # Use CPU time, since the age of the process would include a shell script that ended in `exec islands`.
     used = os.times()
     return min(used.user + used.system, 0.1)

@@ -48,7 +48,7 @@ class _Bar:
         self.bar.update(self._task, advance=1, description=printable(_run_text(record))[:60])
 
     def note(self, message: str) -> None:
-        say(message)  # Rich puts it above the bar
+        say(message)  # Rich prints it above the bar
 
 
 @contextmanager

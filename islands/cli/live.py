@@ -9,7 +9,7 @@ from islands.cli.output import cost_text, printable
 from islands.driver.observer import Progress
 from islands.plan import Plan
 
-DELAY = 0.4  # seconds; a run that is over by then never imports Rich
+DELAY = 0.4  # seconds before the view opens, so that a shorter run never imports Rich
 _COLUMNS = ("tours", "best", "mean", "children", "accepted", "migrants")
 
 
@@ -51,7 +51,7 @@ class LiveView(Lines):
             refresh_per_second=4,
         )
         self._live.start(refresh=True)
-        console.show_cursor()  # a second Ctrl-C leaves no time to bring it back
+        console.show_cursor()  # a second Ctrl-C exits at once, and would leave the cursor hidden
 
     def render(self, width: int, height: int) -> Any:
         from rich.console import Group

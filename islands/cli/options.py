@@ -25,7 +25,7 @@ def _options(*options: Callable[[Command], Command]) -> Callable[[Command], Comm
 
 
 def _option(flag: str, metavar: str, text: str, *, name: str = "", multiple: bool = False) -> Any:
-    """Values stay text here, so that the schema alone judges them."""
+    """Declare an option whose value stays a string, so that only the schema validates it."""
     return click.option(flag, *filter(None, [name]), metavar=metavar, help=text, multiple=multiple)
 
 
@@ -82,7 +82,7 @@ search_options = _options(
 
 
 def with_options(settings: Settings, options: dict[str, Any]) -> Settings:
-    """`settings`, overridden by the options above as Click hands them to a command."""
+    """Return `settings` overridden by the shared options, as Click passes them to a command."""
     for name, value in options.items():
         if name in KEYS and value not in (None, ()):
             settings = settings.updated({KEYS[name]: value}, place="--" + name.replace("_", "-"))

@@ -11,7 +11,7 @@ import click
 
 
 def output_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Adds `as_json` and `quiet`, which every command takes."""
+    """Add the `--json` and `--quiet` options, which every command takes as `as_json` and `quiet`."""
     command = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")(command)
     return click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object.")(
         command
@@ -24,18 +24,19 @@ def show(values: dict[str, Any], text: str, as_json: bool) -> None:
 
 
 def say(message: str) -> None:
-    """Print a line of progress. A run outlives the terminal or pipe that it logs to."""
+    """Print a line of progress. Errors are ignored, so that a run survives losing its terminal or pipe."""
     with contextlib.suppress(OSError):
         if sys.stderr:
             print(printable(message), file=sys.stderr, flush=True)
 
 
 def announcer(quiet: bool) -> Callable[[str], None]:
+    """Return the function that prints progress messages, which does nothing if `quiet` is set."""
     return (lambda _: None) if quiet else say
 
 
 def printable(text: str) -> str:
-    """Names from users' files must not drive the terminal."""
+    """Escape control characters, so that names from users' files cannot send commands to the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
 
 

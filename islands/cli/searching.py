@@ -57,9 +57,10 @@ def summary(result: Result) -> str:
 
 
 def _import_tsplib95_alone() -> None:
-    """It imports NetworkX, a tenth of a small solve, for one method that is never called here.
+    """Import tsplib95 without importing NetworkX.
 
-    Only the command can hide a module for a moment: a library's caller may have other threads.
+    NetworkX takes a tenth of the time of a small solve, and tsplib95 needs it for one method that is never
+    called here. Only the command may hide a module like this: a library's caller may have other threads.
     """
     if "networkx" in sys.modules:
         return
@@ -73,7 +74,7 @@ def _import_tsplib95_alone() -> None:
 
 @contextlib.contextmanager
 def _output_to_stderr() -> Iterator[None]:
-    """Whatever the user's own code prints, or a program that it starts, stays out of the result."""
+    """Redirect standard output, so that prints from user code or its subprocesses stay out of the result."""
     with contextlib.ExitStack() as stack:
         if sys.stdout is sys.__stdout__ and sys.stdout and sys.stderr:
             kept = os.dup(1)

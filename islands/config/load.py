@@ -1,4 +1,4 @@
-"""From a file or a dict to a checked `Config`, and back."""
+"""Load a checked `Config` from a file or a dict, and write one out again."""
 
 import os
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ def load_settings(source: ConfigSource) -> Settings:
 
 
 def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
-    """`overrides` has dotted keys, such as `stop.epochs`."""
+    """Load and check a configuration. `overrides` has dotted keys, such as `stop.epochs`."""
     return load_settings(source).updated(overrides or {}).config()
 
 
@@ -30,12 +30,12 @@ def with_overrides(config: Config, overrides: Mapping[str, Any]) -> Config:
 
 
 def config_values(config: Config) -> dict[str, Any]:
-    """Every key, as JSON. A crossover from Python is given by its `module:name`."""
+    """Return every key's value in JSON form. A Python crossover is given as its `module:name`."""
     return config.model_dump(mode="json")
 
 
 def config_text(config: Config) -> str:
-    """YAML that repeats the run from any folder. It names no `out`, as that folder is now taken."""
+    """Return YAML that repeats the run from any folder. `out` is cleared, as that folder is now in use."""
     import yaml
 
     values: dict[str, Any] = config_values(config) | {"out": None}

@@ -1,4 +1,4 @@
-"""Pydantic's findings, in the words of a one-line message."""
+"""Turn pydantic's validation errors into one-line messages."""
 
 import reprlib
 from collections.abc import Mapping
@@ -29,7 +29,7 @@ _KINDS = {
 
 
 class KeyFault(ValueError):
-    """Raised by a check across keys, to say which of them to blame."""
+    """An error from a check on several keys, which names the key to report."""
 
     def __init__(self, key: KeyPath, cause: str) -> None:
         super().__init__(cause)
@@ -37,12 +37,12 @@ class KeyFault(ValueError):
 
 
 def explain(error: Mapping[str, Any], model: type[BaseModel]) -> tuple[KeyPath, str]:
-    """The key at fault, and the cause."""
+    """Return the key that a pydantic error is about, and the cause in words."""
     key, kind, context = tuple(error["loc"]), error["type"], error.get("ctx", {})
     given = reprlib.repr(error["input"])
     if kind in ("extra_forbidden", "invalid_key"):
         return key, f"unknown key; {_other_key(key, model)}"
-    while key and type_at(model, key) is None:  # the name of one side of a union
+    while key and type_at(model, key) is None:  # drop the union member's name that pydantic appends
         key = key[:-1]
     if kind == "value_error":
         return key + getattr(context["error"], "key", ()), str(context["error"])
@@ -63,7 +63,7 @@ def explain(error: Mapping[str, Any], model: type[BaseModel]) -> tuple[KeyPath, 
 def _other_key(key: KeyPath, model: type[BaseModel]) -> str:
     section = section_of(type_at(model, key[:-1])) or model
     name = folded(key[-1])
-    # A right name in the wrong section is a closer match than any spelling.
+    # Prefer a correct name in the wrong section to any spelling suggestion.
     elsewhere = [other for other in dotted_keys(model) if name in (other.split(".")[-1], other)]
     if elsewhere:
         return f"did you mean {elsewhere[0]!r}, nested under its section?"

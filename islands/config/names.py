@@ -1,4 +1,4 @@
-"""Names as people type them, and the nearest valid one to a wrong one."""
+"""Normalise names as people type them, and suggest the valid name nearest to a wrong one."""
 
 from collections.abc import Iterable
 
@@ -6,7 +6,7 @@ KeyPath = tuple[str | int, ...]
 
 
 def folded(name: object) -> str:
-    """Letter case and the choice of hyphen, space or underscore do not matter."""
+    """Normalise a name: make it lower case, and turn hyphens and spaces into underscores."""
     return str(name).strip().lower().replace("-", "_").replace(" ", "_")
 
 

@@ -1,4 +1,4 @@
-"""Values on their way to a configuration, each with the place that it came from."""
+"""Configuration values before validation, each with the file line or option that it came from."""
 
 import os
 import re
@@ -24,7 +24,10 @@ _VARIABLE = re.compile(r"\$\{(\w+)\}")
 
 @dataclass(frozen=True)
 class Settings:
-    """Nothing is checked until `validated`. Keys outside `Config` are carried along as they are."""
+    """Configuration values and where each came from.
+
+    Nothing is checked until `validated` is called. Keys that `Config` lacks are kept unchanged.
+    """
 
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[KeyPath, str] = field(default_factory=dict)  # "run.yaml, line 3" or "--seed"
@@ -54,7 +57,7 @@ class Settings:
         return replace(self, values={name: value for name, value in self.values.items() if name not in names})
 
     def relative_to(self, folder: Path) -> "Settings":
-        """With relative paths and modules taken to start from `folder`."""
+        """Return a copy in which relative paths and modules are resolved from `folder`."""
         values = self.values
         for key in PATH_KEYS:
             if isinstance(path := self.get(*key), str) and path not in ("", "-"):
@@ -62,7 +65,7 @@ class Settings:
         return replace(self, values=values)._with_modules_from(folder)
 
     def _with_modules_from(self, folder: Path | None) -> "Settings":
-        """With the folder of each `module:name` noted, so that it is found again from anywhere."""
+        """Return a copy in which each `module:name` records its folder, so it can be found from anywhere."""
         islands, values = self.get("islands"), self.values
         keys: list[KeyPath] = [("problem", "objective")]
         for index in range(len(islands) if isinstance(islands, list) else 0):
@@ -73,7 +76,7 @@ class Settings:
         return replace(self, values=values)
 
     def updated(self, overrides: Mapping[str, Any], place: str = "") -> "Settings":
-        """With dotted keys set: `stop.epochs`, `islands.0.bias`, or `islands.*.bias` for every island.
+        """Return a copy with dotted keys set: `stop.epochs`, `islands.0.bias`, or `islands.*.bias` for all.
 
         A mapping is merged into its section, and anything else replaces what was there.
         """
@@ -94,7 +97,7 @@ class Settings:
         return settings
 
     def config(self) -> Config:
-        for key in PATH_KEYS:  # only now, as an option may have replaced the path
+        for key in PATH_KEYS:  # checked this late because an option may have replaced the path
             if (
                 isinstance(path := self.get(*key), str)
                 and (found := _VARIABLE.search(path))
@@ -107,7 +110,7 @@ class Settings:
         try:
             return model.model_validate(respelt(self.values, model))
         except ValidationError as failure:
-            # A misspelt key is the cause of a missing one.
+            # Report unknown keys first, since a misspelt key also causes a missing one.
             errors = sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
             raise self.error(*explain(errors[0], model)) from None
 
@@ -124,7 +127,10 @@ class Settings:
 
 
 def _located(path: str, folder: Path) -> str:
-    """A path that starts with a variable is as the shell would see it, from the current folder."""
+    """Expand variables and `~` in a path, and resolve it from `folder`.
+
+    A path that starts with a variable stays relative to the current folder, as in a shell.
+    """
     expanded = _VARIABLE.sub(lambda found: os.environ.get(found[1]) or found[0], path)
     return expanded if _VARIABLE.match(path) else str(folder / os.path.expanduser(expanded))  # noqa: PTH111
 
@@ -155,7 +161,7 @@ def _tidied(values: Any) -> dict[str, Any]:
 
 
 def _assigned(container: Any, key: KeyPath, value: Any, annotation: Any) -> Any:
-    """A copy of `container` with `value` at `key`."""
+    """Return a copy of `container` with `value` at `key`."""
     if not key:
         return value
     part, rest = key[0], key[1:]

@@ -1,4 +1,4 @@
-"""Which keys a schema has and what they take, and values respelt to match."""
+"""Inspect the keys and types of a schema, and normalise the spelling of values to match it."""
 
 import enum
 import re
@@ -11,12 +11,12 @@ from pydantic import BaseModel
 
 from islands.config.names import KeyPath, folded
 
-# Three digits after the comma could be thousands, so that stays an error.
+# A comma before exactly three digits could be a thousands separator, so such a number stays an error.
 _DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|\d+,(\d{1,2}|\d{4,})) *[a-z%]*")
 
 
 def _options(annotation: Any) -> list[Any]:
-    """The types that a union allows, or the one type."""
+    """Return the members of a union type, or a list of just the type if it is not a union."""
     origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
     if origin is Annotated:
         return _options(arguments[0])
@@ -32,11 +32,12 @@ def _subclass_of(annotation: Any, base: type) -> Any:
 
 
 def section_of(annotation: Any) -> type[BaseModel] | None:
+    """Return the pydantic model that an annotation allows, or `None`."""
     return _subclass_of(annotation, BaseModel)
 
 
 def item_of(annotation: Any) -> Any:
-    """The type of the items, if this is a list."""
+    """Return the item type of a list or tuple annotation, or `None` for any other."""
     lists = [kind for kind in _options(annotation) if typing.get_origin(kind) in (tuple, list)]
     return typing.get_args(lists[0])[0] if lists else None
 
@@ -48,7 +49,7 @@ def choices_of(annotation: Any) -> list[str]:
 
 
 def type_at(annotation: Any, key: KeyPath) -> Any:
-    """The type of a key, or `None` if the schema has no such key."""
+    """Return the type of a key, or `None` if the schema has no such key."""
     for part in key:
         section = section_of(annotation)
         mappings = [kind for kind in _options(annotation) if typing.get_origin(kind) is dict]
@@ -71,7 +72,7 @@ def dotted_keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
 
 
 def respelt(value: Any, annotation: Any) -> Any:
-    """A copy with the schema's spelling of keys and choices, and decimal points for commas."""
+    """Return a copy with keys and choices spelt as in the schema, and decimal commas turned into points."""
     section, item, options = section_of(annotation), item_of(annotation), _options(annotation)
     if isinstance(value, BaseModel):
         value = {name: getattr(value, name) for name in value.model_fields_set}

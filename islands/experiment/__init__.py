@@ -1,1 +1,1 @@
-"""Many runs: variants, sweeps and their statistics."""
+"""Experiments that compare many runs: variants, sweeps and their statistics."""

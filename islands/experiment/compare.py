@@ -25,7 +25,10 @@ class View(Protocol):
 
 
 def compare(design: Design, cores: int | None, folder: ExperimentFolder, view: View) -> dict[str, Any]:
-    """Returns the summary. However it ends, the tables hold every finished run."""
+    """Run the unfinished trials, and return the summary.
+
+    Even after an error or an interrupt, the tables hold every finished run.
+    """
     done = {key for key, record in folder.records.items() if record["status"] == "ok"}
     waiting = deque(trial for trial in design.trials if trial.key not in done)
     if stale := len(done - {trial.key for trial in design.trials}):
@@ -51,7 +54,10 @@ def compare(design: Design, cores: int | None, folder: ExperimentFolder, view: V
 
 
 def cores_for(design: Design, note: Callable[[str], None]) -> int | None:
-    """A cluster counts its own cores, and Ray starts no task without one."""
+    """Return the number of cores to use, or `None` for all of a cluster's.
+
+    On a cluster the number is not checked here, as Ray counts the cores and starts no task without one.
+    """
     asked = design.runtime.workers
     if design.runtime.address:
         return asked
@@ -82,7 +88,7 @@ def _backend(design: Design, trials: deque[Trial], cores: int | None) -> str:
 def _run_all(waiting: deque[Trial], pool: Pool, design: Design, folder: ExperimentFolder, view: View) -> None:
     busy, changed, refresh_at, had_cores_at = 0, True, 0.0, time.monotonic()
     while waiting or busy:
-        cores = pool.cores()  # nodes come and go
+        cores = pool.cores()  # a cluster can gain or lose nodes
         while waiting and busy + waiting[0].case.cores <= cores:
             busy += waiting[0].case.cores
             pool.start(waiting.popleft())

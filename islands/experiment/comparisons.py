@@ -1,4 +1,4 @@
-"""Which variants the runs can tell apart."""
+"""Test which variants differ significantly."""
 
 import itertools
 import statistics
@@ -8,12 +8,15 @@ from islands.experiment.statistics import SIGNIFICANCE, holm, mean_interval, sig
 from islands.experiment.summary import Row, Yardstick, scopes_of
 from islands.reporting.stored import ROUNDING
 
-# With more variants than this, each is tested against the first only: no seeds could pay for all the pairs.
+# With more variants, each is tested against the first only, as all the pairs would need too many seeds.
 MOST_FOR_ALL_PAIRS = 20
 
 
 def compare_variants(rows: list[Row], against: Mapping[str, Yardstick], variants: list[str]) -> list[Row]:
-    """A paired test of two variants' costs on each problem, and on all together, corrected as one family."""
+    """Run a paired test for each pair of variants, on each problem and on all problems together.
+
+    Holm's correction treats all the tests as one family.
+    """
     costs: dict[tuple[str, str], dict[int, float]] = {}
     for row in rows:
         if row["cost"] is not None:
@@ -39,7 +42,7 @@ def compare_variants(rows: list[Row], against: Mapping[str, Yardstick], variants
 
 
 def verdicts(tests: list[Row], variants: list[str]) -> list[str]:
-    """The tests of one problem in words, a line or two for each variant."""
+    """Describe one problem's test results in words, in a line or two for each variant."""
     beats: dict[str, list[str]] = {variant: [] for variant in variants}
     ties: dict[str, list[str]] = {variant: [] for variant in variants}
     for test in tests:
@@ -58,7 +61,7 @@ def verdicts(tests: list[Row], variants: list[str]) -> list[str]:
 
 
 def _differences(a: Mapping[int, float], b: Mapping[int, float], yardstick: Yardstick) -> list[float]:
-    """Seed by seed, in per cent of the reference, so that problems of any scale can be pooled."""
+    """Return each seed's cost difference in per cent of the reference, so that problems can be pooled."""
     shares = [(a[seed] - b[seed]) / (abs(yardstick.reference or 0) or 1) for seed in a if seed in b]
     return [0.0 if abs(share) < ROUNDING else 100 * share for share in shares]
 

@@ -28,14 +28,14 @@ from islands.storage.problem_state import problem_state
 class Case:
     """One variant on one problem."""
 
-    name: str  # of the problem
+    name: str  # the problem's name
     variant: Variant
     source: Source
     problem: Problem
-    config: Config  # for a run alone, but for its seed
+    config: Config  # the configuration of each run, except for its seed
     expected_seconds: float
     optimum: float | None = None
-    key: str = ""  # changes with anything that can change a result
+    key: str = ""  # a hash of everything that can change a result
 
     @property
     def cores(self) -> int:
@@ -44,6 +44,8 @@ class Case:
 
 @dataclass(frozen=True, eq=False)
 class Trial:
+    """One run: a case with a seed."""
+
     case: Case
     seed: int
 
@@ -54,6 +56,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Design:
+    """An experiment that has been checked and expanded into its cases and seeds."""
+
     name: str
     definition: Definition
     values: dict[str, Any]  # as the user gave them
@@ -64,7 +68,10 @@ class Design:
 
     @cached_property
     def trials(self) -> list[Trial]:
-        """Seed by seed, so that an unfinished experiment has pairs, and a drift in speed hits all alike."""
+        """List the runs, ordered by seed.
+
+        An unfinished experiment then has paired runs, and a drift in machine speed affects all cases alike.
+        """
         return [Trial(case, seed) for seed in self.seeds for case in self.cases]
 
     @property
@@ -104,7 +111,7 @@ def design_experiment(settings: Settings, file: str) -> Design:
 
 
 def _split(settings: Settings) -> tuple[Definition, Settings]:
-    """The experiment's own keys, and the configuration that its runs start from."""
+    """Split the settings into the experiment's own keys and the base configuration of its runs."""
 
     class Whole(Definition, Config):  # so that a misspelt key is matched against both
         problem: Any = None
@@ -168,7 +175,7 @@ def _expected_seconds(problem: Problem, config: Config) -> float:
 
 
 def _distinct_names(cases: list[Case]) -> list[str]:
-    """A problem's own name, or where two share it, as much of the file's path as tells them apart."""
+    """Give each problem a unique name: its own, or as much of its file's path as is needed."""
     names = [case.source.name or case.name for case in cases]
     for longer in (bare_name, lambda path: path.name, lambda path: f"{path.parent.name}/{path.name}", str):
         counts = Counter(names)
@@ -195,7 +202,7 @@ def _named(case: Case, name: str, optima: Optima) -> Case:
 
 
 def _fingerprint(problem: Problem) -> str:
-    """Of the content, so that files can move between a run and its resumption."""
+    """Hash the problem's content but not its path, so that files can move before an experiment is resumed."""
     values, arrays = problem_state(replace(problem, name="", optimum=None, notes=(), table=None))
     values.get("objective", {}).pop("reference", None)
     digest = hashlib.sha256(json.dumps(values, sort_keys=True).encode())

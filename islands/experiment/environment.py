@@ -1,4 +1,4 @@
-"""The versions and the hardware that a run had."""
+"""Record the package versions and the hardware that a run used."""
 
 import contextlib
 import platform

@@ -1,4 +1,4 @@
-"""Everything that an experiment has shown so far, as `summary.json` holds it."""
+"""Collect an experiment's results so far, in the form that `summary.json` holds."""
 
 import json
 from typing import Any
@@ -9,11 +9,11 @@ from islands.experiment.statistics import pairs_needed
 from islands.experiment.summary import Records, Row, run_rows, scopes_of, summary_rows, yardsticks
 from islands.reporting.stored import EXPERIMENT_FORMAT
 
-MOST_FAILURES = 20  # all are in runs.csv
+MOST_FAILURES = 20  # listed in the summary; runs.csv has them all
 
 
 def findings(design: Design, records: Records) -> tuple[list[Row], dict[str, Any]]:
-    """The rows of runs.csv, and the summary."""
+    """Return the rows of runs.csv, and the summary."""
     against = yardsticks(design, records)
     rows = run_rows(design, records, against)
     variants = list(dict.fromkeys(case.variant.name for case in design.cases))

@@ -1,4 +1,4 @@
-"""An experiment's folder. The journal is the record, and every table is made from it."""
+"""An experiment's folder. The journal, runs.jsonl, is the primary record, and every table is made from it."""
 
 import json
 import os
@@ -44,7 +44,7 @@ def default_folder(name: str, resume: bool) -> Path:
 
 
 class ExperimentFolder:
-    """With no path, it keeps the records and writes nothing."""
+    """The records of an experiment and the files that hold them. With no path, nothing is written."""
 
     def __init__(self, path: Path | None, resume: bool) -> None:
         self.path = path
@@ -58,7 +58,7 @@ class ExperimentFolder:
         self._check(self.path)
         with ExitStack() as stack:
             stack.enter_context(RunFolder(self.path, warn=lambda _: None))  # for its lock
-            self._check(self.path)  # another process may have got in first
+            self._check(self.path)  # again, as another process may have written before the lock was taken
             self.records = {(record["case"], record["seed"]): record for record in read_journal(self.path)}
             self._open = stack.pop_all()
         return self

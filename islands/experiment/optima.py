@@ -1,4 +1,4 @@
-"""Known optima, from a table. They serve only the summary: no search sees them."""
+"""Read known optima from a table. They are used only in the summary, and no search sees them."""
 
 import math
 import re
@@ -18,7 +18,7 @@ _COST_HEADINGS = ("optimum", "optimal", "opt", "best known", "bks", "upper bound
 
 @dataclass(frozen=True)
 class Optima:
-    by_name: dict[str, float] = field(default_factory=dict)  # as the table has it, without letter case
+    by_name: dict[str, float] = field(default_factory=dict)  # keyed by the name in the table, case-folded
     file: str = ""
 
     @classmethod
@@ -31,7 +31,7 @@ class Optima:
 
     @classmethod
     def _from_table(cls, table: Table, rows: list[Row], name_column: int, cost_column: int) -> "Optima":
-        rows = [row for row in rows if row.cell(cost_column)]  # an empty cell: not known
+        rows = [row for row in rows if row.cell(cost_column)]  # an empty cell means the optimum is unknown
         costs = NumberReader(table.name, None, table.separator).read(
             [row.cell(cost_column) for row in rows],
             lambda index: table.place(rows[index].number, cost_column),
@@ -48,7 +48,11 @@ class Optima:
         return cls(by_name, table.name)
 
     def of(self, name: str, path: Path | None) -> float | None:
-        """By the end of the file's path, its bare name, and last the problem's, which files may share."""
+        """Look up a problem's optimum, or return `None` if it is not listed.
+
+        Try the end of the file's path, then its bare name, and last the problem's name, which files may
+        share.
+        """
         parts = PurePosixPath(path.as_posix().casefold()).parts if path else ()
         for key in ("/".join(parts[start:]) for start in range(len(parts))):
             if key in self.by_name:
@@ -61,14 +65,14 @@ class Optima:
 
 
 def _body(path: Path) -> tuple[Table, list[Row], int, int]:
-    """The rows below any titles and headings, and the columns of the names and the optima."""
-    # A row has one number, too few to detect the separator by.
+    """Return the table, its rows below any titles and headings, and the name and optimum columns."""
+    # Try each separator, since one number per row is too little to detect it from.
     tables, faults = [], []
     for separator in ("tab", ";", ",", "|", "space"):
         try:
             if (table := open_table(path, ProblemSpec.model_construct(separator=separator))).sample:
                 tables.append(table)
-        except InputError as fault:  # quotation marks may fit only the right one
+        except InputError as fault:  # quoted cells may parse only with the right separator
             faults.append(fault)
     for find_start in (_below_headings, _first_pair):
         for table in tables:

@@ -1,4 +1,4 @@
-"""Where runs go side by side: processes on this machine, or tasks on Ray."""
+"""Pools that execute runs in parallel, as processes on this machine or as tasks on Ray."""
 
 import time
 from collections.abc import Iterator
@@ -16,19 +16,19 @@ from islands.user_code import one_line
 
 class Pool(Protocol):
     def cores(self) -> int:
-        """How many there are now, busy ones included."""
+        """Return the current number of cores, including busy ones."""
 
     def largest_run(self) -> int:
-        """The most cores that one run can have: those of one machine."""
+        """Return the most cores that one run can have, which is limited to a single machine."""
 
     def start(self, trial: Trial) -> None: ...
 
     def finished(self, timeout: float) -> list[tuple[Trial, Outcome]]:
-        """Wait for a run to end. One whose process died ends as a failure."""
+        """Wait for runs to end, and return them. A run whose process died is returned as a failure."""
 
 
 class LocalPool:
-    """A process for each run at a time: threads would share the interpreter's lock, and one run's crash."""
+    """A pool with one process per concurrent run. Threads would share the GIL, and a crash would end all."""
 
     def __init__(self, cores: int) -> None:
         self._cores = cores
@@ -89,7 +89,7 @@ class RayPool:
             except RayFault as fault:
                 if trial in self._repeated:
                     ended.append((trial, failure(f"its process died twice: {fault}")))
-                else:  # a lost node is no fault of the run
+                else:  # retry once, since a lost node is not the run's fault
                     self._repeated.add(trial)
                     self.start(trial)
             except Exception as error:
@@ -103,7 +103,7 @@ class RayPool:
 
 @contextmanager
 def open_pool(backend: str, address: str | None, cores: int | None) -> Iterator[Pool]:
-    """`cores` may be `None` only on a cluster, for all that it has."""
+    """Open a local or Ray pool. `cores` may be `None` only on a cluster, where it means all cores."""
     if backend == "local":
         with closing(LocalPool(cores or 1)) as pool:
             yield pool

@@ -1,4 +1,4 @@
-"""From `problems` to one source for each problem: globs expanded, and generated problems written out."""
+"""Turn `problems` into one source per problem, by expanding globs and writing out generated problems."""
 
 import glob
 from dataclasses import dataclass
@@ -39,12 +39,12 @@ def find_sources(
 
 
 def bare_name(path: str | Path) -> str:
-    """`berlin52` for `tsp/berlin52.tsp.gz`."""
+    """Return a file's name without folder or extension, such as `berlin52` for `tsp/berlin52.tsp.gz`."""
     return Path(Path(path).name.removesuffix(".gz")).stem
 
 
 def expanded(path: str) -> str:
-    """With `~` and `${NAME}` filled in, as in `problem.file`."""
+    """Expand `~` and `${NAME}` in a path, in the same way as in `problem.file`."""
     text = str(Settings({"problem": {"file": path}}).relative_to(Path()).config().problem.file)
     return str(Path(text).absolute()) if path.startswith("${") else text
 

@@ -12,11 +12,11 @@ SIGNIFICANCE = 0.05
 # Above this many pairs the normal approximation is close, and enumerating tied ranks is slow.
 MOST_ENUMERATED = 13
 
-Interval = tuple[float | None, float | None]  # None: the runs set no limit on that side
+Interval = tuple[float | None, float | None]  # None means unbounded on that side
 
 
 def mean_interval(values: Sequence[float]) -> Interval:
-    """Student's t interval for the mean."""
+    """Return Student's t interval for the mean."""
     if len(values) < 2:
         return None, None
     mean = float(np.mean(values))
@@ -26,13 +26,13 @@ def mean_interval(values: Sequence[float]) -> Interval:
 
 
 def rate_interval(successes: int, trials: int) -> Interval:
-    """Wilson's interval, which stays honest at 0% and 100%."""
+    """Return Wilson's interval for a success rate, which stays valid at 0% and 100%."""
     interval = stats.binomtest(successes, trials).proportion_ci(CONFIDENCE, method="wilson")
     return float(interval.low), float(interval.high)
 
 
 def censored_median(values: Sequence[float | None]) -> tuple[float | None, Interval]:
-    """The median and its distribution-free interval, where `None` is a run that never got there.
+    """Return the median and its distribution-free interval. `None` is a run that never met the target.
 
     Leaving those runs out would flatter a variant that is quick only when it is lucky.
     """
@@ -45,7 +45,7 @@ def censored_median(values: Sequence[float | None]) -> tuple[float | None, Inter
 
 
 def signed_rank_test(differences: Sequence[float]) -> tuple[float, float]:
-    """Wilcoxon's two-sided p that paired differences centre on zero, and the sum of their signed ranks."""
+    """Return the two-sided p-value of Wilcoxon's signed-rank test, and the sum of the signed ranks."""
     nonzero = np.array([difference for difference in differences if difference != 0])
     if len(nonzero) < 2:
         return 1.0, 0.0
@@ -58,13 +58,13 @@ def _signed_rank_p(signed_ranks: tuple[float, ...]) -> float:
     ranks = np.abs(signed_ranks)
     if len(ranks) > MOST_ENUMERATED or len(set(ranks)) == len(ranks):
         return float(stats.wilcoxon(signed_ranks).pvalue)
-    # SciPy gives the same for tied ranks, but takes up to a second a test.
+    # With tied ranks, enumerate the signs here. SciPy gives the same result, but takes up to a second.
     signs = 1 - 2 * (np.arange(2 ** len(ranks))[:, None] >> np.arange(len(ranks)) & 1)
     return float(np.mean(np.abs(signs @ ranks) >= abs(sum(signed_ranks))))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """Adjust so that the chance of any false finding among them all stays below the level."""
+    """Adjust p-values by Holm's method, which limits the chance of any false finding among them all."""
     adjusted = [1.0] * len(p_values)
     highest = 0.0
     for position, index in enumerate(np.argsort(p_values, kind="stable")):
@@ -74,7 +74,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def pairs_needed(tests: int) -> int:
-    """The fewest pairs with which a variant that wins every time is found better among that many tests."""
+    """Return the fewest pairs that make winning every time significant, when there are `tests` tests."""
     return math.floor(math.log2(2 * max(tests, 1) / SIGNIFICANCE)) + 1
 
 

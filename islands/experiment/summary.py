@@ -1,4 +1,4 @@
-"""What the runs add up to, for each problem and over them all."""
+"""Summary statistics of the runs, for each problem and over all problems."""
 
 import statistics
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ RUN_COLUMNS = (
 
 @dataclass(frozen=True)
 class Yardstick:
-    """What a problem's costs are set against."""
+    """The reference cost and the target that a problem's runs are measured against."""
 
     reference: float | None  # `None` until a run has ended
     is_optimum: bool
@@ -55,7 +55,7 @@ def _yardstick(cases: list[Case], design: Design, records: Records) -> Yardstick
 
 
 def run_rows(design: Design, records: Records, against: Mapping[str, Yardstick]) -> list[Row]:
-    """The rows of runs.csv, in the order of the experiment's file."""
+    """Return the rows of runs.csv, in the order of the experiment's file."""
     return [
         _run_row(case, number, record, against[case.name])
         for number, case in enumerate(design.cases, 1)
@@ -90,7 +90,10 @@ def _run_row(case: Case, number: int, record: Record, yardstick: Yardstick) -> R
 
 
 def summary_rows(rows: list[Row], problems: list[str], variants: list[str]) -> list[Row]:
-    """One for each problem and variant that has a run. With several problems, `problem: None` pools them."""
+    """Return a summary row for each problem and variant that has a run.
+
+    With several problems, there are also rows with `problem: None` that pool them.
+    """
     groups: dict[tuple[str | None, str], list[Row]] = {}
     for row in rows:
         for scope in {row["problem"], None}:
@@ -104,6 +107,7 @@ def summary_rows(rows: list[Row], problems: list[str], variants: list[str]) -> l
 
 
 def scopes_of(problems: list[str]) -> list[str | None]:
+    """Return the problems, followed by `None` for all of them together if there are several."""
     return [*problems, None] if len(problems) > 1 else [*problems]
 
 
@@ -111,7 +115,7 @@ def _summary_row(problem: str | None, variant: str, runs: list[Row]) -> Row:
     def values(key: str) -> list[float]:
         return [run[key] for run in runs if run[key] is not None]
 
-    costs = values("cost") if problem is not None else []  # those of different problems do not add up
+    costs = values("cost") if problem is not None else []  # costs of different problems cannot be pooled
     successes = sum(values("success"))  # a failed run counts as one that missed the target
     row: Row = {"problem": problem, "variant": variant, "runs": len(runs)}
     row["failed"] = sum(run["status"] != "ok" for run in runs)

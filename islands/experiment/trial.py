@@ -66,7 +66,7 @@ def failure(cause: str) -> Outcome:
 
 @cache
 def _load_kernels() -> None:
-    """Before the clock starts, or a worker's first run would be slower than its others."""
+    """Load every kernel before the clock starts, so that a worker's first run is no slower than the rest."""
     ensure_compiled()
     if os.environ.get("ISLANDS_LAZY_COMPILE"):
         return

@@ -1,4 +1,4 @@
-"""From `variants` and `sweep` to the settings of each variant."""
+"""Expand `variants` and `sweep` into the settings of each variant."""
 
 import itertools
 import json
@@ -15,7 +15,7 @@ SHARED_KEYS = (("seed",), ("out",), ("runtime", "backend"), ("runtime", "address
 @dataclass(frozen=True)
 class Variant:
     name: str
-    changes: tuple[tuple[str, dict[str, Any]], ...]  # the place of each set of overrides, and the set
+    changes: tuple[tuple[str, dict[str, Any]], ...]  # each set of overrides, after where it was written
     swept: dict[str, str]  # the value of each key of the sweep
 
     def applied_to(self, settings: Settings) -> Settings:
@@ -29,7 +29,7 @@ class Variant:
 
 
 def expand(definition: Definition, settings: Settings) -> list[Variant]:
-    """Every variant with every combination of the sweep's values."""
+    """Return every variant combined with every combination of the sweep's values."""
     sweep = definition.sweep
     count = max(len(definition.variants), 1) * math.prod(map(len, sweep.values()))
     if count > MAX_CASES:

@@ -1,4 +1,4 @@
-"""A process that makes one run after another for the process that started it."""
+"""A child process that executes runs one after another for its parent."""
 
 import contextlib
 import json
@@ -16,7 +16,10 @@ from islands.problem.problem import Problem
 
 
 class Worker:
-    """Unlike `multiprocessing`, it does not import the caller's script again, and needs no helper process."""
+    """A handle on a worker process.
+
+    Unlike `multiprocessing`, it does not import the caller's script again, and needs no helper process.
+    """
 
     def __init__(self) -> None:
         self._process: Any = subprocess.Popen(
@@ -24,7 +27,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            process_group=0,  # Ctrl-C is for the caller, which would otherwise record failures
+            process_group=0,  # keep Ctrl-C from the worker, or interrupted runs would be recorded as failures
         )
 
     @property
@@ -51,7 +54,7 @@ class Worker:
 
 def _serve() -> None:
     replies = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # what an objective prints is no reply
+    os.dup2(2, 1)  # keep an objective's prints out of the replies
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
     while True:
@@ -59,7 +62,10 @@ def _serve() -> None:
 
 
 def _listen(tasks: queue.SimpleQueue[bytes]) -> None:
-    """The pipe closes however the caller ends, and then so does this process, even in a run."""
+    """Queue tasks from standard input, and exit when it closes, even during a run.
+
+    The pipe closes however the parent ends, so a worker never outlives it.
+    """
     try:
         with os.fdopen(os.dup(0), "rb") as pipe:
             while True:

@@ -1,4 +1,4 @@
-"""Costs and entropy against time."""
+"""Charts of costs and entropy against time."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,11 +9,11 @@ from matplotlib.ticker import NullFormatter
 
 from islands.reporting.style import INK, PALETTE, colour, label_axes, thinned
 
-Line = Mapping[str, Any]  # of the progress log
+Line = Mapping[str, Any]  # a line of the progress log
 
 
 def column(lines: Sequence[Line], key: str) -> np.ndarray:
-    """What a line lacks is NaN, which Matplotlib leaves out."""
+    """Return one key's values as an array. A missing value becomes NaN, which Matplotlib leaves out."""
     return np.array([line.get(key) for line in lines], float)
 
 
@@ -30,7 +30,7 @@ def draw_progress(ax: Axes, history: Sequence[Line]) -> None:
 def draw_islands(
     ax: Axes, seconds: np.ndarray, costs: np.ndarray, colours: Sequence[str], floor: float | None
 ) -> None:
-    """`costs` is moments × islands. With a floor, the gap to it is drawn."""
+    """Draw a curve for each island from `costs` (times × islands), as the gap to `floor` if it is given."""
     values = costs if floor is None else per_cent_above(costs, floor)
     width = 1.5 if len(colours) <= len(PALETTE) else 0.6
     for curve, tint in zip(values.T, colours, strict=True):
@@ -49,7 +49,10 @@ def draw_entropy(ax: Axes, lines: Sequence[Line]) -> None:
 
 
 def draw_bands(ax: Axes, variants: Mapping[int, Sequence[np.ndarray]], x: str, y: str) -> None:
-    """The median and quartiles of each variant's runs. A run has a row of effort and gap for each best."""
+    """Draw the median and quartiles of each variant's runs.
+
+    Each run is an array with a row (effort, gap) for each improvement.
+    """
     efforts = np.concatenate([run[:, 0] for runs in variants.values() for run in runs])
     last = efforts.max() * 1.1 or 1.0
     grid = np.geomspace(max(efforts[efforts > 0].min(initial=last / 2), last / 1e4), last, 80)
@@ -69,7 +72,7 @@ def draw_bands(ax: Axes, variants: Mapping[int, Sequence[np.ndarray]], x: str, y
 def draw_time_to_target(
     ax: Axes, variants: Mapping[int, Sequence[float | None]], last: float, x: str
 ) -> None:
-    """The share of each variant's runs that had met the target. `None` is a run that never did."""
+    """Draw the share of each variant's runs that have met the target. `None` is a run that never did."""
     last = last * 1.1 or 1.0
     first = min((time for times in variants.values() for time in times if time), default=last / 10) / 1.5
     for index, times in variants.items():
@@ -82,12 +85,15 @@ def draw_time_to_target(
 
 
 def per_cent_above(costs: np.ndarray, floor: float) -> np.ndarray:
-    """Rounded, as a logarithmic axis would magnify the search's own rounding of real costs."""
+    """Return how far the costs are above `floor`, in per cent.
+
+    The result is rounded, since a logarithmic axis would magnify the search's own rounding of real costs.
+    """
     return np.round(100 * (costs - floor) / abs(floor), 5)
 
 
 def _held(run: np.ndarray, grid: np.ndarray) -> np.ndarray:
-    """The latest value at each point of the grid; NaN before the first."""
+    """Return the run's latest value at each point of the grid, or NaN before its first."""
     return np.append(np.nan, run[:, 1])[np.searchsorted(run[:, 0], grid, side="right")]
 
 
@@ -99,7 +105,10 @@ def _use_effort_scale(ax: Axes, first: float, last: float) -> None:
 
 
 def _use_gap_scale(ax: Axes, gaps: np.ndarray) -> None:
-    """Logarithmic, but linear near zero: the last hundredth of a per cent is most of a run."""
+    """Make the y axis logarithmic, but linear near zero, if the gaps span a wide range.
+
+    Most of a run is spent on the last hundredth of a per cent.
+    """
     known = gaps[np.isfinite(gaps)]
     positive = known[known > 0]
     if len(positive) and positive.max() > 30 * positive.min():
@@ -109,5 +118,5 @@ def _use_gap_scale(ax: Axes, gaps: np.ndarray) -> None:
 
 
 def _dot(points: Sequence[Any] | np.ndarray) -> dict[str, Any]:
-    """A curve of one point would be invisible."""
+    """Return the style that adds a marker to a curve of one point, which would otherwise be invisible."""
     return {"marker": "o"} if len(points) == 1 else {}

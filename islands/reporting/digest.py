@@ -1,4 +1,4 @@
-"""A progress log of any length, read once and boiled down to what the charts need."""
+"""Read a progress log of any length in one pass, and reduce it to what the charts need."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -16,16 +16,16 @@ Line = dict[str, Any]
 
 @dataclass
 class Digest:
-    lines: list[Line] = field(default_factory=list)  # a sample, the last included
-    detailed: list[Line] = field(default_factory=list)  # a sample of those that list the islands
-    migrations: Counter[tuple[int, int]] = field(default_factory=Counter)  # tours, by from and to
+    lines: list[Line] = field(default_factory=list)  # a sample of the lines, including the last
+    detailed: list[Line] = field(default_factory=list)  # a sample of the lines that list the islands
+    migrations: Counter[tuple[int, int]] = field(default_factory=Counter)  # tours sent, by (from, to)
     improvements: Counter[str] = field(default_factory=Counter)  # new bests, by crossover
-    savings: dict[str, float] = field(default_factory=dict)  # the cost that they took off
+    savings: dict[str, float] = field(default_factory=dict)  # the cost saved by those new bests, by crossover
     events: list[tuple[int, str]] = field(default_factory=list)
 
 
 class _Sample:
-    """Lines spread over the file, closer together near its start, and the last line offered."""
+    """A sample of a file's lines that is denser near the start and always includes the last line offered."""
 
     def __init__(self, size: int) -> None:
         self.lines: list[Line] = []
@@ -46,7 +46,7 @@ def digest_progress(path: Path) -> Digest:
     everything, detailed = _Sample(size), _Sample(size)
     with path.open("rb") as file:
         for text in file:
-            if offset >= size:  # a run that is still going could write for as long as this reads
+            if offset >= size:  # stop at the original size, since a live run keeps appending
                 break
             if line := _parsed(text, path):
                 everything.offer(offset, line)
@@ -77,7 +77,10 @@ def _parsed(text: bytes, path: Path) -> Line | None:
 
 
 def _credit(digest: Digest, line: Line, detailed: list[Line], saving: float) -> None:
-    """Not every line lists the islands, so the latest that did names the finder's crossover."""
+    """Credit a new best tour to the crossover of the island that found it.
+
+    Not every line lists the islands, so the crossover is taken from the latest line that did.
+    """
     islands, finder = detailed[-1]["islands"] if detailed else [], line.get("found_by")
     if finder is None and len(islands) == 1:
         finder = 0

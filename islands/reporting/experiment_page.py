@@ -21,8 +21,8 @@ from islands.reporting.style import PALETTE
 from islands.reporting.tables import Table, summary_tables
 
 MOST_CHARTED_PROBLEMS = 6
-MOST_CHARTED_RUNS = 300  # of a variant, in a chart
-MOST_ROWS = 2000  # of summaries, and again of tests
+MOST_CHARTED_RUNS = 300  # per variant, in one chart
+MOST_ROWS = 2000  # the limit on summary rows, and separately on test rows
 MOST_CONFIG_CHARACTERS = 50_000
 
 Record = dict[str, Any]
@@ -54,7 +54,10 @@ def experiment_page(folder: Path) -> str:
 
 
 def _runs_by_problem(folder: Path, summary: Mapping[str, Any]) -> dict[str | None, Runs]:
-    """Under `None`, those of all problems. A later record of a run replaces an earlier one."""
+    """Group the runs by problem and variant, with all problems together under `None`.
+
+    A later record of a run replaces an earlier one.
+    """
     seeds = set(summary["seeds"])
     records = {(record["case"], record["seed"]): record for record in read_journal(folder)}
     runs: dict[str | None, Runs] = {problem: {} for problem in (None, *summary["problems"])}
@@ -67,7 +70,7 @@ def _runs_by_problem(folder: Path, summary: Mapping[str, Any]) -> dict[str | Non
 
 
 def _charted_variants(summary: Mapping[str, Any], tables: list[Table]) -> list[str]:
-    """As many as there are colours: those with the least mean gap."""
+    """Choose the variants with the lowest mean gap, up to the number of colours."""
     scope = tables[0].problem if tables else None
     gaps = {row["variant"]: row["gap"] for row in summary["summary"] if row["problem"] == scope}
     ranked = sorted(summary["variants"], key=lambda name: np.inf if gaps.get(name) is None else gaps[name])
@@ -75,7 +78,10 @@ def _charted_variants(summary: Mapping[str, Any], tables: list[Table]) -> list[s
 
 
 def _charts(runs: Runs, variants: list[str], is_first: bool) -> list[tuple[str, str]]:
-    """Against seconds, and in the first section against children too, which no other load can distort."""
+    """Draw a section's charts against seconds.
+
+    The first section also has charts against children made, which other load on the machine cannot distort.
+    """
     chosen = {
         index: runs[name][:: len(runs[name]) // (MOST_CHARTED_RUNS + 1) + 1]
         for index, name in enumerate(variants)
@@ -110,12 +116,15 @@ def _charts_against(
 
 
 def _is_measured(record: Record, yardstick: Mapping[str, Any]) -> bool:
-    """The summary of a running experiment may be a little behind its journal."""
+    """Return whether a run has a trace, and its problem a reference cost.
+
+    The reference can be missing because the summary of a running experiment lags behind its journal.
+    """
     return "trace" in record and yardstick["reference"] is not None
 
 
 def _gaps(record: Record, yardstick: Mapping[str, Any], column: int) -> np.ndarray:
-    """Up to the run's end, so that a band reaches as far as its runs went."""
+    """Return a run's rows of (effort, gap). The last is at the run's end, so that its band reaches there."""
     end = [record["seconds"], record["children"], record["cost"]]
     trace, reference = np.array([*record["trace"], end], float), yardstick["reference"]
     gaps = curves.per_cent_above(trace[:, 2], reference) if reference else trace[:, 2]

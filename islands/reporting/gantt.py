@@ -21,7 +21,7 @@ _COLOURS = [to_hex(colormaps["tab20"](index)) for index in (*range(1, 20, 2), *r
 
 
 def type_colours(operations: Sequence[Operation]) -> dict[str, str]:
-    """Empty for a flow shop, where each job has a colour of its own."""
+    """Return a colour for each job type. A flow shop has no types, and each job gets its own colour."""
     types = dict.fromkeys(operation.job_type for operation in operations if operation.job_type)
     return {name: _COLOURS[index % len(_COLOURS)] for index, name in enumerate(types)}
 
@@ -32,7 +32,7 @@ def machines_of(operations: Sequence[Operation]) -> list[tuple[str, int]]:
 
 
 def draw_gantt(ax: Axes, problem: Problem, operations: Sequence[Operation]) -> None:
-    """Of a very long schedule, the first `MOST_BARS` operations to start."""
+    """Draw a Gantt chart. A very long schedule is cut to the first `MOST_BARS` operations to start."""
     machines, by_type = machines_of(operations), type_colours(operations)
     row = {machine: index for index, machine in enumerate(machines)}
     drawn = sorted(operations, key=lambda operation: operation.start)[:MOST_BARS]

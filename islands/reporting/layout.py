@@ -14,12 +14,12 @@ LANDMARKS = 200
 class Layout:
     xy: np.ndarray
     note: str = ""  # how the picture differs from the problem
-    aspect: float = 1.0  # the length on the page of a unit of y, over that of a unit of x
+    aspect: float = 1.0  # the drawn length of a unit of y divided by that of a unit of x
     wraps: bool = False  # x is a longitude
 
 
 def lay_out(problem: Problem) -> Layout | None:
-    """`None` for a problem whose items have no costs between them."""
+    """Return where to draw the cities, or `None` for a problem whose items have no costs between them."""
     if problem.points is not None and problem.metric is not None:
         if problem.metric.is_spherical:
             return _on_a_map(degrees(problem.metric, problem.points))
@@ -33,7 +33,11 @@ def lay_out(problem: Problem) -> Layout | None:
 
 
 def _on_a_map(places: np.ndarray) -> Layout:
-    """Cut the globe in the widest gap between longitudes, so that a Pacific round stays in one piece."""
+    """Lay out latitudes and longitudes on a flat map.
+
+    The globe is cut at the widest gap between longitudes, so that a tour round the Pacific stays in one
+    piece.
+    """
     latitude, longitude = places[:, 0], places[:, 1]
     around = np.sort(longitude % 360)
     west = around[(np.argmax(np.diff(around, append=around[0] + 360)) + 1) % len(around)]
@@ -43,7 +47,7 @@ def _on_a_map(places: np.ndarray) -> Layout:
 
 
 def _from_costs(matrix: np.ndarray) -> np.ndarray:
-    """Classical multidimensional scaling, from the costs to a few landmark cities."""
+    """Estimate positions by classical multidimensional scaling of the costs to a few landmark cities."""
     landmarks = np.linspace(0, len(matrix) - 1, min(len(matrix), LANDMARKS)).astype(int)
     costs = np.minimum(matrix[:, landmarks], matrix[landmarks].T)
     roads = costs[np.isfinite(costs)]

@@ -13,15 +13,17 @@ from islands.reporting.style import INK, PALETTE
 
 MOST_DOTS = 3000
 MOST_ARROWS = 60
-# In widths of the map. More than this paints it solid, and takes seconds to do so.
+# The most total edge length to draw, in map widths. More would paint the map solid, and take seconds.
 MOST_INK = 2000
 LINES_TO_A_PATH = 5000  # Matplotlib's rasteriser overflows on very long paths
 
 
 @dataclass(frozen=True)
 class Band:
+    """A range of edge frequencies, and the style in which its edges are drawn."""
+
     label: str
-    above: float  # share of the tours
+    above: float  # an edge is in the band if more than this share of the tours use it
     colour: str
     width: float
 
@@ -51,7 +53,7 @@ def draw_tour(ax: Axes, problem: Problem, layout: Layout, order: np.ndarray) -> 
 
 
 def edge_shares(problem: Problem, tours: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each edge in any of the tours, as its two ends and the share of the tours that use it."""
+    """Return the tails and heads of the edges in any of the tours, and the share of tours that use each."""
     tails = np.array(tours, np.int64)
     heads = np.roll(tails, -1, axis=1)
     if not problem.closed or (problem.size == 2 and not problem.directed):
@@ -83,7 +85,7 @@ def _line_width(cities: int) -> float:
 
 def _draw_edges(ax: Axes, layout: Layout, tails: np.ndarray, heads: np.ndarray, **style: Any) -> None:
     starts, ends = layout.xy[tails], layout.xy[heads]
-    if layout.wraps:  # an edge round the back of the globe leaves by one side and returns by the other
+    if layout.wraps:  # an edge that crosses the map's cut leaves by one side and returns by the other
         turns = np.rint((ends - starts) / [360, np.inf]) * 360
         behind = turns.any(axis=1)
         starts, ends = np.vstack([starts, (starts + turns)[behind]]), np.vstack([ends - turns, ends[behind]])

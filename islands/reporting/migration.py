@@ -1,4 +1,4 @@
-"""Who sent tours to whom."""
+"""A chart of the tours that migrated between islands."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,11 +10,14 @@ from matplotlib.ticker import MaxNLocator
 from islands.reporting.style import INK, MUTED, label_axes
 
 MOST_NODES = 24
-MOST_CELLS = 512  # a side of the matrix
+MOST_CELLS = 512  # along each side of the matrix
 
 
 def draw_migration(ax: Axes, sent: Mapping[tuple[int, int], int], colours: Sequence[str]) -> None:
-    """A graph, or its matrix when there are too many islands for arrows. `colours` has one an island."""
+    """Draw migration as a graph, or as a matrix when there are too many islands for arrows.
+
+    `colours` has one entry for each island.
+    """
     if len(colours) > MOST_NODES:
         _draw_matrix(ax, sent, len(colours))
         return

@@ -1,4 +1,4 @@
-"""Charts as markup, and the template that holds them. Whatever is not `Markup` is escaped."""
+"""Turn charts into HTML and fill in the page templates. Any value that is not `Markup` is escaped."""
 
 import base64
 import io
@@ -24,11 +24,12 @@ CHART_INCHES = (4.8, 3.0)  # a phone shows this at about three quarters of its s
 MAP_INCHES = 6.0
 # Sixteen colours take half a byte a pixel, so that even a picture of noise is under 1.5 MB as text.
 MAP_DPI, MAP_COLOURS = 240, 16
-# The browser lays out the text, in its own fonts, and the same data give the same bytes.
+# Leave text to the browser's own fonts, and fix the salt so that the same data give the same bytes.
 _STYLE: Any = ["default", {"svg.fonttype": "none", "svg.hashsalt": "islands", "font.size": 10}]
 
 
 def chart(draw: Draw, label: str, inches: tuple[float, float] = CHART_INCHES) -> Markup:
+    """Draw a chart, and return it as inline SVG."""
     with matplotlib.style.context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(inches, layout="constrained")
@@ -37,14 +38,15 @@ def chart(draw: Draw, label: str, inches: tuple[float, float] = CHART_INCHES) ->
     svg = buffer.getvalue()
     box = re.search(r'viewBox="[^"]*"', svg)
     assert box
-    # Matplotlib has escaped the text. Its header names outside addresses, and its ids would clash.
+    # Matplotlib has escaped the text. Drop its header, which has external URLs, and its ids, which would
+    # clash between charts.
     body = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index('<g id="figure_1"') :])
     body = re.sub(r"font-family: [^;\"<>]*;? ?(?=[^<>]*>)", "", body)
     return Markup('<svg role="img" aria-label="{}" ').format(label) + Markup(f"{box[0]}>{body}")
 
 
 def picture(draw: Draw, label: str) -> Markup:
-    """For maps, whose size as vectors would grow with the problem."""
+    """Draw a map, and return it as an embedded PNG, since an SVG would grow with the problem."""
     with matplotlib.style.context(_STYLE):
         figure = Figure((MAP_INCHES, MAP_INCHES), dpi=MAP_DPI)
         canvas, ax = FigureCanvasAgg(figure), figure.add_axes((0, 0, 1, 1))

@@ -1,4 +1,4 @@
-"""A result on a Matplotlib axis."""
+"""Plot a result on a Matplotlib axis."""
 
 from collections.abc import Sequence
 
@@ -28,7 +28,7 @@ def plot_result(
     if kind == "tour" and layout is None and scheduler is None:
         raise InputError(f"{problem.name}: a sequence with only an objective has no map; use kind='progress'")
     if ax is None:
-        from matplotlib import pyplot  # it starts a window system, which a caller's own axis does not need
+        from matplotlib import pyplot  # imported only when needed, as it starts a window system
 
         ax = pyplot.subplots()[1]
     if layout is not None:

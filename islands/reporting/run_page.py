@@ -32,7 +32,7 @@ def run_page(folder: Path) -> str:
     digest = digest_progress(folder / PROGRESS)
     outcome = read_object(folder / RESULT, result.FORMAT) if (folder / RESULT).exists() else None
     last = digest.lines[-1] if digest.lines else None
-    if outcome and last and last["epoch"] > outcome["epochs"]:  # it has been resumed since
+    if outcome and last and last["epoch"] > outcome["epochs"]:  # the run was resumed after this result
         outcome = None
     try:
         saved, trouble = read_run(folder), None
@@ -66,7 +66,7 @@ def _optimum_gap(saved: SavedRun | None, cost: float | None) -> float | None:
 
 
 def _best_order(saved: SavedRun, folder: Path) -> np.ndarray | None:
-    """While a run goes on, its tour file is ahead of its checkpoint."""
+    """Return the best tour, preferring the tour file, which is newer than the checkpoint during a run."""
     try:
         return read_tour(folder / BEST, saved.problem)
     except InputError:
@@ -117,7 +117,10 @@ def _edges(saved: SavedRun, layout: Layout) -> dict[str, Any] | None:
 
 
 def _island_colours(islands: list[dict[str, Any]]) -> tuple[list[str], list[tuple[str, str]]]:
-    """A colour for each island and their legend: by island while there are enough, then by crossover."""
+    """Return each island's colour, and the legend.
+
+    Islands have a colour each if the palette is large enough, and are otherwise coloured by crossover.
+    """
     if len(islands) <= len(PALETTE):
         labels = [f"{index} · {island['crossover']}" for index, island in enumerate(islands)]
     else:
@@ -159,7 +162,7 @@ def _island_chart(lines: list[dict[str, Any]], key: str, colours: list[str], bes
 
 
 def _credits(digest: Digest, islands: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Crossovers that never found a new best are listed too."""
+    """Return each crossover's new bests and share of the cost saved, including those that found none."""
     seen = [island["crossover"] for line in digest.detailed for island in line["islands"]]
     names = dict.fromkeys([*seen, *(island["crossover"] for island in islands), *digest.savings])
     saved = sum(digest.savings.values()) or 1

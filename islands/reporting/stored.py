@@ -1,4 +1,4 @@
-"""The files of an experiment's folder, as those who read them need them."""
+"""Name and read the files in an experiment's folder."""
 
 import json
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from islands.errors import InputError
 
 EXPERIMENT_FORMAT = 1
 EXPERIMENT, JOURNAL, SUMMARY = "experiment.json", "runs.jsonl", "summary.json"
-ROUNDING = 1e-9  # costs this close, relatively, are one cost added up in two orders
+ROUNDING = 1e-9  # costs within this relative difference are the same cost, summed in a different order
 
 
 def read_object(path: Path, newest_format: int) -> dict[str, Any]:
@@ -26,7 +26,7 @@ def read_object(path: Path, newest_format: int) -> dict[str, Any]:
 
 
 def read_journal(folder: Path) -> Iterator[dict[str, Any]]:
-    """Each finished run. A line that a crash cut short, or that is still being written, is left out."""
+    """Yield the record of each finished run, skipping lines cut short by a crash or still being written."""
     if not (path := folder / JOURNAL).exists():
         return
     with path.open("rb") as file:
@@ -41,7 +41,10 @@ def read_journal(folder: Path) -> Iterator[dict[str, Any]]:
 
 
 def first_at_target(trace: list[list[float]], target: float | None) -> list[float] | None:
-    """Of a record's trace, which has the seconds, the children and the cost at each improvement."""
+    """Return the first point of a trace that meets the target, or `None`.
+
+    A trace has a point (seconds, children, cost) for each improvement.
+    """
     if target is None:
         return None
     return next((point for point in trace if point[2] <= target + ROUNDING * abs(target)), None)

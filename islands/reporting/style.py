@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 INK, MUTED, FAINT = "#1f2933", "#66727f", "#e3e7eb"
-# The first six stay apart for colour-blind readers (Okabe and Ito).
+# Colour-blind readers can tell the first six apart (Okabe and Ito).
 PALETTE = (
     "#0072b2",
     "#d55e00",
@@ -18,7 +18,7 @@ PALETTE = (
     "#a3b400",
     "#59636e",
 )
-MOST_POINTS = 400  # of one curve: about one to a pixel
+MOST_POINTS = 400  # per curve: about one per pixel
 
 
 def colour(index: int) -> str:
@@ -33,7 +33,7 @@ def short_number(value: float, _position: object = None) -> str:
 
 
 def label_axes(ax: Axes, x: str, y: str) -> None:
-    """Call it after setting the scales, which reset the ticks."""
+    """Label and style the axes. Call this after setting the scales, since they reset the ticks."""
     ax.set_xlabel(x, color=MUTED)
     ax.set_ylabel(y, color=MUTED)
     ax.spines[["top", "right"]].set_visible(False)
@@ -48,7 +48,10 @@ def label_axes(ax: Axes, x: str, y: str) -> None:
 
 
 def thinned(count: int, most: int = MOST_POINTS) -> np.ndarray:
-    """At most `most` indexes, first and last included, closer together early on, where curves are steep."""
+    """Choose at most `most` indexes below `count`, including the first and the last.
+
+    They are closer together early on, where curves are steep.
+    """
     if count <= most:
         return np.arange(count)
     steps = np.linspace(0, 1, most) ** 2
@@ -56,6 +59,6 @@ def thinned(count: int, most: int = MOST_POINTS) -> np.ndarray:
 
 
 def shortened(name: str, most: int = 18) -> str:
-    """A user's name, fit for a label."""
+    """Make a user's name fit a label, by replacing unprintable characters and cutting it to length."""
     line = "".join(character if character.isprintable() else " " for character in name)
     return line if len(line) <= most else line[: most - 1] + "…"

@@ -1,4 +1,4 @@
-"""An experiment's summary as tables of text, for the terminal and the page alike."""
+"""Format an experiment's summary as tables of text, for both the terminal and the HTML report."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -11,7 +11,7 @@ NOTHING = "–"
 
 @dataclass(frozen=True)
 class Table:
-    problem: str | None  # `None` pools them all
+    problem: str | None  # `None` for all problems together
     title: str
     caption: str
     headings: list[str]
@@ -38,7 +38,7 @@ def summary_tables(summary: Mapping[str, Any]) -> list[Table]:
 
 
 def number(value: float | None, digits: int = 3) -> str:
-    """With all of its whole part, and decimals up to that many significant digits."""
+    """Format a number with its whole part in full, and decimals up to `digits` significant digits."""
     if value is None:
         return NOTHING
     if isinstance(value, int):

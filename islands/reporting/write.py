@@ -1,4 +1,4 @@
-"""From the folder of a run or an experiment to one HTML file."""
+"""Write the report on a run's or an experiment's folder as one HTML file."""
 
 from pathlib import Path
 

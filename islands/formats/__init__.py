@@ -1,1 +1,1 @@
-"""Files to problems and tours, and back."""
+"""Read and write the files that hold problems and tours."""

@@ -1,4 +1,4 @@
-"""Assembly lines in YAML: reading one, and making one up. docs/sequencing.md has the format."""
+"""Read and generate assembly lines in YAML. docs/sequencing.md describes the format."""
 
 import difflib
 import re
@@ -16,7 +16,7 @@ from islands.problem.limits import MAX_JSON_BYTES
 from islands.problem.problem import Problem
 
 MAX_OPERATIONS = 10_000_000
-"""Jobs × stages."""
+"""The limit on jobs × stages."""
 
 _STAGES, _MACHINES, _JOBS_OF_A_TYPE = 6, 2, 10
 
@@ -73,7 +73,8 @@ def read_assembly_line(text: str, source: str) -> Problem:
     try:
         line = _Line.model_validate(values)
     except ValidationError as error:
-        fault = min(error.errors(), key=lambda fault: fault["type"] == "missing")  # a typo causes both
+        # A typo also causes a missing key.
+        fault = min(error.errors(), key=lambda fault: fault["type"] == "missing")
         raise refusal(fault["loc"], _cause(fault)) from None
     names: dict[str, list[str]] = {"stages": [], "jobs": []}
     for section, taken in names.items():
@@ -116,7 +117,10 @@ def _cause(fault: Any) -> str:
 
 
 def generate_assembly_line(size: int, seed: int) -> str:
-    """Types of ten jobs on six stages of two machines. Every fourth type has one bottleneck."""
+    """Return the YAML of a random assembly line with `size` jobs.
+
+    There are ten jobs of each type, and six stages of two machines. Every fourth type has one bottleneck.
+    """
     rng, types = np.random.default_rng(seed), -(-size // _JOBS_OF_A_TYPE)
     setup, run = rng.integers(2, 11, (types, _STAGES)), rng.integers(10, 21, (types, _STAGES))
     slow = np.arange(0, types, 4)

@@ -10,13 +10,13 @@ _SIGNED_NUMBER = re.compile(r"\s*[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*", re.AS
 
 
 def as_text(cell: str) -> str:
-    """With an apostrophe in front if a spreadsheet would run it as a formula."""
+    """Put an apostrophe in front of a cell that a spreadsheet would otherwise run as a formula."""
     is_formula = cell.lstrip(" \n").startswith(_FORMULA_STARTS) and not _SIGNED_NUMBER.fullmatch(cell)
     return "'" + cell if is_formula else cell
 
 
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
-    """UTF-8, with the byte-order mark that Excel needs only where there is more than ASCII."""
+    """Encode rows as CSV in UTF-8. The byte-order mark that Excel needs is added only for non-ASCII text."""
     out = io.StringIO()
     csv.writer(out).writerows(
         [as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows

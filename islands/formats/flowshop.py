@@ -12,7 +12,7 @@ from islands.formats.text import Text
 from islands.problem.limits import MAX_JSON_BYTES
 from islands.problem.problem import Problem
 
-if TYPE_CHECKING:  # it imports Numba, which detecting another format must not wait for
+if TYPE_CHECKING:  # importing it loads Numba, which would slow the detection of other formats
     from islands.objectives.flow_shop import FlowShop
 
 _HEADING = re.compile(r"(?im)^\W*number\s+of\s+jobs\W+number\s+of\s+machines")
@@ -25,7 +25,7 @@ class TaillardInstance(NamedTuple):
 
 
 def detect(text: Text) -> bool:
-    """Only Taillard's files can be told by their content."""
+    """Return whether the text is in Taillard's format, the only flow shop format that can be detected."""
     return _HEADING.search(text.head, 0, 10_000) is not None
 
 
@@ -42,7 +42,7 @@ def read_table(table: Table, spec: ProblemSpec, name: str) -> Problem:
 
 
 def read_flowshop(text: str, source: str, instance: int | None = None) -> Problem:
-    """One of the instances in a file of Taillard's, counted from 1."""
+    """Read one instance, counted from 1, from a file in Taillard's format."""
     instances, number = read_taillard(text, source), instance or 1
     if number > len(instances):
         raise InputError(f"{source}: there is no instance {number}; the file holds {len(instances)}")
@@ -54,7 +54,10 @@ def read_flowshop(text: str, source: str, instance: int | None = None) -> Proble
 
 
 def read_taillard(text: str, source: str) -> list[TaillardInstance]:
-    """Each is a heading, then jobs, machines, seed and bounds, then the times machine by machine."""
+    """Read every instance in a file in Taillard's format.
+
+    Each has a heading, then a line of jobs, machines, seed and bounds, then the times machine by machine.
+    """
     blocks: list[list[tuple[int, list[str]]]] = []
     for number, line in enumerate(text.splitlines(), 1):
         if _HEADING.match(line):

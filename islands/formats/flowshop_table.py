@@ -17,7 +17,7 @@ from islands.problem.problem import Problem
 from islands.problem.validation import Id
 
 MAX_TIMES = 10_000_000
-"""Jobs × machines."""
+"""The limit on jobs × machines."""
 
 _JOB_HEADING = re.compile(r"(?i)((jobs?|order|task|part|item|product)[\W_]*)?(id|name|no|nr|number|#)?\.?")
 _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum)\W*")
@@ -61,7 +61,7 @@ def read_flowshop_table(table: Table, spec: ProblemSpec, name: str) -> Problem:
 
 
 def _with_numbered_machines(layout: Layout, spec: ProblemSpec) -> Layout:
-    """A first row such as `job,1,2,3` is a header too."""
+    """Treat a first row such as `job,1,2,3` as a header, although it holds numbers."""
     first = layout.body[0]
     labels = [first.cell(column) for column in range(1, first.width)]
     is_header = _counts(labels) and _JOB_HEADING.fullmatch(first.cell(0)) and len(layout.body) > 1

@@ -1,4 +1,4 @@
-"""Random problems, the same for the same seed."""
+"""Generate random problems. The same seed always gives the same problem."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,10 @@ _GRID_STEP = 100
 
 
 def generate(kind: str, size: int, seed: int, path: str | PathLike[str]) -> None:
-    """Writes TSPLIB, or a table if the name ends in .csv or .tsv, and gzips it if that ends in .gz."""
+    """Write a random problem to `path`.
+
+    The file is TSPLIB, or a table if the name ends in .csv or .tsv. It is gzipped if the name ends in .gz.
+    """
     if kind not in KINDS:
         raise InputError(f"there is no kind of problem called {kind!r}; choose from {', '.join(KINDS)}")
     if seed < 0:
@@ -64,7 +67,7 @@ def _text(kind: str, size: int, seed: int, separator: str | None) -> Iterator[st
 
 
 def _points(kind: str, size: int, rng: np.random.Generator) -> np.ndarray:
-    if kind == "grid":  # shuffled, so that the file's order says nothing
+    if kind == "grid":  # shuffled, so that the file's order gives no hint of a good tour
         return _GRID_STEP * np.column_stack(np.divmod(rng.permutation(size), math.isqrt(size - 1) + 1))
     if kind == "uniform":
         return rng.integers(0, SIDE, (size, 2))
@@ -74,7 +77,7 @@ def _points(kind: str, size: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def _one_way_costs(size: int, rng: np.random.Generator) -> Iterator[list[int]]:
-    """Distances in the plane, each made longer by up to a half, and differently in its two directions."""
+    """Yield the rows of an asymmetric matrix: plane distances, each lengthened at random by up to 50%."""
     points = rng.uniform(0, SIDE / 100, (size, 2))
     for point in points:
         yield np.rint(np.hypot(*(points - point).T) * rng.uniform(1, 1.5, size)).astype(np.int64).tolist()

@@ -78,7 +78,7 @@ def _layout(places: list[Place], text: Text, are_degrees: bool) -> Layout:
 
 
 class _AllRows(Layout):
-    """No feature is a comment, whatever its first property."""
+    """A layout that skips no row, so that a feature whose first property starts with # is not a comment."""
 
     def rows(self) -> Iterator[Row]:
         return self.table.rows()
@@ -86,4 +86,4 @@ class _AllRows(Layout):
 
 def _cell(value: Any) -> str:
     text = "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    return text.replace("\0", "").encode(errors="replace").decode()  # JSON can spell half a character
+    return text.replace("\0", "").encode(errors="replace").decode()  # JSON can hold unpaired surrogates

@@ -1,4 +1,4 @@
-"""From the ids that users type to indexes. 4 and "4" are the same id."""
+"""Convert the ids that users type to city indexes. 4 and "4" are the same id."""
 
 import difflib
 import re
@@ -33,7 +33,10 @@ class IdFinder:
         return index
 
     def edge(self, ends: tuple[Id, Id] | str, place: str) -> Edge:
-        """From a pair, or from "A,B", which is cut at the comma that leaves two ids."""
+        """Return the indexes of an edge given as a pair or as "A,B".
+
+        Ids may contain commas, so the text is split at the comma that leaves two known ids.
+        """
         if not isinstance(ends, str):
             return self.index(ends[0], place), self.index(ends[1], place)
         cuts = [(ends[:i], ends[i + 1 :]) for i, letter in enumerate(ends) if letter == ","]
@@ -64,5 +67,5 @@ class IdFinder:
 
 
 def _normal(text: str) -> str:
-    """An é is one character on some systems and two on others."""
+    """Strip and normalise an id, since an é is one character on some systems and two on others."""
     return unicodedata.normalize("NFC", text.strip())

@@ -1,4 +1,4 @@
-"""JSON, within the limits."""
+"""Read a JSON file, within the size limit."""
 
 import json
 from typing import Any

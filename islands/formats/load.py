@@ -1,4 +1,4 @@
-"""From a `problem:` section to a problem: finds the file's format and calls its reader."""
+"""Load the problem that a `problem:` section names, by finding the file's format and calling its reader."""
 
 from islands.errors import InputError
 from islands.formats.npy import MAGIC

@@ -15,7 +15,7 @@ _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def geojson_bytes(problem: Problem, order: np.ndarray) -> bytes:
-    """The route as a line, then each stop as a point."""
+    """Return GeoJSON that has the route as a line, followed by each stop as a point."""
     positions, features = _positions(problem, order), []
     if len(positions) > 1:
         lines = _cut_at_the_date_line(positions + positions[:1] * problem.closed)
@@ -43,13 +43,13 @@ def _gpx_lines(problem: Problem, order: np.ndarray) -> Iterator[str]:
 
 
 def _positions(problem: Problem, order: np.ndarray) -> list[list[float]]:
-    """Longitude, within ±180, and latitude."""
+    """Return each stop's longitude (within ±180) and latitude."""
     north, east = np.asarray(problem.points)[order].T
     return np.column_stack([np.where(np.abs(east) > 180, east - 360 * np.sign(east), east), north]).tolist()
 
 
 def _cut_at_the_date_line(positions: list[list[float]]) -> list[list[list[float]]]:
-    """Otherwise a map draws a short leg the long way round the world."""
+    """Split a line where it crosses the date line, or a map would draw that leg the long way round."""
     lines = [[positions[0]]]
     for (east, north), there in pairwise(positions):
         if abs(there[0] - east) > 180:
@@ -68,7 +68,7 @@ def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> str:
 
 
 def _decimal(degrees: float) -> str:
-    """GPX allows no exponent."""
+    """Format a number without an exponent, which GPX does not allow."""
     return f"{degrees:.10f}".rstrip("0").rstrip(".")
 
 

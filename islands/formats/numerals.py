@@ -1,4 +1,4 @@
-"""Cells to numbers, however they are spelt: decimal commas, grouped thousands, degrees."""
+"""Parse cells as numbers, allowing decimal commas, thousands separators and degrees."""
 
 import math
 import re
@@ -31,7 +31,7 @@ _ANGLE = re.compile(
 
 
 def _tidy(cell: str) -> str:
-    """Without what typesetting and spreadsheets add: other spaces and dashes, '12 and ="12"."""
+    """Undo what typesetting and spreadsheets add to a number: unusual spaces and dashes, '12 and ="12"."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
         cell = "".join(letter for letter in cell if unicodedata.category(letter) != "Cf")
@@ -44,7 +44,7 @@ def is_infinite(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    """With either decimal mark."""
+    """Return whether the cell is a number, with either decimal mark."""
     if cell.isdecimal():
         return True
     cell = _tidy(cell)
@@ -67,7 +67,10 @@ class NumberReader:
         return ("decimal comma",) if self.mark == "," else ()
 
     def settle_mark(self, cells: Iterable[str], place: Callable[[int], str]) -> None:
-        """Takes it from the first cell that reads only one way. 1,234 and 1.234 read both ways."""
+        """Set the decimal mark from the first unambiguous cell.
+
+        Cells such as 1,234 and 1.234 are ambiguous.
+        """
         doubtful: tuple[int, str] | None = None
         has_plain = False
         for index, cell in enumerate(cells if self.mark is None else ()):
@@ -114,7 +117,10 @@ class NumberReader:
         return numbers
 
     def _is_native(self, cell: str) -> bool:
-        """A workbook's own numbers come with a decimal point, whatever was typed as text beside them."""
+        """Return whether the cell may be a workbook's own number rather than text.
+
+        Such numbers always have a decimal point, whatever mark is used in the text cells beside them.
+        """
         return not self._separator and "," not in cell
 
     def _one(self, cell: str, blank_is_inf: bool) -> float:
@@ -140,8 +146,11 @@ class NumberReader:
 
 
 def _read_in_bulk(text: str, count: int) -> np.ndarray | None:
-    """Plainly written cells, or None. Long decimals go through the JSON parser several times as fast."""
-    if "_" in text or "u" in text or "l" in text:  # Python's 1_0, and JSON's true and false
+    """Parse plainly written cells all at once, or return `None` if any is not plain.
+
+    The JSON parser is tried first, as it reads long decimals several times as fast.
+    """
+    if "_" in text or "u" in text or "l" in text:  # the parsers would accept 1_0, true and false
         return None
     with suppress(ValueError, TypeError, OverflowError):
         numbers = array("d", from_json("[" + text.replace("\0", ",").replace("inf", "Infinity") + "]"))
@@ -153,7 +162,7 @@ def _read_in_bulk(text: str, count: int) -> np.ndarray | None:
 
 
 def _degrees(cell: str) -> float:
-    """From 48.14°, 48.14 N or 48°8'14"N."""
+    """Parse an angle such as 48.14°, 48.14 N or 48°8'14"N. Return NaN if the cell is not one."""
     if not (angle := _ANGLE.fullmatch(cell)):
         return math.nan
     before, *parts, after = angle.groups()

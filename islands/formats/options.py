@@ -83,7 +83,7 @@ def _with_warm_start(problem: Problem, order: np.ndarray, source: str) -> Proble
 
 
 def _readings(problem: Problem, order: np.ndarray) -> Iterator[np.ndarray]:
-    """The same round, from the city and in the direction that the constraints may ask for."""
+    """Yield the tour rotated to the required start or end, in both directions if it is undirected."""
     rules = problem.constraints
     for cities in (order,) if problem.directed else (order, order[::-1]):
         if rules.start is not None:

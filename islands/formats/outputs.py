@@ -1,4 +1,4 @@
-"""The files, beside the tour itself, that a problem's result comes with."""
+"""The extra files that are written beside a result's tour: routes, maps and schedules."""
 
 from itertools import accumulate, chain
 
@@ -28,7 +28,10 @@ def extra_files(problem: Problem, order: ArrayLike) -> dict[str, bytes]:
 
 
 def route_csv(problem: Problem, order: np.ndarray) -> bytes:
-    """A row for each stop, with the leg from it to the next, so that the last total is the tour's cost."""
+    """Return the route as CSV, with a row for each stop.
+
+    Each row has the cost of the leg to the next stop, so the last running total is the tour's cost.
+    """
     table, cities = problem.table or SourceTable((), ()), order.tolist()
     header, columns = list(table.header), []
     has_ids = False
@@ -44,7 +47,7 @@ def route_csv(problem: Problem, order: np.ndarray) -> bytes:
         legs = list(map(int, legs))
     totals = [*accumulate(legs[:-1]), problem.cost(order)]
     if not problem.closed and len(totals) > 1:
-        totals[-2] = totals[-1]  # the same sum, rounded the same way
+        totals[-2] = totals[-1]  # both are the whole cost, so they must round alike
     before = {"stop": range(1, problem.size + 1)} | ({} if has_ids else {"id": problem.tour_ids(order)})
     names = [
         *(_unused(name, header) for name in before),

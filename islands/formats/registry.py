@@ -28,4 +28,4 @@ FORMATS = {
 }
 
 DEFAULT_FORMAT = FORMATS["points"]
-"""For a file that no format detects. Its reader tells points from a matrix."""
+"""The format of a file that no other format detects. Its reader tells points from a matrix."""

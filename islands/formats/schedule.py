@@ -8,7 +8,7 @@ from islands.problem.schedule import Scheduler
 
 
 def schedule_csv(problem: Problem, order: ArrayLike) -> bytes | None:
-    """A row for each job at each stage, or None if the objective makes no schedule."""
+    """Return CSV with a row for each job at each stage, or `None` if the objective makes no schedule."""
     if not isinstance(problem.objective, Scheduler):
         return None
     operations, ids = problem.objective.schedule(order), problem.ids

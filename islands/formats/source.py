@@ -1,4 +1,4 @@
-"""A file's bytes, within the size limits: from a path or standard input, zipped or not."""
+"""Read a file's bytes within the size limits, from a path or standard input, unzipping if needed."""
 
 import gzip
 import io
@@ -22,7 +22,7 @@ _UNZIPPING_FAULTS = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zi
 
 
 class Source:
-    """Can be read any number of times, a block at a time, so that a large file is never held whole."""
+    """An input file that can be read repeatedly, a block at a time, so a large one is never held whole."""
 
     def __init__(self, path: str | PathLike[str]) -> None:
         is_piped = fspath(path) == "-"
@@ -30,7 +30,7 @@ class Source:
         inner = Path(self._path.stem) if self._path.suffix.lower() in (".gz", ".zip") else self._path
         self.stem, self.suffix = inner.stem, inner.suffix.lower()
         self.is_workbook = False
-        self._held: bytes | None = None  # what came through a pipe
+        self._held: bytes | None = None  # a pipe's content, which can be read only once
         self._member: zipfile.ZipInfo | None = None
         with self._stored_errors():
             stored = self._hold_standard_input() if is_piped else self._measure()
@@ -89,7 +89,7 @@ class Source:
         return len(self._held)
 
     def _inspect_zipped(self, stored: int) -> None:
-        """Unzips it once and keeps nothing, so that later reading finds it whole and within the limits."""
+        """Unzip the file once and discard the data, to check that it is intact and within the limits."""
         try:
             with self._stored() as raw:
                 if not self._is_gzipped:
@@ -105,7 +105,10 @@ class Source:
             raise InputError(f"{self.name}: the zipped data is truncated, damaged or encrypted") from None
 
     def _choose_member(self, archive: zipfile.ZipFile, stored: int) -> None:
-        """No member is ever read past the size that it declares."""
+        """Choose the archive's one file, or recognise a workbook.
+
+        Checking the declared sizes is enough, as no member is ever read past the size that it declares.
+        """
         members = [
             m for m in archive.infolist() if not m.filename.endswith("/") and "__MACOSX/" not in m.filename
         ]

@@ -1,4 +1,4 @@
-"""Bytes to text: the one place that deals with encodings, byte-order marks and line ends."""
+"""Decode bytes to text. This is the one place that deals with encodings, byte-order marks and line ends."""
 
 import codecs
 import io
@@ -19,12 +19,12 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _LEGACY = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman"}
-_FOREIGN = re.compile(r"[^\0-\x7f\xa0—–…·•]{4}")  # no Western word has so many accents in a row
+_FOREIGN = re.compile(r"[^\0-\x7f\xa0—–…·•]{4}")  # no Western word has four accents in a row
 _INVISIBLE = "\ufeff\x1a"  # a byte-order mark, and the end-of-file mark of DOS
 
 
 class Text:
-    """A source that is known to decode. Every line end reads as a line feed."""
+    """A source whose encoding has been found and checked. Every line end is read as a line feed."""
 
     def __init__(self, source: Source, encoding: str | None = None) -> None:
         self.source, self.name = source, source.name
@@ -91,11 +91,12 @@ class Text:
 
 
 def read_text(path: str | PathLike[str], encoding: str | None = None, limit: int | None = None) -> str:
-    """All of a file of at most `limit` characters. `-` is standard input."""
+    """Read a whole file of at most `limit` characters. The path `-` means standard input."""
     return Text(Source(path), encoding).read(limit)
 
 
 def visible(text: str) -> str:
+    """Remove byte-order marks and DOS end-of-file marks."""
     for mark in _INVISIBLE:
         if mark in text:
             text = text.replace(mark, "")
@@ -103,7 +104,7 @@ def visible(text: str) -> str:
 
 
 def shown(value: object) -> str:
-    """A user's value, quoted and cut short for a one-line message."""
+    """Return a user's value, quoted and shortened for a one-line message."""
     text = str(value)
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
@@ -112,7 +113,7 @@ def _marked_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
-    # UTF-16 with no mark shows in the zero byte of each digit and Latin letter.
+    # Detect UTF-16 with no byte-order mark by the zero byte in each digit and Latin letter.
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 5 and min(even, odd) < max(even, odd) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -120,7 +121,10 @@ def _marked_encoding(head: bytes) -> str | None:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    """Then it is damaged, and a code page would garble all its accents."""
+    """Return whether at least half of the non-ASCII characters are valid UTF-8.
+
+    If so, the file is damaged UTF-8, and reading it with a code page would garble all its accents.
+    """
     text = data.decode(errors="replace")
     faults = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", errors="ignore")) - faults >= faults

@@ -1,4 +1,4 @@
-"""Tours in and out: TSPLIB tour files, earlier results, routes and plain lists of ids."""
+"""Read and write tours: TSPLIB tour files, earlier results, routes and plain lists of ids."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -27,7 +27,10 @@ Place = Callable[[int], str]
 
 
 def tour_text(problem: Problem, order: ArrayLike) -> str:
-    """A TSPLIB tour file. That holds only numbers, so cities with other ids go by their row."""
+    """Return the text of a TSPLIB tour file.
+
+    The format allows only numbers, so cities with other ids are given by their row numbers.
+    """
     by_row = not _has_node_numbers(problem)
     ids = (np.asarray(order) + 1).tolist() if by_row else problem.tour_ids(order)
     name = re.sub(r"[^\w.-]+", "_", problem.name)
@@ -38,7 +41,7 @@ def tour_text(problem: Problem, order: ArrayLike) -> str:
 
 
 def read_tour(path: str | PathLike[str], problem: Problem) -> Indexes:
-    """The indexes of a tour that visits every city once. It may still break a constraint."""
+    """Read a tour as city indexes, checking that it visits every city once. It may break a constraint."""
     if fspath(path) != "-" and Path(path).is_dir():
         found = [file for name in ("result.json", "best.tour") if (file := Path(path, name)).is_file()]
         if not found:
@@ -59,12 +62,13 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> Indexes:
 
 
 def order_of(ids: Sequence[Id], problem: Problem, source: str, place: Place | None = None) -> Indexes:
+    """Convert a tour's ids to city indexes, checking that it visits every city once."""
     return _checked(ids, IdFinder(problem), problem, source, place or (lambda i: f"{source}, stop {i + 1}"))
 
 
 def _checked(ids: Sequence[Id], finder: IdFinder, problem: Problem, source: str, place: Place) -> Indexes:
     if len(ids) == problem.size + 1 and ids[0] == ids[-1]:
-        ids = ids[:-1]  # the way home, written out
+        ids = ids[:-1]  # drop the repeat of the first city
     order, is_seen = [], bytearray(problem.size)
     for position, id_ in enumerate(ids):
         city = finder.find(id_)
@@ -112,7 +116,7 @@ def _from_tsplib(text: Text, problem: Problem) -> Indexes:
 
 
 def _route(text: Text, problem: Problem) -> tuple[list[str], list[int]]:
-    """The column of a route.csv that holds the ids: the first of those that hold most."""
+    """Return the ids in a route.csv and their line numbers, from the first column with the most known ids."""
     rows = list(delimited_table(text).rows())
     written = {as_text(str(id_)): str(id_) for id_ in problem.ids}
     column = max(
@@ -124,7 +128,10 @@ def _route(text: Text, problem: Problem) -> tuple[list[str], list[int]]:
 
 
 def _listed(text: Text, problem: Problem) -> tuple[list[str], list[int]]:
-    """An id to a line, or several between commas, semicolons or spaces."""
+    """Return the ids in a plain list and their line numbers.
+
+    A line has one id, or several separated by commas, semicolons, tabs or spaces.
+    """
     finder = IdFinder(problem)
     ids: list[str] = []
     lines: list[int] = []

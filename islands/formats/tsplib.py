@@ -22,7 +22,8 @@ from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
 from islands.problem.validation import checked_matrix, checked_points
 
-# Whether each triangle, read as rows, lies above the diagonal, and whether it takes that in.
+# For each triangular format, read as rows: whether it is the upper triangle, and whether it includes the
+# diagonal.
 _TRIANGLES = {
     "UPPER_ROW": (True, False),
     "LOWER_COL": (True, False),
@@ -37,7 +38,7 @@ _SPACE = re.compile(r"\s|$")
 
 
 def detect(text: Text) -> bool:
-    """Go by the content. The file's name counts only where the content has some of TSPLIB's keywords."""
+    """Detect TSPLIB by content. The file's suffix counts only if the content has some TSPLIB keywords."""
     has_keywords = re.search(r"(?im)^\s*(TYPE|DIMENSION)\s*:", text.head) is not None
     is_named = text.source.suffix in (".tsp", ".atsp", ".vrp", ".sop", ".hcp", ".tour")
     return looks_like_tsplib(text) or (has_keywords and is_named)
@@ -156,7 +157,7 @@ def _explicit(parts: Parts, name: str, size: int, layout: str | None) -> Problem
     ids: Sequence[int] = range(1, size + 1)
     picture = None
     if section := parts.sections.get("DISPLAY_DATA_SECTION") or parts.sections.get("NODE_COORD_SECTION"):
-        with suppress(InputError):  # a faulty picture is no reason to refuse the problem
+        with suppress(InputError):  # faulty display data is no reason to refuse the problem
             drawn, points = _nodes(parts, section, size, (2, 3))
             picture = checked_points(points[np.argsort(drawn)], Metric.EUCLIDEAN)
             ids = drawn if isinstance(drawn, range) else tuple(sorted(drawn))
@@ -179,7 +180,10 @@ def _weights(parts: Parts, count: int, what: str) -> np.ndarray:
 
 
 def _short_blocks(section: Section) -> Iterator[tuple[int, str]]:
-    """Lets go of each block as it is read. A whole matrix may stand on one line."""
+    """Yield the section's text in short pieces with their line numbers, freeing each block once read.
+
+    Blocks are split at spaces, since a whole matrix may be on one line.
+    """
     section.blocks.reverse()
     while section.blocks:
         (line, block), start = section.blocks.pop(), 0

@@ -1,7 +1,7 @@
-"""A TSPLIB file cut into its specification, which tsplib95 parses, and its sections of numbers.
+"""Split a TSPLIB file into its specification, which tsplib95 parses, and its sections of numbers.
 
-tsplib95 finds keywords inside words and trips on those it does not know, so it gets only normalised
-lines. It makes Python objects of every number, so the sections are left for NumPy.
+tsplib95 finds keywords inside words and fails on those it does not know, so it gets only normalised lines. It
+makes a Python object of every number, so the sections are left for NumPy.
 """
 
 import re
@@ -47,14 +47,17 @@ class Parts:
         return f"{self.file}, line {self.line_of[keyword]}" if keyword in self.line_of else self.file
 
     def specification(self) -> Any:
-        # In lower case, no value can be taken for a keyword.
+        # Put the values in lower case, so that tsplib95 cannot mistake one for a keyword.
         entries = (f"{key}: {value.lower()}\n" for key, value in self.entries.items() if key != "NAME")
         return _specification_model().parse("".join(entries) + "EOF\n")
 
 
 @cache
 def _specification_model() -> Any:
-    """tsplib95's standard model refuses the weight types that it cannot compute, GEOM among them."""
+    """Return a tsplib95 model of the specification alone.
+
+    The standard model refuses the weight types that it cannot compute, such as GEOM.
+    """
     from tsplib95 import fields, models, transformers
 
     def word(keyword: str) -> Any:
@@ -92,7 +95,7 @@ def split(text: Text) -> Parts:
         elif keyword in _KEYWORDS and (colon or piece.startswith(keyword)):
             _enter(parts, keyword, value.strip(), number)
         elif section is not None and keyword and not colon:
-            section.blocks.append((number, piece))  # for the section's reader to judge
+            section.blocks.append((number, piece))  # the section's reader will check it
     return parts
 
 
@@ -115,8 +118,8 @@ def _enter(parts: Parts, keyword: str, value: str, number: int) -> None:
 
 
 def _pieces(text: Text) -> Iterator[tuple[int, str, bool]]:
-    """Single lines that begin with a word, and the runs of other lines between them."""
-    number = 0  # each block is given a line feed in front, so that its first line is like the rest
+    """Yield (line number, text, is_wordy) for each line that starts with a word and each run of others."""
+    number = 0  # each block gets a leading line feed, so that its first line matches like the rest
     with text.open() as stream:
         while block := stream.read(BLOCK):
             block = "\n" + visible(block + stream.readline()).removesuffix("\n")

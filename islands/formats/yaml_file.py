@@ -12,7 +12,7 @@ from islands.formats.text import read_text
 MAX_CHARACTERS = 10_000_000
 MAX_DEPTH = 32
 MAX_ALIASES = 10_000
-MAX_VALUES = 200_000  # with every alias written out
+MAX_VALUES = 200_000  # counted with every alias expanded
 
 KeyPath = tuple[str | int, ...]
 _TAG = "tag:yaml.org,2002:"
@@ -35,7 +35,7 @@ for _kind, _pattern in {
 
 
 def read_yaml(path: str | Path) -> tuple[Any, dict[KeyPath, int]]:
-    """What the file holds, and the line of each key and list item."""
+    """Return the file's values, and the line number of each key and list item."""
     return parse_yaml(read_text(path), str(path))
 
 
@@ -71,7 +71,7 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str, name: str) -> str:
 
 
 def _check_limits(text: str, name: str) -> None:
-    """Count from the parser's events, before anything is built."""
+    """Check the limits on depth, aliases and values from the parser's events, before anything is built."""
     values = aliases = 0
     open_nodes: list[tuple[str | None, int]] = []  # anchor, values before it
     sizes: dict[str | None, int] = {}

@@ -1,7 +1,7 @@
-"""Building and improving flow-shop sequences by insertion, with Taillard's acceleration (1990).
+"""Build and improve flow-shop sequences by insertion, with Taillard's acceleration (1990).
 
-With the heads and tails of a partial sequence known, all the places for one more job cost
-together what a single makespan does.
+Once the heads and tails of a partial sequence are known, evaluating every position for one more job takes
+about as long as computing a single makespan.
 """
 
 import numpy as np
@@ -17,8 +17,8 @@ class Shop(Struct):
     order: Cities
     rng: Random
     halt: Halt
-    heads: LongTable  # row i: when each machine is done with the places before i
-    tails: LongTable  # row i: from the start of place i on each machine to the end
+    heads: LongTable  # row i: when each machine finishes the jobs before position i
+    tails: LongTable  # row i: the time from the start of position i's job on each machine to the end
     jobs: Cities  # scratch
 
 
@@ -53,7 +53,7 @@ def _fill_tails(shop: Shop, length: int) -> None:
 
 @kernel
 def _insert_best(shop: Shop, length: int) -> int:
-    """Move the job at `length` to the best place up to there, and return that much's makespan."""
+    """Move the job at `length` to its best position up to there, and return the partial makespan."""
     _fill_heads(shop, length)
     _fill_tails(shop, length)
     job, best, shortest, ties = shop.order[length], 0, 1 << 62, 0
@@ -62,7 +62,7 @@ def _insert_best(shop: Shop, length: int) -> int:
         for machine in range(shop.times.shape[1]):
             end = max(end, shop.heads[place, machine]) + shop.times[job, machine]
             span = max(span, end + shop.tails[place, machine])
-        if span <= shortest:  # ties are many, and taking one at random crosses the plateaus
+        if span <= shortest:  # ties are common, and breaking them at random helps to cross plateaus
             ties = ties + 1 if span == shortest else 1
             best, shortest = place if below(shop.rng, ties) == 0 else best, span
     insert(shop.order, length, best)
@@ -76,7 +76,7 @@ def makespan(shop: Shop) -> int:
 
 @kernel
 def insert_in_turn(shop: Shop) -> None:
-    """The construction of Nawaz, Enscore and Ham, with the jobs in the order that they have."""
+    """Build a sequence by the heuristic of Nawaz, Enscore and Ham, taking the jobs in their current order."""
     for length in range(1, len(shop.order)):
         if not shop.halt.requested:
             _insert_best(shop, length)
@@ -84,7 +84,7 @@ def insert_in_turn(shop: Shop) -> None:
 
 @kernel
 def reinsert_all(shop: Shop) -> int:
-    """Move each job to its best place, until a round of that gains nothing."""
+    """Move each job to its best position until a whole pass gains nothing, and return the makespan."""
     last, span, before = len(shop.order) - 1, makespan(shop), 1 << 62
     while span < before:
         before = span

@@ -17,7 +17,7 @@ class Move(IntEnum):
 
 class Climb(Struct):
     order: Cities
-    score: Hook  # of `order`
+    score: Hook  # returns the score of `order`
     trials: int
     rng: Random
     halt: Halt
@@ -25,7 +25,7 @@ class Climb(Struct):
 
 @inline_kernel
 def _skewed(rng: Random, most: int) -> int:
-    """From 1 to `most`, with small numbers the likelier."""
+    """Return a random integer from 1 to `most`, favouring small ones."""
     return 1 + int(most * uniform(rng) ** 2)
 
 

@@ -13,25 +13,28 @@ _NO_TYPE = -1
 
 
 class Line(Struct):
-    """Jobs of one type never overtake each other, so the k-th to be loaded has the type's k-th slot."""
+    """An assembly line and its schedule.
+
+    Jobs of one type never overtake each other, so the k-th job of a type to be loaded has its k-th slot.
+    """
 
     order: Cities
     job_type: Cities
-    first_slot: Cities  # of each type, and one past the end
-    machines: Cities  # at each stage
+    first_slot: Cities  # each type's first slot, followed by the total number of slots
+    machines: Cities  # the number of machines at each stage
     setup_time: LongTable  # stage × type
     run_time: LongTable
-    rates: FloatTable  # stage × (set-up, run, idle): the score of a tick
+    rates: FloatTable  # stage × (set-up, run, idle): the score per unit of time
 
     # The schedule, stage × slot.
     machine: CityTable
     setup: LongTable
     start: LongTable
 
-    # The stage that is being scheduled.
-    next_slot: Cities  # of each type
-    arrival: Longs  # of each type's next job
-    free_at: Longs  # of each machine
+    # The state of the stage that is being scheduled.
+    next_slot: Cities  # each type's next slot to schedule
+    arrival: Longs  # when each type's next job arrives
+    free_at: Longs  # when each machine becomes free
     set_for: Cities
     cost: float = 0.0
 
@@ -68,12 +71,12 @@ def _earliest_start(line: Line, stage: int, machine: int, kind: int) -> int:
 
 @inline_kernel
 def _choose(line: Line, stage: int, lowest: int, highest: int) -> tuple[int, int]:
-    """The machine, and the type among these, that can start first.
+    """Return the machine, and the type from `lowest` to `highest`, that can start first.
 
     So a machine waits for the type that it is set up for, unless another could have been set up
     and started sooner. Ties go to that same type, then the shorter set-up, then the shorter run.
     """
-    latest = _NEVER - 1  # what a machine could do by waiting rules out most types at a glance
+    latest = _NEVER - 1  # the earliest start with no new set-up; it rules out most types quickly
     for machine in range(line.machines[stage]):
         if lowest <= line.set_for[machine] <= highest:
             latest = min(latest, _earliest_start(line, stage, machine, line.set_for[machine]))
@@ -106,7 +109,7 @@ def _run(line: Line, stage: int, machine: int, kind: int) -> None:
 
 @kernel
 def schedule_line(line: Line) -> int:
-    """Schedule `line.order` and return its score. Only the first stage is bound to that order."""
+    """Schedule `line.order` and return its score. Only the first stage must follow that order."""
     line.cost, steps = 0.0, 0
     for stage in range(len(line.machines)):
         _begin_stage(line, stage)

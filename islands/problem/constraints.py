@@ -9,7 +9,7 @@ Edge = tuple[int, int]
 
 @dataclass(frozen=True)
 class Constraints:
-    """Edges have a direction only when the problem has. An `end` implies `open`."""
+    """The constraints on a tour. Edges are directed only if the problem is. An `end` implies `open`."""
 
     open: bool = False
     start: int | None = None
@@ -23,13 +23,13 @@ class Constraints:
             object.__setattr__(self, name, tuple((int(a), int(b)) for a, b in getattr(self, name)))
 
     def ends_of_legs(self, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Where each leg of `order` begins and where it ends. One city alone has no legs."""
+        """Return the cities at which the legs of `order` begin and end. A single city has no legs."""
         if self.open or len(order) < 2:
             return order[:-1], order[1:]
         return order, np.roll(order, -1)
 
     def uses(self, order: np.ndarray, edges: tuple[Edge, ...], directed: bool) -> np.ndarray:
-        """For each of `edges`, whether the tour travels it."""
+        """Return, for each of `edges`, whether the tour uses it."""
         tails, heads = self.ends_of_legs(order)
         successor = np.full(len(order), -1)
         successor[tails] = heads

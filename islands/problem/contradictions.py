@@ -1,4 +1,4 @@
-"""Constraints that no tour can meet, named before any search."""
+"""Find and report constraints that no tour can meet, before any search starts."""
 
 from collections import defaultdict
 
@@ -12,7 +12,7 @@ from islands.problem.problem import Problem
 
 
 def check_constraints(problem: Problem, source: str) -> None:
-    """Raises InputError where rules contradict each other, and InfeasibleError where roads are lacking."""
+    """Raise `InputError` if constraints contradict each other, or `InfeasibleError` if roads are missing."""
     if cause := _clash_of_edges(problem) or _crowded_city(problem) or _closed_too_soon(problem):
         raise InputError(f"{source}: {one_line(cause)}")
     if cause := _lack_of_roads(problem):
@@ -61,9 +61,12 @@ def _crowded_city(problem: Problem) -> str | None:
 
 
 def _closed_too_soon(problem: Problem) -> str | None:
-    """Grows chains of fixed edges, each known by its two ends. No city is crowded."""
+    """Describe how the fixed edges close a cycle or complete a path too early, or return `None`.
+
+    This joins them into chains, each recorded by its two ends. It assumes that no city has too many.
+    """
     rules, size = problem.constraints, problem.size
-    chains: dict[int, tuple[int, int]] = {}  # from one end: the other end, and the number of cities
+    chains: dict[int, tuple[int, int]] = {}  # for each end: the other end, and the number of cities
     for a, b in rules.fixed:
         (far_a, length_a), (far_b, length_b) = chains.pop(a, (a, 1)), chains.pop(b, (b, 1))
         if far_a != b:
@@ -103,7 +106,7 @@ def _lack_of_roads(problem: Problem) -> str | None:
 
 
 def _dead_end(problem: Problem, roads: np.ndarray) -> str | None:
-    """A city with too few roads must be an end of an open path."""
+    """Describe the cities with too few roads, or return `None`. Only an open path's ends may have fewer."""
     rules, ids = problem.constraints, problem.ids
     if problem.directed:
         lacks = [

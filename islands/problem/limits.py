@@ -1,21 +1,24 @@
-"""The largest inputs that are accepted. All are checked before the memory for them is taken."""
+"""The limits on the size of inputs. Each is checked before the memory is allocated."""
 
 from islands.errors import InputError
 
 MAX_CITIES = 10_000_000
 MAX_MATRIX_CITIES = 20_000
 MAX_COLUMNS = MAX_MATRIX_CITIES + 100
-MAX_LINE_CHARACTERS = 4 << 20  # of a table
+MAX_LINE_CHARACTERS = 4 << 20  # in one line of a table
 MAX_FILE_BYTES = 2 << 30
 MAX_PIPE_BYTES = 768 << 20
 MAX_JSON_BYTES = 512 << 20
 MAX_WORKBOOK_CELLS = 30_000_000
 MAX_UNZIPPED_BYTES = 1 << 30
 MAX_SWELLING, SWELLING_ALLOWANCE = 100, 128 << 20
-"""A small file that unzips to a huge one is refused early: tables of numbers shrink about threefold."""
+"""The limit on the compression ratio, and the unzipped size below which it does not apply.
+
+A small file that unzips to a huge one is refused early. Tables of numbers shrink only about threefold.
+"""
 
 MAX_MAGNITUDE = 1e150
-"""Of a coordinate, so that its square is still a number."""
+"""The limit on a coordinate's magnitude, so that its square does not overflow."""
 
 
 def check_size(size: int, what: str, is_matrix: bool = False) -> None:

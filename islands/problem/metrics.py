@@ -32,19 +32,19 @@ class Metric(StrEnum):
 
     @property
     def is_spherical(self) -> bool:
-        """Whether a point is a latitude and a longitude, in that order."""
+        """Return whether a point is a latitude and a longitude, in that order."""
         return self in (Metric.HAVERSINE, Metric.GEO, Metric.GEOM)
 
     @property
     def dimensions(self) -> tuple[int, ...]:
-        """The numbers of coordinates that a point may have."""
+        """Return the numbers of coordinates that a point may have."""
         if self.value.endswith("3D"):
             return (3,)
         return (2,) if self.is_rounded or self.is_spherical else (2, 3)
 
 
 def degrees(metric: Metric, points: np.ndarray) -> np.ndarray:
-    """Latitudes and longitudes in decimal degrees. GEO writes them as DDD.MM."""
+    """Return latitudes and longitudes in decimal degrees. GEO files write them as DDD.MM."""
     if metric != Metric.GEO:
         return points
     whole = np.trunc(points)
@@ -56,7 +56,7 @@ def radians(metric: Metric, points: np.ndarray) -> np.ndarray:
 
 
 def distances(metric: Metric, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """The cost from each point of `a` to its partner in `b`, as floats. The two may broadcast."""
+    """Return the cost from each point of `a` to the matching point of `b`, as floats. They may broadcast."""
     if metric.is_spherical:
         return _on_the_sphere(metric, radians(metric, a), radians(metric, b))
     steps = np.abs(a - b)

@@ -21,11 +21,14 @@ class Operation(NamedTuple):
 @runtime_checkable
 class Scheduler(Protocol):
     def schedule(self, order: ArrayLike) -> list[Operation]:
-        """Stage by stage, in the order in which they start."""
+        """Return the operations of a sequence, stage by stage, in the order in which they start."""
 
 
 def time_scale(times: NDArray[Any], longest: float) -> float:
-    """The least power of ten that makes `times` whole, or else the most that `longest` allows."""
+    """Return the smallest power of ten that makes all `times` whole numbers.
+
+    If there is none, return the largest that keeps `longest` within 2**50.
+    """
     exponent = int(np.log10(2.0**50 / max(longest, 1e-200)) // 1)
     for digits in range(min(exponent, 18)):
         scaled = times * 10.0**digits
@@ -35,5 +38,5 @@ def time_scale(times: NDArray[Any], longest: float) -> float:
 
 
 def plain(value: float) -> float:
-    """An `int` if it is whole, so that it prints as one."""
+    """Return the value as an `int` if it is whole, so that it prints as one."""
     return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)

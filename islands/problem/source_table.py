@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-_BETWEEN_CELLS = "\0"  # which no text that we read holds
+_BETWEEN_CELLS = "\0"  # a safe separator, as no text that is read contains it
 
 
 @dataclass(frozen=True)
 class SourceTable:
-    """One row for each city. A column is one string, as a million small ones are slow to keep and to send."""
+    """The input table, with one row for each city.
+
+    Each column is packed into one string, since a million small strings are slow to store and to send.
+    """
 
     header: tuple[str, ...]
     packed_columns: tuple[str, ...]

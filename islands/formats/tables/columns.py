@@ -1,4 +1,4 @@
-"""Which columns of a table of points hold the coordinates, and which one the ids."""
+"""Find which columns of a table of points hold the coordinates, and which holds the ids."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,8 +16,8 @@ from islands.formats.text import shown
 class Columns:
     coordinates: list[int]  # the latitude first, if they are degrees
     are_degrees: bool = False
-    id: int | None = None  # must name every row, each differently
-    labels: Sequence[int] = ()  # otherwise the first of these that does
+    id: int | None = None  # the id column, which must have a distinct value in every row
+    labels: Sequence[int] = ()  # without `id`, the first of these that has such values is used
     notes: tuple[str, ...] = ()
 
 
@@ -107,7 +107,7 @@ def _id_columns(headings: list[str], coordinates: list[int]) -> tuple[int | None
 
 
 def _numeric(layout: Layout) -> list[int]:
-    """A few faulty cells do not disqualify a column: they are named when it is read."""
+    """Return the columns that are mostly numbers. A few faulty cells are allowed, and reported on reading."""
     columns = []
     for column in range(min(200, max(row.width for row in layout.body))):
         cells = [row.cell(column) for row in layout.body]
@@ -134,7 +134,7 @@ def _by_content(
 
 
 def _numbers_the_rows(layout: Layout, numeric: list[int], spec: ProblemSpec) -> bool:
-    """Whether the first of three or more columns without headings holds ids."""
+    """Return whether the first of three or more columns without headings holds ids."""
     cells = [row.cell(numeric[0]) for row in layout.body]
     if not all(cell.isdecimal() and len(cell) < 19 for cell in cells) or len(set(cells)) < len(cells):
         return False

@@ -1,4 +1,4 @@
-"""Text cut into cells, at a separator that is found from the first lines."""
+"""Split text into cells, at a separator that is detected from the first lines."""
 
 import csv
 import re
@@ -58,7 +58,10 @@ def _rows(text: Text, separator: str, skipped: int) -> Iterator[Row]:
 
 
 def _quoted_row(line: str, rest: Iterator[str], separator: str, place: str) -> tuple[list[str], int]:
-    """Its cells, and the lines that it takes. An open quotation mark must not swallow the rows below."""
+    """Parse a row that has quotation marks, and return its cells and the number of lines it spans.
+
+    An unclosed quotation mark is an error, so that it cannot swallow the rows below.
+    """
     try:
         reader = csv.reader(chain([line], rest), delimiter=separator, skipinitialspace=True, strict=True)
         return next(reader), reader.line_num
@@ -82,14 +85,14 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _detected(text: Text) -> str:
-    """The likeliest separator of those that cut most lines into numbers."""
+    """Detect the separator: the likeliest of those that split most lines into numbers."""
     lines = [line[:2000] for line in islice(filter(str.strip, _lines(text)), SAMPLE_ROWS)]
     candidates = ["\t", ";", "|", ",", _SPACE]
     cuts = {separator: [_split(line, separator)[:40] for line in lines] for separator in candidates}
     numeric = {key: [row for row in rows if sum(map(is_number, row)) >= 2] for key, rows in cuts.items()}
     if all(is_number(cell) for row in numeric[_SPACE] for cell in row if "," in cell):
         has_commas = any("," in cell for row in numeric[_SPACE] for cell in row)
-        candidates[3:] = [_SPACE, ","] if has_commas else candidates[3:]  # they are decimal commas
+        candidates[3:] = [_SPACE, ","] if has_commas else candidates[3:]  # the commas are decimal marks
     most = max(map(len, numeric.values()))
     if not most:
         return max([*candidates[:3], ",", _SPACE], key=lambda key: sum(len(row) > 1 for row in cuts[key]))

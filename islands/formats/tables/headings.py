@@ -1,4 +1,4 @@
-"""What the usual headings mean."""
+"""Recognise the usual column headings, in several languages."""
 
 import re
 import unicodedata
@@ -21,24 +21,25 @@ _WORDS = {role: set(words.split()) for role, words in _ROLES.items()}
 
 
 def _words(heading: str) -> list[str]:
-    """Lower case, with no accents and no units: `Stop_Lat (°N)` gives stop, lat."""
+    """Split a heading into lower-case words without accents or units: `Stop_Lat (°N)` gives stop, lat."""
     bare = re.sub(r"\(.*?\)|\[.*?\]", " ", heading[:200])
     bare = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)).casefold()
     return re.findall(r"[^\W_]+", "".join(letter for letter in bare if not unicodedata.combining(letter)))
 
 
 def exactly(role: str, headings: Sequence[str]) -> list[int]:
+    """Return the columns whose whole heading is a usual name for `role`."""
     return [column for column, heading in enumerate(headings) if "".join(_words(heading)) in _WORDS[role]]
 
 
 def columns_for(role: str, headings: Sequence[str]) -> list[int]:
-    """Those with a usual heading, or else those whose heading holds one among other words."""
+    """Return the columns headed by a usual name for `role`, or else those whose heading contains one."""
     loose = (column for column, heading in enumerate(headings) if _WORDS[role].intersection(_words(heading)))
     return exactly(role, headings) or list(loose)
 
 
 def pairs_named(headings: Sequence[str]) -> list[tuple[str, str]]:
-    """The kinds of coordinates of which both halves have a column."""
+    """Return the coordinate pairs, such as ("x", "y"), for which each coordinate has its own column."""
     pairs = [("latitude", "longitude"), ("x", "y")]
     found = {role: set(columns_for(role, headings)) for pair in pairs for role in pair}
     return [(a, b) for a, b in pairs if found[a] - found[b] and found[b] - found[a]]

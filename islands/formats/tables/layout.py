@@ -1,4 +1,4 @@
-"""Where a table's titles end, and whether its first row holds headings."""
+"""Find where a table's title rows end, and whether its first row holds headings."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from islands.formats.spec import ProblemSpec
 from islands.formats.tables.headings import pairs_named
 from islands.formats.tables.table import Row, Table
 
-_GLANCE = 100  # cells of a row that are enough to judge it
+_GLANCE = 100  # a row is judged by at most this many cells
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Layout:
     table: Table
     header: Row | None
     body: list[Row]  # the data rows of the sample
-    declared: int | None = None  # a count of the rows, alone on the line above them
+    declared: int | None = None  # a row count that the file gives alone on a line above the rows
     notes: tuple[str, ...] = ()
 
     def rows(self) -> Iterator[Row]:
@@ -33,7 +33,10 @@ class Layout:
 
 
 def find_layout(table: Table, spec: ProblemSpec) -> Layout:
-    """No row that holds a number is passed over, unless headings follow it."""
+    """Find the table's header and the start of its data.
+
+    A row that holds a number is skipped as a title only if headings follow it.
+    """
     rows = [row for row in table.sample if not _is_comment(row, table)]
     if not rows:
         raise InputError(f"{table.name}: the file holds no rows")
@@ -64,7 +67,7 @@ def _filled(row: Row) -> int:
 
 
 def _is_comment(row: Row, table: Table) -> bool:
-    """An id such as #12 is no comment."""
+    """Return whether the row is a comment. A row that starts with an id such as #12 is not."""
     first = row.cells[0]
     if not first.startswith("#"):
         return False
@@ -83,7 +86,10 @@ def _is_title(row: Row, rows: list[Row], table: Table) -> bool:
 
 
 def _header(rows: list[Row], table: Table, spec: ProblemSpec) -> Row | None:
-    """The last row above the numbers that names the coordinates: a title may mention them too."""
+    """Find the header: the last row above the numbers that names the coordinates.
+
+    The last is taken because a title may mention them too.
+    """
     usual, width = max(2, sorted(map(_numbers, rows))[len(rows) // 2]), len(rows[-1].cells)
     above = list(takewhile(lambda row: _numbers(row) < usual or len(row.cells) < width, rows))
     comments = [row for row in table.sample if row.number < rows[0].number and _is_comment(row, table)]
@@ -100,7 +106,7 @@ def _header(rows: list[Row], table: Table, spec: ProblemSpec) -> Row | None:
 
 
 def _unusual_header(rows: list[Row], span: int, table: Table) -> Row | None:
-    """The first full row of distinct words above the numbers."""
+    """Find a header without the usual names: the first full row of distinct words above the numbers."""
     for row, below in pairwise(rows):
         if _numbers(row) >= 2 and _span(row) >= span - 1:
             break
@@ -120,12 +126,12 @@ def _unusual_header(rows: list[Row], span: int, table: Table) -> Row | None:
 
 
 def _span(row: Row) -> int:
-    """From its first cell with something in it to its last, as far as a glance goes."""
+    """Count the cells from the first filled one to the last, looking at only the first `_GLANCE`."""
     filled = [column for column, cell in enumerate(row.cells[:_GLANCE]) if cell.strip()]
     return filled[-1] - filled[0] + 1 if filled else 0
 
 
 def _uncommented(row: Row, table: Table) -> Row:
-    """NumPy writes its headings as a comment."""
+    """Remove the comment mark from a row, since NumPy writes its headings as a comment."""
     first = row.cells[0].lstrip("# ")
     return Row(row.number, row.cells[1:] if table.separator == " " and not first else [first, *row.cells[1:]])

@@ -20,12 +20,12 @@ from islands.problem.validation import Id, checked_matrix
 def read_matrix(frame: Frame, spec: ProblemSpec, name: str) -> Problem:
     layout, table, left = frame.layout, frame.layout.table, frame.left
     check_size(frame.width or 1, f"{table.name}: the number of columns", is_matrix=True)
-    # Empty cells at the end of a row are missing roads or mere padding: the number of rows will tell.
+    # Empty cells at the end of a row may be missing roads or padding. The number of rows decides which.
     room = len(frame.column_labels) or max(len(row.cells) for row in layout.body) - left
     reader = _number_reader(frame, spec)
     column_of = _columns_by_label(frame)
     matrix = np.empty((max(room, 0), max(room, 0)))
-    rows: list[Row] = []  # each with its label only
+    rows: list[Row] = []  # only each row's label is kept
     shortest, widest = (room + left, 0), (0, 0)
     for row in layout.rows():
         if len(rows) >= room:
@@ -66,7 +66,7 @@ def _number_reader(frame: Frame, spec: ProblemSpec) -> NumberReader:
 
 
 def _columns_by_label(frame: Frame) -> dict[str, int]:
-    """Where rows and columns share their labels, these pair them, in whatever order they stand."""
+    """Map each label to its column if rows and columns share labels, so that their orders may differ."""
     columns = {label_key(label): column for column, label in enumerate(frame.column_labels)}
     labels = (
         [label_key(row.cell(frame.left - 1)) for row in frame.layout.body] if frame.has_row_labels else []

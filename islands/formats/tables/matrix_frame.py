@@ -1,4 +1,4 @@
-"""Where a matrix lies in its table, which labels it has, and whether the table is a matrix at all."""
+"""Find where a matrix lies in its table, which labels it has, and whether the table is a matrix at all."""
 
 import unicodedata
 from dataclasses import dataclass, replace
@@ -14,9 +14,11 @@ from islands.formats.tables.table import Row
 
 @dataclass(frozen=True)
 class Frame:
+    """The position of a matrix within its table, and its labels."""
+
     layout: Layout
     left: int  # the first column of costs
-    has_row_labels: bool  # in the column before it
+    has_row_labels: bool  # they are in the column before `left`
     column_labels: list[str]
     notes: tuple[str, ...] = ()
 
@@ -37,7 +39,7 @@ class Frame:
 
 
 def label_key(label: str) -> str:
-    """What a row's label and a column's must share to be the same."""
+    """Return the form in which row labels and column labels are compared."""
     return unicodedata.normalize("NFC", label).casefold()
 
 
@@ -66,7 +68,7 @@ def find_frame(layout: Layout, spec: ProblemSpec) -> Frame:
 
 
 def is_matrix(frame: Frame) -> bool:
-    """As against points. Refuses a table that could be either."""
+    """Return whether the table is a matrix rather than points. Raise `InputError` if it could be either."""
     layout, rows, width = frame.layout, len(frame.layout.body), frame.width
     if frame.has_matching_labels:
         return True
@@ -83,7 +85,7 @@ def is_matrix(frame: Frame) -> bool:
     ):
         return False  # a column of text
     if not width <= rows <= max(width, longest if has_flat_diagonal else 0):
-        return has_flat_diagonal and min(rows, width) > 3  # for the reader to say what is amiss
+        return has_flat_diagonal and min(rows, width) > 3  # the matrix reader will report the wrong shape
     could_be_points = all(is_number(cell) and not is_infinite(cell) for row in costs for cell in row)
     counts_rows = [row[0] for row in costs] in _countings(rows) and not has_flat_diagonal
     is_headed_matrix = layout.header is not None and has_flat_diagonal
@@ -94,7 +96,7 @@ def is_matrix(frame: Frame) -> bool:
 
 
 def _margin(layout: Layout) -> int:
-    """Empty columns at the left, unless they are a city that no road leads to."""
+    """Count the empty columns at the left, except those that stand for a city that no road leads to."""
     rows = [*([layout.header] if layout.header else []), *layout.body]
     margin = min(next(i for i, cell in enumerate([*row.cells, "end"]) if cell.strip()) for row in rows)
     if layout.header is None and layout.table.is_all_in_sample:
@@ -112,13 +114,19 @@ def _countings(count: int) -> list[list[str]]:
 
 
 def _are_numbers_of_cities(cells: list[str], diagonal: list[str]) -> bool:
-    """Distinct whole numbers, without which the diagonal is all zeros."""
+    """Return whether the cells number the cities.
+
+    They must be distinct whole numbers, and the diagonal of the matrix without them must be all zeros.
+    """
     is_zero = all(cell and not cell.strip("0.,") for cell in diagonal)
     return is_zero and len(diagonal) > 3 and len(set(cells)) == len(cells) and all(map(str.isdecimal, cells))
 
 
 def _holds_labels(layout: Layout, first: Row, rest: list[Row], margin: int) -> bool | None:
-    """Whether a first row with numbers in it is made of labels; None if it is taken not to be, but might."""
+    """Return whether a first row with numbers in it holds labels.
+
+    `None` means that it might, but is assumed not to.
+    """
     cells = [cell.strip() for cell in first.cells[margin : first.width]]
     firsts = [row.cell(margin) for row in rest]
     labels = cells[1:]
@@ -153,7 +161,7 @@ def _holds_labels(layout: Layout, first: Row, rest: list[Row], margin: int) -> b
 
 
 def _heads_the_labels(headings: list[str], firsts: list[str], layout: Layout) -> bool:
-    """Whether the first column holds labels, though they are numbers."""
+    """Return whether the first column holds labels, even though they are numbers."""
     if not headings[0] or (set(firsts) <= set(headings) and len(set(firsts)) == len(firsts)):
         return True
     has_spare_column = (

@@ -16,7 +16,7 @@ from islands.problem.problem import Problem
 from islands.problem.source_table import SourceTable, pack, unpack
 from islands.problem.validation import Id, checked_points
 
-_BATCH = 200_000  # cells that are held as separate strings at a time
+_BATCH = 200_000  # the most cells to hold as separate strings before packing them
 
 
 def read_points(layout: Layout, spec: ProblemSpec, name: str, columns: Columns | None = None) -> Problem:
@@ -58,7 +58,7 @@ def read_points(layout: Layout, spec: ProblemSpec, name: str, columns: Columns |
 
 
 def _packed_columns(layout: Layout, columns: Columns) -> tuple[list[str], Sequence[int]]:
-    """Each column as one string, and the number of each row's line."""
+    """Return each column packed into one string, and each row's line number."""
     width = _width(layout, columns)
     batches: list[list[str]] = []
     cells: list[str] = []
@@ -74,7 +74,11 @@ def _packed_columns(layout: Layout, columns: Columns) -> tuple[list[str], Sequen
 
 
 def _width(layout: Layout, columns: Columns) -> int:
-    """Numbers past the last heading are a sign of shifted cells. Only a workbook's cells cannot shift."""
+    """Return the number of columns that each row should have.
+
+    Numbers past the last heading do not widen the table, as they are a sign of shifted cells. Only a
+    workbook's cells cannot shift.
+    """
     body, needed = layout.body, max(*columns.coordinates, columns.id or 0) + 1
     if not layout.table.separator:
         return max(len(body[0].cells), needed)
@@ -87,7 +91,10 @@ def _width(layout: Layout, columns: Columns) -> int:
 
 
 def _fitted(row: Row, width: int, layout: Layout) -> list[str]:
-    """Extra cells, or with spaces missing ones too, would shift the columns."""
+    """Pad or trim a row to `width` cells, or raise `InputError` if its columns may have shifted.
+
+    Extra cells shift the columns. With spaces as the separator, so do missing ones.
+    """
     if row.width > width or layout.table.separator == " ":
         cause = f"{row.width} cells, where the table has {width} columns"
         hint = "; put text or numbers that hold the separator in quotes" if row.width > width else ""

@@ -1,4 +1,4 @@
-"""From a file to a table, and from a table to points or a matrix."""
+"""Open a file as a table, and read points or a matrix from a table."""
 
 from os import PathLike
 

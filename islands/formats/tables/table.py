@@ -10,12 +10,12 @@ SAMPLE_ROWS = 60
 
 
 class Row(NamedTuple):
-    number: int  # of its line in the file, from 1
+    number: int  # the row's line number in the file, from 1
     cells: list[str]
 
     @property
     def width(self) -> int:
-        """Without the empty cells at the end."""
+        """Return the number of cells, not counting empty ones at the end."""
         width = len(self.cells)
         while width and not self.cells[width - 1].strip():
             width -= 1
@@ -28,9 +28,9 @@ class Row(NamedTuple):
 @dataclass(frozen=True)
 class Table:
     name: str
-    rows: Callable[[], Iterator[Row]]  # from the top, each time; empty rows are left out
+    rows: Callable[[], Iterator[Row]]  # each call starts from the top; empty rows are left out
     unit: str = "line"
-    separator: str = ""  # a space stands for any run of them, and nothing for a workbook's cells
+    separator: str = ""  # a space means any run of spaces; empty for a workbook
     notes: tuple[str, ...] = ()
 
     @cached_property

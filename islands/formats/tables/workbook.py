@@ -16,7 +16,7 @@ from islands.formats.tables.table import SAMPLE_ROWS, Row, Table
 from islands.formats.text import shown
 from islands.problem.limits import MAX_WORKBOOK_CELLS
 
-_MOST_ROWS = 1 << 20  # that Excel has
+_MOST_ROWS = 1 << 20  # Excel's own limit
 
 
 def workbook_table(source: Source, sheet: int | str | None = None) -> Table:
@@ -69,7 +69,7 @@ def _has_numbers(sheet: Any, name: str) -> bool:
 
 
 def _numbered(sheet: Any) -> Iterator[tuple[int, Any]]:
-    sheet.reset_dimensions()  # some programs write wrong ones
+    sheet.reset_dimensions()  # some programs write wrong dimensions
     return enumerate(sheet.iter_rows(), 1)
 
 
@@ -103,7 +103,10 @@ def _text(cell: Any) -> str:
 
 
 def _with_saved_values(rows: list[Row], sheet: Any) -> list[Row]:
-    """A formula that was never worked out stays as it is, so that it cannot pass for an empty cell."""
+    """Replace formulas with their saved values.
+
+    A formula with no saved value stays as it is, so that it is not mistaken for an empty cell.
+    """
     by_number = {row.number: row for row in rows}
     for number, cells in _numbered(sheet):
         texts = by_number[number].cells if number in by_number else []

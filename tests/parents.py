@@ -1,12 +1,17 @@
 """Small random problems and tours, set up as the GENITOR loop would for a crossover."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from islands.compiled.halt import Halt
 from islands.compiled.random import stream
 from islands.crossover.mating import new_mating
 from islands.crossover.registry import bind_crossover
 from islands.encoding.costs import UNREACHABLE, tour_cost
 from islands.encoding.encoding import SequenceEncoding, encode
+from islands.evolution.island import Island
+from islands.objectives.registry import objective_of
 from islands.problem.problem import Problem
 from islands.tour.edge_table import count_tour, new_edge_table
 from islands.tour.tour import new_tour
@@ -53,3 +58,12 @@ def mating_of(encoding, orders, seed=0, elsewhere=()):
     mating = new_mating(costs, encoding.neighbours, table, stream(seed), tours)
     mating.second, mating.cost_to_beat = 1, UNREACHABLE
     return mating
+
+
+def island_of(problem, crossover, **changes):
+    """An island with no tours yet, and a table of its own."""
+    objective = objective_of(problem)
+    operator = UserCode(crossover) if callable(crossover) else crossover
+    plan = replace(objective.default_island(operator, None), **changes)
+    table = new_edge_table(objective.encoding.size, objective.encoding.costs.directed, plan.population)
+    return Island(objective, plan, stream(1), table, Halt())

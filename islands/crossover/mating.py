@@ -40,6 +40,7 @@ class Mating(Struct):
     tours: list[Tour]
     first: int = 0  # the parents, as indexes into `tours`; `first` is -1 for a starting tour
     second: int = 0
+    replaces_parent: bool = False  # a child that is good enough takes the first parent's place
     attempt: int = 0  # how many children these parents have had
     cost_to_beat: int = 0  # a child that costs this much or more will be refused
     # The brood's best gain for each unit of entropy lost, so far. 0 if children go by cost alone.

@@ -33,7 +33,6 @@ class Genitor(Struct):
     generation: int  # pairings
     crossover_rate: float
     mutation_rate: float
-    replaces_parent: bool
     # Where a child may resemble either parent, it should not push out the better one.
     worse_parent_first: bool = False
     # When the crossover gives no child, a copy of the parent fills a generation or is mutated.
@@ -51,7 +50,7 @@ class Genitor(Struct):
 @kernel
 def _choose_parents(genitor: Genitor) -> None:
     mating, ranking = genitor.mating, genitor.population.ranking
-    if genitor.replaces_parent:
+    if mating.replaces_parent:
         turn = genitor.pairings % len(ranking)
         if turn == 0:
             copy_cities(ranking, genitor.turns)
@@ -85,7 +84,7 @@ def _make_child(genitor: Genitor, crossing: bool) -> int:
         outcome = Outcome.EDIT.value
     mutating = genitor.mutation_rate > 0 and uniform(mating.rng) < genitor.mutation_rate
     rescoring = mutating or outcome == Outcome.ORDER
-    if outcome == Outcome.EDIT and (mutating or not genitor.replaces_parent):
+    if outcome == Outcome.EDIT and (mutating or not mating.replaces_parent):
         _edit_to_order(genitor)
         outcome = Outcome.ORDER.value
     if mutating:
@@ -102,7 +101,7 @@ def _merit(genitor: Genitor, outcome: int) -> float:
     limit = genitor.replacement.cost_to_beat.call()
     if child.cost >= limit:
         return 0.0
-    if genitor.replaces_parent and outcome == Outcome.ORDER and has_cost(population, child.cost):
+    if mating.replaces_parent and outcome == Outcome.ORDER and has_cost(population, child.cost):
         return 0.0  # most likely a copy of another tour
     # Scores of opposite signs may be too far apart for an integer.
     gain = float(limit - child.cost) if (limit < 0) == (child.cost < 0) else float(limit) - child.cost

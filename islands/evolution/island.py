@@ -58,6 +58,7 @@ class Island:
         )
         brood = Brood(mating=mating, population=population, best=new_child(encoding.size))
         improve, rule = objective.improver(plan.local_search, mating, halt), REPLACEMENTS[plan.replacement]
+        mating.replaces_parent = rule.replaces_parent
         self.genitor = Genitor(
             mating=mating,
             population=population,
@@ -74,7 +75,6 @@ class Island:
             generation=plan.population * (plan.children if rule.is_generational else 1),
             crossover_rate=plan.crossover_rate,
             mutation_rate=plan.mutation_rate,
-            replaces_parent=rule.replaces_parent,
             needs_a_child=rule.is_generational or plan.mutation_rate > 0,
             by_entropy=rule.replaces_parent and plan.children > 1 and objective.has_edge_costs,
             edges_per_pairing=encoding.size * (plan.population if rule.is_generational else 1),
@@ -115,7 +115,7 @@ class Island:
             genitor.cross = bind_crossover(
                 crossover, self._mating, self._encoding, alpha=plan.alpha, merge=plan.merge
             )
-            genitor.worse_parent_first = genitor.replaces_parent and not makes_edits
+            genitor.worse_parent_first = self._mating.replaces_parent and not makes_edits
             self._crossover = crossover
         rank_all(self._population)
         if makes_edits:

@@ -4,6 +4,10 @@
 # more diversity. Those of `eax-single` cost least, and those of `eax-alpha` are much alike.
 EAX_SINGLE_BROOD, EAX_BLOCK_BROOD, EAX_RAND_BROOD, EAX_ALPHA_BROOD = 50, 30, 10, 5
 
+# `eax-alpha` changes at most this share of the edges in which the longer parent differs from its mate. With
+# no limit the two become alike and gaps double. From 0.15 to 0.35 all beat leaving the longer parent alone.
+LONGER_PARENT_SHARE = 0.25
+
 # With more cities than this outside the largest subtour, a merge costs more than judging the child first.
 COSTLY_MERGE_CITIES = 30
 # A subtour of up to this many cities has few places to be joined at, so it is searched thoroughly.

@@ -15,7 +15,7 @@ from islands.problem.problem import Problem
 from islands.tour.edit import new_edit, record
 from islands.tour.segments import apply_edit, new_segments
 from islands.tour.tour import new_tour
-from tests.parents import KINDS, bind, edges_of, listed_edges, mating_of, random_encoding
+from tests.parents import KINDS, bind, edges_of, island_of, listed_edges, mating_of, random_encoding
 
 
 def random_mating(seed, kind):
@@ -84,9 +84,9 @@ A = list(range(12))
 B = [0, 2, 1, 3, 4, 6, 5, 7, 8, 10, 9, 11]
 
 
-def worked_mating(elsewhere):
+def worked_mating(elsewhere, last_edge=19):
     matrix = np.full((12, 12), 10)
-    matrix[0, 2], matrix[4, 6], matrix[8, 10] = 4, 8, 19  # so the gains are 6, 2 and -9
+    matrix[0, 2], matrix[4, 6], matrix[8, 10] = 4, 8, last_edge  # so the gains are 6, 2 and -9
     return mating_of(encode(Problem.from_matrix(matrix)), [A, B], elsewhere=elsewhere)
 
 
@@ -116,10 +116,31 @@ def test_alpha_follows_equations_1_to_9_and_reads_other_islands():
     assert alpha_child(worked_mating(other), 0.0) == alpha_child(worked_mating([]), 1.0)
 
 
-def test_alpha_edits_the_shorter_parent():
+def test_alpha_edits_the_shorter_parent_unless_the_first_is_to_be_replaced():
     mating = worked_mating([])
     mating.first, mating.second = 1, 0
-    assert alpha_child(mating, 1.0) == alpha_child(worked_mating([]), 1.0)
+    assert alpha_child(mating, 1.0) == alpha_child(worked_mating([]), 1.0) and mating.first == 0
+
+
+def test_alpha_moves_a_longer_parent_only_part_of_the_way():
+    # Both cycles gain, but each is a third of the difference, so only one is taken.
+    mating = worked_mating([], last_edge=11)
+    mating.replaces_parent = True
+    assert alpha_child(mating, 1.0) in (
+        [0, 2, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11],
+        [0, 1, 2, 3, 4, 6, 5, 7, 8, 9, 10, 11],
+    )
+    assert mating.first == 0
+
+
+def test_alpha_replaces_even_the_longest_tour():
+    problem = Problem.from_points(np.random.default_rng(1).random((300, 2)))
+    island = island_of(problem, crossover="eax-alpha", population=12)
+    island.populate()
+    before = island.costs()
+    island.evolve(30, finishing=False, most_children=10**6)
+    assert (island.costs() < before).all()
+    assert island.costs().mean() < 1.002 * island.costs().min()
 
 
 @pytest.mark.parametrize("directed", [False, True])

@@ -2,6 +2,9 @@
 
 These are equations 1 to 9 of Nagata and Kobayashi, 1997. Equation 2 is taken without its divisor,
 so that the diversities add up to zero as equation 4 intends.
+
+The paper always edits the shorter parent. Where a child replaces the parent that it edits, the longest tour
+would then never change. So there the longer parent is edited in its turn too, with only some of the cycles.
 """
 
 import numpy as np
@@ -10,6 +13,7 @@ from islands.compiled import Floats, Hook, Struct, kernel
 from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
 from islands.crossover.eax.cycles import Cycles, a_less_b, cycle, split
 from islands.crossover.mating import Mating, Outcome, parents
+from islands.params.crossover import LONGER_PARENT_SHARE
 from islands.tour.edge_table import frequency
 
 
@@ -46,12 +50,16 @@ def eax_alpha(state: Alpha) -> int:
     if mating.attempt > 0 and (mating.costs.directed or cycles.count == 0):
         return Outcome.EXHAUSTED.value
     a, b = parents(mating)
-    if b.cost < a.cost:
+    edits_longer = b.cost < a.cost and mating.replaces_parent
+    if b.cost < a.cost and not edits_longer:
         mating.first, mating.second = mating.second, mating.first
     split(cycles)
     score_cycles(cycles, state.alpha, state.score)
     begin_child(assembly)
+    edges, most_edges = 0, cycles.start[cycles.count] * (LONGER_PARENT_SHARE if edits_longer else 1.0)
     for k in range(cycles.count):
-        if state.score[k] > 0:
+        length = len(cycle(cycles, k))
+        if state.score[k] > 0 and (edges == 0 or edges + length <= most_edges):
             choose_cycle(assembly, k)
+            edges += length
     return assembly.assemble.call()

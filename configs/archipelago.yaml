@@ -1,6 +1,9 @@
 # yaml-language-server: $schema=../docs/config.schema.json
-# Three GENITOR islands, each with its own crossover, on a private local Ray. They pass elites
-# round a ring and share one table of edge frequencies. Sizes are chosen from the problem.
+# Three islands, each with its own crossover, on a private local Ray. They pass elites round a
+# ring and share one table of edge frequencies. Sizes are chosen from the problem.
+#
+# Mates are drawn by rank and children enter one at a time, as in GENITOR. But a child replaces
+# its parent, which keeps more diversity. For GENITOR's own rule, give an island `replacement: worst`.
 problem: {file: ../examples/uniform1000.tsp}
 islands:
   - {crossover: erx}

@@ -43,7 +43,9 @@ class IslandConfig(Section):
         default=None, description="How the starting tours are built."
     )
     local_search: Literal["none", "2-opt", "3-opt", "insertion"] | None = Field(
-        default=None, description="Applied to starting tours, and to the children of every crossover but EAX."
+        default=None,
+        description="Applied to starting tours, and to the children of every crossover but EAX. "
+        "On a directed problem `2-opt` is the same as `3-opt`.",
     )
     alpha: float = Field(default=ALPHA, ge=0, le=1000, description="The weight of diversity in `eax-alpha`.")
     merge: Literal["greedy", "mst"] = Field(default="greedy", description="How EAX joins subtours.")

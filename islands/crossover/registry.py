@@ -26,11 +26,12 @@ class Traits:
     needs_costs: bool = False
     # Its child is a scored edit of the first parent, and gets no local search. Alike parents have none.
     makes_edits: bool = False
+    uses_alpha: bool = False
     brood: int = 1  # children for each pair of parents, unless the user says otherwise
 
 
-def eax(module: str, brood: int) -> Traits:
-    return Traits(f"eax.{module}", needs_costs=True, makes_edits=True, brood=brood)
+def eax(module: str, brood: int, uses_alpha: bool = False) -> Traits:
+    return Traits(f"eax.{module}", needs_costs=True, makes_edits=True, uses_alpha=uses_alpha, brood=brood)
 
 
 CROSSOVERS = {
@@ -38,7 +39,7 @@ CROSSOVERS = {
     "erx-enhanced": Traits("erx_enhanced"),
     "erx-sensitivity": Traits("erx_sensitivity", needs_costs=True),
     "eax-rand": eax("rand", params.EAX_RAND_BROOD),
-    "eax-alpha": eax("alpha", params.EAX_ALPHA_BROOD),
+    "eax-alpha": eax("alpha", params.EAX_ALPHA_BROOD, uses_alpha=True),
     "eax-single": eax("single", params.EAX_SINGLE_BROOD),
     "eax-block": eax("block", params.EAX_BLOCK_BROOD),
     "pmx": Traits("pmx", "pmx"),

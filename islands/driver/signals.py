@@ -1,4 +1,4 @@
-"""Takes Ctrl-C, SIGTERM and SIGHUP as a request to save and stop. Only the command installs these handlers."""
+"""Take Ctrl-C, SIGTERM and SIGHUP as a request to save and stop. Only the command installs the handlers."""
 
 import os
 import signal

@@ -21,6 +21,7 @@ from islands.driver.signals import Signals
 from islands.driver.state import RunState
 from islands.driver.supervisor import Supervisor
 from islands.driver.writer import RunWriter
+from islands.planning.notes import notes_on_settings
 from islands.planning.planner import make_plan, plan_new_run
 from islands.planning.runtime import uses_cluster
 from islands.problem.problem import Problem
@@ -141,6 +142,8 @@ class _Driver(ExitStack):
         if writer:
             writer.open()
         self.observer.started(state.plan)
+        for note in notes_on_settings(state.problem, state.config, state.plan.search):
+            self.observer.note(note)
         self._supervisor = Supervisor(state, backend, writer, self.observer, self._callback, self._signals)
         try:
             return self._supervisor.run()

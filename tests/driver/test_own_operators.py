@@ -13,7 +13,10 @@ LOCAL = {"backend": "local", "seed": 1}
 SETTINGS = {
     "islands": (POINTS, {}),
     "regions": (POINTS, {"method": "regions", "regions": {"size": 80, "batch": 1, "populations": [4, 4]}}),
-    "path": (islands.load(POINTS, start=3, end=9, fixed=[(1, 2)]), {}),
+    "path": (
+        islands.load(POINTS, start=3, end=9, fixed=[(1, 2)]),
+        {},
+    ),
     "directed": (islands.Problem.from_matrix(RNG.integers(1, 99, (30, 30))), {}),
     "objective": (islands.Problem.from_objective(lambda order: order[:5].sum(), 15), {}),
 }
@@ -40,7 +43,8 @@ def own_operator(key, calls):
 
     if key == "mutation":
         return {"crossover": "ox", key: lambda tour, rng: check(tour)}
-    return {"crossover": "ox", key: lambda first, second, rng: check(first, second)}
+    # `cx` soon stalls, which is when a `finish` takes over.
+    return {"crossover": "cx", key: lambda first, second, rng: check(first, second)}
 
 
 @pytest.mark.parametrize("key", ["crossover", "finish", "mutation"])

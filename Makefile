@@ -4,14 +4,19 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint docs
+.PHONY: demo check test lint docs
 .NOTPARALLEL:
 
 # Three islands on a private local Ray.
 demo: .venv/installed
 	"$(BIN)/islands" run configs/archipelago.yaml
 
-# Tests on public instances need TSPLIB_DIR and FLOWSHOP_DIR, and are skipped without them.
+# The linters and the quick tests, for use between commits.
+check: lint
+	"$(BIN)/islands" warmup
+	"$(BIN)/pytest" -q -m "not slow"
+
+# Everything. Tests on public instances need TSPLIB_DIR and FLOWSHOP_DIR, and skip without them.
 test: lint
 	.ci/install-tools
 	"$(BIN)/islands" warmup

@@ -30,12 +30,15 @@ def solve(
     resume: bool = False,
     **options: Any,
 ) -> Result:
-    """The best tour that can be found, with islands and sizes chosen from the problem.
+    """Search for the best tour, with islands and sizes chosen from the problem.
 
-    Options are those of the command (`time_limit`, `seed`, `start`, `out`, ...), whole sections of the
-    configuration (`islands=[...]`, `migration={...}`), or `set={"dotted.key": value}`.
-    `callback(progress)` is called after each epoch, and stops the run by returning true.
-    `verbose` logs to standard error. `resume` carries on the run in `out`, if there is one.
+    Args:
+        problem: The path of a problem file, or a `Problem`.
+        callback: Called with a `Progress` after each epoch. It stops the run by returning true.
+        verbose: Whether to log to standard error.
+        resume: Whether to carry on the run in the folder `out`, if there is one.
+        **options: Options of the command (`time_limit`, `seed`, `start`, `out`, ...), whole sections of the
+            configuration (`islands=[...]`, `migration={...}`), or `set={"dotted.key": value}`.
     """
     return run({}, problem=_checked(problem), callback=callback, verbose=verbose, resume=resume, **options)
 
@@ -49,7 +52,12 @@ def run(
     resume: bool = False,
     **options: Any,
 ) -> Result:
-    """Run a YAML file or a dict. `problem` replaces its problem, and the rest is as for `solve`."""
+    """Search as a configuration says. The arguments that are not listed here are those of `solve`.
+
+    Args:
+        config: The path of a YAML file, a dict with the same keys, or an earlier result's `config`.
+        problem: A problem to solve in place of the one that the configuration names.
+    """
     launch = _launch(callback, verbose)
     settings, given = _with_problem(load_settings(config), problem)
     with _plottable_errors():
@@ -64,9 +72,14 @@ def resume(
     verbose: bool = False,
     **options: Any,
 ) -> Result:
-    """Carry on from a run folder's last checkpoint. Stop and runtime options may change.
+    """Carry on from a run folder's last checkpoint.
 
-    A problem from `Problem.from_objective` needs its `objective` again, as no code is ever saved.
+    Args:
+        folder: The folder that the run was given as `out`.
+        objective: The function of a problem from `Problem.from_objective`, since no code is ever saved.
+        callback: Called with a `Progress` after each epoch. It stops the run by returning true.
+        verbose: Whether to log to standard error.
+        **options: New stop rules, or changes to `runtime`, `checkpoint` or `bound`.
     """
     launch = _launch(callback, verbose)
     with _plottable_errors():
@@ -74,7 +87,12 @@ def resume(
 
 
 def load(problem: File | Problem, **options: Any) -> Problem:
-    """Read a problem file, or take a problem, and apply options such as `metric`, `start` or `fixed`."""
+    """Return a problem with options applied, without solving it.
+
+    Args:
+        problem: The path of a problem file, or a `Problem`.
+        **options: How to read the file and which rules to add, such as `metric`, `start` or `fixed`.
+    """
     settings, given = _with_problem(Settings(), _checked(problem))
     for name in options:
         if not KEYS.get(name, "problem.").startswith("problem."):
@@ -83,7 +101,13 @@ def load(problem: File | Problem, **options: Any) -> Problem:
 
 
 def lower_bound(problem: File | Problem, *, time_limit: float | str | None = None, **options: Any) -> float:
-    """A proven lower bound on the cost of every tour. The options are those of `load`."""
+    """Return a cost that no tour can beat, which is proven.
+
+    Args:
+        problem: The path of a problem file, or a `Problem`.
+        time_limit: Seconds, or a time such as `"5m"`. Less time gives a weaker bound that still holds.
+        **options: Those of `load`.
+    """
     launch = Launch()
     limit = Settings().updated({"problem": {}, "stop.time_limit": time_limit}).config().stop.time_limit
     return launch.bound(load(problem, **options), limit).value
@@ -131,7 +155,7 @@ def _with_keywords(settings: Settings, options: dict[str, Any]) -> Settings:
 
 @contextmanager
 def _plottable_errors() -> Iterator[None]:
-    """The best result so far, which a failed run's error carries, is a `Result` like any other."""
+    """Give `plot` to the best result so far, which a failed run's error carries."""
     try:
         yield
     except BaseException as error:

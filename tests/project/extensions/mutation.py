@@ -1,0 +1,14 @@
+"""A mutation that puts one random item in the place of its own number."""
+
+from islands.compiled import kernel
+from islands.compiled.random import below
+from islands.crossover.mating import Mating, Outcome
+from islands.tour.moves import swap
+
+
+@kernel
+def mutate(mating: Mating) -> int:
+    order = mating.child.order
+    place = below(mating.rng, len(order))
+    swap(order, place, order[place])
+    return Outcome.ORDER

@@ -41,7 +41,7 @@ def proven_bounds(encoding: Encoding, budget: TimeBudget) -> Iterator[float]:
     best = -math.inf
     for tree in _proven_trees(relaxation, encoding, budget):
         bound = -(-tree.value >> relaxation.shift)
-        if bound > relaxation.dearest_tour:
+        if bound > relaxation.longest_tour:
             yield math.inf
             return
         if bound > best:

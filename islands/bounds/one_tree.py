@@ -38,9 +38,9 @@ class OneTree:
 class Relaxation:
     def __init__(self, encoding: Encoding) -> None:
         self.costs = costs = encoding.costs
-        self.dearest_tour = costs.size * encoding.longest
+        self.longest_tour = costs.size * encoding.longest
         # Multipliers need finer steps than whole costs, but nothing may overflow, penalties included.
-        self.shift = max(0, min(20, 52 - self.dearest_tour.bit_length()))
+        self.shift = max(0, min(20, 52 - self.longest_tour.bit_length()))
         self._largest_multiplier = (1 << 59) // costs.size
         self.forest = new_forest(costs.size, costs.directed, self.shift)
         self._refund = encoding.fixed_edges * costs.penalty

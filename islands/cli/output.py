@@ -42,7 +42,3 @@ def printable(text: str) -> str:
 
 def cost_text(cost: float) -> str:
     return str(cost) if isinstance(cost, int) else f"{cost:.12g}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -12,9 +12,10 @@ import click
 from islands.api.launch import Launch
 from islands.cli import clock
 from islands.cli.display import display
-from islands.cli.output import cost_text, counted, show
+from islands.cli.output import cost_text, show
 from islands.driver.result import Result
 from islands.driver.signals import Signals
+from islands.problem.description import counted
 
 LISTED_CITIES = 30
 _ENDINGS = {

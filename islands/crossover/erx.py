@@ -66,6 +66,7 @@ def _priority(erx: Recombination, city: int, candidate: int) -> float:
         return sums[candidate] - (len(sums) + 1.0) * distance(mating.costs, city, candidate)
     first, second = parents(mating)
     shared = has_edge(first, city, candidate) & has_edge(second, city, candidate)
+    # A city has at most four unused edges, so this bonus outweighs them all.
     bonus = 5 if shared and erx.preference == Preference.SHARED_FIRST else 0
     return bonus - unused_edges(mating, candidate)
 

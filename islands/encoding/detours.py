@@ -8,7 +8,7 @@ import numpy as np
 
 from islands.compiled import Cities, CityTable, Longs, LongTable, Struct, kernel
 from islands.encoding.costs import UNREACHABLE, Costs
-from islands.params.encoding import DETOUR_PLACES, DETOUR_ROADS, FEWEST_CITIES_FOR_DETOURS
+from islands.params.encoding import DETOUR_PLACES, DETOUR_ROADS, DETOUR_SAMPLE, FEWEST_CITIES_FOR_DETOURS
 
 
 class _Map(Struct):
@@ -29,7 +29,7 @@ def slope_missing_roads(costs: Costs) -> bool:
     if cities < FEWEST_CITIES_FOR_DETOURS:
         return False
     matrix = costs.matrix[:cities, :cities]
-    sample = np.sort(matrix[:: cities // 20], axis=None)
+    sample = np.sort(matrix[:: cities // DETOUR_SAMPLE], axis=None)
     missing = int(sample[len(sample) // 2])
     is_marked = missing != costs.penalty
     if missing <= 0 or (is_marked and missing < cities * sample[sample < missing].max(initial=0)):
@@ -45,10 +45,10 @@ def slope_missing_roads(costs: Costs) -> bool:
     heads, savings = roads.place[tails, slots], far - roads.detour[tails, slots]
     lacking = matrix[tails, heads] == missing
     tails, heads, savings = tails[lacking], heads[lacking], savings[lacking]
-    dearest = missing if is_marked else missing + far
+    highest = missing if is_marked else missing + far
     for row in matrix:
-        row[row == missing] = dearest
-    matrix[tails, heads] = dearest - savings
+        row[row == missing] = highest
+    matrix[tails, heads] = highest - savings
     if not costs.directed:
         matrix[tails, heads] = matrix[heads, tails] = np.minimum(matrix[tails, heads], matrix[heads, tails])
     return True

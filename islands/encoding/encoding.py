@@ -64,7 +64,7 @@ class Encoding:
         return cities if self.costs.dummy_city < 0 else np.append(cities, np.int32(self.costs.dummy_city))
 
     def in_user_units(self, cost: float) -> float:
-        """Decode a cost, to within rounding. A tour that breaks a rule comes out dearer by the penalty."""
+        """Decode a cost, to within rounding. A tour that breaks a rule comes out longer by the penalty."""
         cost = cost.item() if isinstance(cost, np.generic) else cost
         return float(self.units.decode(cost + self.fixed_edges * self.costs.penalty, self.legs))
 

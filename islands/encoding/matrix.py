@@ -6,7 +6,13 @@ import numpy as np
 
 from islands.encoding.costs import Costs, Kind
 from islands.encoding.units import Units, edge_limit, widest_shift
-from islands.params.encoding import FINE_ENOUGH, OUT_OF_REACH
+from islands.params.encoding import (
+    FINE_ENOUGH,
+    GRAIN_PERCENTILE,
+    GRAIN_SAMPLE,
+    OUT_OF_REACH,
+    SQUASHED_OCTAVES,
+)
 
 NO_ROAD = -1
 """The placeholder cost of a missing road, until the penalty is known."""
@@ -55,13 +61,13 @@ def _choose_units(matrix: np.ndarray, whole: bool, size: int) -> tuple[Units, fl
 def _grain(matrix: np.ndarray, span: float) -> float:
     """Estimate the smallest cost difference that matters.
 
-    This is the tenth percentile, over a sample of cities, of the gap between the two lowest edge costs.
+    This is a low percentile, over a sample of cities, of the gap between the two lowest edge costs.
     """
     differences = [span]
-    for city in range(0, len(matrix), 1 + len(matrix) // 200):
+    for city in range(0, len(matrix), 1 + len(matrix) // GRAIN_SAMPLE):
         if len(roads := _roads(matrix, city)):
             differences.append(float((roads[roads > roads.min()] - roads.min()).min(initial=span)))
-    return sorted(differences)[len(differences) // 10]
+    return sorted(differences)[len(differences) * GRAIN_PERCENTILE // 100]
 
 
 def _units_for_extremes(matrix: np.ndarray, whole: bool, size: int) -> tuple[Units, float]:
@@ -98,7 +104,7 @@ def _decisive_gaps(values: np.ndarray, size: int) -> list[int]:
 
 
 def _bottleneck(matrix: np.ndarray) -> float:
-    """Return a lower bound on the cost of the dearest edge in any closed tour."""
+    """Return a lower bound on the cost of the longest edge in any closed tour."""
     worst = -math.inf
     for rows in (matrix, matrix.T):  # Prim's algorithm on edges out of the first city, then into it
         reach, waiting, city = np.full(len(matrix), np.inf), np.ones(len(matrix), bool), 0
@@ -118,4 +124,4 @@ def _squashed(excess: np.ndarray, knee: float) -> np.ndarray:
     if knee == math.inf:
         return excess
     octaves = np.log2(np.maximum(excess, knee)) - math.log2(knee)
-    return np.minimum(excess, knee * (1 + octaves / 16))
+    return np.minimum(excess, knee * (1 + octaves / SQUASHED_OCTAVES))

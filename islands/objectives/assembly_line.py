@@ -48,8 +48,8 @@ class AssemblyLine(SequenceObjective):
         self.job_type = np.repeat(np.arange(len(self.types), dtype=np.int32), self.counts)
         longest = float(((self.setup_times + self.run_times) @ self.counts).sum())
         self._time_scale = time_scale(np.stack([self.setup_times, self.run_times]), longest)
-        dearest = longest * self._time_scale * float(self.rates.max(axis=1) @ self.machines)
-        self._rate_scale = 2.0 ** min(60 - math.frexp(dearest)[1], 500)  # a power of two loses nothing
+        highest = longest * self._time_scale * float(self.rates.max(axis=1) @ self.machines)
+        self._rate_scale = 2.0 ** min(60 - math.frexp(highest)[1], 500)  # a power of two loses nothing
 
     @property
     def description(self) -> str:

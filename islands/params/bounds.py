@@ -13,7 +13,7 @@ STEP_GROWTH, STEP_DECAY, FAILURES_A_DECAY = 1.1, 0.66, 10
 NEWEST_SHARE = 0.005, 0.05
 # How far a cluster's multipliers move together for the width of its moat. Much more would overshoot.
 MOAT_WEIGHT = 0.3
-# The fewest and the most. A proof on all edges is dear, but without it the candidates can mislead.
+# The fewest and the most. A proof on all edges is costly, but without it the candidates can mislead.
 STEPS_BETWEEN_PROOFS = 10, 160
 # In grains a city. A smaller gain between two proofs would not show in a gap.
 WORTH_GOING_ON = 1e-4

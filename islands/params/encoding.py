@@ -5,9 +5,15 @@ LARGEST_EXACT_TOUR = 12
 
 # Encoded units between a city's cheapest edge and its next. With so many, rounding decides nothing.
 FINE_ENOUGH = 1 << 16
-# No good tour has an edge of this many times a tour of bottleneck edges, so dearer ones may be squashed.
+# That gap is read off so many cities, at this percentile, so that a few near ties do not set it.
+GRAIN_SAMPLE, GRAIN_PERCENTILE = 200, 10
+# No good tour has an edge of this many times a tour of bottleneck edges, so longer ones may be squashed.
 OUT_OF_REACH = 256
+# Squashed costs grow by their threshold in so many doublings, which keeps their order in little range.
+SQUASHED_OCTAVES = 16
 
+# Rows that are read to see whether most roads are missing. Sorting all would take longer than reading.
+DETOUR_SAMPLE = 20
 # Roads followed out of each city to find detours. With this many everywhere, the search needs no help.
 DETOUR_ROADS = 12
 # Each city's detour is worked out to so many others, which keeps the time linear. The rest count as far.

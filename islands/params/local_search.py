@@ -16,6 +16,12 @@ LARGEST_ASSIGNMENT = 1500
 # Up to this size, local search takes some hundredths of a second, so even the fallback tour gets it.
 QUICK_CITIES = 20_000
 
+# A block of the two-level tour has so many times √n cities, and so many more. Moving a city within a block
+# is cheaper than moving a block.
+BLOCK_FACTOR, SMALLEST_BLOCK = 3, 16
+# Reversals split blocks. There is room for this many times the first number, and some spare, before a rebuild.
+BLOCK_GROWTH, SPARE_BLOCKS = 4, 24
+
 # The next active city is drawn from the newest so many, which keeps the work in the processor's cache.
 ACTIVE_WINDOW = 256
 # Ends of reversals that are kept to undo a kick. Longer descents are rare, and are kept as they are.

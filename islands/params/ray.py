@@ -2,6 +2,8 @@
 
 # For a cluster to answer, and for a private Ray to start. Both take seconds when all is well.
 CONNECT_SECONDS, START_SECONDS = 30.0, 120.0
+# For a cluster's port to accept a connection. A wrong address should be refused quickly.
+PORT_SECONDS = 5.0
 # A process that is about to end waits only this long for Ray to shut down.
 EXITING_SECONDS = 0.15
 # No call to Ray blocks for longer, so that another thread can always close the session soon.
@@ -9,6 +11,9 @@ LONGEST_BLOCK_SECONDS = 0.1
 
 # For a free CPU at the start. A run that has had workers has more to lose, and waits so many times longer.
 NO_CPU_SECONDS, NO_CPU_FACTOR = 30.0, 4
+# The log says that it is waiting after the first if the cluster has no CPU, and after the second if all are
+# taken. They may be taken by this run's own actors, which need some seconds to start.
+NO_CPU_NOTE_SECONDS, BUSY_CPU_NOTE_SECONDS = 2.0, 10.0
 # For a worker to be ready. A new node must compile the kernels and fetch the problem.
 PREPARE_SECONDS = 600.0
 # Once one worker is ready, the run waits this long for the others. Those that come later still join.

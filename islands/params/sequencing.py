@@ -9,7 +9,7 @@ OPERATORS = ("erx-enhanced", "inversion"), ("ox", "insertion"), ("pmx", "swap"),
 # Where each move costs a whole score, tiny populations gain fastest. Under a time limit, restarts make
 # them larger. Without one, the first round may be the last.
 TIMED_POPULATION, UNTIMED_POPULATION = 3, 8
-# Stronger than for tours, as every child is dear and few are made.
+# Stronger than for tours, as every child is costly and few are made.
 BIAS = 1.5
 # Hill climbing already makes random moves on every child, so mutation is rare.
 MUTATION_RATE = 0.1

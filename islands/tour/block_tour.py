@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from islands.compiled import Cities, Struct, inline_kernel, kernel
+from islands.params.local_search import BLOCK_FACTOR, BLOCK_GROWTH, SMALLEST_BLOCK, SPARE_BLOCKS
 
 
 class BlockTour(Struct):
@@ -27,8 +28,8 @@ class BlockTour(Struct):
 
 
 def new_block_tour(size: int) -> BlockTour:
-    block_size = 3 * math.isqrt(size) + 16
-    most = 4 * (size // block_size) + 24
+    block_size = BLOCK_FACTOR * math.isqrt(size) + SMALLEST_BLOCK
+    most = BLOCK_GROWTH * (size // block_size) + SPARE_BLOCKS
     by_city: dict[str, Any] = {
         name: np.empty(size, np.int32) for name in ("city_in", "slot_of", "block_of", "spare")
     }

@@ -14,7 +14,7 @@ def disorder(order):
 
 
 CHANGED = {
-    "dearer": lambda order: 1000 + disorder(order),
+    "higher": lambda order: 1000 + disorder(order),
     "cheaper": lambda order: disorder(order) - 1000,
     "opposite": lambda order: -disorder(order),
 }

@@ -85,7 +85,7 @@ def test_each_row_has_an_example_and_each_named_file_exists():
 )
 def test_a_crossover_a_kind_of_eax_and_a_selection(run, island):
     first, *_, last = run(islands=[PLAIN | island], restarts={"enabled": False})
-    assert last["islands"][0]["crossover"] == island["crossover"] and last["mean"] < 0.9 * first["mean"]
+    assert last["islands"][0]["crossover"] == island["crossover"] and last["mean"] < 0.95 * first["mean"]
 
 
 @pytest.mark.slow

@@ -1,14 +1,16 @@
-"""What a release stored opens whole. Each `stored` folder was written by the code that it is named for."""
+"""What a release stored opens whole. Each `stored` folder is named for its release or its format."""
 
 import csv
 import html
 import json
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
 
 import islands
+from islands.storage import checkpoint
 from islands.storage.saved_run import read_run
 
 HERE = Path(__file__).parent
@@ -27,6 +29,11 @@ def lines_of(folder):
 
 def test_there_is_a_folder_of_each_kind():
     assert {"islands", "regions", "table", "flow-shop", "assembly-line"} <= {run.name for run in RUNS}
+
+
+def test_every_checkpoint_format_has_a_folder():
+    states = [zipfile.Path(HERE / run / "checkpoint.npz", "state.json").read_text() for run in RUNS]
+    assert {json.loads(state)["format"] for state in states} == set(range(1, checkpoint.FORMAT + 1))
 
 
 @each_run

@@ -9,8 +9,11 @@ from islands.backends.ray.session import Actor, Handle, RayFault, RaySession
 from islands.backends.ray.worker import RayWorker
 from islands.errors import RunError
 from islands.params.ray import (
+    BUSY_CPU_NOTE_SECONDS,
     FAILED_STARTS,
+    LONGEST_BLOCK_SECONDS,
     NO_CPU_FACTOR,
+    NO_CPU_NOTE_SECONDS,
     NO_CPU_SECONDS,
     PREPARE_SECONDS,
     RETRY_SECONDS,
@@ -73,7 +76,7 @@ class ActorPool:
             elif self._check_wait(now - started) and not noted:
                 noted = True
                 self._note("waiting for a free CPU on the Ray cluster")
-            self._session.wait([starting.prepared for starting in self._starting], 0.2)
+            self._session.wait([starting.prepared for starting in self._starting], LONGEST_BLOCK_SECONDS)
         self.working, self.ready, self._has_worked = self.working + self.ready, [], True
         self._session.track_processes()
 
@@ -122,4 +125,6 @@ class ActorPool:
                 f"the Ray cluster has had no free CPU for {waited:.0f} s ({self._session.cpus()} in all); "
                 "free one, add a node or use --backend local"
             )
-        return waited > 2 and not self._session.free_cpus() and (waited > 10 or not self._session.cpus())
+        if waited <= NO_CPU_NOTE_SECONDS or self._session.free_cpus():
+            return False
+        return waited > BUSY_CPU_NOTE_SECONDS or not self._session.cpus()

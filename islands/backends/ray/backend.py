@@ -14,7 +14,7 @@ from islands.backends.ray.watchdog import Timeouts, Watchdog
 from islands.backends.ray.worker import Failure, pack_objective
 from islands.backends.remote_ref import pack_task, unpack_reply
 from islands.objectives.base import Objective
-from islands.params.ray import REVIEW_SECONDS
+from islands.params.ray import LONGEST_BLOCK_SECONDS, REVIEW_SECONDS
 
 
 class RayBackend:
@@ -123,7 +123,7 @@ class RayBackend:
             if self._halted:
                 raise RunEnded
             faults = {}
-            for handle in self._session.wait(list(pending), 0.1, count=len(pending)):
+            for handle in self._session.wait(list(pending), LONGEST_BLOCK_SECONDS, count=len(pending)):
                 index = pending.pop(handle)
                 try:
                     replies[index] = unpack(index, self._session.get(handle))

@@ -23,7 +23,13 @@ from islands.backends.ray.private import (
     patch,
 )
 from islands.errors import InputError, RunError
-from islands.params.ray import CONNECT_SECONDS, EXITING_SECONDS, LONGEST_BLOCK_SECONDS, START_SECONDS
+from islands.params.ray import (
+    CONNECT_SECONDS,
+    EXITING_SECONDS,
+    LONGEST_BLOCK_SECONDS,
+    PORT_SECONDS,
+    START_SECONDS,
+)
 
 Handle = Any  # an object reference
 Actor = Any
@@ -248,7 +254,7 @@ def _check_reachable(address: str) -> None:
     if not host or "://" in address or not (port.isdecimal() and int(port) < 65536):
         raise InputError(f"runtime.address: expected the head's HOST:PORT, or auto, not {address!r}")
     try:
-        socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
+        socket.create_connection((host.strip("[]"), int(port)), timeout=PORT_SECONDS).close()
     except (OSError, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise RunError(f"cannot reach a Ray cluster at {address}: {cause}") from None

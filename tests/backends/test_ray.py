@@ -22,8 +22,26 @@ from tests.processes import (
     write_config,
 )
 
+pytestmark = pytest.mark.slow
+
 ON_RAY = ("--backend", "ray", "--workers", 2, "--json", "--out", "run")
 ENDLESS = ("--epochs", 10**6)
+
+FREES_HANDLES = """
+import threading, time
+from islands.backends.ray.session import RaySession
+
+def drop(handles):
+    while handles:
+        handles.pop()
+        time.sleep(0.0001)
+
+with RaySession(None, 1) as session:
+    dropping = threading.Thread(target=drop, args=[[session.put(0) for _ in range(10_000)]])
+    dropping.start()
+dropping.join()
+print("true")
+"""
 
 IMPATIENT = """
 from islands.backends.ray import watchdog
@@ -204,3 +222,8 @@ def test_the_library_is_silent_leaves_no_trace_and_uses_the_callers_ray(tmp_path
     with Running(tmp_path / "script", sys.executable, "-c", FROM_PYTHON) as run:
         assert run.finish() is None
     assert run.stderr == ""
+
+
+def test_handles_that_are_freed_while_ray_shuts_down_do_not_end_the_process(tmp_path):
+    with Running(tmp_path / "script", sys.executable, "-c", FREES_HANDLES) as run:
+        assert run.finish() is True

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -144,7 +145,29 @@ def keep_to_loopback(ray: Any, processes: Processes, undo: ExitStack) -> None:
 
     kill_all = node.kill_all_processes
     patch(undo, node, "kill_all_processes", end_at_once)
-    undo.callback(ray.shutdown)  # while the patches hold
+    undo.callback(shut_down, ray)  # while the patches hold
+
+
+def shut_down(ray: Any) -> None:
+    """Call `ray.shutdown` safely while other threads may still hold object references.
+
+    Freeing a reference calls the core worker, and Ray ends the whole process if that has begun to shut
+    down. It ignores a missing method, so the methods are first hidden from the other threads.
+    """
+    worker = ray._private.worker.global_worker
+    if hasattr(worker, "core_worker"):
+        worker.core_worker = _ThisThreadOnly(worker.core_worker)
+    ray.shutdown()
+
+
+class _ThisThreadOnly:
+    def __init__(self, target: Any) -> None:
+        self._target, self._thread = target, threading.get_ident()
+
+    def __getattr__(self, name: str) -> Any:
+        if threading.get_ident() != self._thread:
+            raise AttributeError(name)
+        return getattr(self._target, name)
 
 
 def patch(undo: ExitStack, owner: Any, name: str, value: Any) -> None:

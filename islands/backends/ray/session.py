@@ -21,6 +21,7 @@ from islands.backends.ray.private import (
     keep_to_loopback,
     loopback_environment,
     patch,
+    shut_down,
 )
 from islands.errors import InputError, RunError
 from islands.params.ray import (
@@ -219,7 +220,7 @@ class RaySession:
             patch(undo, ray._private.worker, "print_to_stdstream", lambda *_, **__: None)
             # Its handler in C++ takes SIGTERM for a crash, and aborts a run that is still saving.
             patch(undo, ray._private.ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True)
-            undo.callback(ray.shutdown)
+            undo.callback(shut_down, ray)
             options = {"logging_level": logging.CRITICAL, "log_to_driver": False}
             if self._processes is None:
                 ray.init(address=self._address, **options)

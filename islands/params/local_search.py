@@ -19,7 +19,7 @@ QUICK_CITIES = 20_000
 # A block of the two-level tour has so many times √n cities, and so many more. Moving a city within a block
 # is cheaper than moving a block.
 BLOCK_FACTOR, SMALLEST_BLOCK = 3, 16
-# Reversals split blocks. There is room for this many times the first number, and some spare, before a rebuild.
+# Reversals split blocks, which are laid out afresh once there are this many times as many, plus some spare.
 BLOCK_GROWTH, SPARE_BLOCKS = 4, 24
 
 # The next active city is drawn from the newest so many, which keeps the work in the processor's cache.

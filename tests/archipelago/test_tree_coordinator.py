@@ -15,6 +15,7 @@ def shared_ray():
         yield session
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [

@@ -20,6 +20,8 @@ from tests.processes import (
     write_config,
 )
 
+pytestmark = pytest.mark.slow
+
 START_NODE = ROOT / "deploy/start-node.sh"
 SMALL = ("--object-store-memory", 100 << 20)
 ADDRESS = ("--address", "127.0.0.1:6379")

@@ -98,6 +98,7 @@ def test_the_assignment_duals_are_optimal():
     assert -found.leaving.sum() - found.entering.sum() == roads[linear_sum_assignment(roads)].sum()
 
 
+@pytest.mark.slow
 def test_it_is_valid_and_close_over_tsplib(tsplib_dir):
     gaps = []
     for row in csv.DictReader((tsplib_dir / "optima.csv").read_text().splitlines()):

@@ -10,6 +10,8 @@ import pytest
 
 from islands.compiled import warmup
 
+pytestmark = pytest.mark.slow
+
 SOURCE = "from islands.compiled import kernel\n{}\n\n\n@kernel\ndef {}(x: int) -> int:\n    return {}\n"
 SCRIPT = """
 from islands.compiled.warmup import ensure_compiled

@@ -48,6 +48,7 @@ class DrivenClock:
         return threading.Timer(0, print)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_the_deadline_may_fall_at_any_step(name, monkeypatch, tmp_path):
     problem, keys = RUNS[name]

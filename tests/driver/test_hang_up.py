@@ -13,6 +13,8 @@ import pytest
 import islands
 from tests.processes import ISLANDS, Running, assert_undisturbed, until, write_config
 
+pytestmark = pytest.mark.slow
+
 ENDLESS = ("--epochs", 10**6, "--out", "run")
 
 
@@ -41,7 +43,7 @@ def test_closing_the_terminal_saves_the_run(tmp_path):
     assert_undisturbed(tmp_path / "run", config)
 
 
-@pytest.mark.parametrize("backend", ["local", pytest.param("ray", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("backend", ["local", "ray"])
 def test_a_hang_up_to_the_group_saves_unless_it_is_ignored(backend, tmp_path):
     command = (
         *ISLANDS,

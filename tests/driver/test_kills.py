@@ -13,6 +13,8 @@ from islands.formats.tours import read_tour
 from islands.storage.saved_run import read_run
 from tests.processes import ISLANDS, Running, assert_undisturbed, course, write_config
 
+pytestmark = pytest.mark.slow
+
 ENDLESS = ("--epochs", 10**6)
 
 KILLED_WHILE_WRITING = """

@@ -48,7 +48,9 @@ def own_operator(key, calls):
 
 
 @pytest.mark.parametrize("key", ["crossover", "finish", "mutation"])
-@pytest.mark.parametrize("name", SETTINGS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.slow if name == "regions" else ()) for name in SETTINGS]
+)
 def test_it_gets_plain_indexes_and_its_run_resumes_exactly(name, key, tmp_path):
     (problem, keys), calls = SETTINGS[name], []
     island = {"population": 4, "count": 2, "local_search": "none", **own_operator(key, calls)}
@@ -86,6 +88,7 @@ def test_they_give_the_same_regions_on_ray():
     assert (ray.backend, ray.tour, ray.islands) == ("ray", local.tour, local.islands)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [shutil.move, shutil.copytree])
 @pytest.mark.parametrize(
     "command",

@@ -72,6 +72,7 @@ def wait_until(condition):
         time.sleep(0.05)
 
 
+@pytest.mark.slow
 def test_each_row_is_what_its_configuration_gives_alone_on_both_backends(cli, cli_process, tmp_path):
     (tmp_path / "e.yaml").write_text(SMALL)
     summary = cli("compare", "e.yaml", "--out", "local", "--workers", 2, "--json").json
@@ -98,6 +99,7 @@ def test_each_row_is_what_its_configuration_gives_alone_on_both_backends(cli, cl
     assert [row["cost"] for row in rows_of(tmp_path / "ray/runs.csv")] == [row["cost"] for row in rows]
 
 
+@pytest.mark.slow
 def test_resume_adds_only_what_is_missing_and_optima_change_only_the_report(cli, tmp_path):
     (tmp_path / "e.yaml").write_text(SMALL)
     assert cli("compare", "e.yaml", "--workers", 1).code == 0
@@ -124,6 +126,7 @@ def test_resume_adds_only_what_is_missing_and_optima_change_only_the_report(cli,
     assert changed.stderr.count("/8]") == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["local", "ray"])
 def test_a_failed_run_is_recorded_and_the_rest_go_on(cli_process, tmp_path, backend):
     with_objectives(tmp_path, "raises", "dies", "fine")
@@ -136,6 +139,7 @@ def test_a_failed_run_is_recorded_and_the_rest_go_on(cli_process, tmp_path, back
     assert "died" in died["error"]
 
 
+@pytest.mark.slow
 def test_timed_runs_never_outnumber_the_cores(tmp_path):
     with_objectives(tmp_path, "logs", more="seeds: 4\nstop: {time_limit: 0.3}")
     command = [sys.executable, "-m", "islands", "compare", "e.yaml", "--workers", "4", "--json"]
@@ -164,6 +168,7 @@ def test_nothing_runs_or_is_written_when_a_combination_is_bad(cli, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
 )
@@ -188,6 +193,7 @@ def test_a_stopped_experiment_leaves_no_process_and_carries_on(cli, tmp_path, nu
     assert journal(tmp_path / "out")[:-1] == [first]
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_bar(tmp_path):
     (tmp_path / "e.yaml").write_text(SMALL.replace("@ox", "[/bold]"))
     ours, theirs = pty.openpty()

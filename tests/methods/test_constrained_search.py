@@ -88,6 +88,7 @@ def test_every_crossover_keeps_the_rules_on_sparse_roads(crossover, directed):
     assert search(problem, crossover, epochs=4).cost <= 1.02 * problem.cost(order)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("directed", [False, True])
 def test_a_planted_tour_is_found_where_most_roads_are_missing(directed):
     problem, order = planted_roads(np.random.default_rng(2), 1000, directed)
@@ -103,6 +104,7 @@ def test_a_map_with_three_roads_a_city_is_solved(tsplib_dir, no_road):
     assert search(Problem.from_matrix(np.where(roads | roads.T, costs, no_road))).cost <= 1.001 * 50778
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_open", [False, True])
 @pytest.mark.parametrize(("method", "slack"), [("islands", 1.001), ("regions", 1.01)])
 def test_a_planted_tour_is_found_among_thousands_of_points(method, slack, is_open):
@@ -113,6 +115,7 @@ def test_a_planted_tour_is_found_among_thousands_of_points(method, slack, is_ope
     assert search(problem, method=method, regions={"size": 500}).cost <= slack * problem.cost(order)
 
 
+@pytest.mark.slow
 def test_constraints_cost_no_more_work_or_quality_at_thousands_of_cities(tsplib_dir):
     rng, plain = np.random.default_rng(4), islands.load(tsplib_dir / "tsp/pr2392.tsp")
     order = np.array(read_tour(tsplib_dir / "tours/pr2392.opt.tour", plain))

@@ -44,6 +44,7 @@ def test_a_search_scores_no_sequence_twice():
     assert len(calls) == len(set(calls)) > 500
 
 
+@pytest.mark.slow
 def test_a_closure_and_a_crossover_give_the_same_run_on_ray():
     weights = np.random.default_rng(2).random(20)
 
@@ -57,6 +58,7 @@ def test_a_closure_and_a_crossover_give_the_same_run_on_ray():
     assert (remote.backend, remote.tour, remote.islands) == ("ray", local.tour, local.islands)
 
 
+@pytest.mark.slow
 def test_modules_beside_the_yaml_run_on_ray_and_resume_from_elsewhere(cli_process, repository, tmp_path):
     shutil.copytree(repository / "examples", tmp_path / "job")
     with (tmp_path / "job" / "tardiness.yaml").open("a") as file:

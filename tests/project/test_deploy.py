@@ -19,6 +19,8 @@ import yaml
 from tests.network import Network
 from tests.processes import ROOT, Running, assert_undisturbed, write_config
 
+pytestmark = pytest.mark.slow
+
 DEPLOY = ROOT / "deploy"
 VOLUME, CONFIG_MAP, RAY_JOB = yaml.safe_load_all((DEPLOY / "rayjob.yaml").read_text())
 LAUNCHER = yaml.safe_load((DEPLOY / "ray-cluster.yaml").read_text())

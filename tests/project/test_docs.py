@@ -30,6 +30,7 @@ def scripts_of(page):
     return scripts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if scripts_of(page)], ids=lambda page: page.name)
 def test_every_block_runs(page, tmp_path):
     for folder in ("configs", "examples"):

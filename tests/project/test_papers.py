@@ -21,6 +21,7 @@ def run(repository):
     return run_paper
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "printed_mean", "runs"), [(30, 437, 10), (50, 439, 4), (75, 559, 2)])
 def test_whitleys_means_are_met_within_seven_per_cent(run, size, printed_mean, runs):
     assert mean(run(f"whitley-{size}", seed).cost for seed in range(1, runs + 1)) <= 1.07 * printed_mean
@@ -60,6 +61,7 @@ def test_eax_with_either_merge_beats_erx(run, kind):
     assert max(eax) < 0.8 * erx
 
 
+@pytest.mark.slow
 def test_the_runner_prints_ours_beside_theirs(repository):
     command = [sys.executable, repository / "benchmarks" / "papers.py", "whitley", "--runs", "1"]
     assert "| 75 | 545 |" in subprocess.check_output(command, text=True)

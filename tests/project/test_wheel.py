@@ -4,6 +4,10 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 
 def test_a_wheel_has_the_whole_package_and_runs_from_another_folder(repository, tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]

@@ -9,6 +9,8 @@ import islands
 from islands.reporting.digest import digest_progress
 from islands.reporting.write import write_report
 
+pytestmark = pytest.mark.slow
+
 MARKUP = '"></title></svg></pre><script>alert(1)</script><marquee>$\\x$ {{7*7}} 東京'
 THREE = [{"crossover": name, "population": 8} for name in ("erx", "eax-rand", "eax-alpha")]
 RUN_CHARTS = [

@@ -136,6 +136,7 @@ def test_a_failed_sync_keeps_the_checkpoint_and_the_result(folder, monkeypatch, 
     assert json.loads(rescued.read_text())["tour"] == result.tour
 
 
+@pytest.mark.slow
 def test_a_disk_that_really_fills(config, tmp_path):
     (tmp_path / "small").mkdir()
     mount = ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs -o size=160k none small && eval "$0"']

@@ -7,6 +7,9 @@ EAX_SINGLE_BROOD, EAX_BLOCK_BROOD, EAX_RAND_BROOD, EAX_ALPHA_BROOD = 50, 30, 10,
 # `eax-alpha` changes at most this share of the edges in which the longer parent differs from its mate. With
 # no limit the two become alike and gaps double. From 0.15 to 0.35 all beat leaving the longer parent alone.
 LONGER_PARENT_SHARE = 0.25
+# The most that diversity weighs for the longer parent. With more it takes cycles that lengthen it, its
+# children are refused, and it never catches up: at α = 2 gaps were ten times as large.
+LONGER_PARENT_ALPHA = 1.0
 
 # With more cities than this outside the largest subtour, a merge costs more than judging the child first.
 COSTLY_MERGE_CITIES = 30

@@ -133,6 +133,15 @@ def test_alpha_moves_a_longer_parent_only_part_of_the_way():
     assert mating.first == 0
 
 
+def test_alpha_weighs_diversity_no_more_than_gain_for_a_longer_parent():
+    # The third cycle loses 7 and has a diversity of ½, so α = 3 would take it.
+    mating = worked_mating([[0, 1, 2, 3, 4, 6, 5, 7, 8, 9, 10, 11]], last_edge=17)
+    mating.replaces_parent = True
+    assert alpha_scores(mating, 3.0)[2] > 0
+    for _ in range(20):
+        assert alpha_child(mating, 3.0) == [0, 2, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11]
+
+
 def test_alpha_replaces_even_the_longest_tour():
     problem = Problem.from_points(np.random.default_rng(1).random((300, 2)))
     island = island_of(problem, crossover="eax-alpha", population=12)

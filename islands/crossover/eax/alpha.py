@@ -13,7 +13,7 @@ from islands.compiled import Floats, Hook, Struct, kernel
 from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
 from islands.crossover.eax.cycles import Cycles, a_less_b, cycle, split
 from islands.crossover.mating import Mating, Outcome, parents
-from islands.params.crossover import LONGER_PARENT_SHARE
+from islands.params.crossover import LONGER_PARENT_ALPHA, LONGER_PARENT_SHARE
 from islands.tour.edge_table import frequency
 
 
@@ -54,7 +54,7 @@ def eax_alpha(state: Alpha) -> int:
     if b.cost < a.cost and not edits_longer:
         mating.first, mating.second = mating.second, mating.first
     split(cycles)
-    score_cycles(cycles, state.alpha, state.score)
+    score_cycles(cycles, min(state.alpha, LONGER_PARENT_ALPHA) if edits_longer else state.alpha, state.score)
     begin_child(assembly)
     edges, most_edges = 0, cycles.start[cycles.count] * (LONGER_PARENT_SHARE if edits_longer else 1.0)
     for k in range(cycles.count):

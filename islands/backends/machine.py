@@ -24,13 +24,20 @@ def usable_cores() -> int:
 
 def usable_memory() -> int:
     """Return the machine's memory in bytes, or its container's if that is less."""
-    import psutil
-
-    limits = [psutil.virtual_memory().total]
+    limits = [_physical_memory()]
     for path in map(Path, _CGROUP_LIMITS):
         if path.exists() and (text := path.read_text().strip()).isdigit():
             limits.append(int(text))
     return min(limits)
+
+
+def _physical_memory() -> int:
+    # Every plan asks, and importing psutil would add 1% to a small run.
+    with suppress(AttributeError, OSError, ValueError):
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    import psutil
+
+    return int(psutil.virtual_memory().total)
 
 
 def caller_runs_ray() -> bool:

@@ -10,6 +10,7 @@ import os
 import re
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ import numpy as np
 from numba.core import caching
 
 PACKAGE = Path(__file__).resolve().parent.parent
+_SOURCE_ROOT = str(PACKAGE.parent)
 _IMPORT = re.compile(r"^from (islands[\w.]*) import (\w+)?", re.MULTILINE)
 # Thread counts in particular differ between the nodes that share a cache.
 _NO_EFFECT_ON_CODE = re.compile(r"THREAD|CACHE|CUDA|DUMP|COLOR|WARNINGS|TRACE")
@@ -41,9 +43,13 @@ def cache_folder() -> Path:
 
 @functools.cache
 def source_of(module: str) -> str:
-    stem = PACKAGE.parent.joinpath(*module.split("."))
-    paths = [path for path in (stem.with_suffix(".py"), stem / "__init__.py") if path.is_file()]
-    return paths[0].read_text(encoding="utf-8") if paths else ""
+    """Return a module's text, or nothing if the name is not a module's."""
+    stem = f"{_SOURCE_ROOT}/{module.replace('.', '/')}"
+    for path in (f"{stem}.py", f"{stem}/__init__.py"):
+        # Every run reads hundreds of these, and making a Path of each takes as long as reading it.
+        with suppress(FileNotFoundError), open(path, "rb") as file:  # noqa: PTH123
+            return file.read().decode().replace("\r\n", "\n")
+    return ""
 
 
 @functools.cache

@@ -20,7 +20,7 @@ from islands.backends.protocol import Worker
 from islands.backends.ray.backend import RayBackend
 from islands.backends.ray.session import RaySession
 from islands.config.load import load_config
-from islands.evolution.genitor import NO_COST
+from islands.evolution.population import NO_COST
 from islands.objectives.registry import objective_of
 from islands.planning.planner import make_plan
 from islands.problem.problem import Problem
@@ -72,7 +72,7 @@ def one_epoch(problem, objective, kind, count, starts):
     starts = starts or [tours for tours, _ in coordinator.save(backend)]
     gc.freeze()  # the workers' objects are not the driver's to scan
     for epoch in (1, 2):
-        _kept = coordinator.outputs  # nor are their remote_refs its to free
+        _kept = coordinator.outputs  # nor are their references its to free
         backend.meter, started = Meter(), time.thread_time()
         best = min(int(reply.costs.min()) for reply in coordinator.outputs)
         coordinator.advance(backend, False, epoch, GENERATIONS, [10**9] * count, best, None)
@@ -87,7 +87,7 @@ def pass_on(_first, _second, _worker):
 
 
 def ray_seconds_a_task(objective, workers=4, calls=200):
-    """In all of the driver's threads, for a task that takes two remote_refs and gives one."""
+    """In all of the driver's threads, for a task that takes two references and gives one."""
     with RaySession(None, workers) as session:
         backend = RayBackend(session, workers, lambda: None, print, asks_for_all=True, runs_user_code=False)
         backend.start_workers(objective)
@@ -95,10 +95,10 @@ def ray_seconds_a_task(objective, workers=4, calls=200):
             if backend.has_new_workers():
                 backend.start_workers(objective)
             time.sleep(0.1)
-        remote_refs = backend.call([partial(pass_on, None, None)] * workers)
+        references = backend.call([partial(pass_on, None, None)] * workers)
         started = time.process_time()
         for _ in range(calls):
-            remote_refs = backend.call([partial(pass_on, remote_refs[0], each) for each in remote_refs])
+            references = backend.call([partial(pass_on, references[0], each) for each in references])
         return (time.process_time() - started) / (calls * workers)
 
 

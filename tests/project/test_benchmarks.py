@@ -1,0 +1,37 @@
+"""The benchmarks reach into the package, so a change there can break them. No test here reads a time."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.slow
+
+FOLDER = Path(__file__).resolve().parents[2] / "benchmarks"
+# Each script's smallest work, and a piece of its last result.
+SMALL_RUNS = {
+    "bounds.py": ("--uniform 200", "200 points: bound 0.7"),
+    "checkpoints.py": ("1000", "1,000  islands"),
+    "reading.py": ("--rows 100 --side 20", "TSPLIB matrix, 20 × 20"),
+    "report_size.py": ("--scale 0.002", "epochs"),
+    "scaling.py": ("--cities 300 --islands 4", "4  tree"),
+}
+# These have no small size, so they are only loaded. `solvers.py` is loaded by `speed.py`.
+LOADED = sorted({path.name for path in FOLDER.glob("*.py")} - {*SMALL_RUNS, "solvers.py"})
+
+
+def output_of(script, arguments, folder):
+    command = [sys.executable, FOLDER / script, *arguments.split()]
+    return subprocess.check_output(command, cwd=folder, encoding="utf-8", timeout=300)
+
+
+@pytest.mark.parametrize("script", SMALL_RUNS)
+def test_a_benchmark_runs_at_a_small_size(script, tmp_path):
+    arguments, expected = SMALL_RUNS[script]
+    assert expected in output_of(script, arguments, tmp_path)
+
+
+@pytest.mark.parametrize("script", LOADED)
+def test_a_long_benchmark_loads(script, tmp_path):
+    assert output_of(script, "--help", tmp_path).startswith(f"usage: {script}")

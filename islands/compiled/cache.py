@@ -47,8 +47,8 @@ def source_of(module: str) -> str:
     stem = f"{_SOURCE_ROOT}/{module.replace('.', '/')}"
     for path in (f"{stem}.py", f"{stem}/__init__.py"):
         # Every run reads hundreds of these, and making a Path of each takes as long as reading it.
-        with suppress(FileNotFoundError), open(path, "rb") as file:  # noqa: PTH123
-            return file.read().decode().replace("\r\n", "\n")
+        with suppress(FileNotFoundError), open(path, encoding="utf-8") as file:  # noqa: PTH123
+            return file.read()
     return ""
 
 

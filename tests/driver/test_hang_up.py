@@ -25,7 +25,6 @@ def test_closing_the_terminal_saves_the_run(tmp_path):
     def take_terminal():
         os.setsid()
         fcntl.ioctl(0, termios.TIOCSCTTY, 0)
-        signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), far_end)
     command, environment = [*ISLANDS, "run", config, *map(str, ENDLESS)], os.environ | {"TERM": "xterm"}
@@ -61,9 +60,7 @@ def test_a_hang_up_to_the_group_saves_unless_it_is_ignored(backend, tmp_path):
         run.reach(run.epochs + 300)
         os.killpg(run.process.pid, signal.SIGTERM)
         epochs = run.finish(128 + signal.SIGTERM)["epochs"]
-    with Running(
-        tmp_path / "run", *command, preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL)
-    ) as run:
+    with Running(tmp_path / "run", *command) as run:
         run.reach(epochs + 3)
         os.killpg(run.process.pid, signal.SIGHUP)
         assert run.finish(128 + signal.SIGHUP)["stop_reason"] == "interrupted"

@@ -14,7 +14,7 @@ SMALL_RUNS = {
     "bounds.py": ("--uniform 200", "200 points: bound 0.7"),
     "checkpoints.py": ("1000", "1,000  islands"),
     "reading.py": ("--rows 100 --side 20", "TSPLIB matrix, 20 × 20"),
-    "report_size.py": ("--scale 0.002", "epochs"),
+    "report_size.py": ("--scale 0.002", "50      200"),
     "scaling.py": ("--cities 300 --islands 4", "4  tree"),
 }
 # These have no small size, so they are only loaded. `solvers.py` is loaded by `speed.py`.

@@ -9,7 +9,7 @@ import math
 import threading
 import time
 from contextlib import suppress
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 
 from islands.backends.lifecycle import ManagedBackend, RunEnded
 from islands.compiled.halt import Halted
@@ -36,7 +36,8 @@ class Supervisor:
         self._state, self._backend, self._writer, self._observer = state, backend, writer, observer
         self._callback, self._signals = callback, signals
         self._loop = EpochLoop(state, backend, writer, observer)
-        self._inbox: SimpleQueue[Progress | None] = SimpleQueue()
+        # Not a SimpleQueue, whose timed wait never ends if a signal is handled past its deadline.
+        self._inbox: Queue[Progress | None] = Queue()
         self._answered = threading.Semaphore(0)
         self._reason: StopReason | None = None
         self._error: BaseException | None = None

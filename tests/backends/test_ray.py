@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import signal
+import subprocess
 import sys
 
 import psutil
@@ -41,6 +42,23 @@ with RaySession(None, 1) as session:
     dropping.start()
 dropping.join()
 print("true")
+"""
+
+TERMINATES_A_CHILD = """
+import signal, subprocess
+import islands
+from islands.backends.ray.session import RaySession
+
+def cost(order):
+    child = subprocess.Popen(["sleep", "5"])
+    child.terminate()
+    assert child.wait() == -signal.SIGTERM
+    return order[0]
+
+problem = islands.Problem.from_objective(cost, 6)
+assert islands.solve(problem, epochs=1, backend="ray", workers=1).backend == "ray"
+with RaySession(None, 1) as session:
+    assert session.get(session.submit(cost, [7])) == 7
 """
 
 IMPATIENT = """
@@ -170,6 +188,27 @@ def test_sigterm_to_the_group_saves_without_the_actors(tmp_path):
         epochs = stop(run, signal.SIGTERM)["epochs"]
     islands.resume(out, backend="local", epochs=epochs + 20)
     assert_undisturbed(out, config)
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_to_every_process_leaves_ray_up_until_the_driver_has_saved(tmp_path, number):
+    config, out = write_config(tmp_path), tmp_path / "run"
+    with Running(out, *ISLANDS, "run", config, *ON_RAY, *ENDLESS) as run:
+        run.reach(5)
+        services = [each for each in run.process.children() if each.name() in ("raylet", "gcs_server")]
+        assert len(services) == 2
+        for process in (*services, *actors_under(run.process)):
+            process.send_signal(number)
+        run.log("lost a worker")
+        run.reach(run.epochs + 100)
+        assert all(map(is_alive, services))
+        assert stop(run, number)["stop_reason"] == "interrupted"
+    assert_undisturbed(out, config)
+
+
+def test_user_code_on_a_private_ray_can_terminate_its_own_child():
+    done = subprocess.run([sys.executable, "-c", TERMINATES_A_CHILD], capture_output=True, check=False)
+    assert done.returncode == 0, done.stderr
 
 
 def test_a_killed_driver_takes_its_ray_with_it(tmp_path):

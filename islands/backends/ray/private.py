@@ -5,6 +5,7 @@ import logging
 import os
 import secrets
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -78,6 +79,17 @@ def hooks_kept() -> Iterator[None]:
         logging.setLogRecordFactory(record_factory)
         if not reports_faults:
             faulthandler.disable()
+
+
+def block_stop_signals(blocked: bool) -> None:
+    """Block or unblock SIGTERM and SIGHUP in this thread, and so in the processes that it starts.
+
+    A signal to the whole group must not end a private Ray first, because a driver that loses its raylet
+    may be ended by Ray before it has saved. The workers unblock them again, for the user's own processes.
+    """
+    if hasattr(signal, "pthread_sigmask"):  # not on Windows
+        how = signal.SIG_BLOCK if blocked else signal.SIG_UNBLOCK
+        signal.pthread_sigmask(how, {signal.SIGTERM, signal.SIGHUP})
 
 
 class Processes:

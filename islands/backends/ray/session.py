@@ -15,6 +15,7 @@ from typing import Any, Self
 from islands.backends.machine import caller_runs_ray, usable_cores
 from islands.backends.ray.private import (
     Processes,
+    block_stop_signals,
     cluster_environment,
     environment,
     hooks_kept,
@@ -225,6 +226,7 @@ class RaySession:
             if self._processes is None:
                 ray.init(address=self._address, **options)
                 return
+            block_stop_signals(True)
             keep_to_loopback(ray, self._processes, undo)
             ray.init(
                 address="local",
@@ -246,6 +248,7 @@ class RaySession:
 
 
 def _apply(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    block_stop_signals(False)
     return function(*arguments)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from islands.backends.lifecycle import halt, halt_after
 from islands.backends.protocol import Worker
+from islands.backends.ray.private import block_stop_signals
 from islands.backends.remote_ref import pack_reply, unpack_task
 from islands.compiled.warmup import ensure_compiled
 from islands.errors import RunError
@@ -54,6 +55,7 @@ class RayWorker:
         """Return at once, which shows that the actor has a CPU and that this package is on its node."""
 
     def prepare(self, packed: tuple[bytes, list[np.ndarray]]) -> None:
+        block_stop_signals(False)
         ensure_compiled(None)
         self._packed = packed  # keeps the store's memory mapped
         self._worker = Worker(_unpack_objective(*packed))
@@ -72,6 +74,7 @@ class RayWorker:
             if placement != self._placement:  # sent before a fault, and overtaken by `begin`
                 return b"", b""
             self._thread = threading.get_ident()
+            block_stop_signals(False)  # either of the two threads may run a task
             try:
                 return pack_reply(unpack_task(task, bundles)(self._worker))
             except (Exception, SystemExit) as error:

@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import signal
-import subprocess
 import sys
 
 import psutil
@@ -206,9 +205,9 @@ def test_a_signal_to_every_process_leaves_ray_up_until_the_driver_has_saved(tmp_
     assert_undisturbed(out, config)
 
 
-def test_user_code_on_a_private_ray_can_terminate_its_own_child():
-    done = subprocess.run([sys.executable, "-c", TERMINATES_A_CHILD], capture_output=True, check=False)
-    assert done.returncode == 0, done.stderr
+def test_user_code_on_a_private_ray_can_terminate_its_own_child(tmp_path):
+    with Running(tmp_path / "run", sys.executable, "-c", TERMINATES_A_CHILD) as run:
+        run.finish(0)
 
 
 def test_a_killed_driver_takes_its_ray_with_it(tmp_path):

@@ -6,6 +6,7 @@ fields, which have the names of the keys.
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from islands.params.planning import ALPHA
 from islands.user_code import UserCode
@@ -68,6 +69,8 @@ class ArchipelagoPlan:
     islands: tuple[IslandPlan, ...]
     migration: MigrationPlan
     restarts: RestartPlan
+    # Whether the search wants one worker a node, with a thread for each core, and not one worker a core.
+    shares_memory: ClassVar[bool] = False
 
     @property
     def tours(self) -> int:
@@ -87,6 +90,7 @@ class RegionsPlan:
     size: int
     batch: int
     populations: tuple[int, ...]  # of the sweeps that are planned so far
+    shares_memory: ClassVar[bool] = False
 
     @property
     def islands(self) -> tuple[IslandPlan, ...]:
@@ -103,6 +107,7 @@ class ExactPlan:
 
     islands: tuple[IslandPlan, ...] = ()
     most_workers: int = 1
+    shares_memory: ClassVar[bool] = False
 
 
 SearchPlan = ArchipelagoPlan | RegionsPlan | ExactPlan

@@ -46,7 +46,7 @@ class _SummingBackend:
 
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self.workers = backend.workers
+        self.workers, self.cores = backend.workers, backend.cores
 
     def call(self, tasks: Sequence[Callable[[Worker], Any]]) -> list[Any]:
         answers = self._backend.call([partial(_run_and_keep, task) for task in tasks])

@@ -12,17 +12,22 @@ Reply = TypeVar("Reply")
 
 @dataclass
 class Worker:
-    """What a task finds on the core that runs it."""
+    """What a task finds where it runs."""
 
     objective: Objective
     halt: Halt = field(default_factory=Halt)  # the backend sets it when time is up
     resident: Any = None  # whatever the search keeps here between tasks
+    cores: int = 1  # that a task may keep busy
 
 
 class Backend(Protocol):
     @property
     def workers(self) -> int:
         """How many there are. It changes only just before `Search.place`."""
+
+    @property
+    def cores(self) -> Sequence[int]:
+        """The cores of each worker. That is one each, unless the search `shares_memory`."""
 
     def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
         """Run task i on worker i, side by side. Tasks and replies must survive pickling."""
@@ -34,7 +39,7 @@ class InlineBackend:
     workers = 1
 
     def __init__(self, worker: Worker) -> None:
-        self.worker = worker
+        self.worker, self.cores = worker, [worker.cores]
 
     def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
         return [task(self.worker) for task in tasks]

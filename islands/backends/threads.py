@@ -20,7 +20,7 @@ class ThreadBackend:
     can_fail = False
 
     def __init__(self, workers: int, seconds_left: SecondsLeft = lambda: None) -> None:
-        self.workers = workers
+        self.workers, self.cores = workers, [1] * workers
         self._seconds_left = seconds_left
         self._workers: list[Worker] = []
         self._threads: list[_WorkerThread] = []

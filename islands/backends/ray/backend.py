@@ -42,6 +42,10 @@ class RayBackend:
     def workers(self) -> int:
         return len(self._pool.working)
 
+    @property
+    def cores(self) -> list[int]:
+        return [1] * self.workers
+
     def start_workers(self, objective: Objective) -> None:
         pool = self._pool
         if pool.problem is None:

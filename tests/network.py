@@ -25,6 +25,15 @@ def kill_tree(process):
         until(lambda: not any(map(is_alive, family)), "killed processes to end")
 
 
+def demanded_cpus(address):
+    """The CPUs that wait for a node, as an autoscaler reads them. Call it inside the cluster's namespace."""
+    from ray._raylet import GcsClient
+    from ray.autoscaler.v2.sdk import get_cluster_resource_state
+
+    pending = get_cluster_resource_state(GcsClient(address)).pending_resource_requests
+    return sum(each.count * each.request.resources_bundle.get("CPU", 0) for each in pending)
+
+
 class Network:
     """Loopback and nothing else, with a home folder, a token and Ray's temporary files of its own."""
 

@@ -19,6 +19,7 @@ from islands.methods.budget import Budget
 from islands.methods.registry import make_search
 from islands.methods.search import Best, Epoch, Search
 from islands.params.run import ATTEMPTS, SHORTEST_SNAPSHOT_PAUSE, SNAPSHOT_SHARE
+from islands.problem.description import counted
 from islands.problem.user_objective import ObjectiveError
 from islands.storage.progress_log import history_row
 from islands.storage.stats import RecoveryPoint, better
@@ -98,7 +99,7 @@ class EpochLoop:
             if self._backend.has_new_workers():
                 self._take_recovery_point()
                 self._place()
-                self._report(f"more workers have joined; now on {self._backend.workers}")
+                self._report(f"more workers have joined; now on {counted(sum(self._backend.cores), 'core')}")
             budget = Budget(clock.seconds_left(), state.plan.stop.children - state.stats.children)
             progress = self._record(self._search.step(self._backend, budget))
             if self._is_snapshot_due():

@@ -170,6 +170,7 @@ class _Driver(ExitStack):
             self.observer.note,
             asks_for_all=not runtime.grows,
             runs_user_code=bool(state.plan.user_code),
+            shares_memory=state.plan.search.shares_memory,
         )
 
 

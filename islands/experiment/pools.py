@@ -97,8 +97,7 @@ class RayPool:
         return ended
 
     def close(self) -> None:
-        for handle in self._running:
-            self._session.cancel(handle)
+        self._session.cancel(list(self._running))
 
 
 @contextmanager

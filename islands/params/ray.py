@@ -14,6 +14,12 @@ NO_CPU_SECONDS, NO_CPU_FACTOR = 30.0, 4
 # The log says that it is waiting after the first if the cluster has no CPU, and after the second if all are
 # taken. They may be taken by this run's own actors, which need some seconds to start.
 NO_CPU_NOTE_SECONDS, BUSY_CPU_NOTE_SECONDS = 2.0, 10.0
+# An actor that is meant for one node and has not started by then has probably lost its CPUs to another job.
+SCHEDULE_SECONDS = 15.0
+# Ray takes back the CPUs of finished tasks, and says so, within this time.
+SETTLE_SECONDS = 1.5
+# An autoscaler is asked for at most so many more CPUs at once, as each is a waiting task.
+LARGEST_DEMAND = 1000
 # For a worker to be ready. A new node must compile the kernels and fetch the problem.
 PREPARE_SECONDS = 600.0
 # Once one worker is ready, the run waits this long for the others. Those that come later still join.

@@ -1,10 +1,13 @@
 """The actors of a run: those at work, and those that wait for a CPU or are getting ready."""
 
+import threading
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 from islands.backends.lifecycle import RunEnded
+from islands.backends.ray.placement import PerCore, PerNode, Slot
+from islands.backends.ray.reservation import Reservation
 from islands.backends.ray.session import Actor, Handle, RayFault, RaySession
 from islands.backends.ray.worker import RayWorker
 from islands.errors import RunError
@@ -21,82 +24,141 @@ from islands.params.ray import (
 )
 
 
-@dataclass
-class _StartingActor:
+@dataclass(eq=False)
+class _Member:
     actor: Actor
+    slot: Slot
     scheduled: Handle
     prepared: Handle
+    asked_at: float = field(default_factory=time.monotonic)
+    scheduled_at: float | None = None
 
 
 class ActorPool:
     def __init__(
-        self, session: RaySession, most: int, asks_for_all: bool, note: Callable[[str], None]
+        self, session: RaySession, placement: PerCore | PerNode, note: Callable[[str], None]
     ) -> None:
-        """With `asks_for_all`, actors are also requested that the cluster has no room for yet."""
-        self._session, self._most, self._asks_for_all, self._note = session, most, asks_for_all, note
+        self._session, self._placement, self._note = session, placement, note
         self.problem: Handle = None
-        self.working: list[Actor] = []
-        self.ready: list[Actor] = []
-        self._starting: list[_StartingActor] = []
+        self._working: list[_Member] = []
+        self._ready: list[_Member] = []
+        self._starting: list[_Member] = []
         self._failed_starts = 0
         self._last_failure = ""
         self._retry_at = 0.0
         self._has_worked = False
         self._closed = False
+        self._lock = threading.Lock()  # so that no actor is asked for after `close`
+
+    @property
+    def working(self) -> list[Actor]:
+        return [member.actor for member in self._working if not member.slot.is_reservation]
+
+    @property
+    def cores(self) -> list[int]:
+        """The cores of each working actor, with those that are reserved for it."""
+        slots = [member.slot for member in self._working]
+        reserved = [slot for slot in slots if slot.is_reservation]
+        return [
+            slot.cores + sum(more.cores for more in reserved if more.node == slot.node)
+            for slot in slots
+            if not slot.is_reservation
+        ]
+
+    @property
+    def has_new_workers(self) -> bool:
+        return bool(self._ready)
 
     def review(self) -> None:
         """Take in the actors that have become ready, and ask for those still lacking. It does not wait."""
         if self._closed:
             raise RunEnded
-        for starting in list(self._starting):
-            if self._session.wait([starting.prepared], 0):
-                self._starting.remove(starting)
-                self._admit(starting)
-        lacking = self._most - len(self.working) - len(self.ready) - len(self._starting)
-        if lacking > 0 and not (self._asks_for_all or self._session.is_private):
-            lacking -= max(0, self._most - max(1, self._session.cpus()))
-        if time.monotonic() >= self._retry_at or not (self.working or self.ready):
-            for _ in range(lacking):
-                actor, send = self._session.start_actor(RayWorker, paired="perform"), self._session.send
-                self._starting.append(
-                    _StartingActor(actor, send(actor, "hello"), send(actor, "prepare", self.problem))
-                )
+        for member in list(self._starting):
+            self._look_at(member)
+        held = [member.slot for member in self._working + self._ready]
+        if time.monotonic() >= self._retry_at or not held:
+            for slot in self._placement.next_slots(held, [member.slot for member in self._starting]):
+                self._start_actor(slot)
 
     def gather(self) -> None:
         """Wait for at least one worker, and a little longer for the others that there is room for."""
         started, enough_at, noted = time.monotonic(), None, False
-        room = len(self.working) + len(self.ready) + self._session.free_cpus()
+        room = self._cores_held() + self._session.free_cpus()
         while True:
             self.review()
-            count, now = len(self.working) + len(self.ready), time.monotonic()
+            count, now = self._cores_held(), time.monotonic()
             if count:
                 enough_at = enough_at or now + STRAGGLER_SECONDS
-                if not self._starting or count >= room or now >= enough_at or self.working:
+                if not self._starting or count >= room or now >= enough_at or self._working:
                     break
             elif self._check_wait(now - started) and not noted:
                 noted = True
                 self._note("waiting for a free CPU on the Ray cluster")
-            self._session.wait([starting.prepared for starting in self._starting], LONGEST_BLOCK_SECONDS)
-        self.working, self.ready, self._has_worked = self.working + self.ready, [], True
+            if self._starting:
+                self._session.wait([member.prepared for member in self._starting], LONGEST_BLOCK_SECONDS)
+            else:
+                time.sleep(LONGEST_BLOCK_SECONDS)
+        self._working, self._ready, self._has_worked = self._working + self._ready, [], True
         self._session.track_processes()
 
     def stop_actor(self, actor: Actor) -> None:
-        self.working = [other for other in self.working if other is not actor]
-        self._session.stop_actors([actor])
+        """Stop a working actor, and free the CPUs that were reserved for it."""
+        members = self._members()
+        [lost] = [member for member in members if member.actor is actor]
+        reserved = [each for each in members if each.slot.is_reservation and each.slot.node == lost.slot.node]
+        self._stop([lost, *reserved])
 
     def close(self) -> None:
-        self._closed = True
-        self._session.stop_actors(
-            [*self.working, *self.ready, *(starting.actor for starting in self._starting)]
+        with self._lock:
+            self._closed = True
+        self._session.stop_actors([member.actor for member in self._members()])
+        self._placement.close()
+
+    def _members(self) -> list[_Member]:
+        return self._working + self._ready + self._starting
+
+    def _cores_held(self) -> int:
+        return sum(member.slot.cores for member in self._working + self._ready)
+
+    def _start_actor(self, slot: Slot) -> None:
+        session = self._session
+        with self._lock:
+            if self._closed:
+                raise RunEnded
+            if slot.is_reservation:
+                actor = session.start_actor(Reservation, slot.cpus, slot.node)
+                scheduled = prepared = session.send(actor, "hello")
+            else:
+                actor = session.start_actor(RayWorker, slot.cpus, slot.node, paired="perform")
+                scheduled, prepared = (
+                    session.send(actor, "hello"),
+                    session.send(actor, "prepare", self.problem),
+                )
+            self._starting.append(_Member(actor, slot, scheduled, prepared))
+
+    def _stop(self, members: Sequence[_Member]) -> None:
+        self._session.stop_actors([member.actor for member in members])
+        self._working, self._ready, self._starting = (
+            [member for member in group if member not in members]
+            for group in (self._working, self._ready, self._starting)
         )
 
-    def _admit(self, starting: _StartingActor) -> None:
+    def _look_at(self, member: _Member) -> None:
+        if member.scheduled_at is None and self._session.wait([member.scheduled], 0):
+            member.scheduled_at = time.monotonic()
+        if member.scheduled_at is None:
+            if self._placement.gives_up(member.slot, time.monotonic() - member.asked_at):
+                self._stop([member])
+        elif self._session.wait([member.prepared], 0):
+            self._admit(member)
+
+    def _admit(self, member: _Member) -> None:
         try:
-            self._session.get(starting.prepared)
+            self._session.get(member.prepared)
         except RunError:
             raise
         except Exception as error:
-            self._session.stop_actors([starting.actor])
+            self._stop([member])
             self._failed_starts += 1
             self._last_failure = (
                 str(error) if isinstance(error, RayFault) else f"{type(error).__name__}: {error}"
@@ -106,7 +168,8 @@ class ActorPool:
             self._note(f"a worker could not start: {self._last_failure}")
         else:
             self._failed_starts = 0
-            self.ready.append(starting.actor)
+            self._ready.append(member)
+            self._starting.remove(member)
 
     def _check_wait(self, waited: float) -> bool:
         """Raise if no worker will come. Otherwise return whether the wait is for a CPU."""
@@ -114,7 +177,7 @@ class ActorPool:
             raise RunError(f"no Ray worker could start: {self._last_failure}")
         if waited > PREPARE_SECONDS:
             raise RunError(f"no Ray worker was ready after {waited:.0f} s")
-        if self._session.wait([each.scheduled for each in self._starting], 0):
+        if any(member.scheduled_at for member in self._starting):
             return False
         if self._session.is_private:
             if waited > NO_CPU_FACTOR * NO_CPU_SECONDS:

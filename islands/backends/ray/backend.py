@@ -1,4 +1,4 @@
-"""Workers as Ray actors, one to a CPU. They hold nothing that the driver cannot give them again."""
+"""Workers as Ray actors, one to a CPU or to a node. They hold nothing that the driver cannot send again."""
 
 import threading
 import time
@@ -9,6 +9,7 @@ from islands.backends.lifecycle import RunEnded, SecondsLeft, WorkerLost
 from islands.backends.protocol import Reply, Worker
 from islands.backends.ray import watchdog
 from islands.backends.ray.actor_pool import ActorPool
+from islands.backends.ray.placement import PerCore, PerNode
 from islands.backends.ray.session import Actor, Handle, RayFault, RaySession
 from islands.backends.ray.watchdog import Timeouts, Watchdog
 from islands.backends.ray.worker import Failure, pack_objective
@@ -30,9 +31,13 @@ class RayBackend:
         *,
         asks_for_all: bool,
         runs_user_code: bool,
+        shares_memory: bool = False,
     ) -> None:
+        """Use at most `most` cores. With `shares_memory`, those of one node belong to one worker."""
         self._session, self._seconds_left = session, seconds_left
-        self._pool = ActorPool(session, most, asks_for_all, note)
+        self._pool = ActorPool(
+            session, (PerNode if shares_memory else PerCore)(session, most, asks_for_all), note
+        )
         self._timeouts = Timeouts(runs_user_code)
         self._review_due = 0.0
         self._halted = False
@@ -44,7 +49,7 @@ class RayBackend:
 
     @property
     def cores(self) -> list[int]:
-        return [1] * self.workers
+        return self._pool.cores
 
     def start_workers(self, objective: Objective) -> None:
         pool = self._pool
@@ -63,7 +68,7 @@ class RayBackend:
         if time.monotonic() >= self._review_due:
             self._pool.review()
             self._review_due = time.monotonic() + REVIEW_SECONDS
-        return bool(self._pool.ready)
+        return self._pool.has_new_workers
 
     def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
         started, actors = time.monotonic(), self._pool.working[: len(tasks)]
@@ -107,7 +112,8 @@ class RayBackend:
         self._placement += 1
         actors = self._pool.working
         handles = [
-            self._session.send(actor, "begin", self._placement, self._seconds_left()) for actor in actors
+            self._session.send(actor, "begin", self._placement, self._seconds_left(), cores)
+            for actor, cores in zip(actors, self._pool.cores, strict=True)
         ]
         self._await(actors, handles, lambda *_: None, all_or_none=False)
         return bool(self._pool.working)

@@ -103,6 +103,10 @@ class RaySession:
         with self._calling() as ray:
             return int(ray.available_resources().get("CPU", 0))
 
+    def free_cpus_by_node(self) -> dict[str, int]:
+        with self._calling():
+            return _free_cpus_by_node()
+
     def largest_node(self) -> int:
         """Return the most CPUs that any one node has."""
         with self._calling() as ray:
@@ -115,22 +119,26 @@ class RaySession:
             self._task = self._task or ray.remote(max_retries=0)(_apply)
             return self._task.options(num_cpus=cpus).remote(function, arguments)
 
-    def cancel(self, handle: Handle) -> None:
-        with self._calling() as ray:
-            ray.cancel(handle, force=True)
+    def cancel(self, handles: Sequence[Handle]) -> None:
+        """End the tasks, unless this process is exiting, when Ray does that itself."""
+        if handles and not self.exiting:
+            with suppress(RunError, RayFault), self._calling() as ray:
+                for handle in handles:
+                    ray.cancel(handle, force=True)
 
-    def start_actor(self, kind: type, paired: str) -> Actor:
-        """Start an actor with one CPU and two threads. It waits for as long as there is no room for it.
+    def start_actor(self, kind: type, cpus: int, node: str | None, paired: str | None = None) -> Actor:
+        """Start an actor with two threads, on `node` or on any. It waits for as long as there is no room.
 
         Its method `paired` returns a pair, and `send` gives a handle for each half.
         """
         with self._calling() as ray:
-            options = {"num_cpus": 1, "max_concurrency": 2, "scheduling_strategy": "SPREAD"}
             if kind not in self._actor_classes:
-                methods = {paired: ray.method(num_returns=2)(getattr(kind, paired))}
-                as_actor = ray.remote(max_restarts=0, enable_task_events=False, **options)
+                methods = {paired: ray.method(num_returns=2)(getattr(kind, paired))} if paired else {}
+                as_actor = ray.remote(max_restarts=0, enable_task_events=False, max_concurrency=2)
                 self._actor_classes[kind] = as_actor(type(kind.__name__, (kind,), methods))
-            return self._actor_classes[kind].remote()
+            on_node = ray.util.scheduling_strategies.NodeAffinitySchedulingStrategy
+            strategy = "SPREAD" if node is None else on_node(node, soft=False)
+            return self._actor_classes[kind].options(num_cpus=cpus, scheduling_strategy=strategy).remote()
 
     def send(self, actor: Actor, method: str, *arguments: Any) -> Handle:
         with self._calling():
@@ -250,6 +258,18 @@ class RaySession:
 def _apply(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     block_stop_signals(False)
     return function(*arguments)
+
+
+def _free_cpus_by_node() -> dict[str, int]:
+    import ray
+
+    try:
+        resources = ray._private.state.available_resources_per_node()
+    except AttributeError:  # it is private API; a guess that is too high is withdrawn later
+        free = ray.available_resources().get("CPU", 0)
+        nodes = [node for node in ray.nodes() if node["Alive"]]
+        return {node["NodeID"]: int(min(free, node["Resources"].get("CPU", 0))) for node in nodes}
+    return {node: int(each.get("CPU", 0)) for node, each in resources.items()}
 
 
 def _check_reachable(address: str) -> None:

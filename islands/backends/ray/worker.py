@@ -2,10 +2,12 @@
 
 import ctypes
 import pickle
+import sys
 import threading
 import time
 import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import cloudpickle
@@ -19,6 +21,9 @@ from islands.compiled.warmup import ensure_compiled
 from islands.errors import RunError
 from islands.objectives.base import Objective
 from islands.params.ray import SHARED_ARRAY_BYTES
+
+TEAM_THREAD = "islands-team"
+"""How the name begins of each thread that a task starts to share its work."""
 
 
 def pack_objective(objective: Objective) -> tuple[bytes, list[np.ndarray]]:
@@ -60,12 +65,12 @@ class RayWorker:
         self._packed = packed  # keeps the store's memory mapped
         self._worker = Worker(_unpack_objective(*packed))
 
-    def begin(self, placement: int, seconds_left: float | None) -> None:
+    def begin(self, placement: int, seconds_left: float | None, cores: int) -> None:
         """Drop the task under way, if any, and all that the search kept here."""
         self._timer.cancel()
         halt([self._worker])
         with self._busy:
-            self._worker, self._placement = Worker(self._worker.objective), placement
+            self._worker, self._placement = Worker(self._worker.objective, cores=cores), placement
             self._timer = halt_after(seconds_left, [self._worker])
 
     def perform(self, placement: int, task: bytes, *bundles: bytes) -> tuple[bytes, bytes]:
@@ -73,7 +78,7 @@ class RayWorker:
         with self._busy:
             if placement != self._placement:  # sent before a fault, and overtaken by `begin`
                 return b"", b""
-            self._thread = threading.get_ident()
+            self._thread = threading.get_native_id()
             block_stop_signals(False)  # either of the two threads may run a task
             try:
                 return pack_reply(unpack_task(task, bundles)(self._worker))
@@ -83,11 +88,19 @@ class RayWorker:
                 self._thread = None
 
     def heartbeat(self) -> int:
-        """Return a number that changes whenever the task has run at all."""
+        """Return a number that changes whenever the task, or a thread of its team, has run at all."""
         thread = self._thread
-        if thread is None or not hasattr(time, "pthread_getcpuclockid"):
+        if thread is None or sys.platform != "linux":
             return time.monotonic_ns()
-        return time.clock_gettime_ns(time.pthread_getcpuclockid(thread))
+        team = [each.native_id for each in threading.enumerate() if each.name.startswith(TEAM_THREAD)]
+        return sum(_processor_time(each) for each in (thread, *team) if each)
+
+
+def _processor_time(native_id: int) -> int:
+    """Read Linux's clock for a thread. `pthread_getcpuclockid` may crash on one that has just ended."""
+    with suppress(OSError):
+        return time.clock_gettime_ns(~native_id << 3 | 6)
+    return 0
 
 
 class Failure:

@@ -10,6 +10,7 @@ import site
 import sys
 import sysconfig
 import threading
+import time
 from collections.abc import Callable, Iterable
 from pathlib import Path, PurePath
 from types import ModuleType
@@ -62,6 +63,8 @@ def describe(function: Any) -> str:
 class UserCode:
     """A callable that can be pickled, also for a node that does not have the user's files."""
 
+    on_call: Callable[[float], None] | None = None  # is told the seconds that each call in this process took
+
     def __init__(self, source: str | Callable[..., Any]) -> None:
         self.reference = anchor(source) if isinstance(source, str) else None
         self.function = _load(anchor(source)) if isinstance(source, str) else source
@@ -72,7 +75,12 @@ class UserCode:
         return self.reference or self.function
 
     def __call__(self, *arguments: Any) -> Any:
-        return self.function(*arguments)
+        if (on_call := self.on_call) is None:
+            return self.function(*arguments)
+        started = time.perf_counter()
+        value = self.function(*arguments)
+        on_call(time.perf_counter() - started)
+        return value
 
     def check_can_be_sent(self) -> None:
         """Raise `InputError` if no worker in another process could get this function."""

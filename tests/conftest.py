@@ -20,6 +20,11 @@ def _signals_as_in_a_terminal():
     signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_cluster_of_the_developers():
+    os.environ.pop("RAY_ADDRESS", None)
+
+
 def _folder_from(variable):
     if not os.environ.get(variable):
         pytest.skip(f"set {variable} to run this test")

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from islands.compiled.cache import cache_folder
-from tests.processes import ROOT, is_alive, until
+from tests.processes import ROOT, Running, is_alive, until
 
 
 def kill_tree(process):
@@ -55,6 +55,7 @@ class Network:
         self.prefix += ["--user", "--preserve-credentials"] if user else []
         self.home = Path(tempfile.mkdtemp(prefix="ray-", dir="/tmp"))  # short, for Ray's sockets
         (self.home / "bin").mkdir()
+        (self.home / "ray_bootstrap_config.yaml").write_text("{}")  # or Ray asks which cloud it is on
         self.add_command("islands", f'exec {sys.executable} -m islands "$@"')
         self.env = {
             "HOME": str(self.home),
@@ -82,6 +83,9 @@ class Network:
     def add_command(self, name, script):
         (path := self.home / "bin" / name).write_text(f"#!/usr/bin/env bash\n{script}\n")
         path.chmod(0o755)
+
+    def run(self, out, *command, **env):
+        return Running(out, *self.prefix, *command, env=self.env | env)
 
     def start_node(self, *command, env=None):
         """Returns once Ray says that the node is up."""

@@ -86,6 +86,10 @@ class Running:
             self.process.wait()
 
     @property
+    def stdout(self):
+        return self._stdout.read_text()
+
+    @property
     def stderr(self):
         return self._stderr.read_text()
 

@@ -4,31 +4,39 @@ import math
 import os
 import sys
 from contextlib import suppress
-from pathlib import Path
 
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+from islands.backends import cgroups
+
+_RAY_MEMORY_THRESHOLD = 0.95  # Ray's default
 
 
 def usable_cores() -> int:
-    """Count the cores that this process may run on, within its container's quota."""
+    """Count the cores that this process may run on, within the quotas of its cgroup and those above it."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        with suppress(OSError, ValueError):
-            quota, period = map(
-                int, " ".join(Path("/sys/fs/cgroup", name).read_text() for name in names).split()
-            )
-            if quota > 0:
-                return max(1, min(cores, math.ceil(quota / period)))
-    return cores
+    quotas = (
+        *cgroups.limits("cpu", "cpu.max"),
+        *cgroups.limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us"),
+    )
+    return min([cores, *(math.ceil(quota / period) for quota, period in quotas)])
 
 
 def usable_memory() -> int:
-    """Return the machine's memory in bytes, or its container's if that is less."""
-    limits = [_physical_memory()]
-    for path in map(Path, _CGROUP_LIMITS):
-        if path.exists() and (text := path.read_text().strip()).isdigit():
-            limits.append(int(text))
-    return min(limits)
+    """Return the machine's memory in bytes, or less if this process's cgroup or one above it allows less."""
+    files = "memory.max", "memory.high", "memory.limit_in_bytes"
+    return min([_physical_memory(), *(limit for name in files for [limit] in cgroups.limits("memory", name))])
+
+
+def ray_memory_share() -> float:
+    """Return the share of a node's memory above which Ray's memory monitor kills workers.
+
+    It is read from this process's environment, which a private Ray inherits and a cluster usually shares.
+    """
+    if os.environ.get("RAY_memory_monitor_refresh_ms") == "0":  # noqa: SIM112 - Ray's spelling
+        return 1.0
+    with suppress(KeyError, ValueError):
+        if 0 < (share := float(os.environ["RAY_memory_usage_threshold"])) <= 1:  # noqa: SIM112
+            return share
+    return _RAY_MEMORY_THRESHOLD
 
 
 def _physical_memory() -> int:
@@ -42,3 +50,19 @@ def _physical_memory() -> int:
 
 def caller_runs_ray() -> bool:
     return hasattr(sys.modules.get("ray"), "is_initialized") and sys.modules["ray"].is_initialized()
+
+
+def callers_cpus() -> int:
+    """Return the CPUs of the Ray task or actor that this runs in, which count as at least one, or else 0."""
+    if not caller_runs_ray():
+        return 0
+    ray = sys.modules["ray"]
+    context = ray.get_runtime_context()
+    if context.worker.mode != ray.WORKER_MODE:
+        return 0
+    return max(1, int(context.get_assigned_resources().get("CPU", 0)))
+
+
+def default_workers() -> int:
+    """Return the cores that a run takes on this machine unless it is told how many."""
+    return callers_cpus() or usable_cores()

@@ -48,7 +48,8 @@ stop_options = _options(
 runtime_options = _options(
     _option("--backend", "B", "auto, ray or local (threads in this process)."),
     _option("--workers", "N", "Cores to use. Default: all that may be used."),
-    _option("--address", "A", "A running Ray cluster, or auto."),
+    _option("--address", "A", "A running Ray cluster: HOST:PORT, ray://HOST:PORT or auto."),
+    _option("--wait-for-workers", "T", "How long to wait while a cluster has no free CPU. Default: 30m."),
 )
 
 problem_options = _options(

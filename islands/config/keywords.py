@@ -6,7 +6,7 @@ _SECTIONS = {
         *("decimal", "encoding", "open", "start", "end", "fixed", "forbidden", "initial_tour", "optimum"),
     ),
     "stop": ("time_limit", "epochs", "target", "stagnation", "children", "gap"),
-    "runtime": ("backend", "workers", "address"),
+    "runtime": ("backend", "workers", "address", "wait_for_workers"),
 }
 
 KEYS = {

@@ -11,6 +11,7 @@ from islands.evolution.replacement.registry import REPLACEMENTS
 from islands.evolution.selection.registry import SELECTIONS
 from islands.formats.spec import ProblemSpec
 from islands.params.planning import ALPHA
+from islands.params.ray import WAIT_FOR_WORKERS_SECONDS
 
 MAX_ISLANDS = 10_000
 MAX_POPULATION = 1_000_000
@@ -113,7 +114,14 @@ class RuntimeConfig(Section):
     workers: int | None = Field(
         default=None, ge=1, le=100_000, description="Cores to use. Default: all that may be used."
     )
-    address: str | None = Field(default=None, min_length=1, description="A running Ray cluster, or `auto`.")
+    address: str | None = Field(
+        default=None,
+        min_length=1,
+        description="A Ray cluster: `HOST:PORT`, `ray://HOST:PORT` or `auto`. Default: `RAY_ADDRESS`.",
+    )
+    wait_for_workers: Seconds = Field(
+        default=WAIT_FOR_WORKERS_SECONDS, description="How long to wait while a cluster has no free CPU."
+    )
 
     @model_validator(mode="after")
     def _cluster_needs_ray(self) -> Self:

@@ -97,9 +97,7 @@ class EpochLoop:
         self._place()
         while not (reason := self._stop_reason()):
             if self._backend.has_new_workers():
-                self._take_recovery_point()
-                self._place()
-                self._report(f"more workers have joined; now on {counted(sum(self._backend.cores), 'core')}")
+                self._take_in_new_workers()
             budget = Budget(clock.seconds_left(), state.plan.stop.children - state.stats.children)
             progress = self._record(self._search.step(self._backend, budget))
             if self._is_snapshot_due():
@@ -115,6 +113,13 @@ class EpochLoop:
     def _place(self) -> None:
         self._backend.start_workers(self._state.objective)
         self._search.place(self._backend, self._state.recovery_point.snapshot)
+
+    def _take_in_new_workers(self) -> None:
+        before = sum(self._backend.cores)
+        self._take_recovery_point()
+        self._place()
+        if (cores := sum(self._backend.cores)) > before:
+            self._report(f"more workers have joined; now on {counted(cores, 'core')}")
 
     def _go_back(self, fault: WorkerLost) -> None:
         state = self._state

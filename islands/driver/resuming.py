@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.backends.machine import usable_cores
+from islands.backends.machine import default_workers
 from islands.bounds.bound import Bound
 from islands.config.schema import Config
 from islands.driver.clock import Clock
@@ -78,7 +78,7 @@ def with_same_command(saved: Checkpoint, problem: Problem, asked: Config, starte
 def _run_state(problem: Problem, config: Config, saved: Checkpoint, folder: Path, started: float) -> RunState:
     check_tours(saved, problem, folder)
     clock = _clock(config, saved, started, problem.size)
-    plan = make_plan(problem, config, config.runtime.workers or usable_cores(), clock.seconds_left())
+    plan = make_plan(problem, config, config.runtime.workers or default_workers(), clock.seconds_left())
     return RunState(problem, config, plan, clock, saved.point, best=saved.best, bound=_saved_bound(saved))
 
 

@@ -4,11 +4,14 @@ import os
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from islands.backends.auto import AutoBackend
+from islands.backends.call_meter import CallMeter
 from islands.backends.lifecycle import ManagedBackend
-from islands.backends.machine import usable_cores
+from islands.backends.machine import default_workers
 from islands.backends.threads import ThreadBackend
 from islands.config.schema import Config
 from islands.driver import resuming
@@ -21,9 +24,10 @@ from islands.driver.signals import Signals
 from islands.driver.state import RunState
 from islands.driver.supervisor import Supervisor
 from islands.driver.writer import RunWriter
+from islands.planning.cluster import Cluster, cluster_for, why_no_cluster
 from islands.planning.notes import notes_on_settings
 from islands.planning.planner import make_plan, plan_new_run
-from islands.planning.runtime import uses_cluster
+from islands.planning.runtime import may_move_to_ray
 from islands.problem.problem import Problem
 from islands.storage.checkpoint import NEWEST, has_checkpoint, read_checkpoint
 from islands.storage.run_folder import RunFolder, check_free
@@ -84,6 +88,7 @@ class _Driver(ExitStack):
         self.observer = observer or Observer()
         self._callback, self._signals = callback, signals
         self._folder: RunFolder | None = None
+        self._cluster: Cluster | None = None
         self._session: RaySession | None = None
         self._supervisor: Supervisor | None = None
         if signals is None:  # a command's process ends with the run, and need not wait
@@ -101,9 +106,11 @@ class _Driver(ExitStack):
             check_free(config.out)
         clock = Clock(started, 0.0, config.stop.time_limit, problem.size)
         # Planning for this machine first refuses bad input before Ray is contacted.
-        plan = plan_new_run(problem, config, config.runtime.workers or usable_cores(), clock.seconds_left())
-        if uses_cluster(config.runtime):
-            plan = plan_new_run(problem, config, self._join_cluster(config), clock.seconds_left())
+        plan = plan_new_run(
+            problem, config, config.runtime.workers or default_workers(), clock.seconds_left()
+        )
+        if cluster := cluster_for(config.runtime):
+            plan = plan_new_run(problem, config, self._join_cluster(cluster, config), clock.seconds_left())
         warm = None if problem.initial_tour is None else evaluate(problem, problem.initial_tour)
         state = RunState(problem, config, plan, clock, RecoveryPoint(RunStats(best=warm)), best=warm)
         _check_can_be_sent(state)
@@ -120,19 +127,20 @@ class _Driver(ExitStack):
                 "again; the log keeps the old costs"
             )
         resuming.take_newer_best(state)
-        if uses_cluster(config.runtime) and not state.stop_reason():
+        if (cluster := cluster_for(config.runtime)) and not state.stop_reason():
             state.plan = make_plan(
-                state.problem, config, self._join_cluster(config), state.clock.seconds_left()
+                state.problem, config, self._join_cluster(cluster, config), state.clock.seconds_left()
             )
         _check_can_be_sent(state)
         self.observer.note(f"resuming {config.out} from epoch {state.stats.epochs}")
         return self._supervise(state, newest_is_good=checkpoint_name == NEWEST)
 
-    def _join_cluster(self, config: Config) -> int:
+    def _join_cluster(self, cluster: Cluster, config: Config) -> int:
         """Connect to the cluster, and return the number of workers to plan for."""
         from islands.backends.ray.session import RaySession
 
-        self._session = self.enter_context(RaySession(config.runtime.address, None))
+        self._cluster = cluster
+        self._session = self.enter_context(RaySession(cluster.address, None))
         return config.runtime.workers or max(1, self._session.cpus())
 
     def _supervise(self, state: RunState, newest_is_good: bool) -> Result:
@@ -142,6 +150,8 @@ class _Driver(ExitStack):
         if writer:
             writer.open()
         self.observer.started(state.plan)
+        if where := self._cluster.note if self._cluster else why_no_cluster(state.config.runtime):
+            self.observer.note(where)
         for note in notes_on_settings(state.problem, state.config, state.plan.search):
             self.observer.note(note)
         self._supervisor = Supervisor(state, backend, writer, self.observer, self._callback, self._signals)
@@ -152,17 +162,33 @@ class _Driver(ExitStack):
                 self._session.exiting = bool(self._signals.received) or state.clock.is_up()
 
     def _start_backend(self, state: RunState) -> ManagedBackend:
-        runtime, most = state.plan.runtime, state.plan.search.most_workers
-        if runtime.backend == "local" or state.stop_reason():
-            return ThreadBackend(runtime.workers, state.clock.seconds_left)
+        runtime, may_move = state.plan.runtime, may_move_to_ray(state.config.runtime, state.plan)
+        threads = ThreadBackend(runtime.workers, state.clock.seconds_left)  # it starts none until it is used
+        if state.stop_reason() or (runtime.backend == "local" and not may_move):
+            return threads
+        is_optional = state.config.runtime.backend == "auto" and self._cluster is None
+        ray = self._ray_backend(state)
+        if not is_optional:
+            return ray
+        return AutoBackend(
+            threads,
+            ray,
+            CallMeter(state.plan.user_code, state.clock.seconds_left) if may_move else None,
+            on_ray=lambda: self._note_move_to_ray(state),
+            on_failure=lambda cause: self._do_without_ray(state, cause),
+        )
+
+    def _ray_backend(self, state: RunState) -> ManagedBackend:
         from islands.backends.ray.backend import RayBackend
         from islands.backends.ray.session import RaySession
 
+        runtime, most = state.plan.runtime, state.plan.search.most_workers
         most = most if runtime.grows else min(most, runtime.workers)
         if self._session is None:
             self._session = RaySession(None, most)
             self.callback(self._session.close)
-            self._session.start()  # it comes up while the problem is encoded
+            if runtime.backend == "ray":
+                self._session.start()  # it comes up while the problem is encoded
         return RayBackend(
             self._session,
             most,
@@ -171,7 +197,24 @@ class _Driver(ExitStack):
             asks_for_all=not runtime.grows,
             runs_user_code=bool(state.plan.user_code),
             shares_memory=state.plan.search.shares_memory,
+            wait_for_workers=state.config.runtime.wait_for_workers,
         )
+
+    def _note_move_to_ray(self, state: RunState) -> None:
+        if state.plan.runtime.backend != "ray":
+            _set_backend(state, "ray")
+            self.observer.note("your Python code is slow enough to gain from processes; now on backend ray")
+
+    def _do_without_ray(self, state: RunState, cause: str) -> None:
+        assert self._session
+        _set_backend(state, "local")
+        self._session.close()
+        self.observer.warn(f"running on threads, since {cause}")
+
+
+def _set_backend(state: RunState, backend: str) -> None:
+    with state:
+        state.plan = replace(state.plan, runtime=replace(state.plan.runtime, backend=backend))
 
 
 def _check_can_be_sent(state: RunState) -> None:

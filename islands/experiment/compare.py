@@ -6,14 +6,15 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from islands.backends.machine import usable_cores
-from islands.errors import InputError, RunError
+from islands.errors import InputError
 from islands.experiment.design import Design, Trial
 from islands.experiment.findings import findings
 from islands.experiment.folder import ExperimentFolder
 from islands.experiment.pools import Pool, open_pool
 from islands.experiment.summary import Record
 from islands.params.planning import RAY_WORTHY_SECONDS
-from islands.params.run import LOST_CORES_SECONDS, TABLE_REFRESH_SHARE
+from islands.params.run import TABLE_REFRESH_SHARE
+from islands.planning.cluster import cluster_for, why_no_cluster
 
 
 class View(Protocol):
@@ -35,12 +36,17 @@ def compare(design: Design, cores: int | None, folder: ExperimentFolder, view: V
         view.note(f"{stale} finished runs no longer match the experiment; they stay in runs.jsonl only")
     if waiting:
         backend = _backend(design, waiting, cores)
-        with open_pool(backend, design.runtime.address, cores) as pool:
+        cluster = cluster_for(design.runtime)
+        note = cluster.note if cluster else why_no_cluster(design.runtime)
+        wanted = sum(trial.case.cores for trial in waiting)
+        with open_pool(backend, design.runtime, cores, wanted, view.note) as pool:
             _check_cores(design, pool.largest_run())
             folder.begin(design)
             where = f"{pool.cores()} core{'s' * (pool.cores() != 1)}, {backend} backend"
             total = len(design.trials)
             view.started(f"{design.name}: {design.description}, on {where}", total - len(waiting), total)
+            if note:
+                view.note(note)
             try:
                 _run_all(waiting, pool, design, folder, view)
             except BaseException:
@@ -59,7 +65,7 @@ def cores_for(design: Design, note: Callable[[str], None]) -> int | None:
     On a cluster the number is not checked here, as Ray counts the cores and starts no task without one.
     """
     asked = design.runtime.workers
-    if design.runtime.address:
+    if cluster_for(design.runtime):
         return asked
     cores = asked or usable_cores()
     if design.is_timed and cores > usable_cores():
@@ -77,7 +83,7 @@ def _check_cores(design: Design, cores: int) -> None:
 
 
 def _backend(design: Design, trials: deque[Trial], cores: int | None) -> str:
-    if design.runtime.address:
+    if cluster_for(design.runtime):
         return "ray"
     if design.runtime.backend != "auto":
         return design.runtime.backend
@@ -86,10 +92,10 @@ def _backend(design: Design, trials: deque[Trial], cores: int | None) -> str:
 
 
 def _run_all(waiting: deque[Trial], pool: Pool, design: Design, folder: ExperimentFolder, view: View) -> None:
-    busy, changed, refresh_at, had_cores_at = 0, True, 0.0, time.monotonic()
+    busy, changed, refresh_at = 0, True, 0.0
     while waiting or busy:
-        cores = pool.cores()  # a cluster can gain or lose nodes
-        while waiting and busy + waiting[0].case.cores <= cores:
+        capacity = pool.capacity()  # a cluster can gain or lose nodes
+        while waiting and (not busy or busy + waiting[0].case.cores <= capacity):
             busy += waiting[0].case.cores
             pool.start(waiting.popleft())
         if changed and folder.path and time.monotonic() >= refresh_at:
@@ -99,12 +105,6 @@ def _run_all(waiting: deque[Trial], pool: Pool, design: Design, folder: Experime
                 False,
                 time.monotonic() + (time.thread_time() - before) / TABLE_REFRESH_SHARE,
             )
-        if busy and cores:
-            had_cores_at = time.monotonic()
-        elif time.monotonic() - had_cores_at > LOST_CORES_SECONDS:
-            raise RunError("the cluster no longer has the cores for a run; carry on later with --resume")
-        if not busy:
-            time.sleep(1)
         for trial, outcome in pool.finished(timeout=0.5):
             busy, changed = busy - trial.case.cores, True
             view.finished(folder.add(trial, outcome))

@@ -53,6 +53,10 @@ class Trial:
     def key(self) -> tuple[str, int]:
         return self.case.key, self.seed
 
+    @property
+    def arguments(self) -> tuple[Problem, Config]:
+        return self.case.problem, self.case.config.model_copy(update={"seed": self.seed})
+
 
 @dataclass(frozen=True)
 class Design:
@@ -93,7 +97,7 @@ def design_experiment(settings: Settings, file: str) -> Design:
     seeds = _seeds(definition, shared, settings)
     optima = Optima.read(home / expanded(definition.optima)) if definition.optima else Optima()
     # At the top, `workers` is for the whole experiment. In a variant, it is for each of its runs.
-    base = base.updated({"runtime": {"backend": "local", "workers": 1, "address": None}, "out": None})
+    base = base.without("runtime").updated({"runtime": {"backend": "local", "workers": 1}, "out": None})
     with tempfile.TemporaryDirectory(prefix="islands-") as scratch:
         sources = find_sources(definition.problems, settings, home, Path(scratch))
         _check_size(len(sources) * len(variants), len(seeds), file)

@@ -9,7 +9,14 @@ from typing import Any
 from islands.config.settings import Settings
 from islands.experiment.definition import MAX_CASES, Definition
 
-SHARED_KEYS = (("seed",), ("out",), ("runtime", "backend"), ("runtime", "address"), ("problem", "file"))
+SHARED_KEYS = (
+    ("seed",),
+    ("out",),
+    ("runtime", "backend"),
+    ("runtime", "address"),
+    ("runtime", "wait_for_workers"),
+    ("problem", "file"),
+)
 
 
 @dataclass(frozen=True)

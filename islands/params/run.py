@@ -31,7 +31,5 @@ HISTORY_ROWS = 10_000
 # Lines of the log that wait in memory for a full disk to take them.
 MOST_PENDING_LOG_BYTES = 64 << 20
 
-# An experiment waits this long for a cluster's first free core, and this long for lost nodes to come back.
-FREE_CORE_SECONDS, LOST_CORES_SECONDS = 60, 120
 # An experiment's tables are kept current in this share of its time, so that they do not slow its runs.
 TABLE_REFRESH_SHARE = 0.02

@@ -7,13 +7,14 @@ from islands.config.schema import RuntimeConfig
 from islands.objectives.base import Objective
 from islands.params.planning import RAY_WORTHY_SECONDS, SHORTEST_LIMIT_FOR_RAY
 from islands.params.regions import UNTIMED_SECONDS_A_CITY
-from islands.plan import ArchipelagoPlan, ExactPlan, RuntimePlan, SearchPlan, StopPlan
+from islands.plan import ArchipelagoPlan, ExactPlan, Plan, RuntimePlan, SearchPlan, StopPlan
+from islands.planning.cluster import cluster_for
 from islands.user_code import UserCode
 
 
 def uses_cluster(runtime: RuntimeConfig) -> bool:
     """Whether the run goes on a Ray that is already there."""
-    return runtime.backend != "local" and (runtime.address is not None or caller_runs_ray())
+    return cluster_for(runtime) is not None
 
 
 def expected_seconds(objective: Objective, search: SearchPlan, stop: StopPlan) -> float:
@@ -39,10 +40,14 @@ def plan_runtime(
         return RuntimePlan("ray", workers, grows=runtime.workers is None)
     if runtime.backend != "auto":
         return RuntimePlan(runtime.backend, workers, grows=False)
-    if expected == 0 or (seconds is not None and seconds < SHORTEST_LIMIT_FOR_RAY):
-        ray_pays = False
-    elif user_code:  # Python holds the GIL, so only processes run it side by side
-        ray_pays = workers > 1 and all(code.can_be_sent() for code in user_code)
-    else:
-        ray_pays = expected >= RAY_WORTHY_SECONDS
+    # With the user's code the run begins on threads, where its calls are timed: see `may_move_to_ray`.
+    has_time = seconds is None or seconds >= SHORTEST_LIMIT_FOR_RAY
+    ray_pays = has_time and expected >= RAY_WORTHY_SECONDS and not user_code and not caller_runs_ray()
     return RuntimePlan("ray" if ray_pays else "local", workers, grows=False)
+
+
+def may_move_to_ray(runtime: RuntimeConfig, plan: Plan) -> bool:
+    """Whether a run that begins on threads goes to a private Ray if the user's code proves slow."""
+    is_open = runtime.backend == "auto" and plan.runtime.backend == "local" and not caller_runs_ray()
+    processes = 1 if plan.search.shares_memory else min(plan.runtime.workers, plan.search.most_workers)
+    return is_open and processes > 1 and bool(plan.user_code)

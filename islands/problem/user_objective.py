@@ -42,7 +42,7 @@ class UserObjective:
 
     def cost(self, order: ArrayLike) -> float:
         try:
-            value = self.code.function(np.array(order, np.int64))
+            value = self.code(np.array(order, np.int64))
         except (Exception, SystemExit) as error:
             raise self._failure(f"raised {one_line(error)}", order) from error
         if isinstance(value, int | np.integer) and abs(int(value)) < 1e308:

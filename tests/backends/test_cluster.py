@@ -1,6 +1,7 @@
 """A cluster of several nodes, started by the script for starting one by hand."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -12,7 +13,6 @@ from tests.network import Network, kill_tree
 from tests.processes import (
     ISLANDS,
     ROOT,
-    Running,
     actors_under,
     assert_undisturbed,
     is_alive,
@@ -26,13 +26,15 @@ START_NODE = ROOT / "deploy/start-node.sh"
 SMALL = ("--object-store-memory", 100 << 20)
 ADDRESS = ("--address", "127.0.0.1:6379")
 
-IMPATIENT = """
-from islands.backends.ray import actor_pool
-from islands.cli import main
+DEMAND = """
+import sys
+from tests.network import demanded_cpus
+from tests.processes import until
 
-actor_pool.NO_CPU_SECONDS = 3
-main()
+until(lambda: demanded_cpus("127.0.0.1:6379") == int(sys.argv[1]), "the demand", seconds=60)
 """
+
+EXPERIMENT = "problems: [{generate: uniform, size: 30}]\nseeds: 5\nstop: {epochs: 2}\n"
 
 
 @pytest.fixture(scope="module")
@@ -44,25 +46,55 @@ def cluster():
         yield network
 
 
-def on(cluster, out, *command, **env):
-    return Running(out, *cluster.prefix, *command, env=cluster.env | env)
+def add_node(cluster):
+    return cluster.start_node(START_NODE, "worker", "127.0.0.1", "--num-cpus=1", *SMALL)
 
 
-def test_a_cluster_with_no_free_cpu_gives_a_message(cluster, tmp_path):
-    with on(
-        cluster,
-        tmp_path / "run",
-        sys.executable,
-        "-c",
-        IMPATIENT,
-        "run",
-        write_config(tmp_path),
-        *ADDRESS,
-        "--backend",
-        "ray",
-    ) as run:
+def stop_node(node):
+    """Stop it politely, so that the head knows at once."""
+    node.terminate()
+    node.wait(60)
+
+
+def await_demand(cluster, cpus):
+    command = [*cluster.prefix, sys.executable, "-c", DEMAND, str(cpus)]
+    subprocess.run(command, env=os.environ | cluster.env | {"RAY_AUTH_MODE": "token"}, check=True)
+
+
+@pytest.mark.parametrize("command", ["run", "compare"])
+def test_the_wait_for_a_free_cpu_ends_with_a_message(cluster, tmp_path, command):
+    (tmp_path / "compare.yaml").write_text(EXPERIMENT)
+    write_config(tmp_path, runtime={})
+    options = (*ADDRESS, "--wait-for-workers", "1s")
+    with cluster.run(tmp_path / "run", *ISLANDS, command, f"{command}.yaml", *options) as run:
         run.finish(1)
-    assert "no free CPU" in run.stderr.splitlines()[-1]
+    assert "waiting for a free CPU on the Ray cluster, for up to 1 s" in run.stderr
+    assert re.search("no free CPU .* --wait-for-workers", run.stderr.splitlines()[-1])
+
+
+def test_a_waiting_run_states_its_demand_and_obeys_ctrl_c_and_its_time_limit(cluster, tmp_path):
+    command = (*ISLANDS, "run", write_config(tmp_path, runtime={}), *ADDRESS, "--json")
+    with cluster.run(tmp_path / "run", *command, "--workers", 3) as run:
+        run.log("waiting for a free CPU")
+        await_demand(cluster, 3)
+        run.process.send_signal(signal.SIGINT)
+        assert run.finish(130)["stop_reason"] == "interrupted"
+    await_demand(cluster, 0)
+    with cluster.run(tmp_path / "run", *command, "--time-limit", 4) as run:
+        assert run.finish()["stop_reason"] == "time_limit"
+
+
+def test_an_experiment_states_its_demand_and_waits_for_a_node(cluster, tmp_path):
+    (tmp_path / "compare.yaml").write_text(EXPERIMENT)
+    command = (*ISLANDS, "compare", "compare.yaml", "--json")
+    with cluster.run(tmp_path / "run", *command, RAY_ADDRESS=ADDRESS[1]) as run:
+        run.log("waiting for a free CPU")
+        await_demand(cluster, 5)
+        node = add_node(cluster)
+        summary = run.finish()
+    stop_node(node)
+    assert (summary["planned"], summary["failed"]) == (5, 0)
+    assert "ray backend" in run.stderr and "RAY_ADDRESS" in run.stderr
 
 
 @pytest.mark.parametrize(
@@ -70,7 +102,9 @@ def test_a_cluster_with_no_free_cpu_gives_a_message(cluster, tmp_path):
     [
         ("127.0.0.1:9", {}, 1, "cannot reach a Ray cluster at 127.0.0.1:9"),
         ("somewhere", {}, 2, "HOST:PORT"),
-        ("127.0.0.1:6379", {"RAY_AUTH_TOKEN": "0" * 64}, 1, "token"),
+        ("http://127.0.0.1:8265", {}, 2, "ray job submit"),
+        ("ray://127.0.0.1:9", {}, 1, "cannot reach a Ray cluster at ray://127.0.0.1:9"),
+        ("127.0.0.1:6379", {"RAY_AUTH_TOKEN": "0" * 64}, 1, "token in RAY_AUTH_TOKEN"),
     ],
 )
 def test_a_cluster_that_cannot_be_used_gives_a_message(cluster, tmp_path, address, token, code, message):
@@ -85,17 +119,14 @@ def test_a_cluster_that_cannot_be_used_gives_a_message(cluster, tmp_path, addres
         "--out",
         "run",
     )
-    with on(cluster, tmp_path / "run", *command, **token) as run:
+    with cluster.run(tmp_path / "run", *command, **token) as run:
         run.finish(code)
     assert message in run.stderr.splitlines()[-1]
     assert not run.out.exists()
 
 
-def test_nodes_that_come_and_go_change_nothing(cluster, tmp_path):
-    def add_node():
-        return cluster.start_node(START_NODE, "worker", "127.0.0.1", "--num-cpus=1", *SMALL)
-
-    config, out, first = write_config(tmp_path), tmp_path / "run", add_node()
+def test_a_run_that_starts_with_no_worker_uses_each_node_that_comes_and_outlives_one(cluster, tmp_path):
+    config, out = write_config(tmp_path), tmp_path / "run"
     command = (
         *ISLANDS,
         "run",
@@ -109,10 +140,13 @@ def test_nodes_that_come_and_go_change_nothing(cluster, tmp_path):
         out,
         "--json",
     )
-    with on(cluster, out, *command) as run:
+    with cluster.run(out, *command) as run:
+        run.log("waiting for a free CPU")
+        await_demand(cluster, 1)
+        first = add_node(cluster)
         run.reach(3)
-        second = add_node()
-        run.log("now on 2")
+        second = add_node(cluster)
+        run.log("now on 2 cores")
         assert len(actors_under(first)) == len(actors_under(second)) == 1
         run.reach(run.epochs + 3)
         kill_tree(first)
@@ -161,7 +195,7 @@ def test_a_node_that_is_cut_off_changes_nothing(tmp_path):
             out,
             "--json",
         )
-        with on(head, out, *command) as run:
+        with head.run(out, *command) as run:
             run.reach(50)
             ip(head, "link set cable2 nomaster")  # packets vanish, and no connection is closed
             cut_at = time.monotonic()

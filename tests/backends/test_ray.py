@@ -144,7 +144,7 @@ def test_five_islands_on_one_worker_stay_on_loopback_and_give_the_local_tour(tmp
         "--seccomp-bpf",
         "-qq",
         "-e",
-        "trace=bind,connect,sendto",
+        "trace=bind,connect,sendto,execve",
         "-s",
         40,
         "-o",
@@ -159,6 +159,7 @@ def test_five_islands_on_one_worker_stay_on_loopback_and_give_the_local_tour(tmp
     found = re.findall(r'inet_addr\("([^"]+)"\)|AF_INET6, "([^"]+)"', trace.read_text())
     addresses = {ipaddress.ip_address((old or new).removeprefix("::ffff:")) for old, new in found}
     assert addresses
+    assert not re.search(r'execve\("[^"]*/sh"', trace.read_text())  # Windows has none
     assert [address for address in addresses if not address.is_loopback] == []
     assert_undisturbed(out, config)
 
@@ -246,6 +247,17 @@ def test_the_same_fault_again_and_again_ends_with_a_checkpoint_and_the_cause(tmp
         run.finish(1)
     assert re.search("gave up on epoch .* its process ended", run.stderr.splitlines()[-1])
     assert islands.resume(tmp_path / "run", backend="local", epochs=run.epochs + 1).stop_reason == "epochs"
+
+
+def test_a_kill_by_rays_memory_monitor_is_named(tmp_path):
+    threshold = {"RAY_memory_usage_threshold": "0.001"}
+    with Running(
+        tmp_path / "run", *ISLANDS, "run", write_config(tmp_path), *ON_RAY, *ENDLESS, env=threshold
+    ) as run:
+        run.finish(1)
+    assert re.search(
+        "Ray's memory monitor killed it.*RAY_memory_usage_threshold", run.stderr.splitlines()[-1]
+    )
 
 
 def test_a_time_limit_shorter_than_the_start_of_ray_still_gives_a_tour(tmp_path):

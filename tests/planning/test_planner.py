@@ -1,5 +1,4 @@
 import dataclasses
-import threading
 
 import numpy as np
 import pytest
@@ -61,10 +60,7 @@ def test_what_cannot_fit_in_memory_is_refused_with_the_estimate():
     [
         (None, None, 2, "local"),
         (None, 3600, 2, "ray"),
-        (disorder, None, 2, "ray"),
-        (disorder, None, 1, "local"),
-        (disorder, 2, 2, "local"),
-        (lambda order, lock=threading.Lock(): 0, None, 2, "local"),  # noqa: B008
+        (disorder, 3600, 2, "local"),  # until its calls have been timed
     ],
 )
 def test_auto_takes_ray_only_where_it_pays(objective, limit, workers, expected):

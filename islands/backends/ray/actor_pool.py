@@ -6,20 +6,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from islands.backends.lifecycle import RunEnded
+from islands.backends.ray.cpu_wait import CpuWait
+from islands.backends.ray.faults import RayFault
 from islands.backends.ray.placement import PerCore, PerNode, Slot
 from islands.backends.ray.reservation import Reservation
-from islands.backends.ray.session import Actor, Handle, RayFault, RaySession
+from islands.backends.ray.session import Actor, Handle, RaySession
 from islands.backends.ray.worker import RayWorker
 from islands.errors import RunError
 from islands.params.ray import (
-    BUSY_CPU_NOTE_SECONDS,
     FAILED_STARTS,
     LONGEST_BLOCK_SECONDS,
-    NO_CPU_FACTOR,
-    NO_CPU_NOTE_SECONDS,
-    NO_CPU_SECONDS,
     PREPARE_SECONDS,
     RETRY_SECONDS,
+    START_SECONDS,
     STRAGGLER_SECONDS,
 )
 
@@ -36,9 +35,14 @@ class _Member:
 
 class ActorPool:
     def __init__(
-        self, session: RaySession, placement: PerCore | PerNode, note: Callable[[str], None]
+        self,
+        session: RaySession,
+        placement: PerCore | PerNode,
+        wait_for_workers: float,
+        note: Callable[[str], None],
     ) -> None:
         self._session, self._placement, self._note = session, placement, note
+        self._cpu_wait = CpuWait(session, wait_for_workers, note)
         self.problem: Handle = None
         self._working: list[_Member] = []
         self._ready: list[_Member] = []
@@ -46,7 +50,6 @@ class ActorPool:
         self._failed_starts = 0
         self._last_failure = ""
         self._retry_at = 0.0
-        self._has_worked = False
         self._closed = False
         self._lock = threading.Lock()  # so that no actor is asked for after `close`
 
@@ -82,8 +85,9 @@ class ActorPool:
 
     def gather(self) -> None:
         """Wait for at least one worker, and a little longer for the others that there is room for."""
-        started, enough_at, noted = time.monotonic(), None, False
-        room = self._cores_held() + self._session.free_cpus()
+        started, enough_at = time.monotonic(), None
+        room = (self._cores_held() or self._session.callers_cpus) + self._session.free_cpus()
+        self._cpu_wait.reset()
         while True:
             self.review()
             count, now = self._cores_held(), time.monotonic()
@@ -91,14 +95,13 @@ class ActorPool:
                 enough_at = enough_at or now + STRAGGLER_SECONDS
                 if not self._starting or count >= room or now >= enough_at or self._working:
                     break
-            elif self._check_wait(now - started) and not noted:
-                noted = True
-                self._note("waiting for a free CPU on the Ray cluster")
-            if self._starting:
-                self._session.wait([member.prepared for member in self._starting], LONGEST_BLOCK_SECONDS)
+            else:
+                self._check_wait(now - started)
+            if awaited := [member.prepared for member in self._starting if not member.slot.is_reservation]:
+                self._session.wait(awaited, LONGEST_BLOCK_SECONDS)
             else:
                 time.sleep(LONGEST_BLOCK_SECONDS)
-        self._working, self._ready, self._has_worked = self._working + self._ready, [], True
+        self._working, self._ready = self._working + self._ready, []
         self._session.track_processes()
 
     def stop_actor(self, actor: Actor) -> None:
@@ -129,7 +132,7 @@ class ActorPool:
                 actor = session.start_actor(Reservation, slot.cpus, slot.node)
                 scheduled = prepared = session.send(actor, "hello")
             else:
-                actor = session.start_actor(RayWorker, slot.cpus, slot.node, paired="perform")
+                actor = session.start_actor(RayWorker, slot.cpus, slot.node)
                 scheduled, prepared = (
                     session.send(actor, "hello"),
                     session.send(actor, "prepare", self.problem),
@@ -149,8 +152,13 @@ class ActorPool:
         if member.scheduled_at is None:
             if self._placement.gives_up(member.slot, time.monotonic() - member.asked_at):
                 self._stop([member])
-        elif self._session.wait([member.prepared], 0):
+        elif self._session.wait([member.prepared], 0) and self._can_be_used(member.slot):
             self._admit(member)
+
+    def _can_be_used(self, slot: Slot) -> bool:
+        return not slot.is_reservation or slot.node in {
+            each.slot.node for each in self._working + self._ready
+        }
 
     def _admit(self, member: _Member) -> None:
         try:
@@ -159,7 +167,7 @@ class ActorPool:
             raise
         except Exception as error:
             self._stop([member])
-            self._failed_starts += 1
+            self._failed_starts += not (isinstance(error, RayFault) and error.is_node_lost)
             self._last_failure = (
                 str(error) if isinstance(error, RayFault) else f"{type(error).__name__}: {error}"
             )
@@ -171,23 +179,15 @@ class ActorPool:
             self._ready.append(member)
             self._starting.remove(member)
 
-    def _check_wait(self, waited: float) -> bool:
-        """Raise if no worker will come. Otherwise return whether the wait is for a CPU."""
+    def _check_wait(self, waited: float) -> None:
+        """Raise if no worker will come."""
         if self._failed_starts >= FAILED_STARTS * max(1, len(self._starting)):
             raise RunError(f"no Ray worker could start: {self._last_failure}")
-        if waited > PREPARE_SECONDS:
-            raise RunError(f"no Ray worker was ready after {waited:.0f} s")
-        if any(member.scheduled_at for member in self._starting):
-            return False
-        if self._session.is_private:
-            if waited > NO_CPU_FACTOR * NO_CPU_SECONDS:
-                raise RunError(f"the private Ray has started no worker for {waited:.0f} s")
-            return False
-        if waited > NO_CPU_SECONDS * (NO_CPU_FACTOR if self._has_worked else 1):
-            raise RunError(
-                f"the Ray cluster has had no free CPU for {waited:.0f} s ({self._session.cpus()} in all); "
-                "free one, add a node or use --backend local"
-            )
-        if waited <= NO_CPU_NOTE_SECONDS or self._session.free_cpus():
-            return False
-        return waited > BUSY_CPU_NOTE_SECONDS or not self._session.cpus()
+        if scheduled := [member.scheduled_at for member in self._starting if member.scheduled_at]:
+            self._cpu_wait.reset()
+            if time.monotonic() - max(scheduled) > PREPARE_SECONDS:
+                raise RunError(f"no Ray worker was ready after {PREPARE_SECONDS:.0f} s")
+        elif not self._session.is_private:
+            self._cpu_wait.check()
+        elif waited > START_SECONDS:
+            raise RunError(f"the private Ray has started no worker for {waited:.0f} s")

@@ -9,13 +9,14 @@ from islands.backends.lifecycle import RunEnded, SecondsLeft, WorkerLost
 from islands.backends.protocol import Reply, Worker
 from islands.backends.ray import watchdog
 from islands.backends.ray.actor_pool import ActorPool
+from islands.backends.ray.faults import RayFault
 from islands.backends.ray.placement import PerCore, PerNode
-from islands.backends.ray.session import Actor, Handle, RayFault, RaySession
+from islands.backends.ray.session import Actor, Handle, RaySession
 from islands.backends.ray.watchdog import Timeouts, Watchdog
 from islands.backends.ray.worker import Failure, pack_objective
 from islands.backends.remote_ref import pack_task, unpack_reply
 from islands.objectives.base import Objective
-from islands.params.ray import LONGEST_BLOCK_SECONDS, REVIEW_SECONDS
+from islands.params.ray import LONGEST_BLOCK_SECONDS, REVIEW_SECONDS, WAIT_FOR_WORKERS_SECONDS
 
 
 class RayBackend:
@@ -32,12 +33,12 @@ class RayBackend:
         asks_for_all: bool,
         runs_user_code: bool,
         shares_memory: bool = False,
+        wait_for_workers: float = WAIT_FOR_WORKERS_SECONDS,
     ) -> None:
         """Use at most `most` cores. With `shares_memory`, those of one node belong to one worker."""
         self._session, self._seconds_left = session, seconds_left
-        self._pool = ActorPool(
-            session, (PerNode if shares_memory else PerCore)(session, most, asks_for_all), note
-        )
+        placement = (PerNode if shares_memory else PerCore)(session, most, asks_for_all)
+        self._pool = ActorPool(session, placement, wait_for_workers, note)
         self._timeouts = Timeouts(runs_user_code)
         self._review_due = 0.0
         self._halted = False
@@ -54,6 +55,7 @@ class RayBackend:
     def start_workers(self, objective: Objective) -> None:
         pool = self._pool
         if pool.problem is None:
+            self._session.start()
             _ = objective.encoding.neighbours  # found once, here, while Ray starts
             packed = pack_objective(objective)
             self._session.await_ready()
@@ -75,7 +77,7 @@ class RayBackend:
         handles, bundles = [], []
         for actor, task in zip(actors, tasks, strict=True):
             packed, needed = pack_task(task, self._session.put)
-            handle, bundle = self._session.send(actor, "perform", self._placement, packed, *needed)
+            handle, bundle = self._session.send_for_pair(actor, "perform", self._placement, packed, *needed)
             handles.append(handle)
             bundles.append(bundle)
 

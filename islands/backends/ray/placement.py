@@ -1,4 +1,8 @@
-"""Which actors a run should ask for next: one for each CPU, or one for each node."""
+"""Which actors a run should ask for next: one for each CPU, or one for each node.
+
+Inside a Ray task or actor, the caller's own CPUs lie idle while it waits for the run. Actors that ask for no
+CPU use them, so the run goes on even when its callers hold every CPU of the cluster.
+"""
 
 import time
 from collections import Counter
@@ -31,7 +35,9 @@ class PerCore:
         count, most = len(held) + len(starting), self._most
         if count < most and not (self._asks_for_all or self._session.is_private):
             most = min(most, max(1, self._session.cpus()))
-        return [Slot(cpus=1, cores=1)] * (most - count)
+        on_callers = Slot(cpus=0, cores=1, node=self._session.callers_node)
+        slots = [on_callers] * (self._session.callers_cpus - [*held, *starting].count(on_callers))
+        return (slots + [Slot(cpus=1, cores=1)] * (most - count))[: max(0, most - count)]
 
     def gives_up(self, slot: Slot, waited: float) -> bool:
         """Whether to withdraw the request for an actor that has not started after so many seconds."""
@@ -56,22 +62,24 @@ class PerNode:
             return []
         if self._session.is_private:
             return [Slot(lacking, lacking)]
-        free = self._session.free_cpus_by_node()
+        slots, free = [], self._session.free_cpus_by_node()
+        if (node := self._session.callers_node) and all(slot.cpus for slot in (*held, *starting)):
+            slots = [Slot(cpus=0, cores=min(lacking, self._session.callers_cpus), node=node)]
+            lacking -= slots[0].cores
         if self._demand.is_stated and (any(free.values()) or self._demand.is_met()):
             self._demand.withdraw()  # its tasks may still hold some of the new CPUs
             self._settled_at = time.monotonic() + SETTLE_SECONDS
-            return []
+            return slots
         if not any(free.values()):
-            self._demand.state(lacking if self._asks_for_all else int(not (held or starting)))
+            self._demand.state(lacking if self._asks_for_all else int(not (held or starting or slots)))
         for slot in starting:  # Ray's count of what is free there may not include it yet
             free.pop(str(slot.node), None)
-        return self._fill(lacking, free, {slot.node for slot in held})
+        return slots + self._fill(lacking, free, {slot.node for slot in (*held, *slots)})
 
     def gives_up(self, slot: Slot, waited: float) -> bool:
         """Others may have taken the node's CPUs first. Its start may also be slow, so the patience grows."""
-        if slot.node is None or waited < min(
-            SCHEDULE_SECONDS * 2 ** self._misses[slot.node], PREPARE_SECONDS
-        ):
+        patience = min(SCHEDULE_SECONDS * 2 ** self._misses[slot.node], PREPARE_SECONDS)
+        if slot.node is None or not slot.cpus or waited < patience:
             return False
         self._misses[slot.node] += 1
         return True

@@ -17,10 +17,10 @@ from typing import Any
 
 import psutil
 
-_LONGEST_FOLDER = 43  # bytes; more would overflow the paths of Ray's sockets
+from islands.backends.ray import cleaner
+from islands.errors import RunError
 
-# If the driver is killed, Ray's agents would linger for a minute, and its folder for good.
-_CLEANER = 'while read -r line; do pids=$line; done; kill -9 $pids; sleep 1; rm -rf "$FOLDER"'
+_LONGEST_FOLDER = 43  # bytes; more would overflow the paths of Ray's sockets
 
 
 def loopback_environment() -> dict[str, str]:
@@ -53,12 +53,14 @@ def environment(variables: Mapping[str, str]) -> Iterator[None]:
     """Set these variables for a while. Whatever Ray sets meanwhile is undone too."""
     before = dict(os.environ)
     os.environ.update(variables)
+    os.environ.pop("RAY_ADDRESS", None)  # it has been considered, and Ray would prefer it to `auto`
     try:
         yield
     finally:
         for name in {
             *variables,
             "PYTHONBREAKPOINT",
+            "RAY_ADDRESS",
             *(name for name in os.environ if name.startswith("RAY_")),
         }:
             if name in before:
@@ -97,11 +99,11 @@ class Processes:
 
     def __init__(self) -> None:
         fits = len(os.fsencode(tempfile.gettempdir())) + len("/islands-12345678") <= _LONGEST_FOLDER
-        self.folder = tempfile.mkdtemp(prefix="islands-", dir=None if fits else "/tmp")
+        self.folder = tempfile.mkdtemp(prefix="islands-", dir=None if fits or os.name == "nt" else "/tmp")
         self._known: dict[int, psutil.Process] = {}
         self._cleaner = subprocess.Popen(
-            ["sh", "-c", _CLEANER],
-            env={"FOLDER": self.folder, "PATH": os.defpath},
+            [sys.executable, "-I", "-S", cleaner.__file__],
+            env=os.environ | {"FOLDER": self.folder},
             bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
@@ -139,25 +141,51 @@ class Processes:
     def clean_up(self) -> None:
         self.end()
         self._cleaner.kill()
-        self._cleaner.communicate()
+        self._cleaner.wait()
+        assert self._cleaner.stdin
+        self._cleaner.stdin.close()
         shutil.rmtree(self.folder, ignore_errors=True)
 
 
 def keep_to_loopback(ray: Any, processes: Processes, undo: ExitStack) -> None:
     """Patch Ray so that it contacts nothing outside this machine. All of this is its private API."""
-    node = ray._private.node.Node
-    patch(undo, ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
-    # The API server probes cloud metadata addresses. The monitors only slow the start.
-    for name in ("start_api_server", "start_monitor", "start_log_monitor"):
-        patch(undo, node, name, lambda *_, **__: None)
 
     def end_at_once(self: Any, *_: Any, **__: Any) -> None:
         processes.end()
         kill_all(self, check_alive=False, allow_graceful=False, wait=True)
 
-    kill_all = node.kill_all_processes
-    patch(undo, node, "kill_all_processes", end_at_once)
+    try:
+        node = ray._private.node.Node
+        patch(undo, ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
+        # The API server probes cloud metadata addresses. The monitors only slow the start.
+        for name in ("start_api_server", "start_monitor", "start_log_monitor"):
+            patch(undo, node, name, lambda *_, **__: None)
+        kill_all = node.kill_all_processes
+        patch(undo, node, "kill_all_processes", end_at_once)
+    except AttributeError as error:
+        raise RunError(
+            f"Ray {ray.__version__} cannot be kept to this machine ({error}); "
+            "install a version of Ray that this package asks for, or use --backend local"
+        ) from error
     undo.callback(shut_down, ray)  # while the patches hold
+
+
+def keep_quiet(ray: Any, undo: ExitStack) -> None:
+    """Keep Ray from the caller's logging, output and signals. A run can do without its private API here."""
+    ray_logger = logging.getLogger("ray")
+    undo.callback(ray_logger.setLevel, ray_logger.level)
+    undo.callback(setattr, ray_logger, "handlers", list(ray_logger.handlers))
+    with suppress(AttributeError):  # it prints the news of a lost worker where the result belongs
+        patch(undo, ray._private.worker, "print_to_stdstream", lambda *_, **__: None)
+    with suppress(AttributeError):  # its handler in C++ takes SIGTERM for a crash, and aborts a saving run
+        patch(undo, ray._private.ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True)
+
+
+def reread_environment(ray: Any) -> None:
+    """Make Ray read its settings and its token again, since it may have been imported before."""
+    with suppress(AttributeError):
+        ray._raylet.Config.initialize("")
+        ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
 
 
 def shut_down(ray: Any) -> None:
@@ -166,8 +194,8 @@ def shut_down(ray: Any) -> None:
     Freeing a reference calls the core worker, and Ray ends the whole process if that has begun to shut
     down. It ignores a missing method, so the methods are first hidden from the other threads.
     """
-    worker = ray._private.worker.global_worker
-    if hasattr(worker, "core_worker"):
+    with suppress(AttributeError):  # there is none before a start, or with Ray Client
+        worker = ray._private.worker.global_worker
         worker.core_worker = _ThisThreadOnly(worker.core_worker)
     ray.shutdown()
 

@@ -5,40 +5,32 @@ wait can be given up, and on Linux the processes of a private Ray die with that 
 """
 
 import logging
-import socket
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, Self
 
-from islands.backends.machine import caller_runs_ray, usable_cores
+from islands.backends.machine import caller_runs_ray, callers_cpus, usable_cores
+from islands.backends.ray.address import CLIENT, check_reachable
+from islands.backends.ray.faults import RayFault, why_not_started
 from islands.backends.ray.private import (
     Processes,
     block_stop_signals,
     cluster_environment,
     environment,
     hooks_kept,
+    keep_quiet,
     keep_to_loopback,
     loopback_environment,
-    patch,
+    reread_environment,
     shut_down,
 )
-from islands.errors import InputError, RunError
-from islands.params.ray import (
-    CONNECT_SECONDS,
-    EXITING_SECONDS,
-    LONGEST_BLOCK_SECONDS,
-    PORT_SECONDS,
-    START_SECONDS,
-)
+from islands.errors import RunError
+from islands.params.ray import CONNECT_SECONDS, EXITING_SECONDS, LONGEST_BLOCK_SECONDS, START_SECONDS
 
 Handle = Any  # an object reference
 Actor = Any
-
-
-class RayFault(Exception):
-    """A worker or its node was lost."""
 
 
 class RaySession:
@@ -47,14 +39,18 @@ class RaySession:
     def __init__(self, address: str | None, workers: int | None) -> None:
         self.is_callers = caller_runs_ray()
         self.is_private = address is None and not self.is_callers
+        self.callers_cpus = callers_cpus()  # inside a Ray task or actor, and otherwise 0
+        self.callers_node = _this_node() if self.callers_cpus else None
         self._address, self._workers = address, workers
         self.exiting = False  # the process is about to end, so `close` need not wait for Ray
+        self._is_client = False
         self._processes: Processes | None = None
         self._owner = threading.Thread(target=self._own, name="islands-ray", daemon=True)
         self._ready, self._closing = threading.Event(), threading.Event()
-        self._lock = threading.RLock()
+        self._lock = threading.RLock()  # held for each call on Ray
+        self._lifecycle_lock = threading.Lock()  # held to start and to close
         self._error: BaseException | None = None
-        self._deadline = 0.0
+        self._deadline: float | None = None
         self._ray: Any = None
         self._task: Any = None
         self._actor_classes: dict[type, Any] = {}
@@ -72,28 +68,38 @@ class RaySession:
         self.close()
 
     def start(self) -> None:
-        if self.is_private:
-            self._processes = Processes()
-        elif self._address not in (None, "auto") and not self.is_callers:
-            _check_reachable(str(self._address))
-        self._deadline = time.monotonic() + (START_SECONDS if self.is_private else CONNECT_SECONDS)
-        self._owner.start()
+        """Begin to start or to connect, unless that has begun. `await_ready` tells how it went."""
+        with self._lifecycle_lock:
+            if self._deadline is not None or self._closing.is_set():
+                return
+            if self._address not in (None, "auto") and not self.is_callers:
+                check_reachable(str(self._address))
+            starts_a_process = self.is_private or str(self._address).startswith(CLIENT)
+            self._deadline = time.monotonic() + (START_SECONDS if starts_a_process else CONNECT_SECONDS)
+            try:
+                self._processes = Processes() if self.is_private else None
+            except OSError as error:
+                self._error = error
+                self._ready.set()
+            else:
+                self._owner.start()
 
     def await_ready(self) -> None:
         what = "Ray did not start" if self.is_private else f"cannot use the Ray cluster at {self._address}"
         while not self._ready.wait(LONGEST_BLOCK_SECONDS):
-            if self._closing.is_set() or time.monotonic() > self._deadline:
+            if self._closing.is_set() or time.monotonic() > (self._deadline or 0):
                 raise RunError(f"{what}: no answer in time")
         if self._error is not None:
-            raise RunError(f"{what}: {_first_sentences(self._error)}") from self._error
+            raise RunError(f"{what}: {why_not_started(self._error)}") from self._error
 
     def close(self) -> None:
         """End a private Ray. A cluster, or the caller's own Ray, is left running."""
         self._closing.set()
-        if self._ready.is_set() or (self.is_private and self._owner.is_alive() and not self.exiting):
-            self._owner.join(EXITING_SECONDS if self.exiting else CONNECT_SECONDS)
-        if self._processes:
-            self._processes.clean_up()
+        with self._lifecycle_lock:
+            if self._owner.is_alive() and (self._ready.is_set() or (self.is_private and not self.exiting)):
+                self._owner.join(EXITING_SECONDS if self.exiting else CONNECT_SECONDS)
+            if self._processes:
+                self._processes.clean_up()
 
     def cpus(self) -> int:
         with self._calling() as ray:
@@ -104,6 +110,10 @@ class RaySession:
             return int(ray.available_resources().get("CPU", 0))
 
     def free_cpus_by_node(self) -> dict[str, int]:
+        if self._is_client:  # only a process of the cluster can ask
+            with suppress(RayFault):
+                return self.get(self.submit(_free_cpus_by_node, cpus=0))
+            return {}
         with self._calling():
             return _free_cpus_by_node()
 
@@ -120,22 +130,18 @@ class RaySession:
             return self._task.options(num_cpus=cpus).remote(function, arguments)
 
     def cancel(self, handles: Sequence[Handle]) -> None:
-        """End the tasks, unless this process is exiting, when Ray does that itself."""
-        if handles and not self.exiting:
+        """End the tasks, unless this process is exiting, when Ray does that itself. Ray Client is slow to."""
+        if handles and (self._is_client or not self.exiting):
             with suppress(RunError, RayFault), self._calling() as ray:
                 for handle in handles:
                     ray.cancel(handle, force=True)
 
-    def start_actor(self, kind: type, cpus: int, node: str | None, paired: str | None = None) -> Actor:
-        """Start an actor with two threads, on `node` or on any. It waits for as long as there is no room.
-
-        Its method `paired` returns a pair, and `send` gives a handle for each half.
-        """
+    def start_actor(self, kind: type, cpus: int, node: str | None) -> Actor:
+        """Start an actor with two threads, on `node` or on any. It waits for as long as there is no room."""
         with self._calling() as ray:
             if kind not in self._actor_classes:
-                methods = {paired: ray.method(num_returns=2)(getattr(kind, paired))} if paired else {}
                 as_actor = ray.remote(max_restarts=0, enable_task_events=False, max_concurrency=2)
-                self._actor_classes[kind] = as_actor(type(kind.__name__, (kind,), methods))
+                self._actor_classes[kind] = as_actor(kind)
             on_node = ray.util.scheduling_strategies.NodeAffinitySchedulingStrategy
             strategy = "SPREAD" if node is None else on_node(node, soft=False)
             return self._actor_classes[kind].options(num_cpus=cpus, scheduling_strategy=strategy).remote()
@@ -144,9 +150,14 @@ class RaySession:
         with self._calling():
             return getattr(actor, method).remote(*arguments)
 
+    def send_for_pair(self, actor: Actor, method: str, *arguments: Any) -> tuple[Handle, Handle]:
+        """Call a method that returns a pair, and return a handle for each half."""
+        with self._calling():
+            return getattr(actor, method).options(num_returns=2).remote(*arguments)
+
     def stop_actors(self, actors: Sequence[Actor]) -> None:
-        """Kill the actors, unless this process is exiting, when Ray does that itself."""
-        if actors and not self.exiting:
+        """Kill the actors, on the same terms as `cancel`."""
+        if actors and (self._is_client or not self.exiting):
             with suppress(RunError, RayFault), self._calling() as ray:
                 for actor in actors:
                     ray.kill(actor)
@@ -196,7 +207,9 @@ class RaySession:
                 cause = getattr(error, "cause", None)
                 if isinstance(error, self._ray.exceptions.RayTaskError) and isinstance(cause, Exception):
                     raise cause from error
-                raise RayFault(_first_sentences(error)) from error
+                raise RayFault(error) from error
+            except ConnectionError as error:
+                raise RunError(f"lost the connection to the Ray cluster: {why_not_started(error)}") from error
 
     def _own(self) -> None:
         with ExitStack() as undo:
@@ -211,7 +224,7 @@ class RaySession:
 
     def _open(self, undo: ExitStack) -> None:
         if not self.is_callers:
-            undo.callback(self._reread_environment)
+            undo.callback(lambda: reread_environment(self._ray))
             undo.enter_context(
                 environment(loopback_environment() if self.is_private else cluster_environment())
             )
@@ -220,19 +233,15 @@ class RaySession:
 
             self._ray = ray
             if self.is_callers:
+                self._is_client = ray.util.client.ray.is_connected()
                 return
-            self._reread_environment()
-            ray_logger = logging.getLogger("ray")
-            undo.callback(ray_logger.setLevel, ray_logger.level)
-            undo.callback(setattr, ray_logger, "handlers", list(ray_logger.handlers))
-            # Ray prints the news of a lost worker on standard output, which is for the result.
-            patch(undo, ray._private.worker, "print_to_stdstream", lambda *_, **__: None)
-            # Its handler in C++ takes SIGTERM for a crash, and aborts a run that is still saving.
-            patch(undo, ray._private.ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True)
+            reread_environment(ray)
+            keep_quiet(ray, undo)
             undo.callback(shut_down, ray)
             options = {"logging_level": logging.CRITICAL, "log_to_driver": False}
             if self._processes is None:
                 ray.init(address=self._address, **options)
+                self._is_client = ray.util.client.ray.is_connected()
                 return
             block_stop_signals(True)
             keep_to_loopback(ray, self._processes, undo)
@@ -247,12 +256,6 @@ class RaySession:
                 **options,
             )
             self._processes.track()
-
-    def _reread_environment(self) -> None:
-        """Make Ray read its settings and its token again, since it may have been imported before."""
-        if self._ray is not None:
-            self._ray._raylet.Config.initialize("")
-            self._ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
 
 
 def _apply(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
@@ -272,23 +275,7 @@ def _free_cpus_by_node() -> dict[str, int]:
     return {node: int(each.get("CPU", 0)) for node, each in resources.items()}
 
 
-def _check_reachable(address: str) -> None:
-    """Fail quickly on a wrong address, which Ray itself would try for many minutes."""
-    host, _, port = address.rpartition(":")
-    if not host or "://" in address or not (port.isdecimal() and int(port) < 65536):
-        raise InputError(f"runtime.address: expected the head's HOST:PORT, or auto, not {address!r}")
-    try:
-        socket.create_connection((host.strip("[]"), int(port)), timeout=PORT_SECONDS).close()
-    except (OSError, UnicodeError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise RunError(f"cannot reach a Ray cluster at {address}: {cause}") from None
+def _this_node() -> str:
+    import ray
 
-
-def _first_sentences(error: BaseException) -> str:
-    if type(error).__name__ == "ActorDiedError" and "Worker exit type" in str(error):
-        return "its process ended: it was killed, crashed or ran out of memory"
-    if type(error).__name__ == "ActorUnavailableError":
-        return "its process or its node stopped answering"
-    lines = [line.strip() for line in str(error).splitlines() if line.strip()] or [type(error).__name__]
-    detail = next((line for line in reversed(lines[1:]) if "Error" in line or "exit" in line), "")
-    return f"{lines[0]} {detail}".strip()[:300]
+    return ray.get_runtime_context().get_node_id()

@@ -3,7 +3,8 @@
 import time
 from dataclasses import dataclass, field
 
-from islands.backends.ray.session import Actor, Handle, RayFault, RaySession
+from islands.backends.ray.faults import RayFault
+from islands.backends.ray.session import Actor, Handle, RaySession
 from islands.params.ray import (
     HEARTBEAT_SECONDS,
     NO_REPLY_CALLS,

@@ -1,0 +1,81 @@
+"""The backend of `auto` on one machine: a private Ray where that pays and can start, or else threads."""
+
+import threading
+from collections.abc import Callable, Sequence
+
+from islands.backends.call_meter import CallMeter
+from islands.backends.lifecycle import ManagedBackend, WorkerLost
+from islands.backends.protocol import Reply, Worker
+from islands.errors import RunError
+from islands.objectives.base import Objective
+
+
+class AutoBackend:
+    """It tries Ray once at most, at the start or between two epochs. That cannot change the tour."""
+
+    def __init__(
+        self,
+        threads: ManagedBackend,
+        ray: ManagedBackend,
+        meter: CallMeter | None,
+        *,
+        on_ray: Callable[[], None],
+        on_failure: Callable[[str], None],
+    ) -> None:
+        """Ray is tried when `meter` says that it pays, or at once if there is none."""
+        self._threads, self._ray, self._meter = threads, ray, meter
+        self._on_ray, self._on_failure = on_ray, on_failure
+        self._current = threads
+        self.can_fail = self.has_object_store = False
+        self._has_tried_ray = self._halted = False
+
+    @property
+    def workers(self) -> int:
+        return self._current.workers
+
+    @property
+    def cores(self) -> Sequence[int]:
+        return self._current.cores
+
+    def start_workers(self, objective: Objective) -> None:
+        if self._meter and not self._has_tried_ray:
+            self._meter.probe(objective)
+        if not (self._wants_ray() and self._move_to_ray(objective)):
+            self._current.start_workers(objective)
+
+    def has_new_workers(self) -> bool:
+        return self._wants_ray() or self._current.has_new_workers()
+
+    def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
+        return self._current.call(tasks)
+
+    def halt(self) -> None:
+        self._halted = True
+        self._threads.halt()
+        self._ray.halt()
+
+    def close(self) -> None:
+        if self._meter:
+            self._meter.close()
+        self._threads.close()
+        self._ray.close()
+
+    def threads(self) -> list[threading.Thread]:
+        return self._threads.threads()
+
+    def _wants_ray(self) -> bool:
+        return not self._has_tried_ray and (self._meter is None or self._meter.ray_pays())
+
+    def _move_to_ray(self, objective: Objective) -> bool:
+        self._has_tried_ray = True
+        try:
+            self._ray.start_workers(objective)
+        except (RunError, WorkerLost) as error:
+            if self._halted:
+                raise
+            self._on_failure(str(error))
+            return False
+        self._threads.close()
+        self._current, self.can_fail, self.has_object_store = self._ray, True, True
+        self._on_ray()
+        return True

@@ -1,0 +1,72 @@
+"""A pool that executes runs as Ray tasks."""
+
+import time
+from collections.abc import Callable
+
+from islands.backends.ray.cpu_wait import CpuWait
+from islands.backends.ray.demand import Demand
+from islands.backends.ray.faults import RayFault
+from islands.backends.ray.session import Handle, RaySession
+from islands.experiment.design import Trial
+from islands.experiment.trial import Outcome, failure, run_trial
+from islands.params.ray import FEWEST_QUEUED_CORES, LONGEST_BLOCK_SECONDS
+from islands.user_code import one_line
+
+
+class RayPool:
+    def __init__(
+        self, session: RaySession, most: int | None, wait_for_workers: float, note: Callable[[str], None]
+    ) -> None:
+        self._session, self._most = session, most
+        self._cpu_wait, self._demand = CpuWait(session, wait_for_workers, note), Demand(session)
+        self._running: dict[Handle, Trial] = {}
+        self._repeated: set[Trial] = set()
+
+    def await_cpu(self, wanted: int) -> None:
+        """Wait for the first free CPU, and meanwhile ask an autoscaler for up to `wanted`."""
+        while not (self._session.free_cpus() or self._demand.is_met()):
+            self._demand.state(min(wanted, self.capacity()))
+            self._cpu_wait.check()
+            time.sleep(LONGEST_BLOCK_SECONDS)
+        self._demand.withdraw()
+
+    def cores(self) -> int:
+        return min(self._session.cpus(), self._most) if self._most else self._session.cpus()
+
+    def capacity(self) -> int:
+        """It may be more than the cluster has, since queued runs are what an autoscaler adds nodes for."""
+        return self._most or (cores := self.cores()) + max(cores, FEWEST_QUEUED_CORES)
+
+    def largest_run(self) -> int:
+        return min(self._session.largest_node(), self.cores())
+
+    def start(self, trial: Trial) -> None:
+        self._running[self._session.submit(run_trial, *trial.arguments, cpus=trial.case.cores)] = trial
+
+    def finished(self, timeout: float) -> list[tuple[Trial, Outcome]]:
+        self._check_for_room()
+        ended = []
+        for handle in self._session.wait(list(self._running), timeout):
+            trial = self._running.pop(handle)
+            try:
+                ended.append((trial, self._session.get(handle)))
+            except RayFault as fault:
+                if trial in self._repeated:
+                    ended.append((trial, failure(f"its process died twice: {fault}")))
+                else:  # retry once, since a lost node is not the run's fault
+                    self._repeated.add(trial)
+                    self.start(trial)
+            except Exception as error:
+                ended.append((trial, failure(one_line(error))))
+        return ended
+
+    def close(self) -> None:
+        self._demand.withdraw()
+        self._session.cancel(list(self._running))
+
+    def _check_for_room(self) -> None:
+        smallest = min((trial.case.cores for trial in self._running.values()), default=0)
+        if self._session.largest_node() >= smallest:
+            self._cpu_wait.reset()
+        else:
+            self._cpu_wait.check(smallest)

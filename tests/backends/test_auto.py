@@ -43,6 +43,7 @@ def swap(tour, rng):
 
 BROKEN = {
     "import of ray": "import sys; sys.modules['ray'] = None",
+    "install Ray 2.54 or later": "import ray; ray.__version__ = '2.49.2'",
     "cannot be kept to this machine": "import ray; del ray._private.node.Node.start_api_server",
 }
 

@@ -55,18 +55,22 @@ assert ray.get(solver.solve.remote(workers=3)) == ("ray", 3)
 """
 
 ADDS_FREE_CPUS = """
+from concurrent.futures import ThreadPoolExecutor
 from tests.backends.scripts import reach, started
 from islands.backends.ray.session import RaySession
 
-@ray.remote
 def grow():
     with RaySession(None, None) as session:
         backend = started(session, 8)
         reach(backend, [2])
         backend.close()
 
+@ray.remote
+def grow_in_a_thread():  # as a search does: a task's main thread would lend its CPU out while it waits
+    ThreadPoolExecutor().submit(grow).result()
+
 ray.kill(solver)
-ray.get(grow.remote())
+ray.get(grow_in_a_thread.remote())
 """
 
 ON_CLIENT = """

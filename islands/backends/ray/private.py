@@ -21,14 +21,19 @@ from islands.backends.ray import cleaner
 from islands.errors import RunError
 
 _LONGEST_FOLDER = 43  # bytes; more would overflow the paths of Ray's sockets
+# Older versions listen on every interface or take any client, and their handler of SIGTERM stays on.
+_OLDEST_PRIVATE_RAY = 2, 54
+_FOR_ANY_RAY = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",  # or some versions print a warning
+}
 
 
 def loopback_environment() -> dict[str, str]:
     """Return the variables that stop Ray listening on every interface, taking any client and reporting."""
-    return {
+    return _FOR_ANY_RAY | {
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds loopback, on Linux too
-        "RAY_USAGE_STATS_ENABLED": "0",
-        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
         "RAY_worker_niceness": "0",
@@ -41,7 +46,7 @@ def loopback_environment() -> dict[str, str]:
 
 def cluster_environment() -> dict[str, str]:
     """Return the variables for joining a cluster. A token is used if one is at hand."""
-    variables = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
+    variables = dict(_FOR_ANY_RAY)
     is_named = os.environ.keys() & {"RAY_AUTH_TOKEN", "RAY_AUTH_TOKEN_PATH"}
     if is_named or os.path.exists(os.path.expanduser("~/.ray/auth_token")):  # noqa: PTH110, PTH111 - never raise
         variables["RAY_AUTH_MODE"] = os.environ.get("RAY_AUTH_MODE", "token")
@@ -154,6 +159,11 @@ def keep_to_loopback(ray: Any, processes: Processes, undo: ExitStack) -> None:
         processes.end()
         kill_all(self, check_alive=False, allow_graceful=False, wait=True)
 
+    if tuple(map(int, ray.__version__.split(".")[:2])) < _OLDEST_PRIVATE_RAY:
+        raise RunError(
+            f"Ray {ray.__version__} cannot be kept to this machine; install Ray "
+            f"{'.'.join(map(str, _OLDEST_PRIVATE_RAY))} or later, join a cluster or use --backend local"
+        )
     try:
         node = ray._private.node.Node
         patch(undo, ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)

@@ -4,9 +4,10 @@
 #   ray up deploy/ray-cluster.yaml
 #   ray rsync-up deploy/ray-cluster.yaml cities.tsp cities.tsp
 #   ray exec deploy/ray-cluster.yaml --tmux \
-#     '~/islands-env/bin/islands solve cities.tsp --address auto --time-limit 1h --out run --resume'
+#     '~/islands-env/bin/islands solve cities.tsp --address auto --workers 48 --time-limit 1h --out run --resume'
 #
-# Set the addresses, which should be on a private network, and the user.
+# Set the addresses, which should be on a private network, the user and the key. Set --workers to the cores
+# of all the machines: ray up returns when the head is ready, and the others join the run as they come up.
 cluster_name: islands
 auth_mode: token  # ray up makes a token if you have none, and sends it to every node
 
@@ -17,6 +18,7 @@ provider:
 
 auth:
   ssh_user: islands
+  ssh_private_key: ~/.ssh/id_ed25519
 
 file_mounts:
   ~/islands-dist: ./dist

@@ -1,6 +1,9 @@
 # A run on Kubernetes, with the KubeRay 1.7 operator: kubectl apply -f deploy/rayjob.yaml
 # Set the image to where you pushed the one from deploy/Dockerfile. A retry gets a new cluster, finds
 # the run folder on the volume and carries on. KubeRay makes the token and gives it to every pod.
+#
+# The cluster starts with no worker, and the autoscaler adds those that the run asks for. They may be
+# pre-empted: the run goes on with the others, or waits, and uses each replacement.
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata:
@@ -20,7 +23,9 @@ data:
     problem: {file: /data/cities.tsp}
     seed: 1
     stop: {time_limit: 2h}
-    runtime: {workers: 16}  # all the workers' CPUs, as the run may start before every pod has
+    runtime:
+      workers: 16  # the CPUs that the autoscaler is asked for
+      wait_for_workers: 1h  # with no worker for this long, the run saves and fails, and the job is retried
 ---
 apiVersion: ray.io/v1
 kind: RayJob
@@ -37,12 +42,17 @@ spec:
     rayVersion: "2.61.0"
     authOptions:
       mode: token
+    enableInTreeAutoscaling: true
+    autoscalerOptions:
+      version: v2
+      idleTimeoutSeconds: 120
     headGroupSpec:
       serviceType: ClusterIP
       rayStartParams:
         num-cpus: "0"  # the head runs only the driver
       template:
-        spec:
+        spec:  # it has no toleration, since losing the head costs a retry
+          restartPolicy: Never
           securityContext:
             runAsNonRoot: true
             runAsUser: 1000
@@ -63,12 +73,24 @@ spec:
               configMap: {name: islands-config}
     workerGroupSpecs:
       - groupName: islands
-        replicas: 4
-        minReplicas: 4
+        replicas: 0
+        minReplicas: 0
         maxReplicas: 4
         rayStartParams: {}
         template:
           spec:
+            restartPolicy: Never  # the autoscaler replaces a lost pod
+            terminationGracePeriodSeconds: 10  # a worker holds nothing that must be saved
+            # Change the key and the value to the taint and the label of your cluster's pre-emptible nodes.
+            tolerations:
+              - {key: preemptible, operator: Equal, value: "true", effect: NoSchedule}
+            affinity:
+              nodeAffinity:
+                preferredDuringSchedulingIgnoredDuringExecution:
+                  - weight: 100
+                    preference:
+                      matchExpressions:
+                        - {key: preemptible, operator: In, values: ["true"]}
             securityContext:
               runAsNonRoot: true
               runAsUser: 1000

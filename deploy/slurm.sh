@@ -11,7 +11,8 @@
 #
 # Submit it from the checkout, or set START_NODE to the path of start-node.sh. RUN_DIR must be on a
 # disk that every node can reach, as a requeued job may get another first node. A minute before
-# its time ends, the job saves and requeues itself, and it carries on from RUN_DIR.
+# its time ends, the job saves and requeues itself, and it carries on from RUN_DIR. HEAD_IP
+# overrides the first node's address, for instance to choose a faster network.
 set -euo pipefail
 
 if [[ $# -lt 2 ]]; then
@@ -22,7 +23,20 @@ config=$1 run_dir=$2
 shift 2
 start_node=${START_NODE:-$SLURM_SUBMIT_DIR/deploy/start-node.sh}
 mapfile -t nodes < <(scontrol show hostnames "$SLURM_JOB_NODELIST")
-head_ip=$(getent ahostsv4 "${nodes[0]}" | awk 'NR == 1 { print $1 }')
+
+# A site may have turned exporting off, and the nodes need the token and the PATH.
+srun=(srun --export=ALL --nodes=1 --ntasks=1 --cpu-bind=none)
+
+# On Debian and Ubuntu a machine knows its own name as 127.0.1.1, so another node is asked for the head's.
+head_ip=${HEAD_IP:-127.0.0.1}
+if [[ -z ${HEAD_IP:-} && ${#nodes[@]} -gt 1 ]]; then
+    found=$("${srun[@]}" --nodelist="${nodes[1]}" getent ahostsv4 "${nodes[0]}") || true
+    head_ip=$(awk '$1 !~ /^127\./ { print $1; exit }' <<<"$found")
+    if [[ -z $head_ip ]]; then
+        echo "${nodes[1]} knows no address of ${nodes[0]} that it can reach: set HEAD_IP" >&2
+        exit 1
+    fi
+fi
 address=$head_ip:${RAY_PORT:-6379}
 
 # This job's own token. It reaches the nodes through srun's environment.
@@ -32,7 +46,7 @@ export RAY_AUTH_TOKEN RAY_AUTH_MODE=token
 steps=()
 trap 'kill "${steps[@]}" 2>/dev/null || true; wait' EXIT
 start() {
-    srun --nodes=1 --ntasks=1 --cpu-bind=none --nodelist="$2" "$start_node" "$1" "$head_ip" &
+    "${srun[@]}" --nodelist="$2" "$start_node" "$1" "$head_ip" &
     steps+=($!)
 }
 

@@ -1,6 +1,5 @@
 """The files of deploy/: checked against their schemas, and their own commands run on this machine."""
 
-import importlib.metadata
 import importlib.util
 import json
 import os
@@ -10,11 +9,13 @@ import shutil
 import signal
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import jsonschema
 import pytest
 import yaml
+from packaging.requirements import Requirement
 
 from tests.network import Network
 from tests.processes import ROOT, Running, assert_undisturbed, write_config
@@ -25,6 +26,13 @@ DEPLOY = ROOT / "deploy"
 VOLUME, CONFIG_MAP, RAY_JOB = yaml.safe_load_all((DEPLOY / "rayjob.yaml").read_text())
 LAUNCHER = yaml.safe_load((DEPLOY / "ray-cluster.yaml").read_text())
 SMALL = f"--num-cpus=1 --object-store-memory={100 << 20}"
+HEAD_IP = "192.0.2.7"
+# As at a site that has turned exporting off.
+SRUN = f"""
+[[ " $* " == *" --export=ALL "* ]] || unset RAY_AUTH_TOKEN
+while [[ $1 == --* ]]; do [[ $1 == --nodelist=* ]] && export NODE=${{1#*=}}; shift; done
+exec "$@" {SMALL}
+"""
 
 
 def strict(schema):
@@ -48,7 +56,18 @@ def test_the_ray_job_fits_kuberays_schema():
     jsonschema.validate(RAY_JOB["spec"], strict(json.loads(path.read_text())["properties"]["spec"]))
 
 
+def test_the_ray_job_grows_from_no_worker_to_what_its_run_asks_for():
+    cluster = RAY_JOB["spec"]["rayClusterSpec"]
+    [group] = cluster["workerGroupSpecs"]
+    pod = group["template"]["spec"]
+    cpus = group["maxReplicas"] * int(pod["containers"][0]["resources"]["limits"]["cpu"])
+    assert cluster["enableInTreeAutoscaling"] and group["minReplicas"] == 0
+    assert yaml.safe_load(CONFIG_MAP["data"]["run.yaml"])["runtime"]["workers"] == cpus
+    assert pod["tolerations"] and "tolerations" not in cluster["headGroupSpec"]["template"]["spec"]
+
+
 def test_the_launcher_file_fits_rays_schema():
+    assert LAUNCHER["auth"]["ssh_private_key"]
     schema = Path(importlib.util.find_spec("ray").origin).parent / "autoscaler/ray-schema.json"
     jsonschema.validate(LAUNCHER, json.loads(schema.read_text()))
 
@@ -66,7 +85,9 @@ def test_every_file_has_the_token_on_opens_no_port_and_names_this_ray():
         assert re.search(r"RAY_AUTH_MODE=token|mode: token", text), name
         assert not re.search(r"EXPOSE|NodePort|LoadBalancer|hostPort|hostNetwork|0\.0\.0\.0", text), name
     [version] = set(re.findall(r'(?:\]==|rayVersion: ")(\d+\.\d+)', "".join(texts.values())))
-    assert importlib.metadata.version("ray").startswith(version)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    [allowed] = [each.specifier for each in map(Requirement, project["dependencies"]) if each.name == "ray"]
+    assert version in allowed
     assert re.search(r"USER 1000.*RUN islands warmup", texts["Dockerfile"], re.DOTALL)
 
 
@@ -98,16 +119,17 @@ def test_the_ray_jobs_entrypoint_on_the_launchers_cluster_resumes_on_a_retry(tmp
 def test_the_slurm_script_requeues_itself_and_resumes(tmp_path):
     config, out = write_config(tmp_path, runtime={}), tmp_path / "run"
     with Network() as network:
-        # Stand-ins for Slurm, with two nodes that are both this machine.
-        network.add_command("srun", f'while [[ $1 == --* ]]; do shift; done; exec "$@" {SMALL}')
+        # Stand-ins for Slurm, with two nodes that are both this machine, and resolve names as Debian does.
+        subprocess.run([*network.prefix, "ip", "address", "add", f"{HEAD_IP}/24", "dev", "lo"], check=True)
+        network.add_command("srun", SRUN)
         network.add_command(
             "scontrol", 'if [[ $1 == show ]]; then tr , "\\n" <<<"$3"; else echo "$@" >&2; fi'
         )
-        network.add_command("getent", 'echo "$2 STREAM"')
+        network.add_command("getent", f'[[ ${{NODE:-first}} == "$2" ]] && echo 127.0.1.1 || echo {HEAD_IP}')
         job = {
             "SLURM_JOB_ID": "7",
             "SLURM_SUBMIT_DIR": str(ROOT),
-            "SLURM_JOB_NODELIST": "127.0.0.1,127.0.0.1",
+            "SLURM_JOB_NODELIST": "first,second",
         }
         script = (*network.prefix, DEPLOY / "slurm.sh", config, out)
         with Running(out, *script, "--epochs", 10**6, env=network.env | job) as run:
@@ -115,7 +137,8 @@ def test_the_slurm_script_requeues_itself_and_resumes(tmp_path):
             run.process.send_signal(signal.SIGUSR1)
             assert run.process.wait(120) == 143
         assert "workers 2" in run.stderr and "requeue 7" in run.stderr
-        job["SLURM_JOB_NODELIST"] = "127.0.0.1"
+        assert f"cluster at {HEAD_IP}:6379" in run.stderr
+        job["SLURM_JOB_NODELIST"] = "first"
         with Running(out, *script, "--epochs", run.epochs + 3, env=network.env | job) as run:
             assert run.process.wait(240) == 0, run.stderr
         assert "resuming" in run.stderr and "requeue 7" not in run.stderr

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from islands.backends.lifecycle import SecondsLeft
+from islands.backends.machine import caller_runs_ray
 from islands.errors import RunError
 from islands.objectives.base import Objective
 from islands.params.planning import SHORTEST_LIMIT_FOR_RAY
@@ -54,6 +55,8 @@ class CallMeter:
 
     def ray_pays(self) -> bool:
         if not (any(calls.are_slow for calls in self._calls.values()) and self._has_time()):
+            return False
+        if caller_runs_ray():  # the user's code has started it meanwhile, and a process can have only one
             return False
         if self._can_be_sent is None:
             self._can_be_sent = all(code.can_be_sent() for code in self._calls)

@@ -95,6 +95,11 @@ def test_slow_code_stays_on_threads_if_time_is_short_or_it_cannot_be_sent():
     assert not meter_after([1, 1], lambda order: lock.locked()).ray_pays()
 
 
+def test_slow_code_that_has_started_its_own_ray_stays_on_threads(monkeypatch):
+    monkeypatch.setattr(call_meter, "caller_runs_ray", lambda: True)
+    assert not meter_after([1, 1]).ray_pays()
+
+
 def test_a_tiny_objective_stays_on_threads_and_is_called_no_more_often(monkeypatch):
     def counted(order):
         calls.append(order.tobytes())

@@ -23,13 +23,13 @@ from islands.storage.stats import RecoveryPoint
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cities", type=int, nargs="*", default=[1000, 20_000, 1_000_000])
-    print("   cities  method      MB  snapshot ms  write ms  share")
+    print("   cities  method         MB  snapshot ms  write ms  share")
     for cities in parser.parse_args().cities:
         problem = Problem.from_points(np.random.default_rng(1).random((cities, 2)))
         asked = load_config({"problem": {}, "seed": 1})
         plan = make_plan(problem, asked, 2, None)
         config = resolved_config(asked, plan)
-        objective, backend = objective_of(problem), ThreadBackend(2)
+        objective, backend = objective_of(problem), ThreadBackend(2, shares_memory=plan.search.shares_memory)
         search = make_search(objective, plan.search, plan.seed)
         backend.start_workers(objective)
         search.place(backend, None)
@@ -44,7 +44,7 @@ def main() -> None:
             written, size = time.perf_counter(), Path(folder, NEWEST).stat().st_size
         backend.close()
         print(
-            f"{cities:9,}  {config.method:7} {size / 1e6:6.1f}  {(taken - started) * 1e3:11.0f}  "
+            f"{cities:9,}  {config.method:10} {size / 1e6:6.1f}  {(taken - started) * 1e3:11.0f}  "
             f"{(written - taken) * 1e3:8.0f}  {(written - started) / config.checkpoint.every:5.2%}"
         )
 

@@ -59,7 +59,7 @@ class MigrationPlan:
 class RestartPlan:
     enabled: bool
     scales: tuple[float, ...]  # of the rounds that are planned so far
-    largest_scale: float  # that fits in memory
+    largest_scale: float  # that is useful and fits in memory
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,17 @@ class ArchipelagoPlan:
     def most_workers(self) -> int:
         """More than these would have nothing to do."""
         return sum(island.count for island in self.islands)
+
+
+@dataclass(frozen=True)
+class PopulationPlan(ArchipelagoPlan):
+    """Search with rounds of one population, whose tours breed side by side. It has one island."""
+
+    shares_memory: ClassVar[bool] = True
+
+    @property
+    def most_workers(self) -> int:
+        return round(self.tours * max(self.restarts.largest_scale, *self.restarts.scales, 1))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from islands.driver.observer import Observer
-from islands.plan import ArchipelagoPlan, ExactPlan, Plan
+from islands.plan import ArchipelagoPlan, ExactPlan, Plan, PopulationPlan
 from islands.problem.problem import Problem
 from islands.user_code import describe
 
@@ -31,7 +31,10 @@ def plan_line(plan: Plan) -> str:
     if isinstance(plan.search, ExactPlan):
         return "Solving exactly"
     method = "Improving one tour region by region"
-    if isinstance(plan.search, ArchipelagoPlan):
+    if isinstance(plan.search, PopulationPlan):
+        (island,) = plan.search.islands
+        method = f"One population: {island.population} tours with {describe(island.crossover())}"
+    elif isinstance(plan.search, ArchipelagoPlan):
         kinds: Counter[str] = Counter()
         for island in plan.search.islands:
             kinds[f"{island.population} tours with {describe(island.crossover())}"] += island.count

@@ -3,20 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from islands.backends.protocol import Worker
-from islands.compiled import CityTable, Longs
+from islands.compiled import CityTable
 from islands.compiled.random import Random
+from islands.evolution.epoch import EpochOutput, IslandSpec
 from islands.evolution.island import Island, Tours
-from islands.plan import IslandPlan
 from islands.tour.edge_table import EdgeTable, new_edge_table
-
-
-@dataclass(frozen=True)
-class IslandSpec:
-    plan: IslandPlan
-    rng_state: int
-    tours: Tours | None  # None to build new ones
-    rescore: bool = False  # whether the costs that come with `tours` may be out of date
+from islands.tour.shared_table import SharedTable, new_shared_table
 
 
 @dataclass(frozen=True)
@@ -25,56 +20,45 @@ class EpochInput:
 
     finishing: bool
     most_children: int
-    replacements: Tours | None  # for its elites, which have moved on
-    copies: Tours | None
+    # It takes the first tour of the first of these senders' elites, the second of the second, and so on.
+    replacements: list[Tours]  # for its own elites, which have moved on
+    copies: list[Tours]
 
 
 @dataclass(frozen=True)
-class EpochOutput:
+class IslandOutput(EpochOutput):
     changes: CityTable
     elites: Tours
-    incumbent: Tours | None  # only if it beats the best that the driver knew
-    costs: Longs
-    children: int
-    accepted: int
 
 
 @dataclass(frozen=True)
 class WorkerIslands:
     islands: dict[int, Island]
-    shared_table: EdgeTable | None
+    shared_view: EdgeTable | None  # holds one island's changes at a time, over the shared table
     elites: int
 
-    def run(self, number: int, step: Callable[[Island], None], best: int) -> EpochOutput:
+    def run(self, number: int, step: Callable[[Island], None], best: int) -> IslandOutput:
         island = self.islands[number]
         island.genitor.children = island.genitor.accepted = 0
         step(island)
-        changes = island.table.take_changes()
-        if self.shared_table is not None:
-            # The next island must see the table as the epoch began, as it would on another worker.
-            self.shared_table.add_rows(changes, -1)
         counts = island.genitor.children, island.genitor.accepted
-        return EpochOutput(
-            changes, island.elites(self.elites), island.incumbent(best), island.costs(), *counts
-        )
+        changes, elites = island.table.take_changes(), island.elites(self.elites)
+        return IslandOutput(island.incumbent(best), island.costs(), *counts, changes, elites)
 
 
 def create_islands(
     specs: dict[int, IslandSpec], shared_tours: int | None, elites: int, best: int, worker: Worker
-) -> dict[int, EpochOutput]:
+) -> dict[int, IslandOutput]:
     """`shared_tours` is how many tours the shared table counts, or None if each island has its own."""
     worker.resident = None  # frees the last round's islands first
-    encoding = worker.objective.encoding
-
-    def new_table(tours: int) -> EdgeTable:
-        return new_edge_table(encoding.size, encoding.costs.directed, tours)
-
-    resident = worker.resident = WorkerIslands({}, new_table(shared_tours) if shared_tours else None, elites)
-    outputs: dict[int, EpochOutput] = {}
+    shape = worker.objective.encoding.size, worker.objective.encoding.costs.directed
+    view = new_edge_table(*shape, shared_tours, new_shared_table(*shape)) if shared_tours else None
+    resident = worker.resident = WorkerIslands({}, view, elites)
+    outputs: dict[int, IslandOutput] = {}
     for number, spec in specs.items():
         if worker.halt.requested and outputs and spec.tours is None:
             break
-        table = resident.shared_table or new_table(spec.plan.population)
+        table = view or new_edge_table(*shape, spec.plan.population)
         rng = Random(state=spec.rng_state)
         resident.islands[number] = Island(worker.objective, spec.plan, rng, table, worker.halt)
 
@@ -82,27 +66,34 @@ def create_islands(
             island.populate() if spec.tours is None else island.load(spec.tours, spec.rescore)
 
         outputs[number] = resident.run(number, initialise, best)
+    if view:
+        view.release()  # whole tours took far more room than an epoch's changes will
     return outputs
 
 
 def advance(
-    changes: CityTable, inputs: dict[int, EpochInput], generations: int, best: int, worker: Worker
-) -> dict[int, EpochOutput]:
+    table: SharedTable | None, inputs: dict[int, EpochInput], generations: int, best: int, worker: Worker
+) -> dict[int, IslandOutput]:
     resident: WorkerIslands = worker.resident
-    if resident.shared_table is not None:
-        resident.shared_table.add_rows(changes)
+    if table and resident.shared_view:
+        resident.shared_view.shared = table
     outputs = {}
     for number, given in inputs.items():
 
         def step(island: Island, given: EpochInput = given) -> None:
-            if given.replacements is not None:
-                island.swap_elites(given.replacements, recount=resident.shared_table is None)
-            if given.copies is not None:
-                island.take_copies(given.copies)
+            if given.replacements:
+                island.swap_elites(_one_from_each(given.replacements), recount=table is None)
+            if given.copies:
+                island.take_copies(_one_from_each(given.copies))
             island.evolve(generations, given.finishing, given.most_children)
 
         outputs[number] = resident.run(number, step, best)
     return outputs
+
+
+def _one_from_each(elites: list[Tours]) -> Tours:
+    sent = [tours[rank] for rank, tours in enumerate(elites)]
+    return Tours(np.array([one.orders for one in sent]), np.array([one.costs for one in sent]))
 
 
 def save_islands(worker: Worker) -> dict[int, tuple[Tours, int]]:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from islands.backends.call_meter import CallMeter
 from islands.backends.lifecycle import ManagedBackend, WorkerLost
@@ -26,7 +27,7 @@ class AutoBackend:
         self._threads, self._ray, self._meter = threads, ray, meter
         self._on_ray, self._on_failure = on_ray, on_failure
         self._current = threads
-        self.can_fail = self.has_object_store = False
+        self.can_fail = False
         self._has_tried_ray = self._halted = False
 
     @property
@@ -36,6 +37,14 @@ class AutoBackend:
     @property
     def cores(self) -> Sequence[int]:
         return self._current.cores
+
+    @property
+    def by_reference(self) -> Callable[[Any], Any]:
+        return self._current.by_reference
+
+    @property
+    def busy_seconds(self) -> float:
+        return self._current.busy_seconds
 
     def start_workers(self, objective: Objective) -> None:
         if self._meter and not self._has_tried_ray:
@@ -76,6 +85,6 @@ class AutoBackend:
             self._on_failure(str(error))
             return False
         self._threads.close()
-        self._current, self.can_fail, self.has_object_store = self._ray, True, True
+        self._current, self.can_fail = self._ray, True
         self._on_ray()
         return True

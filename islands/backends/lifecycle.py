@@ -22,6 +22,10 @@ class WorkerLost(Exception):
 class ManagedBackend(Backend, Protocol):
     can_fail: bool  # whether it may raise `WorkerLost`
 
+    @property
+    def busy_seconds(self) -> float:
+        """The processor time of the workers' tasks. Only its growth since `start_workers` means anything."""
+
     def start_workers(self, objective: Objective) -> None:
         """Get workers ready, in place of any that were lost. What they held before is gone."""
 

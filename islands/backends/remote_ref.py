@@ -1,9 +1,10 @@
-"""Data that goes from one Ray worker to others without passing through the driver.
+"""Data that goes to Ray workers through Ray's store, where the workers of a node share one copy of it.
 
-A `RemoteRef` in a reply stays in Ray's store, and the driver gets a stub. In a task, a stub or a new
+A `RemoteRef` in a reply stays in the store, and the driver gets a stub. In a task, a stub or a new
 `RemoteRef` reaches each node once, and the task finds the value itself in its place.
 """
 
+import ctypes
 import io
 import pickle
 from collections.abc import Callable, Sequence
@@ -11,41 +12,70 @@ from dataclasses import dataclass
 from typing import Any
 
 import cloudpickle
+import numpy as np
+
+from islands.params.ray import SHARED_ARRAY_BYTES
+
+Bundle = tuple[bytes, list[np.ndarray]]
+"""A pickle, and its large arrays. Ray leaves those in its shared memory, so nobody may write to them."""
 
 
 @dataclass(eq=False)
 class RemoteRef:
     value: Any = None
-    bundle: Any = None  # the handle of a pickled list in Ray's store
+    bundle: Any = None  # the handle of a bundled list in Ray's store
     index: int = 0  # in that list
 
 
-def pack_task(task: Any, put: Callable[[bytes], Any]) -> tuple[bytes, list[Any]]:
+def to_bundle(value: Any, shares_arrays: bool = True) -> Bundle:
+    large: list[np.ndarray] = []
+
+    def is_inline(buffer: pickle.PickleBuffer) -> bool:
+        if not shares_arrays or buffer.raw().nbytes < SHARED_ARRAY_BYTES:
+            return True
+        large.append(np.frombuffer(buffer.raw(), np.uint8))
+        return False
+
+    return cloudpickle.dumps(value, protocol=5, buffer_callback=is_inline), large
+
+
+def from_bundle(bundle: Bundle) -> Any:
+    return pickle.loads(bundle[0], buffers=map(_marked_writable, bundle[1]))
+
+
+def _marked_writable(array: np.ndarray) -> Any:
+    """Kernels are compiled only for arrays that are marked writable, even those that they only read."""
+    view: Any = (ctypes.c_char * len(array)).from_address(array.ctypes.data)
+    view.owner = array  # keeps the store's memory mapped
+    return view
+
+
+def pack_task(task: Any, put: Callable[[Bundle], Any]) -> tuple[bytes, list[Any]]:
     """Pickle a task, and return it with the handles of the bundles that it needs."""
     slots: dict[Any, int] = {}
 
     def label(remote_ref: RemoteRef) -> tuple[int, int]:
         if remote_ref.bundle is None:
-            remote_ref.bundle, remote_ref.value = put(cloudpickle.dumps([remote_ref.value])), None
+            remote_ref.bundle, remote_ref.value = put(to_bundle([remote_ref.value])), None
         return slots.setdefault(remote_ref.bundle, len(slots)), remote_ref.index
 
     return _dumps(task, label), list(slots)
 
 
-def unpack_task(packed: bytes, bundles: Sequence[bytes]) -> Any:
-    opened = [pickle.loads(bundle) for bundle in bundles]
+def unpack_task(packed: bytes, bundles: Sequence[Bundle]) -> Any:
+    opened = [from_bundle(bundle) for bundle in bundles]
     return _loads(packed, lambda label: opened[label[0]][label[1]])
 
 
-def pack_reply(reply: Any) -> tuple[bytes, bytes]:
-    """Pickle a reply in two parts: one for the driver, and the bundle that stays in Ray's store."""
+def pack_reply(reply: Any) -> tuple[bytes, Bundle | None]:
+    """Pickle a reply in two parts: one for the driver, and any bundle that stays in Ray's store."""
     values: list[Any] = []
 
     def label(remote_ref: RemoteRef) -> int:
         values.append(remote_ref.value)
         return len(values) - 1
 
-    return _dumps(reply, label), cloudpickle.dumps(values)
+    return _dumps(reply, label), to_bundle(values) if values else None
 
 
 def unpack_reply(packed: bytes, bundle: Any) -> Any:

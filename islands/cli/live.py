@@ -8,6 +8,7 @@ from islands.cli.lines import Lines
 from islands.cli.output import cost_text, printable
 from islands.driver.observer import Progress
 from islands.plan import Plan
+from islands.problem.description import counted
 
 DELAY = 0.4  # seconds before the view opens, so that a shorter run never imports Rich
 _COLUMNS = ("tours", "best", "mean", "children", "accepted", "migrants")
@@ -67,6 +68,7 @@ class LiveView(Lines):
             facts.append(f"{_clock(progress.seconds_left - since)} left")
         if progress.bound is not None:
             facts.append(f"bound {cost_text(progress.bound)}")
+        facts.append(f"{counted(progress.workers, 'worker')} {progress.busy:.0%} busy")
         headline = Text.assemble((best, "bold green"), "   ", "   ".join(facts))
         return Group(*_island_table(progress, width, max(height - 8, 1)), headline, latest)
 

@@ -14,6 +14,7 @@ Longs = Annotated[NDArray[Any], types.int64[::1]]
 LongTable = Annotated[NDArray[Any], types.int64[:, ::1]]
 Floats = Annotated[NDArray[Any], types.float64[::1]]
 FloatTable = Annotated[NDArray[Any], types.float64[:, ::1]]
+Bytes = Annotated[NDArray[Any], types.uint8[::1]]
 Flags = Annotated[NDArray[np.bool_], types.boolean[::1]]
 
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean, type(None): types.none}

@@ -72,23 +72,31 @@ def python_errors() -> Iterator[None]:
 register_model(HookType)(models.OpaqueModel)
 
 
+def _generate_call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    cast = builder.inttoptr if signature.args[0] == types.int64 else builder.bitcast
+    words = cast(arguments[0], cgutils.voidptr_t.as_pointer())
+    code, state = (builder.load(builder.gep(words, [cgutils.intp_t(i)])) for i in (0, 1))
+    convention = context.call_conv
+    prototype = convention.get_function_type(types.int64, [types.voidptr])
+    function = builder.bitcast(code, prototype.as_pointer())
+    result = cgutils.alloca_once(builder, cgutils.intp_t)
+    exception = cgutils.alloca_once(builder, prototype.args[1].pointee)
+    code = builder.call(function, [result, exception, state])
+    status = convention._get_return_status(builder, code, builder.load(exception))
+    with cgutils.if_unlikely(builder, status.is_error):
+        convention.return_status_propagate(builder, status)
+    return builder.load(result)
+
+
 @intrinsic
 def _call(_: Any, hook: HookType) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        words = builder.bitcast(arguments[0], cgutils.voidptr_t.as_pointer())
-        code, state = (builder.load(builder.gep(words, [cgutils.intp_t(i)])) for i in (0, 1))
-        convention = context.call_conv
-        prototype = convention.get_function_type(types.int64, [types.voidptr])
-        function = builder.bitcast(code, prototype.as_pointer())
-        result = cgutils.alloca_once(builder, cgutils.intp_t)
-        exception = cgutils.alloca_once(builder, prototype.args[1].pointee)
-        code = builder.call(function, [result, exception, state])
-        status = convention._get_return_status(builder, code, builder.load(exception))
-        with cgutils.if_unlikely(builder, status.is_error):
-            convention.return_status_propagate(builder, status)
-        return builder.load(result)
+    return types.int64(hook), _generate_call
 
-    return types.int64(hook), generate
+
+@intrinsic
+def call_hook_at(_: Any, address: Any) -> Any:
+    """Call a hook by its `address`, which unlike a field of a struct may change while a kernel runs."""
+    return types.int64(types.int64), _generate_call
 
 
 @overload_method(HookType, "call", inline="always")

@@ -139,9 +139,10 @@ class Config(Section):
     seed: int | None = Field(
         default=None, ge=0, le=MAX_COUNT, description="Without it a seed is drawn and recorded."
     )
-    method: Literal["auto", "islands", "regions", "exact"] = Field(
+    method: Literal["auto", "islands", "population", "regions", "exact"] = Field(
         default="auto",
-        description="Populations of whole tours, one tour improved region by region, or enumeration.",
+        description="Islands of tours, one population that all the cores share, one tour improved region by "
+        "region, or enumeration.",
     )
     islands: tuple[IslandConfig, ...] = Field(default=(), description="Default: chosen from the problem.")
     migration: MigrationConfig = MigrationConfig()

@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from islands.backends.lifecycle import ManagedBackend, WorkerLost
+from islands.backends.machine import usable_cores
 from islands.compiled.halt import Halt
 from islands.driver.bound_thread import BoundThread
+from islands.driver.busyness import Busyness
 from islands.driver.incumbents import decode, stats_after
 from islands.driver.observer import Observer, Progress
 from islands.driver.result import StopReason
@@ -18,13 +20,17 @@ from islands.errors import RunError
 from islands.methods.budget import Budget
 from islands.methods.registry import make_search
 from islands.methods.search import Best, Epoch, Search
-from islands.params.run import ATTEMPTS, SHORTEST_SNAPSHOT_PAUSE, SNAPSHOT_SHARE
+from islands.params.run import ATTEMPTS, SHORTEST_SNAPSHOT_PAUSE, SNAPSHOT_SECONDS_A_CITY, SNAPSHOT_SHARE
 from islands.problem.description import counted
 from islands.problem.user_objective import ObjectiveError
 from islands.storage.progress_log import history_row
 from islands.storage.stats import RecoveryPoint, better
 
 OnEpoch = Callable[[Progress], None] | None
+
+
+def _snapshot_pause(seconds_for_one: float) -> float:
+    return max(SHORTEST_SNAPSHOT_PAUSE, seconds_for_one / SNAPSHOT_SHARE)
 
 
 class EpochLoop:
@@ -39,7 +45,9 @@ class EpochLoop:
         self._logged = state.stats.epochs  # a replay repeats these exactly, so they are not logged again
         self._events: list[str] = []
         self._faults = 0
-        self._snapshot_due = time.monotonic() + SHORTEST_SNAPSHOT_PAUSE
+        self._busyness = Busyness(backend)
+        self._began = time.monotonic()
+        self._snapshot_due: float | None = None  # until one has been timed
 
     def run(self, on_epoch: OnEpoch) -> StopReason:
         """Search until a stop rule is met, and return which."""
@@ -67,7 +75,7 @@ class EpochLoop:
     def _prepare(self) -> None:
         state, initial_tour = self._state, self._state.problem.initial_tour
         encoding = state.objective.encoding
-        encoding.halt = self._halt
+        encoding.halt, encoding.cores = self._halt, min(state.plan.runtime.workers, usable_cores())
         warm_start = None if initial_tour is None else encoding.from_user(initial_tour)
         self._search = make_search(state.objective, state.plan.search, state.plan.seed, warm_start)
         if not state.stats.epochs:
@@ -99,8 +107,9 @@ class EpochLoop:
             if self._backend.has_new_workers():
                 self._take_in_new_workers()
             budget = Budget(clock.seconds_left(), state.plan.stop.children - state.stats.children)
-            progress = self._record(self._search.step(self._backend, budget))
-            if self._is_snapshot_due():
+            epoch = self._search.step(self._backend, budget)
+            progress = self._record(epoch)
+            if self._is_snapshot_due(epoch):
                 self._take_recovery_point()
             if progress and on_epoch:
                 on_epoch(progress)
@@ -112,6 +121,7 @@ class EpochLoop:
 
     def _place(self) -> None:
         self._backend.start_workers(self._state.objective)
+        self._busyness.restart()
         self._search.place(self._backend, self._state.recovery_point.snapshot)
 
     def _take_in_new_workers(self) -> None:
@@ -137,11 +147,15 @@ class EpochLoop:
         self._events.append(event)
         self._observer.note(event)
 
-    def _is_snapshot_due(self) -> bool:
+    def _is_snapshot_due(self, epoch: Epoch) -> bool:
         now, writer = time.monotonic(), self._writer
         if writer and now >= writer.checkpoint_due > self._state.recovery_point_at:
             return True
-        return now >= self._snapshot_due and (writer is not None or self._backend.can_fail)
+        due = self._snapshot_due
+        if due is None:
+            seconds = epoch.snapshot_tours * self._state.problem.size * SNAPSHOT_SECONDS_A_CITY
+            due = self._began + _snapshot_pause(seconds)
+        return now >= due and (writer is not None or self._backend.can_fail)
 
     def _take_recovery_point(self) -> None:
         state, started = self._state, time.monotonic()
@@ -149,8 +163,7 @@ class EpochLoop:
             point = RecoveryPoint(state.stats, self._search.snapshot(self._backend))
             with state:
                 state.recovery_point, state.recovery_point_at = point, time.monotonic()
-            pause = (state.recovery_point_at - started) / SNAPSHOT_SHARE
-            self._snapshot_due = started + max(SHORTEST_SNAPSHOT_PAUSE, pause)
+            self._snapshot_due = started + _snapshot_pause(state.recovery_point_at - started)
 
     def _record(self, epoch: Epoch) -> Progress | None:
         """Take an epoch into the state and the log. Return `None` if it only repeats one that is logged."""
@@ -168,6 +181,8 @@ class EpochLoop:
             entropy=epoch.entropy,
             round=epoch.round,
             bound=state.bound.value if state.bound else None,
+            workers=sum(self._backend.cores),
+            busy=self._busyness.since_last(),
         )
         with state:
             state.stats, state.best = stats, better(state.best, stats.best)
@@ -188,7 +203,9 @@ class EpochLoop:
             )
             state.history.add(row)
             if self._writer:
-                self._writer.log_epoch(row, epoch, self._events)
+                self._writer.log_epoch(
+                    row | {"workers": progress.workers, "busy": progress.busy}, epoch, self._events
+                )
         self._logged, self._events, self._faults = stats.epochs, [], 0
         if improved:
             self._observer.new_best(progress)

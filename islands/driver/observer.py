@@ -24,6 +24,8 @@ class Progress:
     entropy: float | None
     round: int
     bound: float | None
+    workers: int = 1  # the cores that the run holds
+    busy: float = 0.0  # the share of their time in this epoch that went on searching, from 0 to 1
 
     def announcement(self) -> str:
         """Return the log line for a new best."""

@@ -163,7 +163,8 @@ class _Driver(ExitStack):
 
     def _start_backend(self, state: RunState) -> ManagedBackend:
         runtime, may_move = state.plan.runtime, may_move_to_ray(state.config.runtime, state.plan)
-        threads = ThreadBackend(runtime.workers, state.clock.seconds_left)  # it starts none until it is used
+        # It starts no thread until it is used.
+        threads = ThreadBackend(runtime.workers, state.clock.seconds_left, state.plan.search.shares_memory)
         if state.stop_reason() or (runtime.backend == "local" and not may_move):
             return threads
         is_optional = state.config.runtime.backend == "auto" and self._cluster is None

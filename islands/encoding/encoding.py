@@ -1,7 +1,9 @@
 """A problem as the search sees it: a closed tour over renumbered cities, with integer costs."""
 
+import copy
+import threading
 from dataclasses import dataclass, field
-from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +35,17 @@ class Encoding:
     is_exact: bool = False  # every tour is feasible, and `in_user_units` gives its cost with no rounding
     true_costs: np.ndarray | None = None  # of a small problem, by the user's indexes
     halt: Halt = field(default_factory=Halt)  # cuts short the search for `neighbours`
+    cores: int = 1  # for that search
+    _neighbours: Neighbours | None = None
+    _closed: tuple[Costs, Neighbours] | None = None
+    # Not `cached_property`, whose lock is for the whole class, and would make regions wait for each other.
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=threading.Lock())
 
     @property
     def size(self) -> int:
@@ -44,9 +57,20 @@ class Encoding:
         cities = len(self.user_index)
         return cities - (self.costs.dummy_city >= 0 or cities == 1)
 
-    @cached_property
+    @property
     def neighbours(self) -> Neighbours:
-        return find_neighbours(self.costs, self.halt)
+        with self._lock:
+            self._neighbours = self._neighbours or find_neighbours(self.costs, self.halt, self.cores)
+            return self._neighbours
+
+    def without_dummy_city(self, halt: Halt) -> tuple[Costs, Neighbours]:
+        """Return the costs and the neighbours of an open path's cities, as those of a closed tour."""
+        with self._lock:
+            if self._closed is None:
+                closed = copy.copy(self.costs)
+                closed.size, closed.dummy_city = self.costs.dummy_city, -1
+                self._closed = closed, find_neighbours(closed, halt, self.cores)
+            return self._closed
 
     def to_user(self, order: Cities) -> Indexes:
         """Return a tour as the user's indexes. A cycle begins at its start, or else at index 0."""
@@ -74,7 +98,7 @@ class SequenceEncoding(Encoding):
 
     def __init__(self, size: int) -> None:
         super().__init__(Costs(size=size, kind=Kind.MATRIX, directed=True), np.arange(size, dtype=np.int32))
-        self.neighbours = Neighbours()
+        self._neighbours = Neighbours()
 
     def to_user(self, order: Cities) -> Indexes:
         return Indexes(np.array(order, np.int32))

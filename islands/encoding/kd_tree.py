@@ -3,6 +3,7 @@
 SciPy's tree cannot search one quadrant, and importing it takes longer than solving a small problem.
 """
 
+import copy
 import math
 
 import numpy as np
@@ -65,6 +66,13 @@ def build_tree(points: FloatTable, most_found: int) -> Tree:
             )
             level //= 2
     return tree
+
+
+def with_own_scratch(tree: Tree) -> Tree:
+    """Return the same tree for another thread to search."""
+    own = copy.copy(tree)
+    own.pending, own.found, own.found_squares = map(np.copy, (tree.pending, tree.found, tree.found_squares))
+    return own
 
 
 @kernel

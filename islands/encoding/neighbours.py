@@ -1,12 +1,16 @@
 """Each city's candidate neighbours: the only places where the search looks for new edges."""
 
+from contextlib import closing
+
 import numpy as np
 
 from islands.compiled import Cities, CityTable, LongTable, Struct, kernel
 from islands.compiled.halt import Halt, Halted
+from islands.compiled.team import Team
 from islands.encoding.costs import UNREACHABLE, Costs, Kind, distance
-from islands.encoding.kd_tree import ANYWHERE, Tree, build_tree, nearest, orthant_of
+from islands.encoding.kd_tree import ANYWHERE, Tree, build_tree, nearest, orthant_of, with_own_scratch
 from islands.params.local_search import NEIGHBOURS, ORTHANT_NEIGHBOURS
+from islands.params.parallel import NEIGHBOUR_ROWS
 
 
 class Neighbours(Struct):
@@ -16,18 +20,25 @@ class Neighbours(Struct):
     cost: LongTable = np.zeros((0, 0), np.int64)
 
 
-def find_neighbours(costs: Costs, halt: Halt) -> Neighbours:
+def find_neighbours(costs: Costs, halt: Halt, cores: int = 1) -> Neighbours:
     """List each city's nearest. For points, some come from every quadrant, which bridges clusters."""
     places = costs.size - (costs.dummy_city >= 0 and costs.kind != Kind.MATRIX)
     shape = costs.size, max(0, min(NEIGHBOURS, places - 1))
     near = Neighbours(city=np.full(shape, -1, np.int32), cost=np.full(shape, UNREACHABLE, np.int64))
     if shape[1] == 0:
         return near
-    if costs.kind == Kind.MATRIX:
-        _scan_rows(near, costs, 0, halt)
-    else:
-        _search_tree(near, costs, build_tree(costs.points[:places], shape[1]), np.empty(9, np.int32), halt)
-        _scan_rows(near, costs, places, halt)
+    tree = None if costs.kind == Kind.MATRIX else build_tree(costs.points[:places], shape[1])
+
+    def search(_: int, part: int) -> None:
+        start, stop = part * NEIGHBOUR_ROWS, min((part + 1) * NEIGHBOUR_ROWS, places)
+        if tree is None:
+            _scan_rows(near, costs, start, stop, halt)
+        else:
+            _search_tree(near, costs, with_own_scratch(tree), np.empty(9, np.int32), start, stop, halt)
+
+    with closing(Team(cores)) as team:
+        team.each(search, -(-places // NEIGHBOUR_ROWS))
+    _scan_rows(near, costs, places, costs.size, halt)
     if halt.requested:
         raise Halted
     return near
@@ -48,8 +59,8 @@ def _offer(near: Neighbours, city: int, other: int, cost: int) -> None:
 
 
 @kernel
-def _scan_rows(near: Neighbours, costs: Costs, start: int, halt: Halt) -> None:
-    for city in range(start, costs.size):
+def _scan_rows(near: Neighbours, costs: Costs, start: int, stop: int, halt: Halt) -> None:
+    for city in range(start, stop):
         if halt.requested:
             return
         # Counting on from the city itself spreads ties over all the others.
@@ -59,10 +70,12 @@ def _scan_rows(near: Neighbours, costs: Costs, start: int, halt: Halt) -> None:
 
 
 @kernel
-def _search_tree(near: Neighbours, costs: Costs, tree: Tree, taken: Cities, halt: Halt) -> None:
+def _search_tree(
+    near: Neighbours, costs: Costs, tree: Tree, taken: Cities, start: int, stop: int, halt: Halt
+) -> None:
     width, orthants = near.city.shape[1], 1 << tree.points.shape[1]
     quota = ORTHANT_NEIGHBOURS // orthants
-    for city in range(len(tree.points)):
+    for city in range(start, stop):
         if halt.requested:
             return
         for orthant in range(orthants):

@@ -1,4 +1,4 @@
-"""The island model as a search: rounds of islands, each bred until it converges."""
+"""Search in rounds, each bred until it converges. A round is of islands, or of one shared population."""
 
 import time
 from collections.abc import Sequence
@@ -6,13 +6,12 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from islands.archipelago.coordinator import Coordinator
+from islands.archipelago.coordinator import Coordinator as IslandCoordinator
 from islands.archipelago.migration import destinations
-from islands.archipelago.tree_coordinator import coordinator_for
-from islands.archipelago.worker_islands import IslandSpec
 from islands.backends.protocol import Backend
 from islands.compiled import Cities
 from islands.compiled.random import stream
+from islands.evolution.epoch import IslandSpec
 from islands.evolution.island import Tours
 from islands.evolution.population import NO_COST
 from islands.methods.budget import Budget, share_children
@@ -20,7 +19,10 @@ from islands.methods.rounds import Round, has_stalled, is_exhausted, next_scale
 from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour, scored
 from islands.objectives.base import Objective
 from islands.plan import ArchipelagoPlan, IslandPlan
+from islands.shared_population.coordinator import PopulationCoordinator
 from islands.user_code import describe
+
+Coordinator = IslandCoordinator | PopulationCoordinator
 
 _MOST_CHILDREN = 2**62  # that a kernel can count to
 
@@ -76,7 +78,7 @@ class IslandSearch:
 
     def step(self, backend: Backend, budget: Budget) -> Epoch:
         if self._round.converged and self.plan.restarts.enabled:
-            self._restart(budget)
+            self._restart(budget, sum(backend.cores))
         began, this, coordinator, generations = time.monotonic(), self._round, self._coordinator, 0
         if coordinator is None:
             streams = [stream(self._seed, this.number, k).state for k in range(len(self._islands))]
@@ -112,6 +114,7 @@ class IslandSearch:
             round=this.number,
             entropy=coordinator.entropy(),
             migrations=coordinator.migrations,
+            snapshot_tours=sum(len(output.costs) for output in outputs),
         )
 
     def _scale(self) -> float:
@@ -142,16 +145,18 @@ class IslandSearch:
             elites = max(1, round(migration.elites * self._scale()))
         migration = replace(migration, elites=min(elites, *(island.population for island in islands)))
         specs = [IslandSpec(*parts, rescore) for parts in zip(islands, streams, tours, strict=True)]
-        self._coordinator = coordinator_for(backend, len(specs))(
-            backend, self._objective.encoding, migration, self._seed, specs, self._cost_to_beat()
-        )
+        encoding, best = self._objective.encoding, self._cost_to_beat()
+        if self.plan.shares_memory:
+            self._coordinator = PopulationCoordinator(backend, encoding.size, specs[0], best)
+        else:
+            self._coordinator = IslandCoordinator(backend, encoding, migration, self._seed, specs, best)
         return self._coordinator
 
-    def _restart(self, budget: Budget) -> None:
+    def _restart(self, budget: Budget, cores: int) -> None:
         last, restarts = self._round, self.plan.restarts
         scales = restarts.scales or (1.0,)
         if last.number + 1 >= len(scales):
-            scale = next_scale(self.plan, scales[-1], last.seconds, budget.seconds)
+            scale = next_scale(self.plan, scales[-1], last.seconds, budget.seconds, cores)
             self.plan = replace(self.plan, restarts=replace(restarts, scales=(*scales, scale)))
         self._round, self._coordinator = Round(last.number + 1), None
 

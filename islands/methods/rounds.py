@@ -4,6 +4,7 @@ A round has up to two stages. When its best tour stalls, the islands change to t
 and when it stalls again the round has converged.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -81,8 +82,10 @@ def _always_has_a_child(island: IslandPlan, finishing: bool) -> bool:
     return not makes_edits or is_generational or island.mutation_rate > 0 or island.crossover_rate < 1
 
 
-def next_scale(plan: ArchipelagoPlan, scale: float, seconds: float, seconds_left: float | None) -> float:
-    """Size the round that follows one of `scale`, which took `seconds`.
+def next_scale(
+    plan: ArchipelagoPlan, scale: float, seconds: float, seconds_left: float | None, cores: int = 1
+) -> float:
+    """Size the round that follows one of `scale`, which took `seconds` on `cores`.
 
     It is twice as large, or under a time limit as large as should just converge in time.
     """
@@ -92,5 +95,8 @@ def next_scale(plan: ArchipelagoPlan, scale: float, seconds: float, seconds_left
         is_near = repeats < params.LONGEST_EXTRAPOLATION
         growth = repeats ** (1 / params.TIME_EXPONENT) if is_near else params.CAUTIOUS_GROWTH
     population = max(island.population for island in plan.islands)
-    largest = min(plan.restarts.largest_scale, max(1.0, params.LARGEST_POPULATION / population))
-    return round(max(min(scale * growth, largest), 2 / population), 3)
+    if plan.shares_memory and seconds_left is not None:
+        # An epoch takes as long as the core with most tours, so every core might as well have that many.
+        a_core = max(1, math.floor(math.ceil(round(scale * population) / cores) * growth))
+        return max(min(a_core * cores / population, plan.restarts.largest_scale), 2 / population)
+    return round(max(min(scale * growth, plan.restarts.largest_scale), 2 / population), 3)

@@ -46,6 +46,7 @@ class Epoch:
     round: int = 0  # restarts, or sweeps over the regions, so far
     entropy: float | None = None  # of the edge table, for each city
     migrations: list[tuple[int, int, int]] = field(default_factory=list)  # from, to, tours
+    snapshot_tours: int = 1  # that a snapshot would now hold
 
 
 @dataclass(frozen=True)

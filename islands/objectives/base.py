@@ -59,12 +59,12 @@ class Objective(ABC):
     def first_tour(self) -> Cities:
         """Return a tour at once, for a run that ends before its first epoch."""
 
-    def starts(self, init: str, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
-        """Write another starting tour into `order` at each step."""
-        return self.greedy_starts(order, rng, halt) if init == "greedy" else random_starts(order, rng)
+    def starts(self, init: str, order: Cities, rng: Random, halt: Halt, first: int = 0) -> Iterator[None]:
+        """Write another starting tour into `order` at each step, from a population's tour number `first`."""
+        return self.greedy_starts(order, rng, halt, first) if init == "greedy" else random_starts(order, rng)
 
     @abstractmethod
-    def greedy_starts(self, order: Cities, rng: Random, halt: Halt) -> Iterator[None]: ...
+    def greedy_starts(self, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]: ...
 
     @abstractmethod
     def improver(self, local_search: str, mating: Mating, halt: Halt) -> Hook:
@@ -90,8 +90,8 @@ class Objective(ABC):
     def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
         """Return the islands for a user who lists none."""
 
-    def first_scales(self, workers: int, seconds: float | None) -> tuple[float, ...]:
-        """Return the sizes of the first rounds, as multiples of the default islands' populations."""
+    def first_scales(self, island: IslandPlan, workers: int, seconds: float | None) -> tuple[float, ...]:
+        """Return the sizes of the first rounds, as multiples of the default `island`'s population."""
         return ()
 
     @abstractmethod

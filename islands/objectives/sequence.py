@@ -72,7 +72,7 @@ class SequenceObjective(Objective):
     def first_tour(self) -> Cities:
         return np.arange(self.size, dtype=np.int32)
 
-    def greedy_starts(self, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
+    def greedy_starts(self, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]:
         for _ in random_starts(order, rng):
             self.construct(order, np.random.default_rng(random_bits(rng)), rng, halt)
             yield
@@ -116,12 +116,17 @@ class SequenceObjective(Objective):
 
     def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
         kinds = len(params.OPERATORS)
-        count = max(kinds, workers) if seconds is None else workers * math.ceil(kinds / workers)
+        split = params.UNTIMED_ISLANDS_A_KIND if seconds is None else 1
+        count = kinds * split if seconds is None else workers * math.ceil(kinds / workers)
+        islands = [self.default_island(crossover, seconds) for crossover, _ in params.OPERATORS]
         return tuple(
             replace(
-                self.default_island(crossover, seconds), mutation=mutation, count=len(range(k, count, kinds))
+                island,
+                mutation=params.OPERATORS[k][1],
+                count=len(range(k, count, kinds)),
+                population=max(2, island.population // split),
             )
-            for k, (crossover, mutation) in enumerate(params.OPERATORS)
+            for k, island in enumerate(islands)
         )
 
     def migration_interval(self, islands: Sequence[IslandPlan], workers: int) -> int:

@@ -1,6 +1,5 @@
 """The travelling-salesman objective: the sum of the costs of a tour's edges."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -25,6 +24,13 @@ from islands.params.encoding import LARGEST_EXACT_TOUR
 from islands.params.local_search import QUICK_CITIES
 from islands.plan import IslandPlan, Operator
 from islands.problem.problem import Problem
+
+
+def first_round_tours(affordable: float) -> float:
+    """Under a time limit, plan a pilot if there is time for more, or else a round that just fits."""
+    if affordable >= params.PILOT_THRESHOLD:
+        return min(params.PILOT_TOURS, params.PILOT_SHARE * affordable)
+    return params.FIRST_ROUND_SHARE * affordable
 
 
 class TourLength(Objective):
@@ -71,8 +77,8 @@ class TourLength(Objective):
             return single_tour(self.encoding, stream(0), self.encoding.halt, improve=is_small)
         return np.arange(costs.size, dtype=np.int32)
 
-    def greedy_starts(self, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
-        return greedy_tours(self.encoding, order, rng, halt)
+    def greedy_starts(self, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]:
+        return greedy_tours(self.encoding, order, rng, halt, first)
 
     def improver(self, local_search: str, mating: Mating, halt: Halt) -> Hook:
         mating.memetic = local_search != "none"
@@ -104,9 +110,7 @@ class TourLength(Objective):
         )
 
     def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
-        count = workers
-        if seconds is None or workers == 1:
-            count *= math.ceil(params.FEWEST_UNTIMED_ISLANDS / workers)
+        count = params.UNTIMED_ISLANDS if seconds is None or workers == 1 else workers
         tours = params.TOURS_ON_A_SMALL_PROBLEM if self._is_small else params.TOURS_ON_A_LARGE_PROBLEM
         island = replace(
             self.default_island("eax-single", seconds),
@@ -116,16 +120,10 @@ class TourLength(Objective):
         )
         return (island,)
 
-    def first_scales(self, workers: int, seconds: float | None) -> tuple[float, ...]:
-        """Under a time limit, plan a pilot if there is time for more, or else a round that just fits."""
+    def first_scales(self, island: IslandPlan, workers: int, seconds: float | None) -> tuple[float, ...]:
         if seconds is None:
             return params.SMALL_PROBLEM_SCALES if self._is_small else (1.0,)
-        (island,) = self.default_islands(workers, seconds)
-        affordable = seconds * workers / self.seconds_a_tour
-        if affordable >= params.PILOT_THRESHOLD:
-            tours = min(params.PILOT_TOURS, params.PILOT_SHARE * affordable)
-        else:
-            tours = params.FIRST_ROUND_SHARE * affordable
+        tours = first_round_tours(seconds * workers / self.seconds_a_tour)
         on_an_island = max(tours / island.count, params.FEWEST_TOURS_ON_AN_ISLAND)
         return (round(min(1.0, on_an_island / island.population), 3),)
 

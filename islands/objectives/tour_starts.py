@@ -1,6 +1,6 @@
 """An island's starting tours for a problem with edge costs, before local search."""
 
-import copy
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,26 +10,24 @@ from islands.compiled.halt import Halt
 from islands.compiled.random import Random
 from islands.encoding.costs import Costs, distance, is_fixed
 from islands.encoding.encoding import Encoding
-from islands.encoding.neighbours import find_neighbours
 from islands.local_search.kicks import iterated_search
 from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
 from islands.objectives.assignment_start import pull_towards_assignment
 from islands.params.local_search import LARGEST_ASSIGNMENT, SKIP_NEAREST
 
 
-def greedy_tours(encoding: Encoding, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
+def greedy_tours(encoding: Encoding, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]:
     """Write another randomised nearest-neighbour tour into `order` at each step."""
     costs = encoding.costs
     walk = new_walk(costs, encoding.neighbours, rng, SKIP_NEAREST, halt)
-    opened = _opened_cycles(costs, order, rng, halt) if _has_free_ends(costs) else None
-    nearest_neighbour_tour(walk, order)
-    if costs.directed and costs.size <= LARGEST_ASSIGNMENT:
-        pull_towards_assignment(encoding, order, rng, halt)
-    yield
-    while True:
-        if opened:
-            yield next(opened)
-        nearest_neighbour_tour(walk, order)
+    opened = _opened_cycles(encoding, order, rng, halt) if _has_free_ends(costs) else None
+    for number in itertools.count(first):
+        if opened and number % 2:
+            next(opened)
+        else:
+            nearest_neighbour_tour(walk, order)
+        if number == 0 and costs.directed and costs.size <= LARGEST_ASSIGNMENT:
+            pull_towards_assignment(encoding, order, rng, halt)
         yield
 
 
@@ -54,17 +52,15 @@ def _longest_leg(costs: Costs, cycle: Cities) -> int:
     return position
 
 
-def _opened_cycles(costs: Costs, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
+def _opened_cycles(encoding: Encoding, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
     """Make paths by opening good cycles at their longest edge.
 
     The best path often ends beside its start, which local search cannot reach by moving one end at a time.
     """
-    closed = copy.copy(costs)
-    closed.size, closed.dummy_city = costs.dummy_city, -1
-    neighbours, cycle = find_neighbours(closed, halt), order[:-1]
+    (closed, neighbours), cycle = encoding.without_dummy_city(halt), order[:-1]
     walk = new_walk(closed, neighbours, rng, SKIP_NEAREST, halt)
     while True:
         nearest_neighbour_tour(walk, cycle)
         iterated_search(closed, neighbours, cycle, rng, halt, kicks=0)
-        order[:] = np.append(np.roll(cycle, -_longest_leg(closed, cycle)), costs.dummy_city)
+        order[:] = np.append(np.roll(cycle, -_longest_leg(closed, cycle)), encoding.costs.dummy_city)
         yield

@@ -12,6 +12,8 @@ TOUR_OBJECTS = 1500
 ISLAND = 300
 # For each city of an edge table, and for each further edge of tours that share none.
 TABLE, TABLE_EDGE = 320, 60
+# For each city of a shared population: of each tour, of the table, and of each thread's scratch.
+SHARED_TOUR, SHARED_TABLE, BREEDER = 10, 130, 150
 # For each city: the whole tour of a search by regions, and the scratch that patches it.
 REGION_SEARCH = 300
 

@@ -9,8 +9,10 @@ SMALL_PROBLEM = 1000
 TOURS_ON_A_SMALL_PROBLEM, TOURS_ON_A_LARGE_PROBLEM = 300, 128
 # With no time limit a small problem gets two rounds, since a second try finds the optimum more often.
 SMALL_PROBLEM_SCALES = 0.5, 1.0
-# With no time limit there are at least this many islands, so that 1, 2 and 4 workers give the same tour.
-FEWEST_UNTIMED_ISLANDS = 4
+# With no time limit there are this many islands on any number of workers, so that all give the same tour.
+UNTIMED_ISLANDS = 4
+# A cluster gets islands for at least so many cores, so that there is work for nodes that join later.
+CORES_OF_A_GROWING_CLUSTER = 16
 # Many workers get more tours in all, since a smaller island converges before its migrants arrive.
 SMALLEST_DEFAULT_POPULATION = 20
 
@@ -29,6 +31,10 @@ ELITE_SHARE = 1 / 4
 SHORTEST_INTERVAL = 5
 # EAX's generations are cheap and grow in number with the size, so epochs lengthen with it, up to a limit.
 CITIES_A_GENERATION, LONGEST_INTERVAL = 1000, 100
+# A shared population's mates are as the epoch began. Gaps were no larger with up to one for 200 cities.
+SHARED_CITIES_A_GENERATION = 400
+# So many take a tenth of a second a tour on a large map, which hides an exchange between nodes.
+LONGEST_SHARED_INTERVAL = 250
 # With more workers than this, the driver's time for each task would show unless epochs were longer.
 FEW_WORKERS = 8
 # So they get this many generations for each worker, but not so many that migration becomes rare.

@@ -47,4 +47,4 @@ VERY_SLOW_CALL_SECONDS = 0.004
 # Edge tables that one worker sums. Up to so many workers, the driver is as fast as a tree.
 FAN_IN = 8
 # Arrays from this size stay in Ray's store, where the workers of a node share one copy.
-SHARED_ARRAY_BYTES = 1 << 20
+SHARED_ARRAY_BYTES = 1 << 16

@@ -2,10 +2,12 @@
 
 # Cities in a region. Smaller ones are mostly border, and larger ones converge slowly.
 SMALLEST_REGION, LARGEST_REGION = 1000, 5000
-# Regions are planned for at least this many cores, so that 1, 2 and 4 workers give the same tour.
+# Regions are sized for this many cores with no time limit, so that any number give the same tour.
 FEWEST_CORES = 4
 # Regions differ in their time, so each core gets several in an epoch to even that out.
 REGIONS_A_CORE = 4
+# An epoch has at least so many, for the cores that the plan does not know of. More delay the checkpoints.
+SMALLEST_BATCH = 64
 # Children for each pair of parents. A region starts from a good tour, so it needs fewer than a whole map.
 BROOD = 30
 # Generations between two looks at whether a region's population has converged.

@@ -19,5 +19,7 @@ SHARE_OF_TIME_LEFT = 0.85
 TIME_EXPONENT = 1.2
 # With time for more than so many of the last round, the estimate is too rough, and the next only grows so.
 LONGEST_EXTRAPOLATION, CAUTIOUS_GROWTH = 40, 4.0
-# On one island. Beyond it, more rounds do more good than larger ones.
-LARGEST_POPULATION = 500
+# Tours on one island. Beyond it, more rounds do more good than larger ones.
+LARGEST_ISLAND = 500
+# Tours in a shared population, which is a few for each of 1,000 cores.
+LARGEST_SHARED_POPULATION = 4096

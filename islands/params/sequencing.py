@@ -9,6 +9,9 @@ OPERATORS = ("erx-enhanced", "inversion"), ("ox", "insertion"), ("pmx", "swap"),
 # Where each move costs a whole score, tiny populations gain fastest. Under a time limit, restarts make
 # them larger. Without one, the first round may be the last.
 TIMED_POPULATION, UNTIMED_POPULATION = 3, 8
+# With no time limit the plan cannot follow the workers, so each kind's tours are split over so many islands.
+# That lets 16 cores work. The search ends later than with one island a kind, with sequences about as good.
+UNTIMED_ISLANDS_A_KIND = 4
 # Stronger than for tours, as every child is costly and few are made.
 BIAS = 1.5
 # Hill climbing already makes random moves on every child, so mutation is rare.

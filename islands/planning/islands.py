@@ -1,17 +1,31 @@
 """Plans the islands of a search: what the user gave, with the objective's defaults for the rest."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
-from islands.config.schema import Config, IslandConfig
+from islands.config.schema import Config, IslandConfig, StopConfig
 from islands.crossover.registry import CROSSOVERS, crossover_traits
 from islands.errors import InputError
 from islands.objectives.base import Objective
+from islands.objectives.tour_length import first_round_tours
+from islands.params import planning as params
 from islands.params import regions as region_params
-from islands.params.planning import ELITE_SHARE, OWN_MUTATION_RATE
-from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, Operator, RegionsPlan, RestartPlan
+from islands.params.rounds import LARGEST_ISLAND, LARGEST_SHARED_POPULATION
+from islands.plan import (
+    ArchipelagoPlan,
+    IslandPlan,
+    MigrationPlan,
+    Operator,
+    PopulationPlan,
+    RegionsPlan,
+    RestartPlan,
+)
 from islands.planning.memory import largest_scale
+from islands.planning.runtime import uses_cluster
 from islands.user_code import UserCode, is_reference
+
+Rounds = TypeVar("Rounds", bound=ArchipelagoPlan)
+_DEFAULT_EAX = IslandConfig(crossover="eax-single", finish="eax-block")
 
 
 def plan_archipelago(
@@ -20,36 +34,104 @@ def plan_archipelago(
     islands = tuple(_plan_island(objective, island, seconds) for island in config.islands)
     scales = config.restarts.scales
     if not islands:
-        islands = objective.default_islands(workers, seconds)
+        islands = _default_islands(objective, config, workers, seconds)
         if config.restarts.enabled and not scales:
-            scales = objective.first_scales(workers, seconds)
+            scales = objective.first_scales(islands[0], workers, seconds)
     asked, smallest = config.migration, min(island.population for island in islands)
-    elites = max(1, int(smallest * ELITE_SHARE)) if asked.elites is None else asked.elites
+    elites = max(1, int(smallest * params.ELITE_SHARE)) if asked.elites is None else asked.elites
     if elites > smallest:
         raise InputError(f"migration.elites: {elites} is more than an island's {smallest} tours")
     migration = MigrationPlan(
         topology=asked.topology,
-        interval=asked.interval or objective.migration_interval(islands, workers),
+        interval=asked.interval or objective.migration_interval(islands, 1 if seconds is None else workers),
         elites=elites,
         mode=asked.mode if "mode" in asked.model_fields_set else objective.migration_mode,
         shares_edge_table=config.sharing.edge_table,
     )
-    largest = largest_scale(objective.size, islands, migration, on_cluster=config.runtime.address is not None)
-    return ArchipelagoPlan(islands, migration, RestartPlan(config.restarts.enabled, scales, largest))
+    plan = ArchipelagoPlan(islands, migration, RestartPlan(config.restarts.enabled, scales, 1.0))
+    return _with_room_to_grow(plan, objective, config, LARGEST_ISLAND)
+
+
+def plan_population(
+    objective: Objective, config: Config, workers: int, seconds: float | None
+) -> PopulationPlan:
+    """The one island that the user lists, if any, says how the population is bred."""
+    if not objective.has_edge_costs:
+        raise InputError("method: population needs edge costs; use islands")
+    if sum(island.count for island in config.islands) > 1:
+        raise InputError("method: population breeds one island; list only one, or use islands")
+    asked = config.islands[0] if config.islands else _DEFAULT_EAX
+    island = replace(
+        _plan_island(objective, asked, seconds),
+        population=asked.population or params.TOURS_ON_A_LARGE_PROBLEM,
+    )
+    _check_can_be_shared(island)
+    scales = config.restarts.scales
+    if config.restarts.enabled and not (scales or config.islands):
+        scales = (
+            (1.0,) if seconds is None else (_first_tours(objective, workers, seconds) / island.population,)
+        )
+    interval = config.migration.interval or min(
+        max(objective.size // params.SHARED_CITIES_A_GENERATION, params.SHORTEST_INTERVAL),
+        params.LONGEST_SHARED_INTERVAL,
+    )
+    migration = MigrationPlan("none", interval, elites=0, mode="move", shares_edge_table=True)
+    plan = PopulationPlan((island,), migration, RestartPlan(config.restarts.enabled, scales, 1.0))
+    if config.restarts.enabled and config.stop != StopConfig():
+        return _with_room_to_grow(plan, objective, config, LARGEST_SHARED_POPULATION)
+    return plan  # it will not grow, so it should not hold more cores than it has tours
+
+
+def _default_islands(
+    objective: Objective, config: Config, workers: int, seconds: float | None
+) -> tuple[IslandPlan, ...]:
+    if uses_cluster(config.runtime) and config.runtime.workers is None:
+        workers = max(workers, params.CORES_OF_A_GROWING_CLUSTER)
+    islands, elites = objective.default_islands(workers, seconds), config.migration.elites or 0
+    # Islands that were made small for the sake of more cores must still have the elites that are asked for.
+    usual = objective.default_island(islands[0].crossover(), seconds).population
+    return tuple(replace(one, population=max(one.population, min(elites, usual))) for one in islands)
+
+
+def _first_tours(objective: Objective, workers: int, seconds: float) -> int:
+    """Size a population's first round under a time limit. A tour for each core takes no longer than fewer."""
+    tours = max(
+        first_round_tours(seconds * workers / objective.seconds_a_tour), params.FEWEST_TOURS_ON_AN_ISLAND
+    )
+    return max(1, round(tours / workers)) * workers
+
+
+def _with_room_to_grow(plan: Rounds, objective: Objective, config: Config, most_tours: int) -> Rounds:
+    """Limit later rounds to what fits in memory, and to so many tours on an island."""
+    fitting = largest_scale(objective.size, plan, config.runtime)
+    useful = most_tours / max(island.population for island in plan.islands)
+    return replace(plan, restarts=replace(plan.restarts, largest_scale=max(1.0, min(fitting, useful))))
+
+
+def _check_can_be_shared(island: IslandPlan) -> None:
+    """Other threads see only a tour's links, and its children must stay edits of it."""
+    needs = {
+        "an EAX crossover": all(crossover_traits(crossover).makes_edits for crossover in island.crossovers),
+        "replacement: parent": island.replacement == "parent",
+        "mutation_rate: 0": island.mutation_rate == 0,
+        "crossover_rate: 1": island.crossover_rate == 1,
+    }
+    if lacking := [need for need, is_met in needs.items() if not is_met]:
+        raise InputError(f"method: population needs {' and '.join(lacking)}; change that, or use islands")
 
 
 def plan_regions(objective: Objective, config: Config, workers: int, seconds: float | None) -> RegionsPlan:
     """The first island that the user lists, if any, says how each region is bred."""
-    asked = config.islands[0] if config.islands else IslandConfig(crossover="eax-single", finish="eax-block")
+    asked = config.islands[0] if config.islands else _DEFAULT_EAX
     island = replace(
         _plan_island(objective, asked, seconds), count=1, children=asked.children or region_params.BROOD
     )
-    cores = max(workers, region_params.FEWEST_CORES)
+    cores = max(1 if seconds is None else workers, region_params.FEWEST_CORES)
     size = min(max(objective.size // cores + 1, region_params.SMALLEST_REGION), region_params.LARGEST_REGION)
     return RegionsPlan(
         island=island,
         size=config.regions.size or size,
-        batch=config.regions.batch or region_params.REGIONS_A_CORE * cores,
+        batch=config.regions.batch or max(region_params.REGIONS_A_CORE * cores, region_params.SMALLEST_BATCH),
         populations=config.regions.populations
         or (region_params.UNTIMED_POPULATIONS if seconds is None else ()),
     )
@@ -61,7 +143,7 @@ def _plan_island(objective: Objective, asked: IslandConfig, seconds: float | Non
     given |= {"crossovers": crossovers, "mutation": _operator(asked.mutation)}
     default = objective.default_island(crossovers[0], seconds)
     if isinstance(given["mutation"], UserCode) and not default.mutation_rate:  # or it would never be called
-        default = replace(default, mutation_rate=OWN_MUTATION_RATE)
+        default = replace(default, mutation_rate=params.OWN_MUTATION_RATE)
     island = replace(default, **given)
     _check_suits(objective, island)
     return island

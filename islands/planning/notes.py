@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from islands.config.schema import Config, IslandConfig
 from islands.crossover.registry import crossover_traits
-from islands.plan import ArchipelagoPlan, ExactPlan, IslandPlan, RegionsPlan, SearchPlan
+from islands.plan import ArchipelagoPlan, ExactPlan, IslandPlan, PopulationPlan, RegionsPlan, SearchPlan
 from islands.problem.problem import Problem
 
 _DEFAULT = IslandConfig()
@@ -19,6 +19,12 @@ def notes_on_settings(problem: Problem, config: Config, search: SearchPlan) -> I
         yield "islands: every region is bred as the first island says, and the other islands are not used"
     if isinstance(search, RegionsPlan) and config.migration != type(config.migration)():
         yield "migration: not used, since regions exchange no tours"
+    if isinstance(search, PopulationPlan) and (
+        config.migration.elites
+        or not config.sharing.edge_table
+        or config.migration.topology not in ("ring", "none")
+    ):
+        yield "migration and sharing: only migration.interval is used, since there is only one population"
     if isinstance(search, ArchipelagoPlan) and config.regions != type(config.regions)():
         yield "regions: not used, since this run breeds whole tours; `method: regions` would use it"
 

@@ -6,14 +6,14 @@ It looks only at the size and the kind of the problem, never at its name or a kn
 import math
 import secrets
 
-from islands.config.schema import Config, StopConfig
+from islands.config.schema import Config, MigrationConfig, StopConfig
 from islands.errors import InputError
 from islands.objectives.base import Objective
 from islands.objectives.registry import check_has_bound, objective_of
 from islands.params import planning as params
 from islands.plan import ExactPlan, Plan, SearchPlan, StopPlan
 from islands.planning import memory
-from islands.planning.islands import plan_archipelago, plan_regions
+from islands.planning.islands import plan_archipelago, plan_population, plan_regions
 from islands.planning.runtime import expected_seconds, plan_runtime
 from islands.problem.problem import Problem
 
@@ -47,7 +47,7 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
 def plan_new_run(problem: Problem, config: Config, workers: int, seconds: float | None) -> Plan:
     """Like `make_plan`, but also refuse a run that would not fit in memory."""
     plan = make_plan(problem, config, workers, seconds)
-    memory.check_fits(problem.size, plan.search, workers, on_cluster=config.runtime.address is not None)
+    memory.check_fits(problem.size, plan.search, workers, config.runtime)
     return plan
 
 
@@ -70,25 +70,35 @@ def _plan_search(
         if problem.points is None:
             raise InputError("method: regions needs coordinates; use islands")
         return plan_regions(objective, config, workers, seconds)
-    archipelago = plan_archipelago(objective, config, workers, seconds)
+    is_shared = method == "population" or (method == "auto" and _suits_one_population(objective, config))
+    archipelago = (plan_population if is_shared else plan_archipelago)(objective, config, workers, seconds)
     if (
         method == "auto"
         and not config.islands
         and problem.points is not None
         and problem.size >= params.FEWEST_CITIES_FOR_REGIONS
     ):
-        on_cluster = config.runtime.address is not None
-        is_too_large = seconds is not None and not memory.fits(problem.size, archipelago, workers, on_cluster)
-        if is_too_large or _is_too_slow(objective, workers, seconds):
+        is_too_large = seconds is not None and not memory.fits(
+            problem.size, archipelago, workers, config.runtime
+        )
+        if is_too_large or _is_too_slow(objective, workers, seconds, is_shared):
             return plan_regions(objective, config, workers, seconds)
     return archipelago
 
 
-def _is_too_slow(objective: Objective, workers: int, seconds: float | None) -> bool:
+def _suits_one_population(objective: Objective, config: Config) -> bool:
+    """A user who says anything about islands gets islands."""
+    asks_for_islands = (
+        config.islands or config.migration != MigrationConfig() or not config.sharing.edge_table
+    )
+    return objective.has_edge_costs and objective.size > params.SMALL_PROBLEM and not asks_for_islands
+
+
+def _is_too_slow(objective: Objective, workers: int, seconds: float | None, is_shared: bool) -> bool:
     """Whether no useful population of whole tours would converge in time."""
     is_very_large = objective.size >= params.VERY_LARGE_PROBLEM
     if seconds is None:
         return is_very_large
-    needed = max(params.FEWEST_TOURS, params.FEWEST_TOURS_ON_AN_ISLAND * workers)
+    needed = max(params.FEWEST_TOURS, workers * (1 if is_shared else params.FEWEST_TOURS_ON_AN_ISLAND))
     margin = params.VERY_LARGE_MARGIN if is_very_large else 1
     return seconds * workers / objective.seconds_a_tour < needed * margin

@@ -1,4 +1,4 @@
-"""Charts of costs and entropy against time."""
+"""Charts of costs, entropy and the workers' load against time."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -46,6 +46,14 @@ def draw_entropy(ax: Axes, lines: Sequence[Line]) -> None:
     ax.fill_between(seconds, entropy, color=PALETTE[6], alpha=0.1, linewidth=0)
     ax.set_ylim(bottom=0)
     label_axes(ax, "seconds", "entropy a city")
+
+
+def draw_busy(ax: Axes, lines: Sequence[Line]) -> None:
+    seconds, busy = column(lines, "seconds"), 100 * column(lines, "busy")
+    ax.plot(seconds, busy, color=PALETTE[2], drawstyle="steps-pre", **_dot(lines))
+    ax.fill_between(seconds, busy, color=PALETTE[2], alpha=0.1, linewidth=0, step="pre")
+    ax.set_ylim(0, 103)
+    label_axes(ax, "seconds", "% of the workers' time")
 
 
 def draw_bands(ax: Axes, variants: Mapping[int, Sequence[np.ndarray]], x: str, y: str) -> None:

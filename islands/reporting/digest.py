@@ -22,6 +22,9 @@ class Digest:
     improvements: Counter[str] = field(default_factory=Counter)  # new bests, by crossover
     savings: dict[str, float] = field(default_factory=dict)  # the cost saved by those new bests, by crossover
     events: list[tuple[int, str]] = field(default_factory=list)
+    # The workers' time, and the part of it for which they were busy. Older logs do not tell.
+    worker_seconds: float = 0.0
+    busy_seconds: float = 0.0
 
 
 class _Sample:
@@ -42,7 +45,7 @@ def digest_progress(path: Path) -> Digest:
     digest = Digest()
     if not path.exists():
         return digest
-    size, offset, best = path.stat().st_size, 0, None
+    size, offset, best, seconds = path.stat().st_size, 0, None, None
     everything, detailed = _Sample(size), _Sample(size)
     with path.open("rb") as file:
         for text in file:
@@ -58,6 +61,11 @@ def digest_progress(path: Path) -> Digest:
                     best = line["best"]
                 for source, target, tours in line.get("migrations", ()):
                     digest.migrations[source, target] += tours
+                if "busy" in line and seconds is not None:
+                    offered = max(line["seconds"] - seconds, 0) * line["workers"]
+                    digest.worker_seconds += offered
+                    digest.busy_seconds += offered * line["busy"]
+                seconds = line["seconds"]
                 digest.events += [(line["epoch"], event) for event in line.get("events", ())]
             offset += len(text)
     digest.lines, digest.detailed = everything.lines, detailed.lines

@@ -8,6 +8,7 @@ import numpy as np
 from islands.driver import result
 from islands.errors import InputError
 from islands.formats.tours import read_tour
+from islands.problem.description import counted
 from islands.problem.problem import Problem
 from islands.problem.schedule import Operation, Scheduler
 from islands.reporting import curves, gantt, maps
@@ -26,6 +27,7 @@ MOST_ISLAND_POINTS = 25_000  # in a chart
 MOST_COUNTED_EDGES = 4_000_000
 MOST_CONFIG_CHARACTERS = 50_000
 MOST_EVENTS = 50
+WELL_USED = 0.8  # workers that are this busy lose little by waiting
 
 
 def run_page(folder: Path) -> str:
@@ -51,6 +53,7 @@ def run_page(folder: Path) -> str:
         optimum_gap=_optimum_gap(saved, outcome["cost"] if outcome else last["best"] if last else None),
         **_solution(saved, folder),
         **_progress(digest, colours),
+        load=_load(digest),
         islands=list(zip(islands, colours, strict=True))[:MOST_LISTED_ISLANDS],
         island_count=len(islands),
         legend=legend,
@@ -148,6 +151,18 @@ def _progress(digest: Digest, colours: list[str]) -> dict[str, Any]:
             "is_graph": len(colours) <= MOST_NODES,
         }
     return parts
+
+
+def _load(digest: Digest) -> dict[str, Any] | None:
+    if not digest.worker_seconds:
+        return None
+    share = digest.busy_seconds / digest.worker_seconds
+    return {
+        "per_cent": round(100 * share),
+        "workers": counted(digest.lines[-1].get("workers", 1), "worker"),
+        "is_high": share >= WELL_USED,
+        "image": chart(lambda ax: curves.draw_busy(ax, digest.lines), "How busy the workers were over time"),
+    }
 
 
 def _island_chart(lines: list[dict[str, Any]], key: str, colours: list[str], best: float | None) -> str:

@@ -1,11 +1,14 @@
-"""Count how many tours use each edge, in a hash table that keeps each city's edges close together."""
+"""An island's view of how many tours use each edge, in a hash table that keeps each city's edges together.
 
-from collections.abc import Iterator
+An island on its own counts all its edges here. One that shares a table counts only its changes during the
+epoch, and sees them added to the shared counts.
+"""
 
 import numpy as np
 
 from islands.compiled import Cities, CityTable, Floats, Struct, inline_kernel, kernel
 from islands.tour.edit import Edit
+from islands.tour.shared_table import SharedTable, edge_key, new_shared_table, shared_count
 
 # The four fields of a slot. _CHANGE is 0 while untouched, and otherwise twice the net change plus one.
 _OWNER, _OTHER, _COUNT, _CHANGE = range(4)
@@ -16,6 +19,8 @@ class EdgeTable(Struct):
     directed: bool
     tours: int
     entropy_of: Floats  # indexed by an edge's count: -p log p, where p is the share of tours that use it
+    is_shared: bool
+    shared: SharedTable
     spread: int  # slots per city, a power of two
     slots: Cities
     used: int = 0
@@ -26,11 +31,12 @@ class EdgeTable(Struct):
         """Make room for this many new edges."""
         if has_room(self, edges):
             return
-        changes = self.take_changes()
         rows = self.rows()
+        changes = self.take_changes()
         # An upper limit on removed edges, which keep a slot until `take_changes`.
-        vanished = int((changes[:, 2] < 0).sum())
-        while 2 * (len(rows) + vanished + edges) > self.size * self.spread:
+        vanished = 0 if self.is_shared else int((changes[:, 2] < 0).sum())
+        self.spread = max(self.spread, 1)
+        while 8 * (len(rows) + vanished + edges) > 5 * self.size * self.spread:
             self.spread *= 2
         self.slots, self.touched = _empty_slots(self.size * self.spread)
         self.used = 0
@@ -38,36 +44,29 @@ class EdgeTable(Struct):
         _add_rows(self, changes, -1)
         _count_rows(self, changes)
 
+    def release(self) -> None:
+        """Free the slots, which must be empty."""
+        self.spread, (self.slots, self.touched) = 0, _empty_slots(0)
+
     def rows(self) -> CityTable:
-        """Return a row (city, city, count) for every edge in use."""
+        """Return a row (city, city, count) for every edge that is counted here."""
         slots = self.slots.reshape(-1, 4)
         return np.ascontiguousarray(slots[slots[:, _COUNT] != 0, :3])
 
-    def add_rows(self, rows: CityTable, sign: int = 1) -> None:
-        """Add counts that came from elsewhere. They do not show in `take_changes`."""
-        for part in self._in_parts(rows):
-            _add_rows(self, part, sign)
-
-    def add_and_net(self, rows: CityTable) -> CityTable:
-        """Add counts, and return them with changes to the same edge summed."""
-        for part in self._in_parts(rows):
-            _count_rows(self, part)
-        return self.take_changes()
-
-    def _in_parts(self, rows: CityTable) -> Iterator[CityTable]:
-        """Yield the rows in batches, making room for each batch in turn.
-
-        Most rows are for edges already in the table, so making room for all at once would bloat it.
-        """
+    def count_rows(self, rows: CityTable) -> None:
+        """Count rows of changes, making room as it goes. Most are for edges that are already here."""
         rows = np.require(rows, requirements=["C", "W"])
         while len(rows):
             self.reserve(min(len(rows), self.size))
             room = 3 * self.size * self.spread // 4 - self.used
-            yield rows[:room]
+            _count_rows(self, rows[:room])
             rows = rows[room:]
 
     def take_changes(self) -> CityTable:
-        """Return the net changes since the last call, in the same form as `rows`, and clear them."""
+        """Return the net changes since the last call, in the same form as `rows`.
+
+        With a shared table, they are forgotten here, and must be added to that.
+        """
         rows = np.empty((self.touches, 3), np.int32)
         return rows[: _take_changes(self, rows)]
 
@@ -78,16 +77,23 @@ def _empty_slots(count: int) -> tuple[Cities, Cities]:
     return slots, np.empty(count, np.int32)
 
 
-def new_edge_table(size: int, directed: bool, tours: int) -> EdgeTable:
+def entropy_by_count(tours: int) -> Floats:
     share = np.arange(tours + 2) / tours
-    slots, touched = _empty_slots(8 * size)
-    entropy_of = -share * np.log(np.maximum(share, 1e-300))
+    return -share * np.log(np.maximum(share, 1e-300))
+
+
+def new_edge_table(size: int, directed: bool, tours: int, shared: SharedTable | None = None) -> EdgeTable:
+    """`tours` is how many it counts, with those of `shared`. With that, it has no room until `reserve`."""
+    spread = 0 if shared else 8
+    slots, touched = _empty_slots(spread * size)
     return EdgeTable(
         size=size,
         directed=directed,
         tours=tours,
-        entropy_of=entropy_of,
-        spread=8,
+        entropy_of=entropy_by_count(tours),
+        is_shared=shared is not None,
+        shared=shared or new_shared_table(0, directed),
+        spread=spread,
         slots=slots,
         touched=touched,
     )
@@ -96,14 +102,6 @@ def new_edge_table(size: int, directed: bool, tours: int) -> EdgeTable:
 @kernel
 def has_room(table: EdgeTable, edges: int) -> bool:
     return 4 * (table.used + edges) <= 3 * table.size * table.spread
-
-
-@inline_kernel
-def _key(table: EdgeTable, a: int, b: int) -> tuple[int, int]:
-    # Parity decides which end owns an undirected edge, so that all cities own about the same number.
-    if not table.directed and (a < b) == ((a + b) & 1 == 0):
-        return b, a
-    return a, b
 
 
 @inline_kernel
@@ -116,15 +114,16 @@ def _slot(table: EdgeTable, owner: int, other: int) -> int:
     return at
 
 
-@kernel
+@inline_kernel
 def frequency(table: EdgeTable, a: int, b: int) -> int:
-    owner, other = _key(table, a, b)
-    return table.slots[_slot(table, owner, other) + _COUNT]
+    owner, other = edge_key(table.directed, a, b)
+    count = shared_count(table.shared, owner, other) if table.is_shared else 0
+    return count + table.slots[_slot(table, owner, other) + _COUNT] if table.used else count
 
 
 @kernel
 def _add(table: EdgeTable, a: int, b: int, change: int) -> int:
-    owner, other = _key(table, a, b)
+    owner, other = edge_key(table.directed, a, b)
     at = _slot(table, owner, other)
     table.used += table.slots[at + _OWNER] < 0
     table.slots[at + _OWNER], table.slots[at + _OTHER] = owner, other
@@ -177,7 +176,9 @@ def _take_changes(table: EdgeTable, rows: CityTable) -> int:
         rows[count, 0], rows[count, 1] = slots[at + _OWNER], slots[at + _OTHER]
         rows[count, 2], slots[at + _CHANGE] = slots[at + _CHANGE] >> 1, 0
         count += rows[count, 2] != 0
-    table.touches = 0
+        if table.is_shared:
+            slots[at + _OWNER], slots[at + _COUNT] = -1, 0
+    table.touches, table.used = 0, 0 if table.is_shared else table.used
     return count
 
 
@@ -189,17 +190,10 @@ def entropy_price(table: EdgeTable, edit: Edit) -> float:
     """
     loss, entropy_of = 0.0, table.entropy_of
     for i in range(0, edit.length, 2):
-        leaving = frequency(table, edit.removed[i], edit.removed[i + 1])
+        # A shared population counts an epoch's changes only at its end, so a leaving edge may have no count.
+        leaving = max(frequency(table, edit.removed[i], edit.removed[i + 1]), 1)
         entering = frequency(table, edit.added[i], edit.added[i + 1])
         loss += (
             entropy_of[leaving] - entropy_of[leaving - 1] + entropy_of[entering] - entropy_of[entering + 1]
         )
     return max(loss, 1e-8)
-
-
-@kernel
-def entropy(table: EdgeTable) -> float:
-    total = 0.0
-    for at in range(_COUNT, len(table.slots), 4):
-        total += table.entropy_of[table.slots[at]]
-    return total

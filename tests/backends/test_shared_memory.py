@@ -3,12 +3,12 @@
 import hashlib
 import sys
 import threading
-from types import SimpleNamespace
 
 import cloudpickle
 import pytest
 
-from islands.backends.ray.worker import TEAM_THREAD, RayWorker
+from islands.backends.protocol import Worker
+from islands.backends.ray.worker import RayWorker
 from tests.network import Network
 from tests.processes import Running, until
 
@@ -88,15 +88,15 @@ def test_each_node_gets_one_actor_as_cpus_and_nodes_come_and_go(tmp_path):
 
 
 def wait_for_a_helper(worker):
-    def help_out():
-        worker.may_work.wait()
-        while not worker.may_end.is_set():
-            hashlib.sha256(bytes(1 << 20))
+    def help_out(thread, _):
+        if thread:
+            worker.has_helper.set()
+            worker.may_work.wait()
+            while not worker.may_end.is_set():
+                hashlib.sha256(bytes(1 << 20))
 
-    helper = threading.Thread(target=help_out, name=f"{TEAM_THREAD}-1", daemon=True)
-    helper.start()
-    worker.has_helper.set()
-    helper.join()
+    worker.team.each(help_out, 2)
+    worker.team.close()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a clock for each thread")
@@ -107,7 +107,8 @@ def test_the_heartbeat_follows_the_team_of_a_task_that_is_blocked():
         return actor.heartbeat() == before
 
     actor, events = RayWorker(), {name: threading.Event() for name in ("has_helper", "may_work", "may_end")}
-    actor._worker = worker = SimpleNamespace(**events)
+    actor._worker = worker = Worker(None, cores=2)
+    vars(worker).update(events)
     task = threading.Thread(target=actor.perform, args=[0, cloudpickle.dumps(wait_for_a_helper)], daemon=True)
     task.start()
     assert worker.has_helper.wait(60)

@@ -30,21 +30,23 @@ def test_a_terminal_shows_islands_best_and_time_left_until_ctrl_c(repository, tm
     ) as run:
         os.close(far_end)
         screen = b""
-        while b" left" not in screen:
+        while b" busy" not in screen:
             screen += os.read(terminal, 4096)
         run.send_signal(signal.SIGINT)
         printed = run.communicate(timeout=60)[0].decode()
     os.close(terminal)
     text = re.sub(r"\x1b\[[0-9;?]*\w", "", screen.decode(errors="replace"))
-    assert re.search(r"0 +eax-rand.*\n1 +eax-rand.*\nbest \d+ .* \d:\d\d left", text), text
+    assert re.search(
+        r"0 +eax-rand.*\n1 +eax-rand.*\nbest \d+ .* \d:\d\d left +\d+ workers? \d+% busy", text
+    ), text
     assert run.returncode == 130 and "Interrupted" in printed and "\x1b" not in printed
 
 
 def test_many_islands_fit_a_small_terminal():
     islands = [IslandReport("[bold]mine:cross", 9, 500.0 - i, 600.0, 1, 1, 1) for i in range(100)]
     view, console = LiveView(), Console(width=60, height=15, markup=False, record=True)
-    view.epoch(Progress(3, 3700.0, None, 401, True, 99, islands, None, 0, None))
+    view.epoch(Progress(3, 3700.0, None, 401, True, 99, islands, None, 0, None, 8, 0.5))
     console.print(view.render(60, 15))
     lines = console.export_text().splitlines()
     assert len(lines) < 15 and any(re.match(r"99 +\[bold]mine:cross +9 +401", line) for line in lines)
-    assert "best 401" in lines[-2] and "1:01:40" in lines[-2]
+    assert "best 401" in lines[-2] and "1:01:40" in lines[-2] and "8 workers 50% busy" in lines[-2]

@@ -56,7 +56,9 @@ def test_a_change_that_spares_the_best_sequence_is_noticed_too(tmp_path):
         return first.cost if order.tolist() == first.tour else 1000 + disorder(order)
 
     result = islands.resume(tmp_path, objective=changed, epochs=2)
-    means = np.mean(np.reshape(list(map(changed, read_run(tmp_path).population())), (4, -1)), axis=1)
+    means = np.mean(
+        np.reshape(list(map(changed, read_run(tmp_path).population())), (len(result.islands), -1)), axis=1
+    )
     assert [island["mean"] for island in result.islands] == pytest.approx(means)
 
 

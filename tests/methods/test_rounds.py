@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from islands.methods.rounds import Round, has_stalled, next_scale
-from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, RestartPlan
+from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, PopulationPlan, RestartPlan
 
 EAX = IslandPlan(
     crossovers=("eax-single", "eax-block"),
@@ -33,12 +33,20 @@ def plan_with_memory_for(scale):
         (1.0, 0.85, 2**-1.2, 0.5),
         (0.5, 0.1, 100.0, 2.0),  # too far to extrapolate, so only four times as large
         (0.5, 0.0, 100.0, 2.0),
-        (8.0, 1.0, None, 10.0),  # 500 tours on an island at most
-        (1.0, 10.0, 0.0, 0.04),  # and two at least
+        (1.0, 10.0, 0.0, 0.04),  # two tours at least
     ],
 )
 def test_the_next_round_is_sized_to_the_time_left(scale, seconds, seconds_left, expected):
     assert next_scale(plan_with_memory_for(100), scale, seconds, seconds_left) == expected
+
+
+@pytest.mark.parametrize(
+    ("tours", "cores", "growth", "expected"),
+    [(32, 32, 2.9, 64), (32, 32, 0.3, 32), (10, 32, 3.1, 96), (24, 2, 1.3, 30), (4, 1, 0.1, 2)],
+)
+def test_a_shared_population_grows_by_whole_tours_for_each_core(tours, cores, growth, expected):
+    plan = PopulationPlan(**vars(plan_with_memory_for(100)))
+    assert round(50 * next_scale(plan, tours / 50, 0.85, growth**1.2, cores)) == expected
 
 
 def test_the_next_round_fits_in_memory():

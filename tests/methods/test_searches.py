@@ -2,23 +2,18 @@
 
 import itertools
 import json
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from islands.backends.protocol import Worker
-from islands.config.schema import Config
+import islands
 from islands.encoding.costs import tour_cost
 from islands.methods.budget import Budget
-from islands.methods.registry import make_search
 from islands.methods.search import Snapshot
-from islands.objectives.registry import objective_of
-from islands.planning.planner import make_plan
 from islands.problem.constraints import Constraints
 from islands.problem.problem import Problem
-from tests.parents import edges_of
+from tests.workers import counted, placed, planned, recount
 
 RNG = np.random.default_rng(1)
 POINTS, DIRECTED = (
@@ -35,40 +30,13 @@ MIXED = [
 REGIONS = {"method": "regions", "regions": {"size": 100, "batch": 3, "populations": [1, 6]}}
 
 
-class InTurn:
-    def __init__(self, objective, workers):
-        self.workers, self.all = workers, [Worker(objective) for _ in range(workers)]
-
-    def call(self, tasks):
-        return [task(worker) for task, worker in zip(tasks, self.all, strict=False)]
-
-
-def planned(problem, **keys):
-    return make_plan(problem, Config.model_validate({"problem": {}, **keys}), 1, None).search
-
-
-def placed(problem, plan, workers, snapshot=None):
-    objective = objective_of(problem)
-    search, backend = make_search(objective, plan, seed=1), InTurn(objective, workers)
-    search.place(backend, snapshot)
-    return search, backend
-
-
-def counted(rows, directed):
-    return {((a, b) if directed else (min(a, b), max(a, b))): count for a, b, count in rows.tolist()}
-
-
-def recount(orders, directed):
-    return Counter(edge for order in orders for edge in edges_of(order, directed))
-
-
 @pytest.mark.parametrize("problem", [POINTS, DIRECTED], ids=["points", "directed"])
 @pytest.mark.parametrize("topology", ["ring", "torus", "complete", "random", "none"])
 @pytest.mark.parametrize(("mode", "shared"), list(itertools.product(["move", "copy"], [True, False])))
 def test_tables_and_costs_equal_a_recount_after_every_migration(problem, topology, mode, shared):
     migration = {"topology": topology, "mode": mode, "elites": 3, "interval": 1}
     plan = planned(problem, islands=MIXED, migration=migration, sharing={"edge_table": shared})
-    (search, backend), directed, before = placed(problem, plan, 2), problem.directed, Counter()
+    (search, backend), directed = placed(problem, plan, 2), problem.directed
     for _ in range(5):
         epoch = search.step(backend, Budget())
         tours, costs = (search.snapshot(backend).arrays[name] for name in ("tours", "costs"))
@@ -77,12 +45,11 @@ def test_tables_and_costs_equal_a_recount_after_every_migration(problem, topolog
         ] == costs.tolist()
         assert counted(search._coordinator.table.rows(), directed) == recount(tours, directed)
         for host in (worker.resident for worker in backend.all):
-            if shared:  # a worker hears of an epoch's changes when the next begins
-                assert counted(host.shared_table.rows(), directed) == before
+            if shared and epoch.migrations:  # the workers read one table, and keep no counts of their own
+                assert host.shared_view.shared is search._coordinator.table and not host.shared_view.used
             for island in [] if shared else host.islands.values():
                 own = counted(island.genitor.mating.table.rows(), directed)
                 assert own == recount(island.tours().orders, directed)
-        before = recount(tours, directed)
     assert [island.migrants_in for island in epoch.islands] == [0 if topology == "none" else 12] * 6
     assert all(island.accepted > 0 for island in epoch.islands)
 
@@ -126,3 +93,21 @@ def test_regions_come_close_to_whole_populations_and_keep_the_constraints(constr
         assert sorted(order) == list(range(1500)) and problem.is_feasible(order)
         found.append(problem.cost(order))
     assert found[0] < 1.015 * found[1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("problem", "keys"),
+    [
+        (POINTS, {}),
+        (Problem.from_points(RNG.random((1500, 2))), {}),
+        (Problem.from_points(RNG.random((3000, 2))), {"method": "regions"}),
+        (Problem.from_objective(lambda order: int(order @ order[::-1] + order[::2].sum()), 20), {}),
+    ],
+    ids=["islands", "population", "regions", "objective"],
+)
+def test_with_no_time_limit_any_number_of_workers_gives_the_same_run(problem, keys):
+    one, *others = (islands.solve(problem, seed=1, workers=n, backend="local", **keys) for n in (1, 2, 32))
+    assert [(each.tour, each.islands, each.epochs) for each in others] == [
+        (one.tour, one.islands, one.epochs)
+    ] * 2

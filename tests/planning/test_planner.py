@@ -6,13 +6,14 @@ import pytest
 import islands
 from islands.config.load import load_config
 from islands.errors import InputError
-from islands.plan import ArchipelagoPlan, ExactPlan, RegionsPlan
+from islands.plan import ArchipelagoPlan, ExactPlan, PopulationPlan, RegionsPlan
 from islands.planning.planner import make_plan, plan_new_run
 from islands.planning.resolved import resolved_config
 from islands.problem.problem import Problem
 
 RNG = np.random.default_rng(1)
 POINTS, LARGE = Problem.from_points(RNG.random((150, 2))), Problem.from_points(RNG.random((200_000, 2)))
+MIDDLING = Problem.from_points(RNG.random((8000, 2)))
 
 
 def disorder(order):
@@ -31,15 +32,44 @@ def leaves(value):
 
 def test_the_plan_follows_size_time_and_cores():
     assert planned(Problem.from_points(RNG.random((9, 2)))) == ExactPlan()
-    assert planned(POINTS, 1) == planned(POINTS, 2) == planned(POINTS, 4)
-    assert planned(POINTS, 64).islands[0].count == 64
+    assert planned(POINTS, 64, 10).islands[0].count == 64
     methods = [type(planned(LARGE, 2, seconds)) for seconds in (None, 20, 86_400)]
-    assert methods == [RegionsPlan, RegionsPlan, ArchipelagoPlan]
+    assert methods == [RegionsPlan, RegionsPlan, PopulationPlan]
+
+
+@pytest.mark.parametrize("problem", [POINTS, MIDDLING, LARGE, Problem.from_objective(disorder, 20)])
+@pytest.mark.parametrize("keys", [{}, {"stop": {"epochs": 99}}, {"migration": {"topology": "torus"}}])
+def test_with_no_time_limit_the_plan_is_the_same_for_any_workers(problem, keys):
+    assert len({planned(problem, workers, **keys) for workers in (1, 2, 3, 32, 256)}) == 1
+
+
+@pytest.mark.parametrize(
+    "keys", [{"migration": {"elites": 1}}, {"sharing": {"edge_table": False}}, {"method": "islands"}]
+)
+def test_a_user_who_says_anything_of_islands_gets_islands(keys):
+    assert type(planned(MIDDLING)) is PopulationPlan
+    assert type(planned(MIDDLING, **keys)) is ArchipelagoPlan
+
+
+@pytest.mark.parametrize("workers", [2, 24, 256])
+def test_under_a_time_limit_a_population_has_as_many_tours_for_each_core(workers):
+    plan = planned(MIDDLING, workers, 60)
+    assert round(plan.tours * plan.restarts.scales[0]) % workers == 0
+
+
+def test_default_islands_are_large_enough_for_the_elites_that_are_asked_for():
+    assert planned(Problem.from_objective(disorder, 20), migration={"elites": 8}).migration.elites == 8
+
+
+def test_a_cluster_that_may_grow_gets_islands_for_nodes_that_come_later():
+    assert planned(POINTS, 1, 60, runtime={"address": "auto"}).most_workers >= 16
+    assert planned(POINTS, 2, 60, runtime={"address": "auto", "workers": 2}).most_workers == 2
 
 
 @pytest.mark.parametrize("seconds", [None, 0.0, 5.0])
 @pytest.mark.parametrize(
-    "problem", [POINTS, LARGE, Problem.from_objective(disorder, 20), Problem.from_objective(disorder, 3)]
+    "problem",
+    [POINTS, MIDDLING, LARGE, Problem.from_objective(disorder, 20), Problem.from_objective(disorder, 3)],
 )
 @pytest.mark.parametrize("keys", [{}, {"islands": [{"crossover": "ox", "finish": "pmx"}]}])
 def test_a_plan_leaves_nothing_open_and_its_configuration_gives_it_again(problem, keys, seconds):
@@ -48,6 +78,17 @@ def test_a_plan_leaves_nothing_open_and_its_configuration_gives_it_again(problem
     assert None not in leaves(plan)
     again = make_plan(problem, load_config(resolved_config(asked, plan)), 7, seconds)
     assert (again.seed, again.search) == (plan.seed, plan.search)
+
+
+def test_a_run_that_may_go_on_ray_must_fit_below_its_memory_monitor(monkeypatch):
+    monkeypatch.setenv("RAY_memory_usage_threshold", "0.0001")
+    assert planned(LARGE, method="population", runtime={"backend": "local"}).tours == 128
+    with pytest.raises(InputError, match="needs about"):
+        planned(LARGE, method="population", runtime={"backend": "ray"})
+
+
+def test_later_rounds_have_at_most_500_tours_on_an_island():
+    assert planned(POINTS, islands=[{"population": 50}]).restarts.largest_scale == 10
 
 
 def test_what_cannot_fit_in_memory_is_refused_with_the_estimate():

@@ -15,6 +15,7 @@ MARKUP = '"></title></svg></pre><script>alert(1)</script><marquee>$\\x$ {{7*7}} 
 THREE = [{"crossover": name, "population": 8} for name in ("erx", "eax-rand", "eax-alpha")]
 RUN_CHARTS = [
     *("The best tour", "Edge frequencies", "Cost over time", "Edge entropy over time"),
+    "How busy the workers were over time",
     *("The best cost of each island over time", "The mean cost of each island over time", "Migration graph"),
 ]
 
@@ -41,6 +42,17 @@ def test_a_run_has_every_chart_and_its_names_stay_text(tmp_path, browse, width):
     shares = [float(share) for share in re.findall(r"([\d.]+)% \d+ new best", page["text"])]
     assert len(shares) == 3
     assert sum(shares) == pytest.approx(100, abs=0.2)
+
+
+@pytest.mark.parametrize(("busy", "expected"), [(1.0, "may well help"), (0.2, "would help little")])
+def test_the_report_weighs_how_busy_the_workers_were_by_time(tmp_path, busy, expected):
+    run(islands.Problem.from_points(points(50)), tmp_path, stop={"epochs": 3})
+    log = tmp_path / "progress.jsonl"
+    lines = zip(log.read_text().splitlines(), (5, 14, 15), (0.0, busy, 0.1), strict=True)
+    changed = [json.loads(line) | {"seconds": at, "busy": share, "workers": 8} for line, at, share in lines]
+    log.write_text("".join(f"{json.dumps(line)}\n" for line in changed))
+    page = write_report(tmp_path).read_text(encoding="utf-8")
+    assert f"{round(90 * busy + 1)}% busy" in page and "8 workers" in page and expected in page
 
 
 def test_a_schedule_gets_a_gantt_chart(cli, tmp_path, browse):

@@ -13,15 +13,15 @@ from islands.backends.ray.faults import RayFault
 from islands.backends.ray.placement import PerCore, PerNode
 from islands.backends.ray.session import Actor, Handle, RaySession
 from islands.backends.ray.watchdog import Timeouts, Watchdog
-from islands.backends.ray.worker import Failure, pack_objective
-from islands.backends.remote_ref import pack_task, unpack_reply
+from islands.backends.ray.worker import Failure
+from islands.backends.remote_ref import RemoteRef, pack_task, to_bundle, unpack_reply
 from islands.objectives.base import Objective
 from islands.params.ray import LONGEST_BLOCK_SECONDS, REVIEW_SECONDS, WAIT_FOR_WORKERS_SECONDS
 
 
 class RayBackend:
     can_fail = True
-    has_object_store = True
+    by_reference = RemoteRef
 
     def __init__(
         self,
@@ -43,6 +43,7 @@ class RayBackend:
         self._review_due = 0.0
         self._halted = False
         self._placement = 0
+        self.busy_seconds = 0.0
 
     @property
     def workers(self) -> int:
@@ -57,7 +58,7 @@ class RayBackend:
         if pool.problem is None:
             self._session.start()
             _ = objective.encoding.neighbours  # found once, here, while Ray starts
-            packed = pack_objective(objective)
+            packed = to_bundle(objective, shares_arrays=objective.has_edge_costs)  # others' may be scratch
             self._session.await_ready()
             pool.problem = self._session.put(packed)
         try:
@@ -85,7 +86,8 @@ class RayBackend:
             reply = unpack_reply(packed, bundles[index])
             if isinstance(reply, Failure):
                 raise reply.error
-            return reply
+            self.busy_seconds += reply[1]
+            return reply[0]
 
         try:
             prompt = self._session.get_all(handles)

@@ -1,48 +1,21 @@
 """The worker's side of the Ray backend, and the bytes that pass between the two sides."""
 
-import ctypes
 import pickle
 import sys
 import threading
 import time
 import traceback
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 import cloudpickle
-import numpy as np
 
 from islands.backends.lifecycle import halt, halt_after
 from islands.backends.protocol import Worker
 from islands.backends.ray.private import block_stop_signals
-from islands.backends.remote_ref import pack_reply, unpack_task
+from islands.backends.remote_ref import Bundle, from_bundle, pack_reply, unpack_task
 from islands.compiled.warmup import ensure_compiled
 from islands.errors import RunError
-from islands.objectives.base import Objective
-from islands.params.ray import SHARED_ARRAY_BYTES
-
-TEAM_THREAD = "islands-team"
-"""How the name begins of each thread that a task starts to share its work."""
-
-
-def pack_objective(objective: Objective) -> tuple[bytes, list[np.ndarray]]:
-    """Pickle the objective with its large cost arrays apart, so that a node's workers share one copy."""
-    large: list[np.ndarray] = []
-
-    def is_inline(buffer: pickle.PickleBuffer) -> bool:
-        if not objective.has_edge_costs or buffer.raw().nbytes < SHARED_ARRAY_BYTES:  # others may be scratch
-            return True
-        large.append(np.frombuffer(buffer.raw(), np.uint8))
-        return False
-
-    return cloudpickle.dumps(objective, protocol=5, buffer_callback=is_inline), large
-
-
-def _unpack_objective(head: bytes, large: Sequence[np.ndarray]) -> Objective:
-    # Kernels are compiled only for arrays that are marked writable. None writes to the costs.
-    views = [(ctypes.c_char * len(array)).from_address(array.ctypes.data) for array in large]
-    return pickle.loads(head, buffers=views)
 
 
 class RayWorker:
@@ -59,31 +32,31 @@ class RayWorker:
     def hello(self) -> None:
         """Return at once, which shows that the actor has a CPU and that this package is on its node."""
 
-    def prepare(self, packed: tuple[bytes, list[np.ndarray]]) -> None:
+    def prepare(self, objective: Bundle) -> None:
         block_stop_signals(False)
         ensure_compiled(None)
-        self._packed = packed  # keeps the store's memory mapped
-        self._worker = Worker(_unpack_objective(*packed))
+        self._worker = Worker(from_bundle(objective))
 
     def begin(self, placement: int, seconds_left: float | None, cores: int) -> None:
         """Drop the task under way, if any, and all that the search kept here."""
         self._timer.cancel()
         halt([self._worker])
         with self._busy:
+            self._worker.team.close()
             self._worker, self._placement = Worker(self._worker.objective, cores=cores), placement
             self._timer = halt_after(seconds_left, [self._worker])
 
-    def perform(self, placement: int, task: bytes, *bundles: bytes) -> tuple[bytes, bytes]:
+    def perform(self, placement: int, task: bytes, *bundles: Bundle) -> tuple[bytes, Bundle | None]:
         """Run a task. Plain pickles go both ways, as arrays from Ray's own would be read-only."""
         with self._busy:
             if placement != self._placement:  # sent before a fault, and overtaken by `begin`
-                return b"", b""
+                return b"", None
             self._thread = threading.get_native_id()
             block_stop_signals(False)  # either of the two threads may run a task
             try:
-                return pack_reply(unpack_task(task, bundles)(self._worker))
+                return pack_reply(self._worker.timed(unpack_task(task, bundles)))
             except (Exception, SystemExit) as error:
-                return _pack_error(error), b""
+                return _pack_error(error), None
             finally:
                 self._thread = None
 
@@ -92,7 +65,7 @@ class RayWorker:
         thread = self._thread
         if thread is None or sys.platform != "linux":
             return time.monotonic_ns()
-        team = [each.native_id for each in threading.enumerate() if each.name.startswith(TEAM_THREAD)]
+        team = [each.native_id for each in self._worker.team.threads]
         return sum(_processor_time(each) for each in (thread, *team) if each)
 
 

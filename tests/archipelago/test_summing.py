@@ -3,9 +3,10 @@ from functools import partial
 import pytest
 
 import islands
-from islands.archipelago import tree_coordinator
+from islands.archipelago import summing
 from islands.backends.ray import actor_pool
 from islands.backends.ray.session import RaySession
+from islands.backends.remote_ref import RemoteRef
 from tests.processes import assert_undisturbed, until, write_config
 
 
@@ -26,10 +27,10 @@ def shared_ray():
 )
 def test_a_tree_of_workers_gives_the_same_tour(tmp_path, monkeypatch, keys, shared_ray):
     config, sums = write_config(tmp_path, cities=150, **keys), []
-    monkeypatch.setattr(tree_coordinator, "FAN_IN", 2)
+    monkeypatch.setattr(summing, "FAN_IN", 2)
     monkeypatch.setattr(actor_pool, "STRAGGLER_SECONDS", 120)
-    monkeypatch.setattr(tree_coordinator, "partial", lambda *parts: sums.append(parts[0]) or partial(*parts))
+    monkeypatch.setattr(summing, "partial", lambda *parts: sums.append(parts[-1]) or partial(*parts))
     until(lambda: shared_ray.free_cpus() == 3, "the last run's actors to end")
     islands.run(config, backend="ray", workers=3, epochs=25, out=tmp_path / "run")
-    assert tree_coordinator._sum_and_keep in sums
+    assert RemoteRef in sums  # a sum that is to be summed again
     assert_undisturbed(tmp_path / "run", config)

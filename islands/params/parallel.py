@@ -1,0 +1,8 @@
+"""How work is divided among cores."""
+
+# The shared edge table has about so many blocks of cities, which is a few for each core of a large node.
+BLOCKS = 128
+# Cities in a block. Smaller blocks are not worth a claim, and the keys of larger ones would not fit a slot.
+SMALLEST_BLOCK, LARGEST_BLOCK = 256, 4096
+# Cities whose neighbours a thread finds at a time. That takes milliseconds, which hides the call from Python.
+NEIGHBOUR_ROWS = 1024

@@ -1,130 +1,188 @@
-"""Bytes and driver time an epoch for 4 to 256 islands, and the efficiency that they predict.
+"""What more cores give. Run it with nothing else running.
 
-Each island gets a worker of its own. The workers take turns in this process, and what a call costs in
-Ray is measured apart on a real one. All times are processor time, so a busy machine changes them little.
+    python benchmarks/scaling.py SUITE FILE [FILE ...] [--seeds N] [--earlier CHECKOUT]
+
+The suites whose names begin with `model` use critical_path.py. The others time whole processes in turn.
 """
 
 import argparse
-import gc
-import time
-from dataclasses import dataclass, field
-from functools import partial
+import json
+import os
+import sys
+from pathlib import Path
+from statistics import mean
 
-import numpy as np
+import solvers
 
-from islands.archipelago.coordinator import Coordinator
-from islands.archipelago.tree_coordinator import TreeCoordinator
-from islands.archipelago.worker_islands import IslandSpec
-from islands.backends import remote_ref
-from islands.backends.protocol import Worker
-from islands.backends.ray.backend import RayBackend
-from islands.backends.ray.session import RaySession
-from islands.config.load import load_config
-from islands.evolution.population import NO_COST
-from islands.objectives.registry import objective_of
-from islands.planning.planner import make_plan
-from islands.problem.problem import Problem
+HERE = Path(__file__).resolve().parent
 
-POPULATION = 20
-GENERATIONS = 5
-MOST_DIRECT = 64  # past this the direct exchange only makes the benchmark slow
-DISTINCT_STARTS = 16  # further islands start from the same tours, which saves most of the benchmark's time
+# The time of the search leaves out the first epoch, before whose end come reading and loading the kernels.
+SOLVE = """
+import json, sys, psutil, islands
 
+first, loads = {}, {}
+def note(progress):
+    now = {each.id: each.user_time + each.system_time for each in psutil.Process().threads()}
+    first.update(now if progress.epoch == 1 else {})
+    loads.update({thread: seconds - first.get(thread, 0) for thread, seconds in now.items()})
 
-@dataclass
-class Meter:
-    bytes: int = 0  # to and from the driver
-    tasks: int = 0
-    driver: float = 0.0
-    calls: list[list[float]] = field(default_factory=list)  # each worker's seconds in each call
+options = json.loads(sys.argv[2])
+result = islands.solve(sys.argv[1], callback=note if options["workers"] > 2 else None, **options)
+print(json.dumps({
+    "cost": result.cost,
+    "tour": hash(tuple(result.order.tolist())),
+    "search": result.history[-1]["seconds"] - result.history[0]["seconds"] if result.history else 0,
+    "loads": sorted(loads.values())[-options["workers"]:],
+}))
+"""
 
 
-class MeteredBackend:
-    def __init__(self, objective, workers):
-        self.workers, self.meter = workers, Meter()
-        self._workers = [Worker(objective) for _ in range(workers)]
-
-    def call(self, tasks):
-        outputs, seconds = [], []
-        for task, worker in zip(tasks, self._workers, strict=False):
-            packed, bundles = remote_ref.pack_task(task, self._put)
-            started = time.thread_time()
-            reply, bundle = remote_ref.pack_reply(remote_ref.unpack_task(packed, bundles)(worker))
-            seconds.append(time.thread_time() - started)
-            outputs.append(remote_ref.unpack_reply(reply, bundle))
-            self.meter.bytes += len(packed) + len(reply)
-        self.meter.tasks += len(tasks)
-        self.meter.calls.append(seconds)
-        return outputs
-
-    def _put(self, bundle):
-        self.meter.bytes += len(bundle)
-        return bundle
+def timed(path, checkout=None, **options):
+    prefix = ["env", f"PYTHONPATH={checkout}"] if checkout else []
+    command = [*prefix, sys.executable, "-P", "-c", SOLVE, path, json.dumps({"backend": "local"} | options)]
+    output, *used = solvers.measure(command)
+    return json.loads(output) | dict(zip(("seconds", "cpu", "MiB"), used, strict=True))
 
 
-def one_epoch(problem, objective, kind, count, starts):
-    """The second epoch of breeding, when the tours still change the most. Returns its meter and starts."""
-    islands = [{"crossover": "eax-single", "count": count, "population": POPULATION}]
-    plan = make_plan(problem, load_config({"problem": {}, "islands": islands}), count, None).search
-    backend = MeteredBackend(objective, count)
-    specs = [IslandSpec(plan.islands[0], k + 1, starts and starts[k % len(starts)]) for k in range(count)]
-    coordinator = kind(backend, objective.encoding, plan.migration, 1, specs, NO_COST)
-    starts = starts or [tours for tours, _ in coordinator.save(backend)]
-    gc.freeze()  # the workers' objects are not the driver's to scan
-    for epoch in (1, 2):
-        _kept = coordinator.outputs  # nor are their references its to free
-        backend.meter, started = Meter(), time.thread_time()
-        best = min(int(reply.costs.min()) for reply in coordinator.outputs)
-        coordinator.advance(backend, False, epoch, GENERATIONS, [10**9] * count, best, None)
-        coordinator.entropy()
-    backend.meter.driver = time.thread_time() - started - sum(map(sum, backend.meter.calls))
-    gc.unfreeze()
-    return backend.meter, starts
+def modelled(path, **options):
+    words = [word for key, value in options.items() for word in (f"--{key.replace('_', '-')}", value)]
+    return json.loads(solvers.measure([sys.executable, HERE / "critical_path.py", path, "--json", *words])[0])
 
 
-def pass_on(_first, _second, _worker):
-    return remote_ref.RemoteRef(b"")
+def in_turn(seeds, **variants):
+    """Run every variant on each seed before the next seed, and return each variant's runs."""
+    rounds = [{name: run(seed) for name, run in variants.items()} for seed in seeds]
+    return {name: [each[name] for each in rounds] for name in variants}
 
 
-def ray_seconds_a_task(objective, workers=4, calls=200):
-    """In all of the driver's threads, for a task that takes two references and gives one."""
-    with RaySession(None, workers) as session:
-        backend = RayBackend(session, workers, lambda: None, print, asks_for_all=True, runs_user_code=False)
-        backend.start_workers(objective)
-        while backend.workers < workers:
-            if backend.has_new_workers():
-                backend.start_workers(objective)
-            time.sleep(0.1)
-        references = backend.call([partial(pass_on, None, None)] * workers)
-        started = time.process_time()
-        for _ in range(calls):
-            references = backend.call([partial(pass_on, references[0], each) for each in references])
-        return (time.process_time() - started) / (calls * workers)
+def average(runs, key):
+    return mean(run[key] for run in runs)
+
+
+def above(runs, others):
+    return f"{100 * (average(runs, 'cost') / average(others, 'cost') - 1):+.4f}%"
+
+
+def cores(path, seeds, options):
+    """No time limit, on 1, 2 and 32 threads, and on 2 with an earlier version."""
+    variants = {str(n): lambda seed, n=n: timed(path, seed=seed, workers=n) for n in (1, 2, 32)}
+    if options.earlier:
+        variants["earlier"] = lambda seed: timed(path, options.earlier, seed=seed, workers=2)
+    runs = in_turn(seeds, **variants)
+    loads = [load / mean(run["loads"]) for run in runs["32"] for load in run["loads"]]
+    row = {
+        "s on 2": f"{average(runs['2'], 'seconds'):.1f}",
+        "search, 1 over 2": f"{average(runs['1'], 'search') / average(runs['2'], 'search'):.2f}",
+        "processor, 32 over 2": f"{average(runs['32'], 'cpu') / average(runs['2'], 'cpu'):.2f}",
+        "a thread over the mean": f"{min(loads):.2f} to {max(loads):.2f}",
+        "same tour": len({tuple(run["tour"] for run in runs[n]) for n in ("1", "2", "32")}) == 1,
+    }
+    if options.earlier:
+        row["time over earlier"] = (
+            f"{average(runs['2'], 'seconds') / average(runs['earlier'], 'seconds'):.2f}"
+        )
+        row["cost against earlier"] = above(runs["2"], runs["earlier"])
+    yield row
+
+
+def backends(path, seeds, options):
+    """Ray against threads on two cores, for one population and for four islands."""
+    for method in ("population", "islands"):
+        runs = in_turn(
+            seeds,
+            local=lambda seed, method=method: timed(path, seed=seed, workers=2, method=method),
+            ray=lambda seed, method=method: timed(path, seed=seed, workers=2, method=method, backend="ray"),
+        )
+        local, ray = (average(runs[name], "seconds") for name in ("local", "ray"))
+        yield {
+            "method": method,
+            "threads s": f"{local:.1f}",
+            "Ray s": f"{ray:.1f}",
+            "ratio after 4 s": f"{(ray - 4) / local:.3f}",
+            "search ratio": f"{average(runs['ray'], 'search') / average(runs['local'], 'search'):.3f}",
+            "same tour": [run["tour"] for run in runs["ray"]] == [run["tour"] for run in runs["local"]],
+        }
+
+
+def memory(path, seeds, options):
+    """The peak memory of three epochs. Memory that Ray's processes share counts once."""
+    for backend in ("local", "ray"):
+        peaks = {n: timed(path, seed=1, workers=n, epochs=3, backend=backend)["MiB"] for n in (2, 32)}
+        yield {"backend": backend} | {f"MiB on {n}": f"{peak:.0f}" for n, peak in peaks.items()}
+
+
+def doubling(path, seeds, options):
+    """Twice the workers against twice the time, from one worker and `--seconds`."""
+    yield _doubling(seeds, 1, options.seconds, lambda s, n, t: timed(path, seed=s, workers=n, time_limit=t))
+
+
+def model_doubling(path, seeds, options):
+    """The same from each of `--cores`, with `--seconds` for every one of them."""
+    for count in options.cores:
+        yield _doubling(
+            seeds, count, options.seconds, lambda s, n, t: modelled(path, seed=s, cores=n, time_limit=t)
+        )
+
+
+def _doubling(seeds, count, seconds, solve):
+    runs = in_turn(
+        seeds,
+        base=lambda seed: solve(seed, count, seconds),
+        workers=lambda seed: solve(seed, 2 * count, seconds),
+        time=lambda seed: solve(seed, count, 2 * seconds),
+    )
+    return {
+        "from": f"{count} for {seconds:g} s",
+        "cost": f"{average(runs['base'], 'cost'):.0f}",
+        "twice the workers": above(runs["workers"], runs["base"]),
+        "twice the time": above(runs["time"], runs["base"]),
+    }
+
+
+def model_check(path, seeds, options):
+    """The model against the clock, on the cores that there are."""
+    for count in range(1, min(len(os.sched_getaffinity(0)), 2) + 1):
+        runs = in_turn(
+            seeds,
+            timed=lambda seed, count=count: timed(path, seed=seed, workers=count),
+            model=lambda seed, count=count: modelled(path, seed=seed, cores=count),
+        )
+        yield {"cores": count} | {f"{name} s": f"{average(runs[name], 'seconds'):.2f}" for name in runs}
+
+
+def model(path, seeds, options):
+    """No time limit, on each of `--cores` in one node."""
+    for count in options.cores:
+        runs = [modelled(path, seed=seed, cores=count) for seed in seeds]
+        yield {
+            "cores": count,
+            "one core s": f"{average(runs, 'one_core_seconds'):.1f}",
+            "critical path s": f"{average(runs, 'seconds'):.2f}",
+            "efficiency": f"{average(runs, 'efficiency'):.0%}",
+        }
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cities", type=int, default=5000)
-    parser.add_argument("--islands", type=int, nargs="+", default=[4, 16, 64, 256])
-    options = parser.parse_args()
-    problem = Problem.from_points(np.random.default_rng(1).random((options.cities, 2)))
-    objective = objective_of(problem)
-    a_task = ray_seconds_a_task(objective)
-    print(f"Ray costs the driver {a_task * 1e3:.2f} ms a task")
-    print("islands  exchange  driver MB  driver ms  Ray ms  tree ms  island ms  efficiency")
-    _, starts = one_epoch(problem, objective, Coordinator, min(DISTINCT_STARTS, max(options.islands)), None)
-    for count in options.islands:
-        for name, kind in (("direct", Coordinator), ("tree", TreeCoordinator)):
-            if kind is Coordinator and count > MOST_DIRECT:
-                continue
-            meter, _ = one_epoch(problem, objective, kind, count, starts)
-            work, tree, ray = np.mean(meter.calls[0]), sum(map(max, meter.calls[1:])), meter.tasks * a_task
-            print(
-                f"{count:7}  {name:8}  {meter.bytes / 1e6:9.2f}  {meter.driver * 1e3:9.1f}  "
-                f"{ray * 1e3:6.1f}  {tree * 1e3:7.1f}  {work * 1e3:9.0f}  "
-                f"{work / (work + meter.driver + ray + tree):10.0%}",
-                flush=True,
-            )
+    listed = cores, backends, memory, doubling, model, model_check, model_doubling
+    suites = {suite.__name__.replace("_", "-"): suite for suite in listed}
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="\n".join(f"{name}: {suite.__doc__}" for name, suite in suites.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("suite", choices=suites)
+    parser.add_argument("files", nargs="+", type=Path)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--earlier", help="a checkout of another version, for `cores`")
+    parser.add_argument("--cores", type=int, nargs="+", default=[8, 32])
+    parser.add_argument("--seconds", type=float, default=5)
+    options, has_heading = parser.parse_args(), False
+    for path in options.files:
+        for row in suites[options.suite](path, range(1, options.seeds + 1), options):
+            if not has_heading:
+                print(f"| instance | {' | '.join(row)} |\n" + "|---" * (len(row) + 1) + "|")
+                has_heading = True
+            print(f"| {path.name.split('.')[0]} | {' | '.join(map(str, row.values()))} |", flush=True)
 
 
 if __name__ == "__main__":

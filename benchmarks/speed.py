@@ -148,15 +148,6 @@ def trio(bench):
             )
 
 
-def backends(bench):
-    """The same run, to the same tour, on threads and on Ray."""
-    for name in bench.instances("d18512"):
-        local, ray = (
-            bench.ours(name, bench.seeds(1), "--backend", one, label=one) for one in ("local", "ray")
-        )
-        print(f"Ray takes {ray['seconds'] / local['seconds']:.2f}× as long")
-
-
 def large(bench):
     """pla85900 and a million uniform points, for ten minutes each."""
     limit = "--time-limit", bench.options.seconds or 600
@@ -212,7 +203,7 @@ def plot(rows, path):
 
 SUITES = {
     suite.__name__: suite
-    for suite in (convergence, short, minute, clustered, asymmetric, small, trio, backends, large, growth)
+    for suite in (convergence, short, minute, clustered, asymmetric, small, trio, large, growth)
 }
 
 

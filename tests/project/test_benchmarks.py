@@ -9,13 +9,15 @@ import pytest
 pytestmark = pytest.mark.slow
 
 FOLDER = Path(__file__).resolve().parents[2] / "benchmarks"
+SAMPLE = FOLDER.parent / "examples" / "uniform1000.tsp"
 # Each script's smallest work, and a piece of its last result.
 SMALL_RUNS = {
     "bounds.py": ("--uniform 200", "200 points: bound 0.7"),
     "checkpoints.py": ("1000", "1,000  islands"),
     "reading.py": ("--rows 100 --side 20", "TSPLIB matrix, 20 × 20"),
     "report_size.py": ("--scale 0.002", "50      200"),
-    "scaling.py": ("--cities 300 --islands 4", "4  tree"),
+    "critical_path.py": (f"{SAMPLE} --cores 8 --nodes 2 --set method=population", "breed_tour"),
+    "scaling.py": (f"model-check {SAMPLE} --seeds 1", "| uniform1000 | 1 |"),
 }
 # These have no small size, so they are only loaded. `solvers.py` is loaded by `speed.py`.
 LOADED = sorted({path.name for path in FOLDER.glob("*.py")} - {*SMALL_RUNS, "solvers.py"})

@@ -62,7 +62,7 @@ def _for_population(size: int, plan: ArchipelagoPlan, workers: int, on_cluster: 
     """Every node holds the whole population. The others are taken to have as much memory as this one."""
     threads = min(workers, usable_cores()) if on_cluster else workers
     fixed = params.PROBLEM + params.SHARED_TABLE + min(threads, plan.most_workers) * params.BREEDER
-    a_tour = params.TOUR_OBJECTS + size * (params.SHARED_TOUR + params.SNAPSHOT)
+    a_tour = params.TOUR_OBJECTS + size * (params.TOUR + params.SNAPSHOT)
     return params.INTERPRETER + size * fixed, plan.tours * a_tour
 
 

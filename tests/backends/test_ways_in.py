@@ -22,16 +22,15 @@ import sys
 import numpy as np
 import ray
 import islands
-from islands.plan import ArchipelagoPlan
 
 PROBLEM = islands.Problem.from_points(np.random.default_rng(1).random((60, 2)))
 KEYS = {"islands": [{"population": 8, "count": 2}], "epochs": 3, "seed": 1}
-TOUR = islands.solve(PROBLEM, backend="local", **KEYS).tour
+SHARED = KEYS | {"islands": [{"population": 8}], "method": "population"}
 
 def solve(shares_memory=False, **options):
-    ArchipelagoPlan.shares_memory = shares_memory
-    result = islands.solve(PROBLEM, wait_for_workers=20, **KEYS, **options)
-    assert result.tour == TOUR
+    keys = SHARED if shares_memory else KEYS
+    result = islands.solve(PROBLEM, wait_for_workers=20, **keys, **options)
+    assert result.tour == islands.solve(PROBLEM, backend="local", **keys).tour
     return result.backend, result.config.runtime.workers
 
 ray.init(sys.argv[1])

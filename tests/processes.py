@@ -37,6 +37,14 @@ def write_config(folder, cities=400, **keys):
     return folder / "run.yaml"
 
 
+def write_population_config(folder, **keys):
+    """Its starting tours are large enough to go through Ray's store, and its later changes are not."""
+    island = {"crossover": "eax-single", "finish": "eax-block", "population": 40}
+    return write_config(
+        folder, 3000, method="population", islands=[island], migration={"interval": 1}, **keys
+    )
+
+
 def until(condition, what, seconds=180):
     deadline = time.monotonic() + seconds
     while not (value := condition()):

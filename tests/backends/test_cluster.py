@@ -18,6 +18,7 @@ from tests.processes import (
     is_alive,
     until,
     write_config,
+    write_population_config,
 )
 
 pytestmark = pytest.mark.slow
@@ -163,12 +164,13 @@ def test_a_run_that_starts_with_no_worker_uses_each_node_that_comes_and_outlives
 @pytest.mark.skipif(
     not os.environ.get("PARTITION_TRIAL"), reason="set PARTITION_TRIAL=1, as root; it takes minutes"
 )
-def test_a_node_that_is_cut_off_changes_nothing(tmp_path):
+@pytest.mark.parametrize("write", [write_config, write_population_config])
+def test_a_node_that_is_cut_off_changes_nothing(tmp_path, write):
     def ip(network, *commands):
         for command in commands:
             subprocess.run([*network.prefix, "ip", *command.split()], check=True)
 
-    config, out, head_ip = write_config(tmp_path, runtime={}), tmp_path / "run", "192.0.2.1"
+    config, out, head_ip = write(tmp_path, runtime={}), tmp_path / "run", "192.0.2.1"
     with Network() as head, Network() as first, Network() as second:
         ip(
             head,

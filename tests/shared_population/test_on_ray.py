@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from tests.network import Network, kill_tree
-from tests.processes import ISLANDS, ROOT, Running, actors_under, assert_undisturbed, write_config
+from tests.processes import ISLANDS, ROOT, Running, actors_under, assert_undisturbed, write_population_config
 
 pytestmark = pytest.mark.slow
 
@@ -15,10 +15,7 @@ ENDLESS = ("--epochs", 10**6, "--out", "run", "--json")
 
 @pytest.fixture
 def config(tmp_path):
-    """Its starting tours are large enough to go through Ray's store, and its later changes are not."""
-    island = {"crossover": "eax-single", "finish": "eax-block", "population": 40}
-    keys = {"islands": [island], "migration": {"interval": 1}, "runtime": {}}
-    return write_config(tmp_path, cities=3000, method="population", **keys)
+    return write_population_config(tmp_path, runtime={})
 
 
 def test_one_actor_has_all_the_workers_of_a_machine_and_is_replaced_when_it_dies(tmp_path, config):

@@ -55,13 +55,13 @@ def workers(_: int) -> None:
     whole, search = {}, {}
     for count in (1, 2):
         problem = islands.Problem.from_objective(slow_objective, 100)
-        result = islands.solve(problem, epochs=16, seed=1, workers=count)
-        whole[count], search[count] = (
-            result.seconds,
-            result.history[-1]["seconds"] - result.history[0]["seconds"],
-        )
+        result = islands.solve(problem, epochs=10, seed=1, workers=count)
+        # The run begins on threads, and has moved to Ray well before the second half of its epochs.
+        whole[count] = result.seconds
+        search[count] = result.history[-1]["seconds"] - result.history[4]["seconds"]
     print(
-        f"1 ms objective, one worker against two: {search[1]:.1f} s and {search[2]:.1f} s of search,", end=" "
+        f"1 ms objective, one worker against two: {search[1]:.1f} s and {search[2]:.1f} s for five epochs,",
+        end=" ",
     )
     print(f"{search[1] / search[2]:.2f}× (target 1.7); {whole[1] / whole[2]:.2f}× with Ray's start-up")
 

@@ -77,7 +77,7 @@ class Island:
             mutation_rate=plan.mutation_rate,
             needs_a_child=rule.is_generational or plan.mutation_rate > 0,
             by_entropy=rule.replaces_parent and plan.children > 1 and objective.has_edge_costs,
-            edges_per_pairing=encoding.size * (plan.population if rule.is_generational else 1),
+            edges_per_pairing=table.edges_per_replacement * (plan.population if rule.is_generational else 1),
             turns=np.empty(plan.population, np.int32),
         )
 
@@ -161,7 +161,7 @@ class Island:
             self._population.ranking, immigrants.orders, immigrants.costs, strict=False
         ):
             if recount:
-                self.table.reserve(len(order))
+                self.table.reserve(self.table.edges_per_replacement)
                 replace(self._population, index, np.require(order, requirements="W"), cost)
             else:
                 overwrite(self._mating.tours[index], np.require(order, requirements="W"), cost)
@@ -172,6 +172,6 @@ class Island:
         for order, cost in zip(immigrants.orders, immigrants.costs, strict=True):
             worst = self._population.ranking[-1]
             if cost < self._mating.tours[worst].cost and not has_cost(self._population, cost):
-                self.table.reserve(len(order))
+                self.table.reserve(self.table.edges_per_replacement)
                 replace(self._population, worst, np.require(order, requirements="W"), cost)
                 rank_all(self._population)

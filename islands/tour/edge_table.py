@@ -27,6 +27,11 @@ class EdgeTable(Struct):
     touched: Cities  # the slots changed since `take_changes`
     touches: int = 0
 
+    @property
+    def edges_per_replacement(self) -> int:
+        """The most slots that replacing a tour can take. With a shared table, leaving edges take some too."""
+        return self.size * (2 if self.is_shared else 1)
+
     def reserve(self, edges: int) -> None:
         """Make room for this many new edges."""
         if has_room(self, edges):

@@ -28,7 +28,7 @@ import islands
 from islands.backends import machine, protocol, remote_ref, threads
 from islands.compiled import team
 from islands.driver import clock, epoch_loop, start
-from islands.encoding import neighbours
+from islands.encoding import point_neighbours
 from islands.methods import island_search, region_search
 
 # For a sleeping thread to be woken. A team takes one such step for each doubling of its size, and one back.
@@ -240,7 +240,7 @@ def modelled_solve(path, model, **options):
     """Solve on the model clock, and return the figures. It changes the package, so call it only once."""
     for module in (clock, epoch_loop, island_search, region_search):
         module.time = model
-    protocol.Team = neighbours.Team = team_on(model)
+    protocol.Team = point_neighbours.Team = team_on(model)
     start.ThreadBackend = backend_on(model)
     epoch_loop.usable_cores = lambda: model.cores // model.nodes
     result = islands.solve(path, backend="local", workers=model.cores, **options)

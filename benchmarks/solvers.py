@@ -5,6 +5,7 @@ As a script, it is that process for the peers that are Python packages.
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -72,6 +73,32 @@ def ga_eax(binary, path, trials):
         _, seconds, cpu_seconds, mebibytes = measure([binary, trials, f"{folder}/out", 100, 30, path])
         rows = Path(folder, "out_Result").read_text().splitlines()
     return [Run(int(row.split()[1]), seconds / trials, cpu_seconds / trials, mebibytes) for row in rows]
+
+
+def lkh(binary, path, seed, seconds=None):
+    """LKH 3 for so many seconds, or else for one run. It checks its limit only once it has its candidates."""
+    with tempfile.TemporaryDirectory() as folder:
+        tour, size = Path(folder, "tour"), int(re.search(r"DIMENSION\D*(\d+)", Path(path).read_text())[1])
+        settings = {"PROBLEM_FILE": path, "TOUR_FILE": tour, "SEED": seed, "TRACE_LEVEL": 0, "RUNS": 1}
+        if seconds is not None:
+            settings |= {"RUNS": 10**6, "TOTAL_TIME_LIMIT": seconds}
+        if size > 5000:  # its default candidates would take longer than the whole budget
+            settings |= {"CANDIDATE_SET_TYPE": "POPMUSIC", "INITIAL_PERIOD": 100}
+        Path(folder, "settings").write_text("".join(f"{key} = {value}\n" for key, value in settings.items()))
+        _, *used = measure([binary, Path(folder, "settings")])
+        return Run(int(re.search(r"Length = (\d+)", tour.read_text())[1]), *used)
+
+
+def write_tsplib(problem, path):
+    """Write a problem with whole costs, as a directed matrix or as points in the plane."""
+    if problem.matrix is None:
+        kind = "TSP\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION"
+        rows = np.column_stack([np.arange(problem.size) + 1, problem.points])
+    else:
+        kind = "ATSP\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION"
+        rows = problem.matrix
+    np.savetxt(path, rows, "%d", header=f"DIMENSION: {problem.size}\nTYPE: {kind}", footer="EOF", comments="")
+    return path
 
 
 def packaged_peer(name, path, seconds, seed, workers):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from islands.errors import InfeasibleError, InputError, RunError
 
 if TYPE_CHECKING:
-    from islands.api import load, lower_bound, resume, run, solve
+    from islands.api import load, lower_bound, resume, run, solve, solve_many
     from islands.api.operators import Crossover, Mutation
     from islands.api.result import Result
     from islands.driver.observer import Progress
@@ -27,11 +27,12 @@ __all__ = [
     "resume",
     "run",
     "solve",
+    "solve_many",
 ]
 
 # Imported on first use, as `islands --help` passes through here.
 _MODULES = {
-    **dict.fromkeys(("load", "lower_bound", "resume", "run", "solve"), "islands.api"),
+    **dict.fromkeys(("load", "lower_bound", "resume", "run", "solve", "solve_many"), "islands.api"),
     **dict.fromkeys(("Crossover", "Mutation"), "islands.api.operators"),
     "Problem": "islands.problem.problem",
     "Progress": "islands.driver.observer",

@@ -147,6 +147,7 @@ class RuntimePlan:
 class Plan:
     seed: int
     search: SearchPlan
+    groups: bool  # whether `search` is among the problem's groups, and not its cities
     stop: StopPlan
     proves_bound: bool
     runtime: RuntimePlan

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,6 +17,7 @@ from islands.config.settings import Settings
 from islands.driver.observer import Callback, Observer
 from islands.driver.result import Result as DriverResult
 from islands.errors import InputError
+from islands.formats.load import load_problem
 from islands.problem.problem import Problem
 
 File = str | os.PathLike[str]
@@ -41,6 +42,37 @@ def solve(
             configuration (`islands=[...]`, `migration={...}`), or `set={"dotted.key": value}`.
     """
     return run({}, problem=_checked(problem), callback=callback, verbose=verbose, resume=resume, **options)
+
+
+def solve_many(problems: Iterable[File | Problem], **options: Any) -> list[Result]:
+    """Solve many problems side by side, on the cores or on a Ray cluster, and return the results in order.
+
+    If any fails, the others are still solved. The first error is then raised, and its `results` is the whole
+    list, with `None` for each failure.
+
+    Args:
+        problems: Paths of problem files, or `Problem`s. All are read and checked before any is solved.
+        **options: Those of `solve`, but for `out`. They apply to each problem, so `time_limit` is for one.
+            `workers` is the number of cores in all.
+    """
+    from islands.api.batch import solve_all
+
+    if isinstance(problems, str | os.PathLike | Problem) or not isinstance(problems, Iterable):
+        raise InputError(f"problems: expected a list, not {type(problems).__name__}; for one, use solve")
+    for name in {"callback", "verbose", "resume", "out"} & options.keys():
+        raise InputError(f"{name}: is for a single run; use solve")
+    settings = _with_keywords(Settings(), options)
+    config, loaded = settings.updated({"problem.file": None}).config(), []
+    for number, problem in enumerate(problems):
+        try:
+            if isinstance(problem := _checked(problem), Problem):
+                loaded.append((load_problem(config.problem, problem), config))
+            else:
+                own = settings.updated({"problem.file": problem})
+                loaded.append((read_problem(own), own.config()))
+        except InputError as error:
+            raise InputError(f"problems[{number}]: {error}") from None
+    return solve_all(loaded, config)
 
 
 def run(

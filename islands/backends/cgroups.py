@@ -1,6 +1,7 @@
 """The limits of this process's control groups, which is how containers, Slurm and systemd set them."""
 
 import functools
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
@@ -8,9 +9,19 @@ from pathlib import Path, PurePosixPath
 PROC = Path("/proc/self")
 
 
-def limits(controller: str, *files: str) -> Iterator[list[int]]:
-    """Yield the numbers in `files`, for this process's own cgroup and each ancestor that sets them."""
-    for folder in _folders(PROC, controller):
+def limits(controller: str, *files: str) -> list[list[int]]:
+    """Return the numbers in `files`, for this process's own cgroup and each ancestor that sets them."""
+    return _recent_limits(PROC, controller, files, int(time.monotonic()))
+
+
+@functools.lru_cache(maxsize=16)
+def _recent_limits(proc: Path, controller: str, files: tuple[str, ...], _second: int) -> list[list[int]]:
+    """Limits can change, but reading them for every call would take longer than solving a small problem."""
+    return list(_read_limits(proc, controller, files))
+
+
+def _read_limits(proc: Path, controller: str, files: tuple[str, ...]) -> Iterator[list[int]]:
+    for folder in _folders(proc, controller):
         with suppress(OSError, ValueError):  # no limit is `max` in version 2, and -1 or huge in version 1
             numbers = [int(word) for name in files for word in (folder / name).read_text().split()]
             if numbers and min(numbers) > 0:

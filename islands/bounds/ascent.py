@@ -9,12 +9,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from islands.bounds.assignment import assign
 from islands.bounds.clusters import add_cluster_steps, find_clusters
 from islands.bounds.forest import HEAD_BITS
 from islands.bounds.one_tree import OneTree, Relaxation
 from islands.bounds.time_budget import TimeBudget
 from islands.compiled import Floats
+from islands.encoding.assignment import assign
 from islands.encoding.encoding import Encoding
 from islands.params.bounds import (
     FAILURES_A_DECAY,

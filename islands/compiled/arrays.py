@@ -14,6 +14,8 @@ Longs = Annotated[NDArray[Any], types.int64[::1]]
 LongTable = Annotated[NDArray[Any], types.int64[:, ::1]]
 Floats = Annotated[NDArray[Any], types.float64[::1]]
 FloatTable = Annotated[NDArray[Any], types.float64[:, ::1]]
+Singles = Annotated[NDArray[Any], types.float32[::1]]
+SingleTable = Annotated[NDArray[Any], types.float32[:, ::1]]
 Bytes = Annotated[NDArray[Any], types.uint8[::1]]
 Flags = Annotated[NDArray[np.bool_], types.boolean[::1]]
 

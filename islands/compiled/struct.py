@@ -10,11 +10,12 @@ from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
 from llvmlite import ir
-from numba import from_dtype, types
+from numba import types
 from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
+from numba.np.numpy_support import as_dtype
 
 from islands.compiled.arrays import numba_type
 
@@ -28,27 +29,28 @@ class StructType(types.Type):
 
 
 def _number_property(offset: int, kind: types.Type) -> property:
-    dtype = np.float64 if kind == types.float64 else np.int64
+    is_float = kind == types.float64
     convert: Callable[[Any], Any] = {types.float64: float, types.boolean: bool}.get(kind, int)
 
     def read(self: "Struct") -> Any:
-        return convert(self._words.view(dtype)[offset])
+        return convert((self._words.view(np.float64) if is_float else self._words)[offset])
 
     def write(self: "Struct", value: Any) -> None:
-        self._words.view(dtype)[offset] = value
+        (self._words.view(np.float64) if is_float else self._words)[offset] = value
 
     return property(read, write)
 
 
 def _reference_property(name: str, offset: int, kind: types.Type) -> property:
+    layout = (as_dtype(kind.dtype), kind.ndim, True) if isinstance(kind, types.Array) else None
+
     def read(self: "Struct") -> Any:
         return self._held[name][0]
 
     def write(self: "Struct", value: Any) -> None:
         owner = value
-        if isinstance(kind, types.Array):
-            found = from_dtype(value.dtype), value.ndim, value.flags.c_contiguous
-            if found != (kind.dtype, kind.ndim, True):
+        if layout:
+            if (value.dtype, value.ndim, value.flags.c_contiguous) != layout:
                 raise TypeError(f"{type(self).__name__}.{name} must be {kind}")
             words = [0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides]
         elif isinstance(kind, types.CPointer):

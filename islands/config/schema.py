@@ -43,7 +43,7 @@ class IslandConfig(Section):
     init: Literal["random", "greedy"] | None = Field(
         default=None, description="How the starting tours are built."
     )
-    local_search: Literal["none", "2-opt", "3-opt", "insertion"] | None = Field(
+    local_search: Literal["none", "2-opt", "3-opt", "lin-kernighan", "insertion"] | None = Field(
         default=None,
         description="Applied to starting tours, and to the children of every crossover but EAX. "
         "On a directed problem `2-opt` is the same as `3-opt`.",
@@ -81,9 +81,10 @@ class RestartConfig(Section):
     enabled: bool = Field(
         default=True, description="Start again, keeping the best, if converged before the stop."
     )
-    scales: tuple[Annotated[float, Field(gt=0, le=MAX_POPULATION)], ...] = Field(
+    scales: tuple[Annotated[float, Field(ge=0, le=MAX_POPULATION)], ...] = Field(
         default=(),
-        description="Each round's populations, as a multiple of those given. Later rounds are planned.",
+        description="Each round's populations, as a multiple of those given; 0 is one tour with kicks. "
+        "Later rounds are planned.",
     )
 
 
@@ -143,6 +144,11 @@ class Config(Section):
         default="auto",
         description="Islands of tours, one population that all the cores share, one tour improved region by "
         "region, or enumeration.",
+    )
+    groups: bool | None = Field(
+        default=None,
+        description="Whether groups of nearly equal cities, if there are any, are searched as one city each. "
+        "Default: yes, unless `method` or `islands` is set.",
     )
     islands: tuple[IslandConfig, ...] = Field(default=(), description="Default: chosen from the problem.")
     migration: MigrationConfig = MigrationConfig()

@@ -4,17 +4,32 @@ import enum
 import re
 import types
 import typing
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from collections.abc import Callable, Iterator, Mapping
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel
 
 from islands.config.names import KeyPath, folded
 
+Answer = TypeVar("Answer")
+
 # A comma before exactly three digits could be a thousands separator, so such a number stays an error.
 _DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|\d+,(\d{1,2}|\d{4,})) *[a-z%]*")
 
 
+def _remembered(function: Callable[[Any], Answer]) -> Callable[[Any], Answer]:
+    """Cache by the annotation's identity, since not every annotation can be hashed."""
+    known: dict[int, tuple[Any, Answer]] = {}
+
+    def remembering(annotation: Any) -> Answer:
+        if id(annotation) not in known:
+            known[id(annotation)] = annotation, function(annotation)
+        return known[id(annotation)][1]
+
+    return remembering
+
+
+@_remembered
 def _options(annotation: Any) -> list[Any]:
     """Return the members of a union type, or a list of just the type if it is not a union."""
     origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
@@ -31,11 +46,13 @@ def _subclass_of(annotation: Any, base: type) -> Any:
     )
 
 
+@_remembered
 def section_of(annotation: Any) -> type[BaseModel] | None:
     """Return the pydantic model that an annotation allows, or `None`."""
     return _subclass_of(annotation, BaseModel)
 
 
+@_remembered
 def item_of(annotation: Any) -> Any:
     """Return the item type of a list or tuple annotation, or `None` for any other."""
     lists = [kind for kind in _options(annotation) if typing.get_origin(kind) in (tuple, list)]

@@ -1,5 +1,6 @@
 """The search thread. It runs epoch after epoch, and goes back to the recovery point when a worker is lost."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,8 +21,11 @@ from islands.errors import RunError
 from islands.methods.budget import Budget
 from islands.methods.registry import make_search
 from islands.methods.search import Best, Epoch, Search
+from islands.objectives.base import Objective
 from islands.params.run import ATTEMPTS, SHORTEST_SNAPSHOT_PAUSE, SNAPSHOT_SECONDS_A_CITY, SNAPSHOT_SHARE
+from islands.problem.collapsed import Collapsed, collapse, collapsed
 from islands.problem.description import counted
+from islands.problem.groups import Groups
 from islands.problem.user_objective import ObjectiveError
 from islands.storage.progress_log import history_row
 from islands.storage.stats import RecoveryPoint, better
@@ -35,6 +39,7 @@ def _snapshot_pause(seconds_for_one: float) -> float:
 
 class EpochLoop:
     _search: Search
+    _for_workers: Objective
 
     def __init__(
         self, state: RunState, backend: ManagedBackend, writer: RunWriter | None, observer: Observer
@@ -77,8 +82,15 @@ class EpochLoop:
         encoding = state.objective.encoding
         encoding.halt, encoding.cores = self._halt, min(state.plan.runtime.workers, usable_cores())
         warm_start = None if initial_tour is None else encoding.from_user(initial_tour)
-        self._search = make_search(state.objective, state.plan.search, state.plan.seed, warm_start)
-        if not state.stats.epochs:
+        plan, self._for_workers = state.plan, state.objective
+        if groups := self._groups():
+            from islands.methods.group_search import GroupSearch
+
+            search = GroupSearch(state.problem, state.objective, groups, plan.search, plan.seed, warm_start)
+            self._search, self._for_workers = search, search.for_workers
+        else:
+            self._search = make_search(state.objective, plan.search, plan.seed, warm_start)
+        if not state.stats.epochs and not state.is_brief():
             first = decode(state.problem, state.objective, self._search.first_tour())
             with state:
                 found, state.fallback = state.fallback, first
@@ -86,6 +98,15 @@ class EpochLoop:
                     state.best = better(state.best, found)
         if self.bound_thread.is_needed:
             self.bound_thread.start()
+
+    def _groups(self) -> Collapsed | None:
+        """A resumed run keeps the groups that it had, which another version might not find."""
+        state, snapshot = self._state, self._state.recovery_point.snapshot
+        if snapshot is None:
+            return collapsed(state.problem) if state.plan.groups else None
+        if "groups" not in snapshot.arrays:
+            return None
+        return collapse(state.problem, Groups(snapshot.arrays["groups"], snapshot.values["are_equal"]))
 
     def _stop_reason(self) -> StopReason | None:
         return self._state.stop_reason() or ("interrupted" if self._state.stop_requested else None)
@@ -99,14 +120,15 @@ class EpochLoop:
         return reason
 
     def _run_from_recovery_point(self, on_epoch: OnEpoch) -> StopReason:
-        state, clock = self._state, self._state.clock
+        state, clock, stop = self._state, self._state.clock, self._state.plan.stop
+        wants_epochs = on_epoch is not None or min(stop.epochs, stop.children, stop.stagnation) < math.inf
         if self._writer:
             self._writer.drop_result()
         self._place()
         while not (reason := self._stop_reason()):
             if self._backend.has_new_workers():
                 self._take_in_new_workers()
-            budget = Budget(clock.seconds_left(), state.plan.stop.children - state.stats.children)
+            budget = Budget(clock.seconds_left(), stop.children - state.stats.children, wants_epochs)
             epoch = self._search.step(self._backend, budget)
             progress = self._record(epoch)
             if self._is_snapshot_due(epoch):
@@ -120,7 +142,7 @@ class EpochLoop:
         return reason
 
     def _place(self) -> None:
-        self._backend.start_workers(self._state.objective)
+        self._backend.start_workers(self._for_workers)
         self._busyness.restart()
         self._search.place(self._backend, self._state.recovery_point.snapshot)
 

@@ -6,16 +6,19 @@ from dataclasses import dataclass, field
 
 from islands.backends.lifecycle import RunEnded
 from islands.bounds.bound import Bound
-from islands.config.schema import Config
+from islands.config.schema import Config, StopConfig
 from islands.driver.clock import Clock
 from islands.driver.result import StopReason
 from islands.driver.stopping import stop_reason
 from islands.objectives.base import Objective
 from islands.objectives.registry import objective_of
+from islands.params.local_search import TINY_PROBLEM
 from islands.plan import Plan
 from islands.problem.problem import Problem
 from islands.storage.progress_log import History
 from islands.storage.stats import Incumbent, RecoveryPoint, RunStats, better
+
+_NO_STOP = StopConfig()
 
 
 @dataclass(eq=False)
@@ -60,5 +63,16 @@ class RunState:
         with self.lock:
             return better(better(self.stats.best, self.best), self.fallback)
 
+    def is_brief(self) -> bool:
+        """Whether the run is over too soon to need a thread to watch it, or a fallback tour."""
+        return self.plan.runtime.backend == "local" and is_brief(self.problem, self.config)
+
     def stop_reason(self) -> StopReason | None:
         return stop_reason(self.plan.stop, self.stats, self.bound, self.clock.is_up())
+
+
+def is_brief(problem: Problem, config: Config) -> bool:
+    """Whether a run takes only some milliseconds: its problem is tiny, and it asks for nothing but a tour."""
+    asks_for_more = config.islands or config.restarts.scales or config.out or config.bound
+    is_tiny = problem.has_edge_costs and problem.size <= TINY_PROBLEM
+    return is_tiny and config.method == "auto" and not asks_for_more and config.stop == _NO_STOP

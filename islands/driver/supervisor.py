@@ -52,9 +52,12 @@ class Supervisor:
         """Start the search thread, watch it until the run is over, and return the result."""
         if self._signals:
             self._signals.deferred = True
-        self._thread.start()
         try:
-            self._watch()
+            if self._state.is_brief() and not (self._callback or self._signals):
+                self._search()
+            else:
+                self._thread.start()
+                self._watch()
         finally:
             self._state.close()
             self._answered.release()

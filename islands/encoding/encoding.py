@@ -12,11 +12,15 @@ from islands.compiled.halt import Halt
 from islands.encoding.costs import Costs, Kind
 from islands.encoding.detours import slope_missing_roads
 from islands.encoding.matrix import encode_matrix
-from islands.encoding.neighbours import Neighbours, find_neighbours
+from islands.encoding.matrix_neighbours import matrix_neighbours
+from islands.encoding.neighbours import Neighbours
+from islands.encoding.point_neighbours import point_neighbours
 from islands.encoding.points import encode_points
 from islands.encoding.rules import encode_rules
 from islands.encoding.units import Units
 from islands.params.encoding import LARGEST_EXACT_TOUR
+from islands.params.local_search import TINY_PROBLEM
+from islands.problem.collapsed import collapsed
 from islands.problem.indexes import Indexes
 from islands.problem.problem import Problem
 
@@ -34,10 +38,12 @@ class Encoding:
     end: int | None = None
     is_exact: bool = False  # every tour is feasible, and `in_user_units` gives its cost with no rounding
     true_costs: np.ndarray | None = None  # of a small problem, by the user's indexes
+    group: Cities = field(default_factory=lambda: np.zeros(0, np.int32))  # of each city, if there are any
     halt: Halt = field(default_factory=Halt)  # cuts short the search for `neighbours`
     cores: int = 1  # for that search
     _neighbours: Neighbours | None = None
-    _closed: tuple[Costs, Neighbours] | None = None
+    _nearest: Neighbours | None = None
+    _closed: Neighbours | None = None
     # Not `cached_property`, whose lock is for the whole class, and would make regions wait for each other.
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -60,17 +66,33 @@ class Encoding:
     @property
     def neighbours(self) -> Neighbours:
         with self._lock:
-            self._neighbours = self._neighbours or find_neighbours(self.costs, self.halt, self.cores)
+            self._neighbours = self._neighbours or self._find_neighbours(self.costs, self.halt)
             return self._neighbours
 
-    def without_dummy_city(self, halt: Halt) -> tuple[Costs, Neighbours]:
-        """Return the costs and the neighbours of an open path's cities, as those of a closed tour."""
+    @property
+    def best_neighbours(self) -> Neighbours:
+        """For a tiny problem of coordinates, neighbours by α-nearness. For any other, the usual ones."""
+        if self.costs.kind == Kind.MATRIX or len(self.user_index) > TINY_PROBLEM:
+            return self.neighbours
+        with self._lock:
+            self._nearest = self._nearest or matrix_neighbours(
+                self.costs, self.longest, self.group, self.halt
+            )
+            return self._nearest
+
+    def without_dummy_city(self, halt: Halt) -> Neighbours:
+        """Return the neighbours of an open path's cities, as those of a closed tour."""
         with self._lock:
             if self._closed is None:
                 closed = copy.copy(self.costs)
                 closed.size, closed.dummy_city = self.costs.dummy_city, -1
-                self._closed = closed, find_neighbours(closed, halt, self.cores)
+                self._closed = self._find_neighbours(closed, halt)
             return self._closed
+
+    def _find_neighbours(self, costs: Costs, halt: Halt) -> Neighbours:
+        if costs.kind == Kind.MATRIX:
+            return matrix_neighbours(costs, self.longest, self.group[: costs.size], halt)
+        return point_neighbours(costs, halt, self.cores)
 
     def to_user(self, order: Cities) -> Indexes:
         """Return a tour as the user's indexes. A cycle begins at its start, or else at index 0."""
@@ -117,7 +139,11 @@ def encode(problem: Problem) -> Encoding:
     fixed = encode_rules(costs, rules, _inverse(cities), longest)
     sloped = problem.matrix is not None and slope_missing_roads(costs)
     is_exact = whole and not (units.error or costs.penalty or sloped)
-    return Encoding(costs, cities, units, longest, fixed, rules.start, rules.end, is_exact, true_costs)
+    encoding = Encoding(costs, cities, units, longest, fixed, rules.start, rules.end, is_exact, true_costs)
+    if problem.matrix is not None and (found := collapsed(problem)):
+        # The dummy city is a group of its own.
+        encoding.group = np.append(found.groups.number, np.int32(len(found.members)))[: costs.size]
+    return encoding
 
 
 def _inverse(permutation: Cities) -> Cities:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from islands.compiled import Cities, Floats, FloatTable, Struct, inline_kernel, kernel
-from islands.params.local_search import LEAF_SIZE
+from islands.params.candidates import LEAF_SIZE
 
 ANYWHERE = -1  # means any orthant in a search; also the orthant of a coincident point
 

@@ -10,11 +10,13 @@ from islands.errors import InputError
 from islands.experiment.design import Design, Trial
 from islands.experiment.findings import findings
 from islands.experiment.folder import ExperimentFolder
-from islands.experiment.pools import Pool, open_pool
 from islands.experiment.summary import Record
+from islands.experiment.trial import failure, run_trial
 from islands.params.planning import RAY_WORTHY_SECONDS
 from islands.params.run import TABLE_REFRESH_SHARE
 from islands.planning.cluster import cluster_for, why_no_cluster
+from islands.pools.opening import open_pool
+from islands.pools.protocol import Failure, Job, Pool
 
 
 class View(Protocol):
@@ -40,7 +42,7 @@ def compare(design: Design, cores: int | None, folder: ExperimentFolder, view: V
         note = cluster.note if cluster else why_no_cluster(design.runtime)
         wanted = sum(trial.case.cores for trial in waiting)
         with open_pool(backend, design.runtime, cores, wanted, view.note) as pool:
-            _check_cores(design, pool.largest_run())
+            _check_cores(design, pool.largest_job())
             folder.begin(design)
             where = f"{pool.cores()} core{'s' * (pool.cores() != 1)}, {backend} backend"
             total = len(design.trials)
@@ -96,8 +98,9 @@ def _run_all(waiting: deque[Trial], pool: Pool, design: Design, folder: Experime
     while waiting or busy:
         capacity = pool.capacity()  # a cluster can gain or lose nodes
         while waiting and (not busy or busy + waiting[0].case.cores <= capacity):
-            busy += waiting[0].case.cores
-            pool.start(waiting.popleft())
+            trial = waiting.popleft()
+            busy += trial.case.cores
+            pool.start(Job(run_trial, trial.arguments, trial.case.cores, trial))
         if changed and folder.path and time.monotonic() >= refresh_at:
             before = time.thread_time()
             folder.write_tables(*findings(design, folder.records))
@@ -105,6 +108,8 @@ def _run_all(waiting: deque[Trial], pool: Pool, design: Design, folder: Experime
                 False,
                 time.monotonic() + (time.thread_time() - before) / TABLE_REFRESH_SHARE,
             )
-        for trial, outcome in pool.finished(timeout=0.5):
-            busy, changed = busy - trial.case.cores, True
-            view.finished(folder.add(trial, outcome))
+        for job, answer in pool.finished(timeout=0.5):
+            busy, changed = busy - job.cores, True
+            view.finished(
+                folder.add(job.key, failure(answer.cause) if isinstance(answer, Failure) else answer)
+            )

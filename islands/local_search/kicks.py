@@ -2,26 +2,38 @@
 
 import numpy as np
 
-from islands.compiled import Cities, kernel
+from islands.compiled import Cities, Hook, Struct, kernel
 from islands.compiled.halt import Halt
 from islands.compiled.random import Random, below
-from islands.encoding.costs import Costs, distance, is_fixed
+from islands.encoding.costs import UNREACHABLE, distance, is_fixed
 from islands.encoding.neighbours import Neighbours
-from islands.local_search.three_opt import LocalSearch, descend, exchange, new_local_search
+from islands.local_search.descents import bind_descent
+from islands.local_search.state import LocalSearch, exchange, new_local_search
 from islands.params.local_search import KICK_WALK
-from islands.tour.block_tour import beside, between, load, reverse, store
+from islands.tour.block_tour import beside, between, load, store, undo_reversals
 
 
-def iterated_search(
-    costs: Costs, neighbours: Neighbours, order: Cities, rng: Random, halt: Halt, kicks: int
-) -> None:
-    """Improve `order` in place by 3-opt, followed by `kicks` rounds of iterated local search."""
-    search = new_local_search(costs, neighbours, rng, halt, three_opt=True)
+class Kicker(Struct):
+    search: LocalSearch
+    descend: Hook
+
+
+def new_kicker(neighbours: Neighbours, descent: str, rng: Random, halt: Halt) -> Kicker:
+    search = new_local_search(neighbours, rng, halt)
+    return Kicker(search=search, descend=bind_descent(descent, search))
+
+
+def iterated_search(kicker: Kicker, order: Cities, kicks: int, enough: int = UNREACHABLE) -> int:
+    """Improve `order` in place by a descent and so many kicks, or until it has gained `enough`.
+
+    Return the number of kicks that were made.
+    """
+    search, size = kicker.search, len(order)
     load(search.tour, order)
-    search.active[:], search.is_active[:], search.active_count = np.arange(costs.size), True, costs.size
-    descend(search)
-    _kick(search, kicks)
+    search.active[:], search.is_active[:], search.active_count = np.arange(size), True, size
+    made = _kick(kicker, kicks, enough - kicker.descend.call())
     store(search.tour, order)
+    return made
 
 
 @kernel
@@ -60,21 +72,17 @@ def _double_bridge(search: LocalSearch) -> int:
 
 
 @kernel
-def _kick(search: LocalSearch, kicks: int) -> int:
-    """Kick and descend `kicks` times, and return the total gain.
-
-    The gain can be negative only if a descent was too long to undo.
-    """
-    total = 0
-    for _ in range(kicks):
-        if search.halt.requested:
-            break
+def _kick(kicker: Kicker, kicks: int, enough: int) -> int:
+    """A kick that loses is kept only if its descent was too long to undo."""
+    search = kicker.search
+    for made in range(kicks):
+        if search.halt.requested or enough <= 0:
+            return made
         search.journal_length = 0
         gain = _double_bridge(search)
-        gain += descend(search)
+        gain += kicker.descend.call()
         if gain >= 0 or search.journal_length == len(search.journal):
-            total += gain
-            continue
-        for at in range(search.journal_length - 2, -1, -2):
-            reverse(search.tour, search.journal[at + 1], search.journal[at])
-    return total
+            enough -= gain
+        else:
+            undo_reversals(search.tour, search.journal, search.journal_length)
+    return kicks

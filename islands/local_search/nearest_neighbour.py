@@ -23,7 +23,8 @@ class Walk(Struct):
     free_ring: Cities  # the unvisited cities, doubly linked in index order
 
 
-def new_walk(costs: Costs, neighbours: Neighbours, rng: Random, skip: float, halt: Halt) -> Walk:
+def new_walk(neighbours: Neighbours, rng: Random, skip: float, halt: Halt) -> Walk:
+    costs = neighbours.costs
     inside_chain = np.zeros(costs.size, np.bool_)
     if costs.penalty:
         fixed = neighbours.cost[:, :2] < -(costs.penalty // 2)

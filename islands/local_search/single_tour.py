@@ -6,7 +6,7 @@ from islands.compiled import Cities
 from islands.compiled.halt import Halt
 from islands.compiled.random import Random
 from islands.encoding.encoding import Encoding
-from islands.local_search.kicks import iterated_search
+from islands.local_search.kicks import iterated_search, new_kicker
 from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
 
 
@@ -16,9 +16,9 @@ def single_tour(
     """Return `start`, or else a nearest-neighbour tour, after 3-opt if `improve` is set."""
     order = np.empty(encoding.size, np.int32)
     if start is None:
-        nearest_neighbour_tour(new_walk(encoding.costs, encoding.neighbours, rng, 0.0, halt), order)
+        nearest_neighbour_tour(new_walk(encoding.neighbours, rng, 0.0, halt), order)
     else:
         order[:] = start
     if improve:
-        iterated_search(encoding.costs, encoding.neighbours, order, rng, halt, kicks=0)
+        iterated_search(new_kicker(encoding.neighbours, "3-opt", rng, halt), order, kicks=0)
     return order

@@ -4,65 +4,10 @@ Cities t1 to t6 are named as by Lin and Kernighan: t1-t2, t3-t4 and t5-t6 leave 
 t2-t3, t4-t5 and t6-t1 enter it. A directed tour only has the one move that reverses nothing.
 """
 
-import numpy as np
-
-from islands.compiled import Cities, Flags, Struct, inline_kernel, kernel
-from islands.compiled.halt import Halt
-from islands.compiled.random import Random, below
-from islands.encoding.costs import Costs, distance
-from islands.encoding.neighbours import Neighbours
-from islands.params.local_search import ACTIVE_WINDOW, JOURNAL_LENGTH
-from islands.tour.block_tour import BlockTour, beside, between, new_block_tour, reverse
-
-
-class LocalSearch(Struct):
-    costs: Costs
-    neighbours: Neighbours
-    rng: Random
-    halt: Halt
-    three_opt: bool
-    tour: BlockTour
-    active: Cities  # cities whose edges may still be improved (their don't-look bits are off)
-    active_count: int = 0
-    is_active: Flags
-    journal: Cities  # the ends of each reversal, recorded while there is room, so that it can be undone
-    journal_length: int = 0
-
-
-def new_local_search(
-    costs: Costs, neighbours: Neighbours, rng: Random, halt: Halt, three_opt: bool
-) -> LocalSearch:
-    return LocalSearch(
-        costs=costs,
-        neighbours=neighbours,
-        rng=rng,
-        halt=halt,
-        three_opt=three_opt,
-        tour=new_block_tour(costs.size),
-        active=np.empty(costs.size, np.int32),
-        is_active=np.zeros(costs.size, np.bool_),
-        journal=np.empty(JOURNAL_LENGTH, np.int32),
-    )
-
-
-@inline_kernel
-def activate(search: LocalSearch, city: int) -> None:
-    if not search.is_active[city]:
-        search.is_active[city] = True
-        search.active[search.active_count] = city
-        search.active_count += 1
-
-
-@kernel
-def exchange(search: LocalSearch, a: int, b: int, c: int, d: int) -> None:
-    """Replace a-b and c-d, which point the same way, by a-c and b-d."""
-    for city in (a, b, c, d):
-        activate(search, city)
-    first, last = (b, c) if beside(search.tour, a, 1) == b else (c, b)
-    reverse(search.tour, first, last)
-    if search.journal_length < len(search.journal):
-        search.journal[search.journal_length], search.journal[search.journal_length + 1] = first, last
-        search.journal_length += 2
+from islands.compiled import kernel
+from islands.encoding.costs import distance
+from islands.local_search.state import LocalSearch, exchange, take_active
+from islands.tour.block_tour import beside, between
 
 
 @kernel
@@ -125,7 +70,7 @@ def _reopen_loop(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gain: 
 
 
 @kernel
-def _improve_edge(search: LocalSearch, t2: int, forward: int) -> int:
+def _improve_edge(search: LocalSearch, t2: int, forward: int, three_opt: bool) -> int:
     """Make the first improving move found that removes the edge into t2, and return its gain.
 
     A directed tour is walked backwards, so that the edges that enter lead out of t2, t4 and t6.
@@ -146,7 +91,7 @@ def _improve_edge(search: LocalSearch, t2: int, forward: int) -> int:
             if total > 0:
                 exchange(search, t1, t2, t4, t3)
                 return total
-            if not search.three_opt:
+            if not three_opt:
                 continue
             total = _extend_two_opt(search, t1, t2, t3, t4, opened, forward)
             if total > 0:
@@ -159,17 +104,23 @@ def _improve_edge(search: LocalSearch, t2: int, forward: int) -> int:
 
 
 @kernel
-def descend(search: LocalSearch) -> int:
-    """Make improving moves around the active cities until none is active, and return the gain."""
+def _descend(search: LocalSearch, three_opt: bool) -> int:
     gain = 0
     while search.active_count:
-        last = search.active_count - 1
-        pick = last - below(search.rng, min(last + 1, ACTIVE_WINDOW))
-        city, search.active[pick] = search.active[pick], search.active[last]
-        search.active_count, search.is_active[city] = last, False
+        city = take_active(search)
         for forward in range(0 if search.halt.requested else 2 - search.costs.directed):
-            found = _improve_edge(search, city, forward)
+            found = _improve_edge(search, city, forward, three_opt)
             gain += found
             if found > 0:
                 break
     return gain
+
+
+@kernel
+def descend_two_opt(search: LocalSearch) -> int:
+    return _descend(search, False)
+
+
+@kernel
+def descend_three_opt(search: LocalSearch) -> int:
+    return _descend(search, True)

@@ -3,12 +3,13 @@
 import time
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 
 from islands.archipelago.coordinator import Coordinator as IslandCoordinator
 from islands.archipelago.migration import destinations
-from islands.backends.protocol import Backend
+from islands.backends.protocol import Backend, Worker
 from islands.compiled import Cities
 from islands.compiled.random import stream
 from islands.evolution.epoch import IslandSpec
@@ -17,7 +18,7 @@ from islands.evolution.population import NO_COST
 from islands.methods.budget import Budget, share_children
 from islands.methods.rounds import Round, has_stalled, is_exhausted, next_scale
 from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour, scored
-from islands.objectives.base import Objective
+from islands.objectives.base import Kicked, Objective
 from islands.plan import ArchipelagoPlan, IslandPlan
 from islands.shared_population.coordinator import PopulationCoordinator
 from islands.user_code import describe
@@ -52,7 +53,7 @@ class IslandSearch:
         self._best = Best(np.array(arrays["best"]), *values["best"]) if values["best"] else None
         if self._best and snapshot.is_stale:
             self._best = scored(self._objective, self._best.order, self._best.island)
-        if self._round.epochs:
+        if self._round.epochs and self._scale():
             ends = np.cumsum([island.population for island in self._scaled_islands()])
             tours = Tours(arrays["tours"], arrays["costs"])
             parts = [tours[start:stop] for start, stop in zip([0, *ends], ends, strict=False)]
@@ -77,8 +78,40 @@ class IslandSearch:
         return Snapshot(values, arrays)
 
     def step(self, backend: Backend, budget: Budget) -> Epoch:
-        if self._round.converged and self.plan.restarts.enabled:
+        if self._round.converged and (self.plan.restarts.enabled or not self._scale()):
             self._restart(budget, sum(backend.cores))
+        return self._breed(backend, budget) if self._scale() else self._kick(backend, budget)
+
+    def _kick(self, backend: Backend, budget: Budget) -> Epoch:
+        """Run a round of size 0, which takes one epoch."""
+        this, start = self._round, None if self._best is None else self._best.order
+        most = int(min(budget.children, _MOST_CHILDREN))
+        [kicked] = backend.call([partial(_kicked_tour, start, most, (self._seed, this.number))])
+        found = scored(self._objective, kicked.order, 0)
+        if self._best is None or found.cost < self._best.cost:
+            self._best = found
+        self._counts[0, 0] += kicked.kicks
+        this.record_epoch(0, kicked.kicks, found.cost)
+        this.converged, this.is_confirmed = True, kicked.is_confirmed and not budget.wants_epochs
+        cost = self._objective.in_user_units(self._best.cost)
+        report = IslandReport("kicks", 1, cost, cost, *self._counts[0].tolist())
+        return replace(self._epoch([report], budget), entropy=0.0)
+
+    def _epoch(self, reports: list[IslandReport], budget: Budget) -> Epoch:
+        this, restarts, best = self._round, self.plan.restarts, self._best
+        assert best is not None
+        has_next = restarts.enabled and this.number + 1 < len(restarts.scales) and not this.is_confirmed
+        has_bound = 0 in restarts.scales and not budget.wants_epochs
+        return Epoch(
+            best,
+            reports,
+            converged=this.converged and not has_next,
+            ends_round=this.converged,
+            optimal=has_bound and self._objective.is_proven(best.order, best.cost),
+            round=this.number,
+        )
+
+    def _breed(self, backend: Backend, budget: Budget) -> Epoch:
         began, this, coordinator, generations = time.monotonic(), self._round, self._coordinator, 0
         if coordinator is None:
             streams = [stream(self._seed, this.number, k).state for k in range(len(self._islands))]
@@ -102,16 +135,11 @@ class IslandSearch:
             self._coordinator = None  # halted while building tours, so a resumed run builds them again
         else:
             self._follow_round(coordinator, generations)
-        assert self._best is not None
-        restarts = self.plan.restarts
-        return Epoch(
-            self._best,
-            self._reports(coordinator),
-            converged=this.converged and not (restarts.enabled and this.number + 1 < len(restarts.scales)),
+        return replace(
+            self._epoch(self._reports(coordinator), budget),
             exhausted=is_exhausted(
                 this, self.plan, self._scale(), sum(output.accepted for output in outputs)
             ),
-            round=this.number,
             entropy=coordinator.entropy(),
             migrations=coordinator.migrations,
             snapshot_tours=sum(len(output.costs) for output in outputs),
@@ -204,3 +232,7 @@ class IslandSearch:
             best, mean = objective.in_user_units(min(scores)), objective.mean_cost(scores)
             reports.append(IslandReport(describe(name), len(output.costs), best, mean, *counts.tolist()))
         return reports
+
+
+def _kicked_tour(start: Cities | None, most_kicks: int, keys: tuple[int, int], worker: Worker) -> Kicked:
+    return worker.objective.kicked_tour(start, most_kicks, stream(*keys), worker.halt)

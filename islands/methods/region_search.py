@@ -81,7 +81,7 @@ class RegionSearch:
         costs, order = self._encoding.costs, np.array(order, np.int32)
         self._tour = new_tour(order, tour_cost(costs, order), False)
         self._best = Best(order, self._tour.cost, 0)
-        self._merger, self._edit = new_merger(costs, self._encoding.neighbours, False), new_edit(costs.size)
+        self._merger, self._edit = new_merger(self._encoding.neighbours, False), new_edit(costs.size)
 
     def _cut(self) -> list[Cities]:
         """Cut the map into boxes at an angle drawn for this sweep. The dummy city is in none."""

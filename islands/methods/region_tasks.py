@@ -9,7 +9,7 @@ from islands.compiled.halt import Halt, Halted
 from islands.compiled.random import stream
 from islands.encoding.costs import tour_cost
 from islands.encoding.region import RegionProblem, region_problem
-from islands.local_search.kicks import iterated_search
+from islands.local_search.kicks import iterated_search, new_kicker
 from islands.local_search.single_tour import single_tour
 from islands.methods.budget import Budget
 from islands.methods.island_search import IslandSearch
@@ -68,7 +68,7 @@ def _improve(region: Region, island: IslandPlan, worker: Worker) -> Improvement:
 def _kick(part: RegionProblem, region: Region, halt: Halt) -> tuple[Cities, int]:
     """Improve the region's one tour by iterated local search. Each kick counts as a child."""
     order, kicks = part.order.copy(), int(min(params.KICKS_A_CITY * len(part.order), region.most_children))
-    iterated_search(part.encoding.costs, part.encoding.neighbours, order, stream(region.seed), halt, kicks)
+    iterated_search(new_kicker(part.encoding.neighbours, "3-opt", stream(region.seed), halt), order, kicks)
     return order, kicks
 
 

@@ -26,6 +26,7 @@ class Round:
     generations: int = 0  # these two count from the start of the stage
     improved_at: int = 0
     converged: bool = False
+    is_confirmed: bool = False  # a round of kicks found a tour that no later round is likely to beat
     children: int = 0
     seconds: float = 0.0  # only sizes the next round, and only under a time limit
 
@@ -89,6 +90,8 @@ def next_scale(
 
     It is twice as large, or under a time limit as large as should just converge in time.
     """
+    if scale == 0:
+        return params.SCALE_AFTER_KICKS
     growth = params.UNTIMED_GROWTH
     if seconds_left is not None:
         repeats = params.SHARE_OF_TIME_LEFT * seconds_left / max(seconds, 1e-3)

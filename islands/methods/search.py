@@ -41,6 +41,7 @@ class Epoch:
     best: Best  # of the whole search so far; the same object until it is beaten
     islands: list[IslandReport]
     converged: bool = False  # another step would restart, or carry on with little hope
+    ends_round: bool = False  # its round has converged, whether or not another is planned
     exhausted: bool = False  # further steps would make no children, or next to none
     optimal: bool = False  # proven
     round: int = 0  # restarts, or sweeps over the regions, so far

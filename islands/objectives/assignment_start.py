@@ -5,12 +5,12 @@ Where a directed problem has many ties, this is often optimal at once, and breed
 
 import numpy as np
 
-from islands.bounds.assignment import assign
 from islands.compiled import Cities
 from islands.compiled.halt import Halt
 from islands.compiled.random import Random, shuffle
 from islands.crossover.eax.merge import new_merger
 from islands.crossover.eax.patch import patch
+from islands.encoding.assignment import assign
 from islands.encoding.costs import UNREACHABLE
 from islands.encoding.encoding import Encoding
 from islands.tour.edit import new_edit
@@ -32,5 +32,5 @@ def pull_towards_assignment(encoding: Encoding, order: Cities, rng: Random, halt
     edit.removed[: edit.length] = np.column_stack([order, old])[differs].ravel()
     edit.added[: edit.length] = np.column_stack([order, new])[differs].ravel()
     tour, gain = new_tour(order, 0, True), int(matrix[order, old].sum() - matrix[order, new].sum())
-    if gain > 0 and patch(new_merger(encoding.costs, encoding.neighbours, False), tour, edit, gain):
+    if gain > 0 and patch(new_merger(encoding.neighbours, False), tour, edit, gain):
         order[:] = tour.order

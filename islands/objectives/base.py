@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -15,6 +16,15 @@ from islands.encoding.encoding import Encoding
 from islands.params import planning as params
 from islands.plan import IslandPlan, Operator
 from islands.user_code import UserCode
+
+
+@dataclass(frozen=True)
+class Kicked:
+    """The outcome of iterated local search."""
+
+    order: Cities
+    kicks: int
+    is_confirmed: bool  # so surely the best that a search with no time limit should end here
 
 
 class Objective(ABC):
@@ -70,6 +80,16 @@ class Objective(ABC):
     def improver(self, local_search: str, mating: Mating, halt: Halt) -> Hook:
         """Return a hook that improves `mating.child.order` in place, and returns its score."""
 
+    def kicked_tour(self, start: Cities | None, most_kicks: int, rng: Random, halt: Halt) -> Kicked:
+        """Search with one tour, from `start` if there is one. By default that is only a starting tour."""
+        order = self.first_tour()
+        next(self.starts("greedy", order, rng, halt))
+        return Kicked(order, 0, is_confirmed=False)
+
+    def is_proven(self, order: Cities, score: int) -> bool:
+        """Whether a tour meets a bound that `kicked_tour` finds along the way."""
+        return False
+
     @abstractmethod
     def solve_exactly(self, halt: Halt) -> tuple[Cities, bool]:
         """Return the best tour, and whether it is proven. Only a halt can leave it unproven."""
@@ -91,7 +111,15 @@ class Objective(ABC):
         """Return the islands for a user who lists none."""
 
     def first_scales(self, island: IslandPlan, workers: int, seconds: float | None) -> tuple[float, ...]:
-        """Return the sizes of the first rounds, as multiples of the default `island`'s population."""
+        """Return the sizes of the first rounds, as multiples of the default `island`'s population.
+
+        A round of size 0 is a call of `kicked_tour`.
+        """
+        return ()
+
+    @property
+    def kicks_first(self) -> tuple[float, ...]:
+        """A round of size 0 if a run should begin with one, or else nothing."""
         return ()
 
     @abstractmethod

@@ -1,6 +1,6 @@
 """The permutation flow shop: all jobs pass all machines in one order, and the cost is the makespan."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from islands.compiled import Cities, Hook
 from islands.compiled.halt import Halt
-from islands.compiled.random import Random
+from islands.compiled.random import Random, uniform
 from islands.crossover.mating import Mating
+from islands.encoding.costs import UNREACHABLE
 from islands.errors import InputError
+from islands.objectives.flow_shop_beam import beam_search
 from islands.objectives.flow_shop_insertion import insert_in_turn, makespan, new_shop, reinsert_all
 from islands.objectives.sequence import SequenceObjective
 from islands.params import sequencing as params
@@ -55,11 +57,33 @@ class FlowShop(SequenceObjective):
         return plain(score / self._scale)
 
     def lower_limit(self) -> float:
+        return self.in_user_units(self._lowest_score())
+
+    def _lowest_score(self) -> int:
         """Return Taillard's bound: the longest job, or a machine's work and the least around it."""
         through = self.ticks.cumsum(axis=1)
         before, after = through - self.ticks, through[:, -1:] - through
         machines = before.min(axis=0) + self.ticks.sum(axis=0) + after.min(axis=0)
-        return self.in_user_units(int(max(machines.max(), through.max())))
+        return int(max(machines.max(), through.max()))
+
+    def greedy_starts(self, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]:
+        """Improve on some starts by beam search, with beams that are wider in a larger population."""
+        best, width = UNREACHABLE, 1
+        unit = min(params.BEAM_WIDTH, params.BEAM_STEPS // (self.size * self.times.size))
+        widest = params.BEAM_BYTES // (8 * self.size + 40 * len(self.machines))
+        for number, _ in enumerate(super().greedy_starts(order, rng, halt, first), 1):
+            best = min(best, self.score(order))
+            while width <= min(number * unit, widest) and best > self._lowest_score() and not halt.requested:
+                if beam_search(self.ticks, width, best, self._idle_weight(best, rng), order, halt):
+                    best = min(best, self.score(order))
+                width *= 2
+            yield
+
+    def _idle_weight(self, best: int, rng: Random) -> float:
+        """Idleness must guide the search more where the bound is weak."""
+        least, most = params.IDLE_WEIGHTS
+        gap = 1 - self._lowest_score() / best
+        return least * (most / least) ** uniform(rng) * gap / len(self.machines)
 
     def construct(self, order: Cities, generator: np.random.Generator, rng: Random, halt: Halt) -> None:
         """Use NEH, which inserts the longest jobs first, on lengths with some noise."""

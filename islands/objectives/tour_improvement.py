@@ -4,7 +4,8 @@ from islands.compiled import Hook, Struct, kernel
 from islands.compiled.halt import Halt
 from islands.crossover.mating import Mating, parents
 from islands.encoding.costs import tour_cost
-from islands.local_search.three_opt import LocalSearch, activate, descend, new_local_search
+from islands.local_search.descents import bind_descent
+from islands.local_search.state import LocalSearch, activate, new_local_search
 from islands.tour.block_tour import load, store
 from islands.tour.tour import has_edge
 
@@ -12,14 +13,15 @@ from islands.tour.tour import has_edge
 class Improver(Struct):
     mating: Mating
     search: LocalSearch
+    descend: Hook
 
 
 def bind_improver(mating: Mating, local_search: str, halt: Halt) -> Hook:
     """Return a hook that improves `mating.child.order` in place and returns its cost."""
     if local_search == "none":
         return Hook(_score, mating)
-    search = new_local_search(mating.costs, mating.neighbours, mating.rng, halt, local_search == "3-opt")
-    return Hook(_improve, Improver(mating=mating, search=search))
+    search = new_local_search(mating.neighbours, mating.rng, halt)
+    return Hook(_improve, Improver(mating=mating, search=search, descend=bind_descent(local_search, search)))
 
 
 @kernel
@@ -46,6 +48,6 @@ def _improve(improver: Improver) -> int:
             activate(search, before)
             activate(search, city)
         before = city
-    descend(search)
+    improver.descend.call()
     store(search.tour, order)
     return tour_cost(mating.costs, order)

@@ -15,13 +15,15 @@ from islands.crossover.mating import Mating
 from islands.crossover.registry import crossover_traits
 from islands.encoding.costs import Kind, tour_cost
 from islands.encoding.encoding import Encoding, encode
+from islands.local_search.descents import DESCENTS
 from islands.local_search.single_tour import single_tour
-from islands.objectives.base import Objective
+from islands.objectives.base import Kicked, Objective
 from islands.objectives.tour_improvement import bind_improver
+from islands.objectives.tour_kicks import kicked_tour
 from islands.objectives.tour_starts import greedy_tours
 from islands.params import planning as params
 from islands.params.encoding import LARGEST_EXACT_TOUR
-from islands.params.local_search import QUICK_CITIES
+from islands.params.local_search import LARGEST_KICKED_MATRIX, QUICK_CITIES, TINY_PROBLEM
 from islands.plan import IslandPlan, Operator
 from islands.problem.problem import Problem
 
@@ -36,7 +38,7 @@ def first_round_tours(affordable: float) -> float:
 class TourLength(Objective):
     has_edge_costs = True
     has_bound = True
-    local_searches = ("none", "2-opt", "3-opt")
+    local_searches = ("none", *DESCENTS)
     largest_exact = LARGEST_EXACT_TOUR
     migration_mode = "move"
 
@@ -84,6 +86,19 @@ class TourLength(Objective):
         mating.memetic = local_search != "none"
         return bind_improver(mating, local_search, halt)
 
+    def kicked_tour(self, start: Cities | None, most_kicks: int, rng: Random, halt: Halt) -> Kicked:
+        return kicked_tour(self.encoding, start, most_kicks, rng, halt)
+
+    def is_proven(self, order: Cities, score: int) -> bool:
+        encoding, problem = self.encoding, self._source
+        if score > encoding.best_neighbours.bound or not isinstance(problem, Problem):
+            return False
+        from islands.bounds.proof import decoded
+
+        tour, refund = encoding.to_user(order), encoding.fixed_edges * encoding.costs.penalty
+        bound = decoded(score + refund, encoding, problem.has_integer_costs)
+        return encoding.is_exact or (problem.is_feasible(tour) and bound.is_met_by(problem.cost(tour)))
+
     def solve_exactly(self, halt: Halt) -> tuple[Cities, bool]:
         return best_cycle(self.encoding), True
 
@@ -122,10 +137,10 @@ class TourLength(Objective):
 
     def first_scales(self, island: IslandPlan, workers: int, seconds: float | None) -> tuple[float, ...]:
         if seconds is None:
-            return params.SMALL_PROBLEM_SCALES if self._is_small else (1.0,)
+            return *self.kicks_first, *(params.SMALL_PROBLEM_SCALES if self._is_small else (1.0,))
         tours = first_round_tours(seconds * workers / self.seconds_a_tour)
         on_an_island = max(tours / island.count, params.FEWEST_TOURS_ON_AN_ISLAND)
-        return (round(min(1.0, on_an_island / island.population), 3),)
+        return *self.kicks_first, round(min(1.0, on_an_island / island.population), 3)
 
     def migration_interval(self, islands: Sequence[IslandPlan], workers: int) -> int:
         if not all(crossover_traits(island.crossover()).makes_edits for island in islands):
@@ -136,6 +151,11 @@ class TourLength(Objective):
             longest = self.size // params.FEWEST_CITIES_A_GENERATION
             for_workers = min(int(params.GENERATIONS_A_WORKER * workers), longest)
         return max(params.SHORTEST_INTERVAL, for_size, for_workers)
+
+    @property
+    def kicks_first(self) -> tuple[float, ...]:
+        is_matrix = isinstance(self._source, Problem) and self._source.matrix is not None
+        return (0.0,) if self.size <= (LARGEST_KICKED_MATRIX if is_matrix else TINY_PROBLEM) else ()
 
     @property
     def _is_small(self) -> bool:

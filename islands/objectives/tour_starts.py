@@ -10,7 +10,7 @@ from islands.compiled.halt import Halt
 from islands.compiled.random import Random
 from islands.encoding.costs import Costs, distance, is_fixed
 from islands.encoding.encoding import Encoding
-from islands.local_search.kicks import iterated_search
+from islands.local_search.kicks import iterated_search, new_kicker
 from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
 from islands.objectives.assignment_start import pull_towards_assignment
 from islands.params.local_search import LARGEST_ASSIGNMENT, SKIP_NEAREST
@@ -19,7 +19,7 @@ from islands.params.local_search import LARGEST_ASSIGNMENT, SKIP_NEAREST
 def greedy_tours(encoding: Encoding, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]:
     """Write another randomised nearest-neighbour tour into `order` at each step."""
     costs = encoding.costs
-    walk = new_walk(costs, encoding.neighbours, rng, SKIP_NEAREST, halt)
+    walk = new_walk(encoding.neighbours, rng, SKIP_NEAREST, halt)
     opened = _opened_cycles(encoding, order, rng, halt) if _has_free_ends(costs) else None
     for number in itertools.count(first):
         if opened and number % 2:
@@ -57,10 +57,10 @@ def _opened_cycles(encoding: Encoding, order: Cities, rng: Random, halt: Halt) -
 
     The best path often ends beside its start, which local search cannot reach by moving one end at a time.
     """
-    (closed, neighbours), cycle = encoding.without_dummy_city(halt), order[:-1]
-    walk = new_walk(closed, neighbours, rng, SKIP_NEAREST, halt)
+    neighbours, cycle = encoding.without_dummy_city(halt), order[:-1]
+    walk, kicker = new_walk(neighbours, rng, SKIP_NEAREST, halt), new_kicker(neighbours, "3-opt", rng, halt)
     while True:
         nearest_neighbour_tour(walk, cycle)
-        iterated_search(closed, neighbours, cycle, rng, halt, kicks=0)
-        order[:] = np.append(np.roll(cycle, -_longest_leg(closed, cycle)), encoding.costs.dummy_city)
+        iterated_search(kicker, cycle, kicks=0)
+        order[:] = np.append(np.roll(cycle, -_longest_leg(encoding.costs, cycle)), encoding.costs.dummy_city)
         yield

@@ -1,12 +1,5 @@
 """How single tours are built and improved."""
 
-# Candidate neighbours of a city. Nearly all edges of a good tour on a map are among so few.
-NEIGHBOURS = 12
-# So many of those are shared out among the quadrants or octants, which bridges clusters.
-ORTHANT_NEIGHBOURS = 8
-# Points in a leaf of the k-d tree. Scanning so few is faster than descending further.
-LEAF_SIZE = 8
-
 # The chance that a starting tour passes over the nearest free city, so that starting tours differ.
 SKIP_NEAREST = 0.1
 # At a dead end, so many free cities on each side in spatial order are tried, in place of all of them.
@@ -21,6 +14,20 @@ QUICK_CITIES = 20_000
 BLOCK_FACTOR, SMALLEST_BLOCK = 3, 16
 # Reversals split blocks, which are laid out afresh once there are this many times as many, plus some spare.
 BLOCK_GROWTH, SPARE_BLOCKS = 4, 24
+
+# The neighbours that a step of Lin and Kernighan's search tries for each new edge but the closing one.
+BREADTH = 5, 5, 5, 5
+# The most steps to a chain. Longer chains seldom end in a gain.
+STEPS = 5
+
+# Up to this many cities, a run first tries kicks from several starts, and ends there if they agree.
+TINY_PROBLEM = 110
+# The kicks of each such trial.
+TRIAL_KICKS_A_SQUARED_CITY = 0.08
+# So many trials must end at the same best cost. If they have not after the most, islands take over.
+AGREEING_TRIALS, MOST_TRIALS = 3, 8
+# A larger matrix gets one trial of so many kicks, up to a size at which they would be too few to matter.
+KICKS_ON_A_MATRIX, LARGEST_KICKED_MATRIX = 1000, 3000
 
 # The next active city is drawn from the newest so many, which keeps the work in the processor's cache.
 ACTIVE_WINDOW = 256

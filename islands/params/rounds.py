@@ -11,6 +11,8 @@ BUSY_SHARE = 0.3
 # The most generations to an epoch of the finish, whose children are large and so far slower to make.
 FINISH_INTERVAL = 5
 
+# Kicks say nothing of how long a population takes, so an unplanned round after them is small.
+SCALE_AFTER_KICKS = 0.25
 # With no time limit each round doubles, so that all the earlier ones together cost less than the last.
 UNTIMED_GROWTH = 2.0
 # A round that does not converge in time is mostly wasted, so it is planned to end a little early.

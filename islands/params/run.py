@@ -35,3 +35,8 @@ MOST_PENDING_LOG_BYTES = 64 << 20
 
 # An experiment's tables are kept current in this share of its time, so that they do not slow its runs.
 TABLE_REFRESH_SHARE = 0.02
+
+# `solve_many` starts no processes for less work than this, as each takes most of a second to start.
+POOL_WORTHY_SECONDS = 2.0
+# It sends problems in jobs of about this length, which hides the round trip and still ends evenly.
+JOB_SECONDS = 0.2

@@ -34,6 +34,13 @@ FLOW_SHOP_MUTATION_RATE = 1.0
 FLOW_SHOP_STEPS_AN_EPOCH = 1_500_000
 # NEH takes jobs by their length. Each is stretched at random up to this factor, so that starts differ.
 NEH_NOISE = 1.5
+# An island's widest beam is this many for each of its tours, which shares a round between beams and breeding.
+BEAM_WIDTH = 128
+# It is less if the beam would take more steps for each tour, as width × jobs² × machines, or more memory.
+BEAM_STEPS, BEAM_BYTES = 150_000_000, 64 << 20
+# The weight of idleness in a beam, over the bound's gap for each machine. No one value suits every shop, so
+# each beam draws its own from this range.
+IDLE_WEIGHTS = 2.0, 16.0
 
 # A halt drops the whole epoch if it stops an assembly line's schedule, so one of some 10 ms is finished.
 UNHALTED_SCHEDULE_STEPS = 1 << 24

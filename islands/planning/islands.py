@@ -68,9 +68,8 @@ def plan_population(
     _check_can_be_shared(island)
     scales = config.restarts.scales
     if config.restarts.enabled and not (scales or config.islands):
-        scales = (
-            (1.0,) if seconds is None else (_first_tours(objective, workers, seconds) / island.population,)
-        )
+        first = 1.0 if seconds is None else _first_tours(objective, workers, seconds) / island.population
+        scales = *objective.kicks_first, first
     interval = config.migration.interval or min(
         max(objective.size // params.SHARED_CITIES_A_GENERATION, params.SHORTEST_INTERVAL),
         params.LONGEST_SHARED_INTERVAL,

@@ -15,6 +15,7 @@ from islands.plan import ExactPlan, Plan, SearchPlan, StopPlan
 from islands.planning import memory
 from islands.planning.islands import plan_archipelago, plan_population, plan_regions
 from islands.planning.runtime import expected_seconds, plan_runtime
+from islands.problem.collapsed import collapsed
 from islands.problem.problem import Problem
 
 _DRAWN_SEEDS = 2**31
@@ -29,11 +30,15 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
     objective, proves_bound = objective_of(problem), config.bound or config.stop.gap is not None
     if proves_bound:
         check_has_bound(problem)
+    wants_groups = config.method == "auto" and not config.islands if config.groups is None else config.groups
+    if groups := collapsed(problem) if wants_groups else None:
+        problem, objective = groups.problem, objective_of(groups.problem)
     search, stop = _plan_search(problem, objective, config, workers, seconds), plan_stop(config.stop)
     user_code = (*(code for island in search.islands for code in island.user_code), *objective.user_code)
     return Plan(
         seed=secrets.randbelow(_DRAWN_SEEDS) if config.seed is None else config.seed,
         search=search,
+        groups=groups is not None,
         stop=stop,
         proves_bound=proves_bound,
         runtime=plan_runtime(
@@ -47,7 +52,8 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
 def plan_new_run(problem: Problem, config: Config, workers: int, seconds: float | None) -> Plan:
     """Like `make_plan`, but also refuse a run that would not fit in memory."""
     plan = make_plan(problem, config, workers, seconds)
-    memory.check_fits(problem.size, plan.search, workers, config.runtime)
+    groups = collapsed(problem) if plan.groups else None
+    memory.check_fits((groups.problem if groups else problem).size, plan.search, workers, config.runtime)
     return plan
 
 

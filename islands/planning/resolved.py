@@ -13,7 +13,7 @@ def resolved_config(asked: Config, plan: Plan) -> Config:
     runtime = asked.runtime.model_copy(
         update={"backend": plan.runtime.backend, "workers": plan.runtime.workers}
     )
-    update: dict[str, Any] = {"seed": plan.seed, "runtime": runtime, "method": "exact"}
+    update: dict[str, Any] = {"seed": plan.seed, "runtime": runtime, "method": "exact", "groups": plan.groups}
     if search.islands:
         update["islands"] = tuple(map(_island_config, search.islands))
     if isinstance(search, ArchipelagoPlan):

@@ -16,8 +16,8 @@ from islands.problem.sequence_cost import State
 from islands.storage.atomic import replacing, sync_folder
 from islands.storage.stats import Incumbent, RecoveryPoint, RunStats
 
-# Format 2 only adds keys, and format 3 the method `population`, so the earlier ones read as they are.
-FORMAT = 3
+# Each format only adds keys and values to the one before, so the earlier ones read as they are.
+FORMAT = 4
 NEWEST, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
 
 Arrays = dict[str, np.ndarray]

@@ -18,7 +18,15 @@ def check_tours(saved: Checkpoint, problem: Problem, folder: object) -> None:
     if saved.point.snapshot:
         arrays = saved.point.snapshot.arrays
         size = problem.size + problem.constraints.open  # the search's tours include a path's dummy city
-        tours += [(tour, size) for tour in (*arrays["tours"], arrays.get("best", ())) if len(tour)]
+        sizes = {"": size}
+        if "groups" in arrays:
+            numbers = np.unique(arrays["groups"])
+            if arrays["groups"].shape != (problem.size,) or not _is_tour(numbers, len(numbers)):
+                raise InputError(f"{folder}: the checkpoint holds groups that are not those of this problem")
+            sizes["groups/"] = len(numbers) + problem.constraints.open
+        for prefix, size in sizes.items():
+            stored = *arrays[f"{prefix}tours"], arrays.get(f"{prefix}best", ())
+            tours += [(tour, size) for tour in stored if len(tour)]
     if not all(_is_tour(np.asarray(tour), size) for tour, size in tours):
         raise InputError(f"{folder}: the checkpoint holds a tour that is not one of this problem")
 

@@ -146,3 +146,10 @@ def reverse(tour: BlockTour, first: int, last: int) -> None:
     _split(tour, first, 0)
     _split(tour, last, 1)
     _turn_blocks(tour, tour.place[tour.block_of[first]], tour.place[tour.block_of[last]])
+
+
+@kernel
+def undo_reversals(tour: BlockTour, ends: Cities, length: int) -> None:
+    """Undo the reversals whose first and last cities fill so many places of `ends`, the latest first."""
+    for at in range(length - 2, -1, -2):
+        reverse(tour, ends[at + 1], ends[at])

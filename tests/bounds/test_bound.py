@@ -10,7 +10,6 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 import islands
-from islands.bounds.assignment import assign
 from islands.bounds.bound import Bound
 from islands.bounds.candidates import prices
 from islands.bounds.exact import best_cycle
@@ -18,6 +17,7 @@ from islands.bounds.forest import HEAD_BITS
 from islands.bounds.one_tree import Relaxation
 from islands.bounds.proof import lower_bound
 from islands.compiled.halt import Halt
+from islands.encoding.assignment import assign
 from islands.encoding.encoding import encode
 from islands.errors import InputError
 from islands.formats.load import load_problem

@@ -176,7 +176,7 @@ def test_the_mst_merge_costs_the_minimum_spanning_tree_of_the_cheapest_exchanges
         tour, edit = new_tour(np.arange(12), 0, directed), new_edit(12)
         for first, _, last in loops:
             record(edit, last, (last + 1) % 12, last, first)
-        merger = new_merger(encoding.costs, encoding.neighbours, True)
+        merger = new_merger(encoding.neighbours, True)
         find_subtours(merger.exchanges.subtours, tour, edit)
         # A late exchange may also use an edge that an early one made, which can only be cheaper.
         assert merge_subtours(merger, tour, edit, UNREACHABLE) <= tree.sum() - 3 * 10**4

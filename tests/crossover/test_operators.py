@@ -12,7 +12,7 @@ from islands.crossover.mating import Outcome, new_mating
 from islands.crossover.registry import CROSSOVERS
 from islands.encoding.costs import Costs, Kind
 from islands.encoding.encoding import encode
-from islands.encoding.neighbours import Neighbours, find_neighbours
+from islands.encoding.neighbours import Neighbours
 from islands.problem.problem import Problem
 from islands.tour.edge_table import new_edge_table
 from islands.tour.tour import new_tour
@@ -193,7 +193,9 @@ def test_memetic_erx_leaves_dead_ends_by_the_nearest_free_city():
     rng = np.random.default_rng(6)
     first, second = rng.permutation(12), rng.permutation(12)
     mating = mating_of(first, second, matrix_costs(rng.permutation(144).reshape(12, 12), directed=True))
-    mating.neighbours, mating.memetic = find_neighbours(mating.costs, Halt()), True
+    by_cost = np.argsort(mating.costs.matrix + 1000 * np.eye(12))[:, :-1].astype(np.int32)
+    in_order = np.take_along_axis(mating.costs.matrix, by_cost, axis=1)
+    mating.neighbours, mating.memetic = Neighbours(city=by_cost, cost=in_order), True
     offered, dead_ends = edges(first, True) | edges(second, True), 0
     for child in breed("erx", mating, 30):
         for i, city in enumerate(child[:-1]):

@@ -6,9 +6,12 @@ import pytest
 from islands.compiled.halt import Halt
 from islands.compiled.random import stream
 from islands.encoding.costs import tour_cost
-from islands.local_search.kicks import iterated_search
+from islands.encoding.encoding import encode
+from islands.local_search.descents import DESCENTS, bind_descent
+from islands.local_search.kicks import iterated_search, new_kicker
 from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
-from islands.local_search.three_opt import activate, descend, new_local_search
+from islands.local_search.state import activate, new_local_search
+from islands.problem.problem import Problem
 from islands.tour.block_tour import beside, between, load, new_block_tour, reverse, store
 from tests.parents import KINDS, edges_of, random_encoding
 
@@ -36,23 +39,23 @@ def test_the_block_tour_behaves_as_a_list(size):
     assert edges_of(stored, True) == edges_of(model, True)
 
 
-def descended(encoding, order, three_opt):
-    search = new_local_search(encoding.costs, encoding.neighbours, stream(1), Halt(), three_opt)
+def descended(encoding, order, descent):
+    search = new_local_search(encoding.neighbours, stream(1), Halt())
     load(search.tour, order)
     for city in order:
         activate(search, city)
-    gain, result = descend(search), np.empty_like(order)
+    gain, result = bind_descent(descent, search).call(), np.empty_like(order)
     store(search.tour, result)
     return result, gain
 
 
-@pytest.mark.parametrize("three_opt", [False, True])
+@pytest.mark.parametrize("descent", DESCENTS)
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_descent_gains_what_it_says(kind, three_opt):
+def test_a_descent_gains_what_it_says(kind, descent):
     rng = np.random.default_rng(1)
     for size in [5, 6, 7, 13, 50, 400] * 5:
         encoding, order = random_encoding(rng, size, kind), rng.permutation(size).astype(np.int32)
-        result, gain = descended(encoding, order, three_opt)
+        result, gain = descended(encoding, order, descent)
         assert sorted(result) == list(range(size))
         assert tour_cost(encoding.costs, order) - tour_cost(encoding.costs, result) == gain >= (size >= 50)
 
@@ -63,7 +66,7 @@ def test_no_three_opt_move_is_left_when_all_cities_are_neighbours(kind):
     for _ in range(20):
         encoding, order, gain = random_encoding(rng, 11, kind), rng.permutation(11).astype(np.int32), 1
         while gain:
-            order, gain = descended(encoding, order, True)
+            order, gain = descended(encoding, order, "3-opt")
         for i, j, k in itertools.combinations(range(1, 12), 3):
             one, other = order[i:j], order[j:k]
             ways = [(other, one)]
@@ -78,9 +81,20 @@ def test_no_three_opt_move_is_left_when_all_cities_are_neighbours(kind):
 def test_each_stage_shortens_the_tour(kind):
     encoding = random_encoding(np.random.default_rng(3), 500, kind)
     costs, neighbours, order = encoding.costs, encoding.neighbours, np.empty(500, np.int32)
-    nearest_neighbour_tour(new_walk(costs, neighbours, stream(1), 0.1, Halt()), order)
+    nearest_neighbour_tour(new_walk(neighbours, stream(1), 0.1, Halt()), order)
     lengths = [tour_cost(costs, order)]
     for kicks in (0, 2000):
-        iterated_search(costs, neighbours, order, stream(1), Halt(), kicks)
+        iterated_search(new_kicker(neighbours, "3-opt", stream(1), Halt()), order, kicks)
         lengths.append(tour_cost(costs, order))
     assert sorted(order) == list(range(500)) and lengths[0] > lengths[1] > lengths[2]
+
+
+def test_deep_moves_go_far_further_on_random_costs():
+    rng = np.random.default_rng(4)
+    upper = np.triu(rng.integers(1, 10**6, (300, 300)), 1)
+    encoding, order = encode(Problem.from_matrix(upper + upper.T)), rng.permutation(300).astype(np.int32)
+    shallow, deep = (
+        tour_cost(encoding.costs, descended(encoding, order, name)[0]) / encoding.neighbours.bound
+        for name in ("3-opt", "lin-kernighan")
+    )
+    assert 1 <= deep < 1.02 and shallow > 1.05

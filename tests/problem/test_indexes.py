@@ -110,7 +110,7 @@ def test_the_parts_of_a_problem_must_fit(change):
 
 @pytest.mark.parametrize("member", ["search/tours.npy", "search/best.npy", "best/ever.npy"])
 def test_a_checkpoint_with_a_foreign_tour_is_refused(member, tmp_path):
-    islands.solve(Problem.from_points(RNG.random((30, 2))), epochs=1, out=tmp_path)
+    islands.solve(Problem.from_points(RNG.random((30, 2))), epochs=2, out=tmp_path)
     with zipfile.ZipFile(tmp_path / "checkpoint.npz") as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     np.save(changed := io.BytesIO(), np.load(io.BytesIO(members[member])) + 10**6)

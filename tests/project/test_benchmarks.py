@@ -19,8 +19,8 @@ SMALL_RUNS = {
     "critical_path.py": (f"{SAMPLE} --cores 8 --nodes 2 --set method=population", "breed_tour"),
     "scaling.py": (f"model-check {SAMPLE} --seeds 1", "| uniform1000 | 1 |"),
 }
-# These have no small size, so they are only loaded. `solvers.py` is loaded by `speed.py`.
-LOADED = sorted({path.name for path in FOLDER.glob("*.py")} - {*SMALL_RUNS, "solvers.py"})
+# These have no small size, so they are only loaded. `families.py` loads the last two.
+LOADED = sorted({path.name for path in FOLDER.glob("*.py")} - {*SMALL_RUNS, "solvers.py", "grouped.py"})
 
 
 def output_of(script, arguments, folder):

@@ -56,7 +56,7 @@ def test_a_run_carries_on_from_its_own_tours(run, tmp_path):
     )
     # Its tours mean what they did: another numbering of the cities would give them other costs.
     problem = islands.resume(folder).instance  # with its Python objective, if it has one
-    costs = [problem.cost(order) for order in saved.population()]
+    costs = [problem.cost(order) for order in saved.population() or [saved.best]]  # kicks keep one
     assert min(costs) == pytest.approx(min([each["best"] for each in before["islands"]] or [before["cost"]]))
     result = islands.resume(folder, epochs=before["epochs"] + 5, backend="local")
     assert sorted(result.tour) == sorted(before["tour"]) and result.instance.is_feasible(result.order)
@@ -64,7 +64,8 @@ def test_a_run_carries_on_from_its_own_tours(run, tmp_path):
     assert lines_of(folder)[: len(logged)] == logged
     if before["stop_reason"] != "optimal":
         assert [line["epoch"] for line in lines_of(folder)] == list(range(1, before["epochs"] + 6))
-    for old, new in zip(before["islands"], result.islands, strict=True):
+    assert len(result.islands) == len(before["islands"]) or run.name == "kicks"  # islands follow the kicks
+    for old, new in zip(before["islands"], result.islands, strict=False):
         assert new["children"] > old["children"]
 
 

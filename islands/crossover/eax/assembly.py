@@ -37,7 +37,7 @@ class Assembly(Struct):
 def new_assembly(mating: Mating, merge: str, *, prune_before_merge: bool = False) -> Assembly:
     repair = Repair(
         mating=mating,
-        merger=new_merger(mating.costs, mating.neighbours, merge == "mst"),
+        merger=new_merger(mating.neighbours, merge == "mst"),
         prune_before_merge=prune_before_merge,
     )
     return Assembly(mating=mating, cycles=new_cycles(mating), repair=repair, assemble=Hook(_assemble, repair))

@@ -23,7 +23,7 @@ class Exchanges(Struct):
     A row (a, b, c, d) of `found` removes a→b from the subtour and d→c from another, and adds a→c and d→b.
     """
 
-    costs: Costs
+    costs: Costs  # those of `neighbours`
     neighbours: Neighbours
     subtours: Subtours
     found: CityTable
@@ -33,7 +33,8 @@ class Exchanges(Struct):
     lowest: int = 0
 
 
-def new_exchanges(costs: Costs, neighbours: Neighbours) -> Exchanges:
+def new_exchanges(neighbours: Neighbours) -> Exchanges:
+    costs = neighbours.costs
     return Exchanges(
         costs=costs,
         neighbours=neighbours,

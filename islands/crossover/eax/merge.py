@@ -5,7 +5,7 @@ import numpy as np
 from islands.compiled import Cities, Longs, Struct, kernel
 from islands.crossover.eax.exchange import Exchanges, cheapest_exchange, new_exchanges
 from islands.crossover.eax.subtours import list_roots, root_of, unite
-from islands.encoding.costs import UNREACHABLE, Costs
+from islands.encoding.costs import UNREACHABLE
 from islands.encoding.neighbours import Neighbours
 from islands.tour.edit import Edit, change_links, record, relink, restore_links
 from islands.tour.segments import segment_holding
@@ -20,12 +20,13 @@ class Merger(Struct):
     touches: int = 0
 
 
-def new_merger(costs: Costs, neighbours: Neighbours, spanning_tree: bool) -> Merger:
+def new_merger(neighbours: Neighbours, spanning_tree: bool) -> Merger:
+    size = neighbours.costs.size
     return Merger(
-        exchanges=new_exchanges(costs, neighbours),
+        exchanges=new_exchanges(neighbours),
         spanning_tree=spanning_tree,
-        cost_of=np.empty(costs.size // 2 + 1, np.int64),
-        touched=np.empty(4 * costs.size, np.int32),
+        cost_of=np.empty(size // 2 + 1, np.int64),
+        touched=np.empty(4 * size, np.int32),
     )
 
 

@@ -1,15 +1,15 @@
-"""A pool that executes runs as Ray tasks."""
+"""A pool that executes jobs as Ray tasks."""
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 from islands.backends.ray.cpu_wait import CpuWait
 from islands.backends.ray.demand import Demand
 from islands.backends.ray.faults import RayFault
 from islands.backends.ray.session import Handle, RaySession
-from islands.experiment.design import Trial
-from islands.experiment.trial import Outcome, failure, run_trial
 from islands.params.ray import FEWEST_QUEUED_CORES, LONGEST_BLOCK_SECONDS
+from islands.pools.protocol import Failure, Job
 from islands.user_code import one_line
 
 
@@ -19,8 +19,8 @@ class RayPool:
     ) -> None:
         self._session, self._most = session, most
         self._cpu_wait, self._demand = CpuWait(session, wait_for_workers, note), Demand(session)
-        self._running: dict[Handle, Trial] = {}
-        self._repeated: set[Trial] = set()
+        self._running: dict[Handle, Job] = {}
+        self._repeated: set[Job] = set()
 
     def await_cpu(self, wanted: int) -> None:
         """Wait for the first free CPU, and meanwhile ask an autoscaler for up to `wanted`."""
@@ -34,30 +34,30 @@ class RayPool:
         return min(self._session.cpus(), self._most) if self._most else self._session.cpus()
 
     def capacity(self) -> int:
-        """It may be more than the cluster has, since queued runs are what an autoscaler adds nodes for."""
+        """It may be more than the cluster has, since queued jobs are what an autoscaler adds nodes for."""
         return self._most or (cores := self.cores()) + max(cores, FEWEST_QUEUED_CORES)
 
-    def largest_run(self) -> int:
+    def largest_job(self) -> int:
         return min(self._session.largest_node(), self.cores())
 
-    def start(self, trial: Trial) -> None:
-        self._running[self._session.submit(run_trial, *trial.arguments, cpus=trial.case.cores)] = trial
+    def start(self, job: Job) -> None:
+        self._running[self._session.submit(job.function, *job.arguments, cpus=job.cores)] = job
 
-    def finished(self, timeout: float) -> list[tuple[Trial, Outcome]]:
+    def finished(self, timeout: float) -> list[tuple[Job, Any]]:
         self._check_for_room()
         ended = []
         for handle in self._session.wait(list(self._running), timeout):
-            trial = self._running.pop(handle)
+            job = self._running.pop(handle)
             try:
-                ended.append((trial, self._session.get(handle)))
+                ended.append((job, self._session.get(handle)))
             except RayFault as fault:
-                if trial in self._repeated:
-                    ended.append((trial, failure(f"its process died twice: {fault}")))
-                else:  # retry once, since a lost node is not the run's fault
-                    self._repeated.add(trial)
-                    self.start(trial)
+                if job in self._repeated:
+                    ended.append((job, Failure(f"its process died twice: {fault}")))
+                else:  # retry once, since a lost node is not the job's fault
+                    self._repeated.add(job)
+                    self.start(job)
             except Exception as error:
-                ended.append((trial, failure(one_line(error))))
+                ended.append((job, Failure(one_line(error))))
         return ended
 
     def close(self) -> None:
@@ -65,7 +65,7 @@ class RayPool:
         self._session.cancel(list(self._running))
 
     def _check_for_room(self) -> None:
-        smallest = min((trial.case.cores for trial in self._running.values()), default=0)
+        smallest = min((job.cores for job in self._running.values()), default=0)
         if self._session.largest_node() >= smallest:
             self._cpu_wait.reset()
         else:

@@ -1,7 +1,6 @@
-"""A child process that executes runs one after another for its parent."""
+"""A child process that executes jobs one after another for its parent."""
 
 import contextlib
-import json
 import os
 import pickle
 import queue
@@ -10,9 +9,8 @@ import sys
 import threading
 from typing import Any
 
-from islands.config.schema import Config
-from islands.experiment.trial import Outcome, failure, run_trial
-from islands.problem.problem import Problem
+from islands.pools.protocol import Failure, Job
+from islands.user_code import one_line
 
 
 class Worker:
@@ -34,15 +32,14 @@ class Worker:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def run(self, problem: Problem, config: Config) -> Outcome:
-        task = pickle.dumps((problem, config))
-        with contextlib.suppress(BrokenPipeError):
+    def run(self, job: Job) -> Any:
+        task = pickle.dumps((job.function, job.arguments))
+        with contextlib.suppress(BrokenPipeError, EOFError, pickle.UnpicklingError):
             pickle.dump(task, self._process.stdin)
             self._process.stdin.flush()
-            if (reply := self._process.stdout.readline()).endswith(b"\n"):
-                return json.loads(reply)
+            return pickle.load(self._process.stdout)
         code = self._process.wait()
-        return failure(f"its process died with {'signal' if code < 0 else 'exit code'} {abs(code)}")
+        return Failure(f"its process died with {'signal' if code < 0 else 'exit code'} {abs(code)}")
 
     def close(self) -> None:
         self._process.kill()
@@ -53,16 +50,22 @@ class Worker:
 
 
 def _serve() -> None:
-    replies = os.fdopen(os.dup(1), "w")
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # keep an objective's prints out of the replies
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
     while True:
-        print(json.dumps(run_trial(*pickle.loads(tasks.get()))), file=replies, flush=True)
+        try:
+            function, arguments = pickle.loads(tasks.get())
+            reply = pickle.dumps(function(*arguments))
+        except Exception as error:
+            reply = pickle.dumps(Failure(one_line(error)))
+        replies.write(reply)
+        replies.flush()
 
 
 def _listen(tasks: queue.SimpleQueue[bytes]) -> None:
-    """Queue tasks from standard input, and exit when it closes, even during a run.
+    """Queue tasks from standard input, and exit when it closes, even during a job.
 
     The pipe closes however the parent ends, so a worker never outlives it.
     """

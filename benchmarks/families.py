@@ -1,0 +1,163 @@
+"""Each family of problems against LKH 3, with no option but the time limit. Run it with nothing else running.
+
+    BENCHMARKS_DIR=... python benchmarks/families.py [FAMILY ...] [--lkh BINARY] [--seeds 3]
+
+Gaps are per cent above the best known cost. A star marks the instances that the search was tuned on.
+"""
+
+import argparse
+import csv
+import gzip
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import mean
+
+import grouped
+import numpy as np
+import solvers
+
+import islands
+
+
+class Bench:
+    def __init__(self, options, scratch):
+        self.options, self.scratch, self.seeds = options, scratch, range(1, options.seeds + 1)
+        folder = Path(os.environ["BENCHMARKS_DIR"])
+        with (folder / "best-known.csv").open() as table:
+            self.known = {
+                Path(Path(row["file"]).stem).stem: (folder / row["file"], int(row["best"]))
+                for row in csv.DictReader(table)
+            }
+
+    def unpacked(self, name):
+        packed = self.known[name][0]
+        (path := self.scratch / packed.stem).write_bytes(gzip.decompress(packed.read_bytes()))
+        return path
+
+    def table(self, names, limits, peer=True):
+        """`names` are those tuned on, with a star, and the others."""
+        has_peer = peer and self.options.lkh
+        heading("instance", "seconds", "mean gap", "worst", *["LKH: mean gap", "LKH: s"] * bool(has_peer))
+        for name in self.options.instances or names.split():
+            path, best = self.unpacked(name.rstrip("*")), self.known[name.rstrip("*")][1]
+            for seconds in self.options.seconds or limits:
+                ours = [
+                    solvers.islands("solve", path, "--seed", seed, "--time-limit", seconds)
+                    for seed in self.seeds
+                ]
+                gaps = [100 * (run.cost / best - 1) for run in ours]
+                cells = [name, f"{seconds:g}", f"{mean(gaps):.4f}", f"{max(gaps):.4f}"]
+                if has_peer:
+                    runs = [solvers.lkh(self.options.lkh, path, seed, seconds) for seed in self.seeds]
+                    cells += [f"{100 * (mean(run.cost for run in runs) / best - 1):.4f}"]
+                    cells += [f"{mean(run.seconds for run in runs):.1f}"]
+                row(*cells)
+
+
+def heading(*cells):
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def matrices(bench):
+    names = "M1k.0* dc134* dc188* stilt316_10* ortec-b3635658-n458* atex5* "
+    bench.table(names + "dc112 code253 crane316_10 stilt100_0 td316_10 ortec-9016f313-n201", (2, 10))
+
+
+def short(bench):
+    bench.table("E10k.0* C10k.0*", (2,))
+
+
+def national(bench):
+    bench.table("fi10639* it16862* xmc10150* bbz25234* kz9976 sw24978 xvb13584", (60,))
+
+
+def large(bench):
+    bench.table("E100k.0* C100k.0", (100,))
+    bench.table("mona-lisa100K", (300,))
+    bench.table("E1M.0", (600,))
+
+
+def flowshop(bench):
+    bench.table("ta051* ta081* ta101* ta111* ta052 ta082 ta102 ta112", (30,), peer=False)
+
+
+def groups(bench):
+    """With no time limit. Costs are over a tour of the groups alone, with their cities in any order."""
+    heading("kind", "groups", "size", "inside", "over the groups alone", "seconds", "LKH in that time")
+    for kind in grouped.KINDS:
+        for count, size in (1000, 2), (200, 10), (25, 200):
+            for noise in 0, 2:
+                problem, centres, members = grouped.generate(kind, count, size, noise, seed=1)
+                alone = problem.cost(np.concatenate(members[islands.solve(centres, seed=1).order]))
+                runs = [islands.solve(problem, seed=seed) for seed in bench.seeds]
+                seconds, peer = mean(run.seconds for run in runs), ""
+                if bench.options.lkh:
+                    path = solvers.write_tsplib(problem, bench.scratch / "groups.tsp")
+                    peer = f"{100 * (solvers.lkh(bench.options.lkh, path, 1, seconds).cost / alone - 1):+.3f}"
+                over = f"{100 * (max(run.cost for run in runs) / alone - 1):+.3f}"
+                row(kind, count, size, "nearly equal" if noise else "equal", over, f"{seconds:.1f}", peer)
+
+
+def calls(bench):
+    """Uniform points, in a loop. LKH makes one run with its defaults, less the start of its process."""
+    heading("cities", "ms a call", "proven", "with solve_many", "LKH: ms", "ours shorter", "ours longer")
+    rng = np.random.default_rng(1)
+    idle = solvers.write_tsplib(
+        grouped.on_a_grid(rng.integers(10**6, size=(5, 2))), bench.scratch / "idle.tsp"
+    )
+    for size, count in (20, 300), (50, 200), (100, 100):
+        problems = [grouped.on_a_grid(rng.integers(10**6, size=(size, 2))) for _ in range(count)]
+        islands.solve(problems[0])
+        began = time.perf_counter()
+        results = [islands.solve(problem, seed=1) for problem in problems]
+        middle = time.perf_counter()
+        islands.solve_many(problems * 20, seed=1)
+        cells = [size, f"{1e3 * (middle - began) / count:.1f}"]
+        cells += [f"{mean(result.stop_reason == 'optimal' for result in results):.0%}"]
+        cells += [f"{1e3 * (time.perf_counter() - middle) / (20 * count):.1f}"]
+        if lkh := bench.options.lkh:
+            runs = [
+                solvers.lkh(lkh, solvers.write_tsplib(each, bench.scratch / "a.tsp"), 1) for each in problems
+            ]
+            start = mean(solvers.lkh(lkh, idle, 1).seconds for _ in range(50))
+            signs = np.sign([ours.cost - run.cost for ours, run in zip(results, runs, strict=True)])
+            cells += [
+                f"{1e3 * (mean(run.seconds for run in runs) - start):.1f}",
+                sum(signs < 0),
+                sum(signs > 0),
+            ]
+        row(*cells)
+
+
+FAMILIES = {family.__name__: family for family in (groups, matrices, calls, short, national, large, flowshop)}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("families", nargs="*", default=list(FAMILIES), help=", ".join(FAMILIES))
+    parser.add_argument("--lkh", type=Path, help="its binary")
+    parser.add_argument("--instances", nargs="+", help="in place of each family's own")
+    parser.add_argument("--seconds", type=float, nargs="+", help="in place of each family's own limits")
+    parser.add_argument("--seeds", type=int, default=3)
+    options = parser.parse_args()
+    if not os.environ.get("BENCHMARKS_DIR"):
+        sys.exit("Set BENCHMARKS_DIR to the folder that holds best-known.csv.")
+    if unknown := set(options.families) - set(FAMILIES):
+        parser.error(f"no such family: {', '.join(unknown)}")
+    solvers.measure([sys.executable, "-m", "islands", "warmup", "--quiet"])
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in options.families:
+            print(f"\n{name}")
+            FAMILIES[name](Bench(options, Path(scratch)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,148 @@
+"""For cities that come in groups: another search orders the groups, and kicks then order their cities.
+
+Moves between neighbours cannot reorder large groups, because nearly all of a city's neighbours are inside a
+group, where the tour has no edge worth removing.
+"""
+
+import math
+import time
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from islands.backends.protocol import Backend
+from islands.compiled import Cities
+from islands.compiled.random import stream
+from islands.local_search.kicks import iterated_search, new_kicker
+from islands.methods.budget import Budget
+from islands.methods.registry import make_search
+from islands.methods.search import Best, Epoch, IslandReport, Snapshot, scored
+from islands.objectives.base import Objective
+from islands.objectives.tour_length import TourLength
+from islands.params import groups as params
+from islands.plan import SearchPlan
+from islands.problem.collapsed import Collapsed
+from islands.problem.problem import Problem
+
+INNER = "groups/"  # begins the names of the arrays of the search among the groups
+
+
+@dataclass
+class Polish:
+    """How far the ordering of the cities has come. Checkpoints store these fields by name."""
+
+    expanded: int | None = None  # the cost of the order of the groups that was last expanded with care
+    times: int = 0
+    kicks: int = 0
+    children: int = 0  # that the search among the groups had made by the end of the last epoch
+
+
+class GroupSearch:
+    def __init__(
+        self,
+        problem: Problem,
+        objective: Objective,
+        groups: Collapsed,
+        plan: SearchPlan,
+        seed: int,
+        warm_start: Cities | None,
+    ) -> None:
+        self._problem, self._objective, self._groups, self._seed = problem, objective, groups, seed
+        self._warm_start = warm_start
+        self.for_workers = inner = TourLength(groups.problem)
+        inner.encoding.halt, inner.encoding.cores = objective.encoding.halt, objective.encoding.cores
+        if warm_start is not None:
+            warm_start = inner.encoding.from_user(groups.collapse(objective.encoding.to_user(warm_start)))
+        self._inner = make_search(inner, plan, seed, warm_start)
+        self._best: Best | None = None
+        self._polish = Polish()
+        self._last: Epoch | None = None
+
+    @property
+    def plan(self) -> SearchPlan:
+        return self._inner.plan
+
+    def first_tour(self) -> Best:
+        if self._warm_start is None:
+            return self._expanded(self._inner.first_tour())
+        return scored(self._objective, self._warm_start)
+
+    def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
+        self._polish, self._last, inner = Polish(), None, None
+        self._best = None if self._warm_start is None else self.first_tour()
+        if snapshot:
+            if len(snapshot.arrays["tours"]):
+                self._best = scored(self._objective, np.array(snapshot.arrays["tours"][0]), 0)
+            self._polish = Polish(**snapshot.values["polish"])
+            arrays = {
+                name.removeprefix(INNER): each for name, each in snapshot.arrays.items() if INNER in name
+            }
+            inner = Snapshot(snapshot.values["groups"], arrays)
+        self._inner.place(backend, inner)
+
+    def snapshot(self, backend: Backend) -> Snapshot:
+        inner = self._inner.snapshot(backend)
+        tours = (
+            self._best.order[None] if self._best else np.zeros((0, self._objective.encoding.size), np.int32)
+        )
+        arrays = {"tours": tours, "groups": self._groups.groups.number}
+        arrays |= {INNER + name: array for name, array in inner.arrays.items()}
+        values = {"groups": inner.values, "polish": asdict(self._polish)}
+        return Snapshot(values | {"are_equal": self._groups.groups.are_equal}, arrays)
+
+    def step(self, backend: Backend, budget: Budget) -> Epoch:
+        began, before, reserve = time.monotonic(), self._last, self._reserve(budget)
+        seconds = None if budget.seconds is None else max(budget.seconds - reserve, 0.0)
+        self._last = epoch = self._inner.step(backend, replace(budget, seconds=seconds))
+        if before is None or epoch.best is not before.best:
+            self._offer(self._expanded(epoch.best))
+        children = sum(island.children for island in epoch.islands)
+        deadline = math.inf if budget.seconds is None else began + budget.seconds
+        if epoch.ends_round or epoch.converged or epoch.optimal or time.monotonic() >= deadline - reserve:
+            self._order_cities(epoch.best, budget.children - (children - self._polish.children), deadline)
+        self._polish.children = children
+        assert self._best is not None
+        return replace(
+            epoch,
+            best=self._best,
+            islands=self._reports(epoch, self._best),
+            converged=epoch.converged or epoch.optimal,
+            optimal=False,
+        )
+
+    def _reserve(self, budget: Budget) -> float:
+        if budget.seconds is None or self._groups.groups.are_equal:
+            return 0.0
+        return params.RESERVED_SECONDS_A_CITY * self._objective.size
+
+    def _offer(self, found: Best) -> None:
+        if self._best is None or found.cost < self._best.cost:
+            self._best = found
+
+    def _expanded(self, best: Best) -> Best:
+        cities = self._groups.expand(self.for_workers.encoding.to_user(best.order))
+        return scored(self._objective, self._objective.encoding.from_user(cities), best.island)
+
+    def _order_cities(self, groups: Best, most_kicks: float, deadline: float) -> None:
+        """Kick the best tour, or if the groups have a better order than before, a tour in that order."""
+        assert self._best is not None
+        encoding, polish, order = self._objective.encoding, self._polish, self._best.order.copy()
+        if groups.cost != polish.expanded:
+            in_turn = self.for_workers.encoding.to_user(groups.order)
+            order = encoding.from_user(self._groups.expand_well(in_turn, self._problem))
+        rng = stream(self._seed, polish.times, encoding.size)
+        # Deeper moves get lost among a group's many equal costs, and are far slower there.
+        kicker = new_kicker(encoding.neighbours, "3-opt", rng, encoding.halt)
+        for _ in range(params.KICKS_AN_EQUAL_CITY if self._groups.groups.are_equal else params.KICKS_A_CITY):
+            made = iterated_search(kicker, order, int(min(encoding.size, most_kicks)))
+            polish.kicks, most_kicks = polish.kicks + made, most_kicks - made
+            if time.monotonic() >= deadline:
+                break
+        polish.expanded, polish.times = groups.cost, polish.times + 1
+        self._offer(scored(self._objective, order, groups.island))
+
+    def _reports(self, epoch: Epoch, best: Best) -> list[IslandReport]:
+        """Add to the islands' costs what the best tour spends inside its groups, and count the kicks."""
+        inside = self._objective.in_user_units(best.cost) - self.for_workers.in_user_units(epoch.best.cost)
+        reports = [replace(one, best=one.best + inside, mean=one.mean + inside) for one in epoch.islands]
+        return [replace(reports[0], children=reports[0].children + self._polish.kicks), *reports[1:]]

@@ -1,0 +1,52 @@
+"""Iterated local search from several starts. It solves most small problems sooner than a population would."""
+
+import numpy as np
+
+from islands.compiled import Cities
+from islands.compiled.halt import Halt
+from islands.compiled.random import Random
+from islands.encoding.costs import UNREACHABLE, Kind, tour_cost
+from islands.encoding.encoding import Encoding
+from islands.local_search.kicks import iterated_search, new_kicker
+from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
+from islands.objectives.base import Kicked
+from islands.params import local_search as params
+
+
+def descent_for(encoding: Encoding) -> str:
+    """Deep moves pay where short edges seldom form short cycles, as in a symmetric matrix that is no map."""
+    costs = encoding.costs
+    return "lin-kernighan" if costs.kind == Kind.MATRIX and not costs.directed else "3-opt"
+
+
+def kicked_tour(encoding: Encoding, start: Cities | None, most_kicks: int, rng: Random, halt: Halt) -> Kicked:
+    """Make trials, the first from `start` if there is one, until enough of them agree on the best cost."""
+    near, size = encoding.best_neighbours, encoding.size
+    walk, kicker = (
+        new_walk(near, rng, params.SKIP_NEAREST, halt),
+        new_kicker(near, descent_for(encoding), rng, halt),
+    )
+    is_tiny = len(encoding.user_index) <= params.TINY_PROBLEM
+    a_trial = int(params.TRIAL_KICKS_A_SQUARED_CITY * size**2) if is_tiny else params.KICKS_ON_A_MATRIX
+    order = best = np.empty(size, np.int32)
+    lowest, agreeing, kicks = UNREACHABLE, 0, 0
+    for trial in range(params.MOST_TRIALS if is_tiny else 1):
+        if trial or start is None:
+            nearest_neighbour_tour(walk, order)
+        else:
+            order[:] = start
+        to_bound = tour_cost(encoding.costs, order) - near.bound
+        kicks += iterated_search(kicker, order, min(a_trial, most_kicks - kicks), to_bound)
+        if (cost := tour_cost(encoding.costs, order)) < lowest:
+            best, lowest, agreeing = order.copy(), cost, 0
+        agreeing += cost == lowest
+        if (
+            lowest <= near.bound
+            or agreeing == params.AGREEING_TRIALS
+            or kicks == most_kicks
+            or halt.requested
+        ):
+            break
+    # On a directed problem, trials agree on a tour that is not the best as often as one time in ten.
+    have_agreed = agreeing == params.AGREEING_TRIALS and not encoding.costs.directed
+    return Kicked(best, kicks, is_confirmed=have_agreed or lowest <= near.bound)

@@ -17,10 +17,11 @@ check: lint
 	"$(BIN)/pytest" -q -m "not slow"
 
 # Everything. Tests on public instances need TSPLIB_DIR and FLOWSHOP_DIR, and skip without them.
+# Two files run at a time, since tests of Ray mostly wait.
 test: lint
 	.ci/install-tools
 	"$(BIN)/islands" warmup
-	"$(BIN)/pytest" -q -rs --durations=10
+	"$(BIN)/pytest" -q -rs --durations=10 --numprocesses=2 --dist=loadfile
 
 lint: .venv/installed-test
 	"$(BIN)/ruff" check .

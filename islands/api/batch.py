@@ -62,7 +62,6 @@ def solve_all(cases: list[Case], config: Config) -> list[Result]:
 
 def _solve_here(batch: _Batch, cores: int) -> None:
     """Solve problems in this process, for as long as starting others would not pay."""
-    ensure_compiled()
     are_brief = all(is_brief(*case) for case in batch.cases)
     while batch.waiting:
         is_quick = are_brief and (batch.seconds_each() or 0) * len(batch.waiting) < POOL_WORTHY_SECONDS

@@ -8,7 +8,7 @@ from islands.compiled import Cities
 from islands.encoding.costs import Costs, Kind
 from islands.encoding.kd_tree import spatial_order
 from islands.encoding.units import TOUR_LIMIT, Units, edge_limit, widest_shift
-from islands.problem.metrics import EARTH_RADIUS_KM, GEO_RADIUS_KM, Metric, radians
+from islands.problem.metrics import EARTH_RADIUS_KM, GEO_RADIUS_KM, Metric, unit_vectors
 
 _KINDS = {
     Metric.CEIL_2D: Kind.CEILING,
@@ -49,9 +49,7 @@ def _flat(points: np.ndarray, metric: Metric, whole: bool, size: int) -> tuple[C
 
 
 def _on_sphere(points: np.ndarray, metric: Metric, size: int) -> tuple[Costs, Units, float]:
-    north, east = radians(metric, points).T
-    across = np.cos(north)
-    vectors = np.column_stack([across * np.cos(east), across * np.sin(east), np.sin(north)])
+    vectors = unit_vectors(metric, points)
     low, high = _corners(vectors)
     angle = 2 * math.asin(min(1.0, math.dist(low, high) / 2))
     costs = Costs(size=size, kind=Kind.SPHERE, points=vectors, radius=_RADII[metric], rounding=1.0)

@@ -3,7 +3,6 @@
 from islands.compiled import Hook
 from islands.local_search import lin_kernighan, three_opt
 from islands.local_search.state import LocalSearch
-from islands.params import local_search as params
 
 DESCENTS = "2-opt", "3-opt", "lin-kernighan"
 
@@ -11,5 +10,5 @@ DESCENTS = "2-opt", "3-opt", "lin-kernighan"
 def bind_descent(name: str, search: LocalSearch) -> Hook:
     """Return a hook that makes improving moves until no city is active, and returns the gain."""
     if name == "lin-kernighan":
-        return lin_kernighan.bind_descent(search, params.BREADTH, params.STEPS)
+        return lin_kernighan.bind_descent(search)
     return Hook(three_opt.descend_three_opt if name == "3-opt" else three_opt.descend_two_opt, search)

@@ -10,6 +10,7 @@ import numpy as np
 from islands.compiled import Cities, Hook, Longs, Struct, inline_kernel, kernel
 from islands.encoding.costs import distance
 from islands.local_search.state import LocalSearch, activate, note_reversal, take_active
+from islands.params.local_search import BREADTH, STEPS
 from islands.tour.block_tour import beside, undo_reversals
 from islands.tour.k_opt_move import KOptMove, is_tour, make_move, new_k_opt_move, set_edge
 
@@ -18,7 +19,6 @@ class Chain(Struct):
     search: LocalSearch
     move: KOptMove
     breadth: Cities  # the neighbours that are tried for each new edge of a move
-    most_steps: int
     # For each edge of the move under way: the gain once it is removed, and the next choice to try for it.
     gain: Longs
     choice: Cities
@@ -28,18 +28,17 @@ class Chain(Struct):
     end_count: int = 0
 
 
-def bind_descent(search: LocalSearch, breadth: tuple[int, ...], steps: int) -> Hook:
+def bind_descent(search: LocalSearch) -> Hook:
     """Return a hook that improves the tour around its active cities, and returns the gain."""
-    edges = len(breadth) + 1
+    edges = len(BREADTH) + 1
     chain = Chain(
         search=search,
-        move=new_k_opt_move(search.tour, edges, steps + 1),
-        breadth=np.minimum(breadth, search.neighbours.city.shape[1]).astype(np.int32),
-        most_steps=steps,
+        move=new_k_opt_move(search.tour, edges, STEPS + 1),
+        breadth=np.minimum(BREADTH, search.neighbours.city.shape[1]).astype(np.int32),
         gain=np.empty(edges, np.int64),
         choice=np.empty(edges, np.int32),
         best_move=np.empty(2 * edges, np.int32),
-        ends=np.empty(2 * edges * (steps + 1), np.int32),
+        ends=np.empty(2 * edges * (STEPS + 1), np.int32),
     )
     return Hook(_descend, chain)
 
@@ -116,7 +115,7 @@ def _make_best(chain: Chain) -> None:
 def _improve_edge(chain: Chain, first: int, second: int) -> int:
     search, move = chain.search, chain.move
     gain, chain.end_count, move.reversal_count = distance(search.costs, second, first), 0, 0
-    for step in range(chain.most_steps):
+    for step in range(STEPS):
         total = _step(chain, first, second, gain)
         if total > 0:
             for end in range(chain.end_count):
@@ -124,7 +123,7 @@ def _improve_edge(chain: Chain, first: int, second: int) -> int:
             for at in range(0, move.reversal_count, 2):
                 note_reversal(search, move.reversals[at], move.reversals[at + 1])
             return total
-        if chain.best_gain == 0 or step + 1 == chain.most_steps:
+        if chain.best_gain == 0 or step + 1 == STEPS:
             break
         _make_best(chain)
         second, gain = chain.ends[chain.end_count - 1], chain.best_gain

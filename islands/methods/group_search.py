@@ -56,7 +56,7 @@ class GroupSearch:
         self._inner = make_search(inner, plan, seed, warm_start)
         self._best: Best | None = None
         self._polish = Polish()
-        self._last: Epoch | None = None
+        self._inner_best: Best | None = None  # as last offered, with its groups expanded
 
     @property
     def plan(self) -> SearchPlan:
@@ -68,7 +68,7 @@ class GroupSearch:
         return scored(self._objective, self._warm_start)
 
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
-        self._polish, self._last, inner = Polish(), None, None
+        self._polish, self._inner_best, inner = Polish(), None, None
         self._best = None if self._warm_start is None else self.first_tour()
         if snapshot:
             if len(snapshot.arrays["tours"]):
@@ -91,10 +91,11 @@ class GroupSearch:
         return Snapshot(values | {"are_equal": self._groups.groups.are_equal}, arrays)
 
     def step(self, backend: Backend, budget: Budget) -> Epoch:
-        began, before, reserve = time.monotonic(), self._last, self._reserve(budget)
+        began, reserve = time.monotonic(), self._reserve(budget)
         seconds = None if budget.seconds is None else max(budget.seconds - reserve, 0.0)
-        self._last = epoch = self._inner.step(backend, replace(budget, seconds=seconds))
-        if before is None or epoch.best is not before.best:
+        epoch = self._inner.step(backend, replace(budget, seconds=seconds))
+        if epoch.best is not self._inner_best:
+            self._inner_best = epoch.best
             self._offer(self._expanded(epoch.best))
         children = sum(island.children for island in epoch.islands)
         deadline = math.inf if budget.seconds is None else began + budget.seconds

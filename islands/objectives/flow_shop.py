@@ -68,21 +68,22 @@ class FlowShop(SequenceObjective):
 
     def greedy_starts(self, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]:
         """Improve on some starts by beam search, with beams that are wider in a larger population."""
-        best, width = UNREACHABLE, 1
+        best, lowest, width = UNREACHABLE, self._lowest_score(), 1
         unit = min(params.BEAM_WIDTH, params.BEAM_STEPS // (self.size * self.times.size))
         widest = params.BEAM_BYTES // (8 * self.size + 40 * len(self.machines))
         for number, _ in enumerate(super().greedy_starts(order, rng, halt, first), 1):
             best = min(best, self.score(order))
-            while width <= min(number * unit, widest) and best > self._lowest_score() and not halt.requested:
-                if beam_search(self.ticks, width, best, self._idle_weight(best, rng), order, halt):
+            while width <= min(number * unit, widest) and best > lowest and not halt.requested:
+                if beam_search(
+                    self.ticks, width, best, self._idle_weight(1 - lowest / best, rng), order, halt
+                ):
                     best = min(best, self.score(order))
                 width *= 2
             yield
 
-    def _idle_weight(self, best: int, rng: Random) -> float:
-        """Idleness must guide the search more where the bound is weak."""
+    def _idle_weight(self, gap: float, rng: Random) -> float:
+        """Idleness must guide the search more where the bound is weak, and so leaves a wide `gap`."""
         least, most = params.IDLE_WEIGHTS
-        gap = 1 - self._lowest_score() / best
         return least * (most / least) ** uniform(rng) * gap / len(self.machines)
 
     def construct(self, order: Cities, generator: np.random.Generator, rng: Random, halt: Halt) -> None:

@@ -13,7 +13,7 @@ from islands.objectives.base import Kicked
 from islands.params import local_search as params
 
 
-def descent_for(encoding: Encoding) -> str:
+def _descent_for(encoding: Encoding) -> str:
     """Deep moves pay where short edges seldom form short cycles, as in a symmetric matrix that is no map."""
     costs = encoding.costs
     return "lin-kernighan" if costs.kind == Kind.MATRIX and not costs.directed else "3-opt"
@@ -24,7 +24,7 @@ def kicked_tour(encoding: Encoding, start: Cities | None, most_kicks: int, rng: 
     near, size = encoding.best_neighbours, encoding.size
     walk, kicker = (
         new_walk(near, rng, params.SKIP_NEAREST, halt),
-        new_kicker(near, descent_for(encoding), rng, halt),
+        new_kicker(near, _descent_for(encoding), rng, halt),
     )
     is_tiny = len(encoding.user_index) <= params.TINY_PROBLEM
     a_trial = int(params.TRIAL_KICKS_A_SQUARED_CITY * size**2) if is_tiny else params.KICKS_ON_A_MATRIX
@@ -47,6 +47,6 @@ def kicked_tour(encoding: Encoding, start: Cities | None, most_kicks: int, rng: 
             or halt.requested
         ):
             break
-    # On a directed problem, trials agree on a tour that is not the best as often as one time in ten.
+    # On a directed problem, trials agree on a tour that is not the best as often as one time in seven.
     have_agreed = agreeing == params.AGREEING_TRIALS and not encoding.costs.directed
     return Kicked(best, kicks, is_confirmed=have_agreed or lowest <= near.bound)

@@ -20,7 +20,7 @@ BREADTH = 5, 5, 5, 5
 # The most steps to a chain. Longer chains seldom end in a gain.
 STEPS = 5
 
-# Up to this many cities, a run first tries kicks from several starts, and ends there if they agree.
+# Up to this many cities, a run first tries kicks from several starts. A symmetric one ends if they agree.
 TINY_PROBLEM = 110
 # The kicks of each such trial.
 TRIAL_KICKS_A_SQUARED_CITY = 0.08

@@ -11,7 +11,7 @@ import numpy as np
 
 from islands.params import groups as params
 from islands.params.encoding import LARGEST_EXACT_TOUR
-from islands.problem.metrics import radians
+from islands.problem.metrics import unit_vectors
 from islands.problem.problem import Problem
 
 # Returns the cities within a step's length of a city, the lengths of those steps, and the differences.
@@ -87,9 +87,7 @@ class _Points:
         assert problem.points is not None and problem.metric is not None
         points = problem.points
         if problem.metric.is_spherical:
-            north, east = radians(problem.metric, points).T
-            across = np.cos(north)
-            points = np.column_stack([across * np.cos(east), across * np.sin(east), np.sin(north)])
+            points = unit_vectors(problem.metric, points)
         self._points = points / (np.abs(points).max() or 1)  # so that squares neither overflow nor vanish
 
     def differences(self, cities: np.ndarray) -> np.ndarray:

@@ -55,6 +55,13 @@ def radians(metric: Metric, points: np.ndarray) -> np.ndarray:
     return (GEO_PI if metric == Metric.GEO else np.pi) * degrees(metric, points) / 180.0
 
 
+def unit_vectors(metric: Metric, points: np.ndarray) -> np.ndarray:
+    """Return latitudes and longitudes as points in space, on a sphere of radius 1."""
+    north, east = radians(metric, points).T
+    across = np.cos(north)
+    return np.column_stack([across * np.cos(east), across * np.sin(east), np.sin(north)])
+
+
 def distances(metric: Metric, a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Return the cost from each point of `a` to the matching point of `b`, as floats. They may broadcast."""
     if metric.is_spherical:

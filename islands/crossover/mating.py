@@ -13,7 +13,7 @@ from islands.compiled.halt import Halt
 from islands.compiled.random import Random
 from islands.encoding.costs import Costs
 from islands.encoding.neighbours import Neighbours
-from islands.tour.edge_table import EdgeTable
+from islands.tour.edge_table import EdgeTable, entropy_price
 from islands.tour.edit import Edit, new_edit
 from islands.tour.tour import Tour
 
@@ -43,8 +43,10 @@ class Mating(Struct):
     replaces_parent: bool = False  # a child that is good enough takes the first parent's place
     attempt: int = 0  # how many children these parents have had
     cost_to_beat: int = 0  # a child that costs this much or more will be refused
-    # The brood's best gain for each unit of entropy lost, so far. 0 if children go by cost alone.
+    # The gain for each unit of entropy lost that a child must exceed. 0 if children go by cost alone.
     merit_to_beat: float = 0.0
+    # Each child that is good enough replaces the first parent at once, and the brood goes on.
+    accepts_many: bool = False
     # True when the child gets local search anyway, so a crossover may use costs at dead ends too.
     memetic: bool = False
     child: Child
@@ -86,3 +88,10 @@ def new_mating(
 @inline_kernel
 def parents(mating: Mating) -> tuple[Tour, Tour]:
     return mating.tours[mating.first], mating.tours[mating.second]
+
+
+@inline_kernel
+def lacks_merit(mating: Mating, gain: int) -> bool:
+    """Whether the child's edit, which gains so much, fails to beat `merit_to_beat`."""
+    merit = mating.merit_to_beat
+    return gain <= 0 or (merit > 0 and gain <= merit * entropy_price(mating.table, mating.child.edit))

@@ -1,4 +1,4 @@
-"""Search in rounds, each bred until it converges. A round is of islands, or of one shared population."""
+"""Search in rounds of islands, each bred until it converges."""
 
 import time
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import numpy as np
 from islands.archipelago.coordinator import Coordinator as IslandCoordinator
 from islands.archipelago.migration import destinations
 from islands.backends.protocol import Backend, Worker
-from islands.compiled import Cities
+from islands.compiled import Cities, Longs
 from islands.compiled.random import stream
 from islands.evolution.epoch import IslandSpec
 from islands.evolution.island import Tours
@@ -25,7 +25,7 @@ from islands.user_code import describe
 
 Coordinator = IslandCoordinator | PopulationCoordinator
 
-_MOST_CHILDREN = 2**62  # that a kernel can count to
+MOST_CHILDREN = 2**62  # that a kernel can count to
 
 
 class IslandSearch:
@@ -85,7 +85,7 @@ class IslandSearch:
     def _kick(self, backend: Backend, budget: Budget) -> Epoch:
         """Run a round of size 0, which takes one epoch."""
         this, start = self._round, None if self._best is None else self._best.order
-        most = int(min(budget.children, _MOST_CHILDREN))
+        most = int(min(budget.children, MOST_CHILDREN))
         [kicked] = backend.call([partial(_kicked_tour, start, most, (self._seed, this.number))])
         found = scored(self._objective, kicked.order, 0)
         if self._best is None or found.cost < self._best.cost:
@@ -117,17 +117,7 @@ class IslandSearch:
             streams = [stream(self._seed, this.number, k).state for k in range(len(self._islands))]
             coordinator = self._create_islands(backend, streams, [None] * len(streams))
         else:
-            generations = this.interval(self.plan.migration.interval)
-            shares = self._share_children(budget, generations)
-            coordinator.advance(
-                backend,
-                this.finishing,
-                this.epochs,
-                generations,
-                shares,
-                self._cost_to_beat(),
-                self._immigrant(),
-            )
+            generations = self._advance(backend, coordinator, budget)
         this.seconds += time.monotonic() - began
         self._collect(coordinator)
         outputs = coordinator.outputs
@@ -135,6 +125,10 @@ class IslandSearch:
             self._coordinator = None  # halted while building tours, so a resumed run builds them again
         else:
             self._follow_round(coordinator, generations)
+        return self._epoch_of(coordinator, budget)
+
+    def _epoch_of(self, coordinator: Coordinator, budget: Budget) -> Epoch:
+        this, outputs = self._round, coordinator.outputs
         return replace(
             self._epoch(self._reports(coordinator), budget),
             exhausted=is_exhausted(
@@ -144,6 +138,16 @@ class IslandSearch:
             migrations=coordinator.migrations,
             snapshot_tours=sum(len(output.costs) for output in outputs),
         )
+
+    def _advance(self, backend: Backend, coordinator: Coordinator, budget: Budget) -> int:
+        """Breed for an epoch, and return its generations."""
+        this = self._round
+        generations = this.interval(self.plan.migration.interval)
+        shares, best = self._share_children(budget, generations), self._cost_to_beat()
+        coordinator.advance(
+            backend, this.finishing, this.epochs, generations, shares, best, self._immigrant()
+        )
+        return generations
 
     def _scale(self) -> float:
         scales = self.plan.restarts.scales
@@ -157,7 +161,7 @@ class IslandSearch:
 
     def _share_children(self, budget: Budget, generations: int) -> list[int]:
         demands = [
-            min(generations * island.population * island.children, _MOST_CHILDREN)
+            min(generations * island.population * island.children, MOST_CHILDREN)
             for island in self._scaled_islands()
         ]
         return [int(share) for share in share_children(budget.children, demands, self._round.epochs)]
@@ -168,17 +172,17 @@ class IslandSearch:
     def _create_islands(
         self, backend: Backend, streams: list[int], tours: Sequence[Tours | None], rescore: bool = False
     ) -> Coordinator:
-        islands, migration, elites = self._scaled_islands(), self.plan.migration, 0
-        if migration.elites and destinations(migration.topology, len(islands), 1, self._seed, 0):
-            elites = max(1, round(migration.elites * self._scale()))
-        migration = replace(migration, elites=min(elites, *(island.population for island in islands)))
-        specs = [IslandSpec(*parts, rescore) for parts in zip(islands, streams, tours, strict=True)]
-        encoding, best = self._objective.encoding, self._cost_to_beat()
-        if self.plan.shares_memory:
-            self._coordinator = PopulationCoordinator(backend, encoding.size, specs[0], best)
-        else:
-            self._coordinator = IslandCoordinator(backend, encoding, migration, self._seed, specs, best)
+        parts = zip(self._scaled_islands(), streams, tours, strict=True)
+        self._coordinator = self._new_coordinator(backend, [IslandSpec(*part, rescore) for part in parts])
         return self._coordinator
+
+    def _new_coordinator(self, backend: Backend, specs: list[IslandSpec]) -> Coordinator:
+        migration, elites = self.plan.migration, 0
+        if migration.elites and destinations(migration.topology, len(specs), 1, self._seed, 0):
+            elites = max(1, round(migration.elites * self._scale()))
+        migration = replace(migration, elites=min(elites, *(spec.plan.population for spec in specs)))
+        encoding, best = self._objective.encoding, self._cost_to_beat()
+        return IslandCoordinator(backend, encoding, migration, self._seed, specs, best)
 
     def _restart(self, budget: Budget, cores: int) -> None:
         last, restarts = self._round, self.plan.restarts
@@ -214,13 +218,14 @@ class IslandSearch:
         this.record_epoch(
             generations, sum(output.children for output in coordinator.outputs), int(costs.min())
         )
-        if not generations:
-            return
-        are_identical = costs.min() == costs.max() and coordinator.entropy() == 0
-        accepted = sum(output.accepted for output in coordinator.outputs)
-        if has_stalled(this, self._islands, are_identical, accepted / (len(costs) * generations)):
+        if generations and self._has_stalled(coordinator, costs, generations):
             awaits_immigrant = self._cost_to_beat() < this.best
             this.end_stage(has_finish=awaits_immigrant or any(island.has_finish for island in self._islands))
+
+    def _has_stalled(self, coordinator: Coordinator, costs: Longs, generations: int) -> bool:
+        are_identical = costs.min() == costs.max() and coordinator.entropy() == 0
+        accepted = sum(output.accepted for output in coordinator.outputs)
+        return has_stalled(self._round, self._islands, are_identical, accepted / (len(costs) * generations))
 
     def _reports(self, coordinator: Coordinator) -> list[IslandReport]:
         reports, objective = [], self._objective

@@ -12,6 +12,7 @@ from islands.crossover.registry import crossover_traits
 from islands.evolution.population import NO_COST
 from islands.evolution.replacement.registry import REPLACEMENTS
 from islands.params import rounds as params
+from islands.params.population import FIRST_TEMPERATURE
 from islands.plan import ArchipelagoPlan, IslandPlan
 
 
@@ -28,6 +29,7 @@ class Round:
     converged: bool = False
     is_confirmed: bool = False  # a round of kicks found a tour that no later round is likely to beat
     children: int = 0
+    temperature: float = FIRST_TEMPERATURE  # of a shared population's first stage
     seconds: float = 0.0  # only sizes the next round, and only under a time limit
 
     def interval(self, planned: int) -> int:

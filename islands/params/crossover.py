@@ -11,12 +11,20 @@ LONGER_PARENT_SHARE = 0.25
 # children are refused, and it never catches up: at α = 2 gaps were ten times as large.
 LONGER_PARENT_ALPHA = 1.0
 
+# A shared population leaves AB-cycles of more edges to `eax-block`. They seldom gain, are slow to merge, and
+# settle the tour's large-scale shape too early: on clusters, gaps were twice as large with them.
+LONGEST_SINGLE_CYCLE = 200
+
 # With more cities than this outside the largest subtour, a merge costs more than judging the child first.
 COSTLY_MERGE_CITIES = 30
 # A subtour of up to this many cities has few places to be joined at, so it is searched thoroughly.
 SMALL_SUBTOUR = 30
 # The neighbours of each city that are tried, for a small subtour and for a larger one.
 SMALL_SUBTOUR_NEIGHBOURS, LARGE_SUBTOUR_NEIGHBOURS = 10, 5
+# Of a subtour with more cities than this, only about so many are searched, those nearest to its cuts.
+HUGE_SUBTOUR = 500
+# But at least so many at each end of each of its segments.
+FEWEST_AT_A_CUT = 8
 # When no neighbour is outside a subtour, so many of its cities are tried against every other city.
 SUBTOUR_SAMPLE = 8
 

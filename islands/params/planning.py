@@ -31,10 +31,6 @@ ELITE_SHARE = 1 / 4
 SHORTEST_INTERVAL = 5
 # EAX's generations are cheap and grow in number with the size, so epochs lengthen with it, up to a limit.
 CITIES_A_GENERATION, LONGEST_INTERVAL = 1000, 100
-# A shared population's mates are as the epoch began. Gaps were no larger with up to one for 200 cities.
-SHARED_CITIES_A_GENERATION = 400
-# So many take a tenth of a second a tour on a large map, which hides an exchange between nodes.
-LONGEST_SHARED_INTERVAL = 250
 # With more workers than this, the driver's time for each task would show unless epochs were longer.
 FEW_WORKERS = 8
 # So they get this many generations for each worker, but not so many that migration becomes rare.

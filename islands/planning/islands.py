@@ -10,6 +10,7 @@ from islands.objectives.base import Objective
 from islands.objectives.tour_length import first_round_tours
 from islands.params import planning as params
 from islands.params import regions as region_params
+from islands.params.population import CITIES_A_CHILD, INTERVAL
 from islands.params.rounds import LARGEST_ISLAND, LARGEST_SHARED_POPULATION
 from islands.plan import (
     ArchipelagoPlan,
@@ -61,24 +62,27 @@ def plan_population(
     if sum(island.count for island in config.islands) > 1:
         raise InputError("method: population breeds one island; list only one, or use islands")
     asked = config.islands[0] if config.islands else _DEFAULT_EAX
+    island = _plan_island(objective, asked, seconds)
     island = replace(
-        _plan_island(objective, asked, seconds),
+        island,
         population=asked.population or params.TOURS_ON_A_LARGE_PROBLEM,
+        children=asked.children or _shared_brood(island, objective.size),
     )
     _check_can_be_shared(island)
     scales = config.restarts.scales
     if config.restarts.enabled and not (scales or config.islands):
         first = 1.0 if seconds is None else _first_tours(objective, workers, seconds) / island.population
         scales = *objective.kicks_first, first
-    interval = config.migration.interval or min(
-        max(objective.size // params.SHARED_CITIES_A_GENERATION, params.SHORTEST_INTERVAL),
-        params.LONGEST_SHARED_INTERVAL,
-    )
+    interval = config.migration.interval or INTERVAL
     migration = MigrationPlan("none", interval, elites=0, mode="move", shares_edge_table=True)
     plan = PopulationPlan((island,), migration, RestartPlan(config.restarts.enabled, scales, 1.0))
     if config.restarts.enabled and config.stop != StopConfig():
         return _with_room_to_grow(plan, objective, config, LARGEST_SHARED_POPULATION)
     return plan  # it will not grow, so it should not hold more cores than it has tours
+
+
+def _shared_brood(island: IslandPlan, size: int) -> int:
+    return max(island.children, size // CITIES_A_CHILD if island.crossover() == "eax-single" else 0)
 
 
 def _default_islands(

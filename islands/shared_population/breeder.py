@@ -1,5 +1,8 @@
 """One thread's work in an epoch: it takes a tour, breeds it for some generations, and writes what changed.
 
+A child replaces its parent at once if its gain is more than the temperature times the entropy that the
+population would lose. That lowers the free energy of Mori, Yoshida, Tamaki, Kita and Nishikawa (1995).
+
 The mates and the edge table are as the epoch began, and each tour has a random stream of its own. So the
 result cannot depend on which thread or node breeds a tour, or when.
 """
@@ -7,12 +10,10 @@ result cannot depend on which thread or node breeds a tour, or when.
 from islands.compiled import Bytes, Cities, Hook, Longs, Struct, kernel
 from islands.compiled.synchronise import fetch_add
 from islands.compiled.team import Claim
-from islands.crossover.mating import Child, Mating, Outcome
+from islands.crossover.mating import Child, Mating, Outcome, lacks_merit
 from islands.evolution.selection.mates import Selector, pick_mate
 from islands.shared_population.changes import write_changes
 from islands.shared_population.state import SharedState
-from islands.tour.edge_table import entropy_price
-from islands.tour.edit import copy_edit
 from islands.tour.segments import Segments, apply_edit
 from islands.tour.tour import Tour, copy_cities, follow_links
 
@@ -22,6 +23,7 @@ class Schedule(Struct):
 
     first: int = 0  # the tour of item 0
     generations: int = 0
+    temperature: float = 0.0
     differing_count: int = 0
     seeds: Longs
     most_children: Longs
@@ -39,11 +41,9 @@ class Breeder(Struct):
     mating: Mating  # its tours are the mates, which have only links and a cost, and then `tour`
     selector: Selector
     cross: Hook
-    by_entropy: bool
     brood_size: int
 
     tour: Tour
-    best_child: Child
     segments: Segments
     code: Bytes
     # The shortest tour that this thread has bred in the epoch, if it beats the cost that it began with.
@@ -62,25 +62,31 @@ def _take(breeder: Breeder, source: Tour) -> None:
 
 
 @kernel
-def _breed(breeder: Breeder, most: int) -> int:
-    """Make a brood of at most so many children, and return how many. The best is left in `best_child`."""
-    mating, child, parent = breeder.mating, breeder.mating.child, breeder.tour
-    mating.cost_to_beat = breeder.best_child.cost = parent.cost
-    highest = mating.merit_to_beat = 0.0
+def _breed(breeder: Breeder, most: int) -> tuple[int, int]:
+    """Make at most so many children. Return how many were made, and how many replaced their parent."""
+    mating, child, tour, accepted = breeder.mating, breeder.mating.child, breeder.tour, 0
     for attempt in range(most):
-        mating.attempt = attempt
-        outcome = breeder.cross.call()
+        mating.attempt, mating.cost_to_beat = attempt, tour.cost
+        outcome = Outcome.EXHAUSTED.value if mating.halt.requested else breeder.cross.call()
         if outcome == Outcome.EXHAUSTED:
-            return attempt
-        if outcome == Outcome.EDIT and child.cost < parent.cost:
-            price = entropy_price(mating.table, child.edit) if breeder.by_entropy else 1.0
-            if (parent.cost - child.cost) / price > highest:
-                highest, breeder.best_child.cost = (parent.cost - child.cost) / price, child.cost
-                mating.merit_to_beat = highest * breeder.by_entropy
-                copy_edit(child.edit, breeder.best_child.edit)
-        if mating.halt.requested:
-            return attempt + 1
-    return most
+            return attempt, accepted
+        if outcome == Outcome.EDIT and not lacks_merit(mating, tour.cost - child.cost):
+            apply_edit(breeder.segments, tour, child.edit)
+            tour.cost, accepted = child.cost, accepted + 1
+    return most, accepted
+
+
+@kernel
+def breed(breeder: Breeder, place: int, generations: int, most_children: int) -> tuple[int, int]:
+    """Cross the breeder's tour with so many mates. Return the children that were made and accepted."""
+    mating, children, accepted = breeder.mating, 0, 0
+    for _ in range(generations):
+        if children == most_children or mating.halt.requested:
+            break
+        mating.first, mating.second = len(breeder.schedule.costs), pick_mate(breeder.selector, place)
+        made, taken = _breed(breeder, min(breeder.brood_size, most_children - children))
+        children, accepted = children + made, accepted + taken
+    return children, accepted
 
 
 @kernel
@@ -115,15 +121,8 @@ def breed_tour(breeder: Breeder) -> int:
         return 0
     _take(breeder, schedule.immigrant if is_replaced else mating.tours[place])
     mating.rng.state, mating.differing_count = schedule.seeds[place], schedule.differing_count
-    children = accepted = 0
-    for _ in range(schedule.generations):
-        if children == schedule.most_children[place] or mating.halt.requested:
-            break
-        mating.first, mating.second = len(schedule.costs), pick_mate(breeder.selector, place)
-        children += _breed(breeder, min(breeder.brood_size, schedule.most_children[place] - children))
-        if breeder.best_child.cost < tour.cost:
-            apply_edit(breeder.segments, tour, breeder.best_child.edit)
-            tour.cost, accepted = breeder.best_child.cost, accepted + 1
+    mating.merit_to_beat = schedule.temperature
+    children, accepted = breed(breeder, place, schedule.generations, schedule.most_children[place])
     schedule.children[place], schedule.accepted[place] = children, accepted
     if accepted or is_replaced:
         publish(breeder, place)

@@ -37,6 +37,7 @@ class PopulationCoordinator:
         self._shares = shares_of(self._tours, backend.cores)
         self._entropy: float | None = None
         self._changes: list[Any] = []
+        self.temperature = 0.0  # for the next epoch
         self.migrations: list[tuple[int, int, int]] = []
         self._wrap = backend.by_reference if backend.workers > 1 else None
         if spec.tours is None:
@@ -62,10 +63,19 @@ class PopulationCoordinator:
         # The spare children go to other tours in each epoch, since some may have no child to make.
         quotas = each + ((np.arange(self._tours) - epoch) % self._tours < spare)
         place = -1 if immigrant is None else int(costs.argmax())
-        given = EpochInput(finishing, generations, costs, self._seeds(epoch), quotas, best, immigrant, place)
+        seeds = self._seeds(epoch)
+        given = EpochInput(
+            finishing, generations, self.temperature, costs, seeds, quotas, best, immigrant, place
+        )
         replies = self._call(backend, partial(_advance, given, self._wrap))
         self._collect(replies)
         self._entropy = replies[0].entropy
+
+    def merge(self, backend: Backend, start: Tours, seed: int, most_children: int) -> None:
+        """Improve `start` with all that the population has to offer it, which one node does."""
+        task = partial(_merge, start, self.outputs[0].costs, seed, most_children)
+        self.outputs = [next(output for output in self._call(backend, task) if output)]
+        self._changes = []
 
     def save(self, backend: Backend) -> list[tuple[Tours, int]]:
         orders = self._call(backend, _save)
@@ -127,6 +137,14 @@ def _advance(given: EpochInput, wrap: Wrap, share: range, others: list[Changes],
     replica: Replica = worker.resident
     replica.apply(others)
     return _reply(replica, share, replica.advance(share, given), wrap)
+
+
+def _merge(
+    start: Tours, costs: Longs, seed: int, most: int, share: range, others: list[Changes], worker: Worker
+) -> EpochOutput | None:
+    replica: Replica = worker.resident
+    replica.apply(others)
+    return replica.merge(start, costs, seed, most) if 0 in share else None
 
 
 def _save(share: range, others: list[Changes], worker: Worker) -> CityTable:

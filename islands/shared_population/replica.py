@@ -16,8 +16,10 @@ from islands.evolution.island import Tours
 from islands.evolution.population import NO_COST, Population, overwrite
 from islands.evolution.selection.mates import Selection
 from islands.evolution.selection.registry import bind_selection
+from islands.params.crossover import EAX_BLOCK_BROOD
+from islands.params.population import FINISH_BROOD_DIVISOR, MERGE_MATES
 from islands.plan import IslandPlan, Operator
-from islands.shared_population.breeder import Breeder, Schedule, breed_tour, publish, show_costs
+from islands.shared_population.breeder import Breeder, Schedule, breed, breed_tour, publish, show_costs
 from islands.shared_population.changes import Changes, Reader, new_code
 from islands.shared_population.state import (
     Updater,
@@ -26,6 +28,7 @@ from islands.shared_population.state import (
     new_shared_state,
     survey_block,
 )
+from islands.shared_population.weights import entropy_weights
 from islands.tour.edge_table import new_edge_table
 from islands.tour.edit import new_edit
 from islands.tour.segments import new_segments
@@ -38,6 +41,7 @@ class EpochInput:
 
     finishing: bool
     generations: int
+    temperature: float
     costs: Longs
     seeds: Longs
     most_children: Longs
@@ -67,6 +71,7 @@ class Replica:
             edit=new_edit(0),
             segments=new_segments(0),
         )
+        self._mates.table.weights = entropy_weights(encoding, tours)
         seeds, most_children, children, accepted = np.zeros((4, tours), np.int64)
         self._schedule = Schedule(
             seeds=seeds,
@@ -119,21 +124,31 @@ class Replica:
         if crossover != self._crossover:
             self._crossover = crossover
             for breeder in self._breeders:
-                breeder.cross = bind_crossover(
-                    crossover, breeder.mating, self._encoding, alpha=self._plan.alpha, merge=self._plan.merge
-                )
-        schedule.first, schedule.generations = share.start, given.generations
-        schedule.costs[:], schedule.seeds[:] = given.costs, given.seeds
+                self._bind(breeder, given.finishing)
+        self._show(given.costs)
+        schedule.first, schedule.generations, schedule.seeds[:] = share.start, given.generations, given.seeds
+        schedule.temperature = given.temperature
         schedule.most_children[:], schedule.children[:], schedule.accepted[:] = given.most_children, 0, 0
         schedule.immigrant_place = given.immigrant_place
         if given.immigrant is not None:
             order, cost = given.immigrant.orders[0], given.immigrant.costs[0]
             schedule.immigrant = new_tour(order, cost, self._encoding.costs.directed)
-        self._mates.ranking[:] = np.argsort(given.costs, kind="stable")
-        show_costs(self._breeders[0].mating, schedule.costs)
         self._reset_incumbents(given.best)
         self._team.run(self._breed, len(share))
         return self._output(share)
+
+    def merge(self, start: Tours, costs: Longs, seed: int, most_children: int) -> EpochOutput:
+        """Cross a copy of `start` with many tours, and accept every gain. The population stays as it is."""
+        self._show(costs)
+        breeder, children, accepted = self._new_breeder(self._team.claims[0]), 0, 0
+        mating, tour = breeder.mating, breeder.tour
+        mating.rng.state, mating.differing = seed, np.arange(self._encoding.size, dtype=np.int32)
+        overwrite(tour, np.array(start.orders[0]), start.costs[0])
+        for finishing in (False, True):
+            self._bind(breeder, finishing)
+            made, taken = breed(breeder, -1, min(len(costs), MERGE_MATES), most_children - children)
+            children, accepted = children + made, accepted + taken
+        return EpochOutput(Tours(tour.order[None], np.array([tour.cost])), costs, children, accepted)
 
     def changes(self, share: range) -> Changes:
         """Return the changes that this node has made since they were last applied."""
@@ -165,6 +180,18 @@ class Replica:
         self._team.each(lambda _, k: follow_links(self.state.links[share[k]], orders[k]), len(share))
         return orders
 
+    def _show(self, costs: Longs) -> None:
+        self._schedule.costs[:], self._mates.ranking[:] = costs, np.argsort(costs, kind="stable")
+        show_costs(self._breeders[0].mating, self._schedule.costs)
+
+    def _bind(self, breeder: Breeder, finishing: bool) -> None:
+        plan = self._plan
+        breeder.cross = bind_crossover(
+            plan.crossover(finishing), breeder.mating, self._encoding, alpha=plan.alpha, merge=plan.merge
+        )
+        for_finish = min(plan.children, max(plan.children // FINISH_BROOD_DIVISOR, EAX_BLOCK_BROOD))
+        breeder.brood_size = for_finish if finishing and plan.has_finish else plan.children
+
     def _new_breeder(self, claim: Claim) -> Breeder:
         encoding, mates, rng = self._encoding, self._mates, Random(state=0)
         size = encoding.size
@@ -173,7 +200,7 @@ class Replica:
         mating = new_mating(
             encoding.costs, encoding.neighbours, mates.table, rng, [*mates.tours, tour], self._halt
         )
-        mating.replaces_parent, mating.differing = True, self.state.differing
+        mating.replaces_parent, mating.accepts_many, mating.differing = True, True, self.state.differing
         return Breeder(
             state=self.state,
             schedule=self._schedule,
@@ -183,10 +210,8 @@ class Replica:
                 self._plan.selection, Selection(rng=rng, population=mates, bias=self._plan.bias)
             ),
             cross=self._objective.improver("none", mating, self._halt),  # until `advance` binds a crossover
-            by_entropy=self._plan.children > 1,
             brood_size=self._plan.children,
             tour=tour,
-            best_child=new_child(size),
             segments=new_segments(size),
             code=new_code(size),
             incumbent=new_child(size),

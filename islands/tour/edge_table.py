@@ -19,6 +19,8 @@ class EdgeTable(Struct):
     directed: bool
     tours: int
     entropy_of: Floats  # indexed by an edge's count: -p log p, where p is the share of tours that use it
+    # How much the entropy of a city's edges counts. If it is empty, every edge counts once.
+    weights: Floats = np.zeros(0)
     is_shared: bool
     shared: SharedTable
     spread: int  # slots per city, a power of two
@@ -187,6 +189,11 @@ def _take_changes(table: EdgeTable, rows: CityTable) -> int:
     return count
 
 
+@inline_kernel
+def _weight(table: EdgeTable, a: int, b: int) -> float:
+    return table.weights[a] + table.weights[b] if len(table.weights) else 1.0
+
+
 @kernel
 def entropy_price(table: EdgeTable, edit: Edit) -> float:
     """Return the edge entropy that the population would lose if the edit were applied to one tour.
@@ -195,10 +202,9 @@ def entropy_price(table: EdgeTable, edit: Edit) -> float:
     """
     loss, entropy_of = 0.0, table.entropy_of
     for i in range(0, edit.length, 2):
+        a, b, c, d = edit.removed[i], edit.removed[i + 1], edit.added[i], edit.added[i + 1]
         # A shared population counts an epoch's changes only at its end, so a leaving edge may have no count.
-        leaving = max(frequency(table, edit.removed[i], edit.removed[i + 1]), 1)
-        entering = frequency(table, edit.added[i], edit.added[i + 1])
-        loss += (
-            entropy_of[leaving] - entropy_of[leaving - 1] + entropy_of[entering] - entropy_of[entering + 1]
-        )
+        leaving, entering = max(frequency(table, a, b), 1), frequency(table, c, d)
+        loss += (entropy_of[leaving] - entropy_of[leaving - 1]) * _weight(table, a, b)
+        loss += (entropy_of[entering] - entropy_of[entering + 1]) * _weight(table, c, d)
     return max(loss, 1e-8)

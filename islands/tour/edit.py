@@ -55,6 +55,17 @@ def difference(old: Tour, new: Tour, edit: Edit) -> None:
     edit.length = _edges_missing(new, old, edit.added)
 
 
+@kernel
+def fits(tour: Tour, edit: Edit) -> bool:
+    """Whether an edit that was made for another tour can be applied to this one."""
+    for i in range(0, edit.length, 2):
+        if not has_edge(tour, edit.removed[i], edit.removed[i + 1]) or has_edge(
+            tour, edit.added[i], edit.added[i + 1]
+        ):
+            return False
+    return True
+
+
 @inline_kernel
 def relink(tour: Tour, a: int, b: int, old_at_a: int, old_at_b: int, new_at_a: int, new_at_b: int) -> None:
     """Replace one link at each end of the edge from `a` to `b`."""

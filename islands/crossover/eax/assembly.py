@@ -7,11 +7,10 @@ from islands.compiled import Hook, Struct, kernel
 from islands.crossover.eax.cycles import Cycles, cycle, new_cycles
 from islands.crossover.eax.merge import Merger, merge_subtours, new_merger
 from islands.crossover.eax.subtours import find_subtours
-from islands.crossover.mating import Mating, Outcome, parents
+from islands.crossover.mating import Mating, Outcome, lacks_merit, parents
 from islands.encoding.costs import UNREACHABLE
 from islands.params.crossover import COSTLY_MERGE_CITIES
-from islands.tour.edge_table import entropy_price
-from islands.tour.edit import record
+from islands.tour.edit import fits, record
 
 
 class Repair(Struct):
@@ -67,16 +66,12 @@ def _assemble(repair: Repair) -> int:
     limit = min(mating.cost_to_beat, UNREACHABLE) - child.cost if repair.prune_before_merge else UNREACHABLE
     if child.edit.length == 0 or limit <= 0:
         return Outcome.HOPELESS.value
+    # The parent may have changed since the cycles were traced.
+    if mating.accepts_many and (lacks_merit(mating, limit) or not fits(parent, child.edit)):
+        return Outcome.HOPELESS.value
     find_subtours(subtours, parent, child.edit)
-    costly = (
-        repair.prune_before_merge
-        and len(parent.order) - subtours.cities[subtours.roots[0]] > COSTLY_MERGE_CITIES
-    )
-    if (
-        costly
-        and mating.merit_to_beat > 0
-        and limit <= mating.merit_to_beat * entropy_price(mating.table, child.edit)
-    ):
+    is_costly = len(parent.order) - subtours.cities[subtours.roots[0]] > COSTLY_MERGE_CITIES
+    if repair.prune_before_merge and is_costly and not mating.accepts_many and lacks_merit(mating, limit):
         return Outcome.HOPELESS.value
     child.cost += merge_subtours(repair.merger, parent, child.edit, limit)
     return Outcome.EDIT.value if subtours.count == 1 else Outcome.HOPELESS.value

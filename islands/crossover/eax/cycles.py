@@ -15,9 +15,8 @@ from islands.compiled.random import below, random_bits
 from islands.crossover.mating import Mating, parents
 from islands.encoding.costs import distance
 
-# The layout of a city's entries in `notes`. For A and then for B, they hold two unused edges and the step at
-# which the path last left by one. The stamp follows.
-_NOTES, _SIDE, _SEEN, _STAMP = 8, 3, 2, 6
+_HALF = 32  # bits of an entry of `unused`
+_LOW = (1 << _HALF) - 1
 
 
 class Cycles(Struct):
@@ -31,10 +30,15 @@ class Cycles(Struct):
     cities: Cities
     start: Cities
     gain: Longs  # the length that applying each cycle to A saves
-    notes: Cities
-    stamp: int = 0  # notes with an older stamp belong to earlier parents
+    # These two have a place for A at 2 * city, and then one for B.
+    unused: Longs  # the far ends of up to two edges, each plus 1, with the next one to take in the low half
+    left_at: Cities  # the step at which the path left the city by that parent's edge, or -1
+    stamps: Cities  # a city with an older one than `stamp` has not been noted for these parents
+    stamp: int = 0
+    salt: int = 0  # decides which of two edges is taken first
     path: Cities
     steps: int = 0
+    unlike: Cities  # the cities at which the parents differ, for `split`
     cursor: int = 0  # where the search for a starting city has reached in `mating.differing`
     unsearched: int = 0
 
@@ -46,7 +50,10 @@ def new_cycles(mating: Mating) -> Cycles:
         cities=np.empty(2 * size, np.int32),
         start=np.zeros(size // 2 + 2, np.int32),
         gain=np.empty(size // 2 + 1, np.int64),
-        notes=np.zeros(_NOTES * size, np.int32),
+        unused=np.zeros(2 * size, np.int64),
+        left_at=np.empty(2 * size, np.int32),
+        stamps=np.zeros(size, np.int32),
+        unlike=np.empty(size, np.int32),
         path=np.empty(2 * size + 1, np.int32),
     )
 
@@ -70,28 +77,73 @@ def a_less_b(measure: Callable[[Any, int, int], int], source: Any, cities: Citie
 def begin_split(cycles: Cycles) -> None:
     """Reset `cycles` to start tracing the AB-cycles of a new pair of parents."""
     if cycles.stamp == 2**31 - 1:
-        for at in range(_STAMP, len(cycles.notes), _NOTES):
-            cycles.notes[at] = cycles.stamp = 0
+        for city in range(len(cycles.stamps)):
+            cycles.stamps[city] = cycles.stamp = 0
     cycles.stamp += 1
     cycles.count = cycles.steps = 0
-    cycles.unsearched = cycles.mating.differing_count
+    cycles.salt, cycles.unsearched = random_bits(cycles.mating.rng) | 1, cycles.mating.differing_count
     cycles.cursor = below(cycles.mating.rng, cycles.unsearched)
 
 
 @inline_kernel
-def _notes_on(cycles: Cycles, city: int, a_links: Cities, b_links: Cities) -> int:
-    notes, at = cycles.notes, _NOTES * city
-    if notes[at + _STAMP] != cycles.stamp:
-        a0, a1, b0, b1 = a_links[2 * city], a_links[2 * city + 1], b_links[2 * city], b_links[2 * city + 1]
-        # When directed, A's edges are followed forwards and B's backwards.
-        either_way = not cycles.mating.costs.directed
-        notes[at] = a0 if either_way & (a0 != b0) & (a0 != b1) else -1
-        notes[at + 1] = -1 if (a1 == b1) | (either_way & (a1 == b0)) else a1
-        notes[at + _SIDE] = -1 if (b0 == a0) | (either_way & (b0 == a1)) else b0
-        notes[at + _SIDE + 1] = b1 if either_way & (b1 != a0) & (b1 != a1) else -1
-        notes[at + _SEEN] = notes[at + _SIDE + _SEEN] = -1
-        notes[at + _STAMP] = cycles.stamp
-    return at
+def _links_differ(a_links: Cities, b_links: Cities, city: int) -> bool:
+    return (a_links[2 * city] != b_links[2 * city]) | (a_links[2 * city + 1] != b_links[2 * city + 1])
+
+
+@inline_kernel
+def _packed(one: int, other: int, coin: int) -> int:
+    """Return an entry of `unused`. 0 stands for no edge."""
+    shift = _HALF * ((one == 0) | ((other != 0) & coin))
+    return (one << shift) | (other << (_HALF - shift))
+
+
+@inline_kernel
+def _note(cycles: Cycles, city: int, a_links: Cities, b_links: Cities) -> None:
+    """Write down the city's edges that only one parent has. It has no branch, as none could be predicted."""
+    a0, a1, b0, b1 = a_links[2 * city], a_links[2 * city + 1], b_links[2 * city], b_links[2 * city + 1]
+    # When directed, A's edges are followed forwards and B's backwards.
+    either_way, coins = (
+        not cycles.mating.costs.directed,
+        ((city + 1) * cycles.salt & _LOW) * cycles.salt >> 40,
+    )
+    cycles.unused[2 * city] = _packed(
+        (a0 + 1) * (either_way & (a0 != b0) & (a0 != b1)),
+        (a1 + 1) * ((a1 != b1) & ((not either_way) | (a1 != b0))),
+        coins & 1,
+    )
+    cycles.unused[2 * city + 1] = _packed(
+        (b0 + 1) * ((b0 != a0) & ((not either_way) | (b0 != a1))),
+        (b1 + 1) * (either_way & (b1 != a0) & (b1 != a1)),
+        coins >> 1 & 1,
+    )
+    cycles.left_at[2 * city] = cycles.left_at[2 * city + 1] = -1
+    cycles.stamps[city] = cycles.stamp
+
+
+@inline_kernel
+def _trace(cycles: Cycles, a_links: Cities, b_links: Cities) -> None:
+    """Extend the path until it closes a cycle, and move that to the list."""
+    unused, left_at, path, step = cycles.unused, cycles.left_at, cycles.path, cycles.steps
+    city, directed = path[step], cycles.mating.costs.directed
+    here = 2 * city + (step & 1)
+    while left_at[here] < 0:
+        edges, left_at[here] = unused[here], step
+        following, unused[here] = (edges & _LOW) - 1, edges >> _HALF
+        if cycles.stamps[following] != cycles.stamp:
+            _note(cycles, following, a_links, b_links)
+        if not directed:
+            edges = unused[2 * following + (step & 1)]
+            unused[2 * following + (step & 1)] = edges >> _HALF * (edges & _LOW == city + 1) & _LOW
+        step += 1
+        city = path[step] = following
+        here = 2 * city + (step & 1)
+    first, k = left_at[here], cycles.count
+    start = cycles.start[k]
+    for i in range(step - first):
+        cycles.cities[start + i] = path[first + (first & 1) + i]
+        left_at[2 * path[first + i] + ((first + i) & 1)] = -1
+    cycles.start[k + 1], cycles.count, cycles.steps = start + step - first, k + 1, first
+    cycles.gain[k] = a_less_b(distance, cycles.mating.costs, cycle(cycles, k))
 
 
 @kernel
@@ -101,9 +153,10 @@ def _starting_city(cycles: Cycles, a_links: Cities, b_links: Cities) -> int:
     cursor, unsearched, found = cycles.cursor, cycles.unsearched, -1
     while unsearched:
         city = differing[cursor]
-        if (a_links[2 * city] != b_links[2 * city]) | (a_links[2 * city + 1] != b_links[2 * city + 1]):
-            at = _notes_on(cycles, city, a_links, b_links)
-            if max(cycles.notes[at], cycles.notes[at + 1]) >= 0:
+        if _links_differ(a_links, b_links, city):
+            if cycles.stamps[city] != cycles.stamp:
+                _note(cycles, city, a_links, b_links)
+            if cycles.unused[2 * city]:
                 found = city
                 break
         cursor, unsearched = cursor + 1 if cursor + 1 < count else 0, unsearched - 1
@@ -112,47 +165,30 @@ def _starting_city(cycles: Cycles, a_links: Cities, b_links: Cities) -> int:
 
 
 @kernel
-def _close_cycle(cycles: Cycles, first: int, last: int) -> None:
-    """Move the path's steps from `first` to `last` into the list of cycles."""
-    k, path = cycles.count, cycles.path
-    start = cycles.start[k]
-    for i in range(last - first):
-        cycles.cities[start + i] = path[first + (first & 1) + i]
-        cycles.notes[_NOTES * path[first + i] + _SIDE * ((first + i) & 1) + _SEEN] = -1
-    cycles.start[k + 1], cycles.count, cycles.steps = start + last - first, k + 1, first
-    cycles.gain[k] = a_less_b(distance, cycles.mating.costs, cycle(cycles, k))
-
-
-@kernel
 def trace_cycle(cycles: Cycles) -> bool:
-    """Extend the path until it closes one more cycle. Return False if no differing edge is left."""
+    """Trace one more cycle since `begin_split`. Return False if no differing edge is left."""
     a, b = parents(cycles.mating)
-    notes, path, step = cycles.notes, cycles.path, cycles.steps
-    if step == 0:
-        path[0] = _starting_city(cycles, a.links, b.links)
-        if path[0] < 0:
+    if cycles.steps == 0:
+        cycles.path[0] = _starting_city(cycles, a.links, b.links)
+        if cycles.path[0] < 0:
             return False
-    city, coins = path[step], random_bits(cycles.mating.rng)
-    here = _NOTES * city + _SIDE * (step & 1)
-    while notes[here + _SEEN] < 0:
-        notes[here + _SEEN] = step
-        edge = here + ((coins >> (step & 31)) & 1)
-        edge = edge if notes[edge] >= 0 else 2 * here + 1 - edge
-        following, notes[edge] = notes[edge], -1
-        at = _notes_on(cycles, following, a.links, b.links)
-        if not a.directed:
-            back = at + _SIDE * (step & 1)
-            notes[back + (notes[back] != city)] = -1
-        step += 1
-        city = path[step] = following
-        here = at + _SIDE * (step & 1)
-    _close_cycle(cycles, notes[here + _SEEN], step)
+    _trace(cycles, a.links, b.links)
     return True
 
 
 @kernel
 def split(cycles: Cycles) -> None:
-    """Trace all the cycles of the mating's parents."""
+    """Trace all the cycles of the mating's parents. That takes half the time of tracing them one by one."""
     begin_split(cycles)
-    while trace_cycle(cycles):
-        pass
+    mating, unlike, count = cycles.mating, cycles.unlike, 0
+    a, b = parents(mating)
+    for city in mating.differing[: mating.differing_count]:
+        unlike[count] = city
+        count += _links_differ(a.links, b.links, city)
+    for city in unlike[:count]:
+        _note(cycles, city, a.links, b.links)
+    first = below(mating.rng, count)
+    for i in range(first, first + count):
+        city = cycles.path[0] = unlike[i if i < count else i - count]
+        while cycles.steps or cycles.unused[2 * city]:
+            _trace(cycles, a.links, b.links)

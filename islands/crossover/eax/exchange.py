@@ -4,16 +4,18 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from islands.compiled import Cities, CityTable, Flags, Struct, inline_kernel, kernel
-from islands.crossover.eax.subtours import Subtours, new_subtours
+from islands.crossover.eax.subtours import Subtours, new_subtours, root_of
 from islands.encoding.costs import Costs, distance
 from islands.encoding.neighbours import Neighbours
 from islands.params.crossover import (
+    FEWEST_AT_A_CUT,
+    HUGE_SUBTOUR,
     LARGE_SUBTOUR_NEIGHBOURS,
     SMALL_SUBTOUR,
     SMALL_SUBTOUR_NEIGHBOURS,
     SUBTOUR_SAMPLE,
 )
-from islands.tour.segments import copy_stretch
+from islands.tour.segments import city_at, copy_stretch, segment_holding
 from islands.tour.tour import Tour
 
 
@@ -108,16 +110,55 @@ def _try_everywhere(exchanges: Exchanges, links: Cities, members: Cities) -> Non
                 _try_pair(exchanges, links, a, c, distance(costs, a, c), after, before)
 
 
+@inline_kernel
+def _try_from(exchanges: Exchanges, tour: Tour, root: int, segment: int, a: int) -> bool:
+    """Try exchanges from city `a` of a segment. Return whether any neighbour is outside the subtour."""
+    costs, near, subtours, links = exchanges.costs, exchanges.neighbours, exchanges.subtours, tour.links
+    start, stop = subtours.segments.start[segment], subtours.segments.start[segment + 1]
+    any_outside = False
+    for k in range(min(LARGE_SUBTOUR_NEIGHBOURS, near.city.shape[1])):
+        c = near.city[a, k]
+        at = tour.position[c]
+        if (at + len(tour.order) if at < start else at) < stop:
+            continue
+        if root_of(subtours, segment_holding(subtours.segments, tour, c)) == root:
+            continue
+        any_outside = True
+        after, before = distance(costs, a, links[2 * a + 1]), distance(costs, links[2 * a], a)
+        if near.cost[a, k] - max(after, before) >= exchanges.lowest:
+            break
+        _try_pair(exchanges, links, a, c, near.cost[a, k], after, before)
+    return any_outside
+
+
+@kernel
+def _try_near_cuts(exchanges: Exchanges, tour: Tour, root: int) -> bool:
+    """Search only the ends of a subtour's segments. Return whether any neighbour is outside the subtour."""
+    subtours, segment, any_outside = exchanges.subtours, root, False
+    while True:
+        start, stop = subtours.segments.start[segment], subtours.segments.start[segment + 1]
+        share = HUGE_SUBTOUR * (stop - start) // (2 * subtours.cities[root])
+        at_an_end = min(share + FEWEST_AT_A_CUT, (stop - start + 1) // 2)
+        for i in range(2 * at_an_end):
+            a = city_at(tour, start + i if i < at_an_end else stop - 1 - (i - at_an_end))
+            any_outside |= _try_from(exchanges, tour, root, segment, a)
+        segment = subtours.next_segment[segment]
+        if segment == root:
+            return any_outside
+
+
 @kernel
 def cheapest_exchange(exchanges: Exchanges, tour: Tour, root: int, row: int, limit: int) -> int:
     """Find the cheapest exchange that joins subtour `root` to another, and write it to `found[row]`.
 
     Return its cost, or `limit` if no exchange is cheaper than that.
     """
+    exchanges.lowest, exchanges.row, widest = limit, row, exchanges.neighbours.city.shape[1]
+    if exchanges.subtours.cities[root] > HUGE_SUBTOUR and _try_near_cuts(exchanges, tour, root):
+        return exchanges.lowest
     members = exchanges.members[: _gather(exchanges, tour, root)]
     for city in members:
         exchanges.inside[city] = True
-    exchanges.lowest, exchanges.row, widest = limit, row, exchanges.neighbours.city.shape[1]
     width = min(
         SMALL_SUBTOUR_NEIGHBOURS if len(members) <= SMALL_SUBTOUR else LARGE_SUBTOUR_NEIGHBOURS, widest
     )

@@ -1,22 +1,11 @@
 """Apply an edit that was made for another tour, using EAX's merge to join any subtours."""
 
-from islands.compiled import kernel
 from islands.crossover.eax.merge import Merger, merge_subtours
 from islands.crossover.eax.subtours import find_subtours
 from islands.encoding.costs import UNREACHABLE
-from islands.tour.edit import Edit
+from islands.tour.edit import Edit, fits
 from islands.tour.segments import apply_edit
-from islands.tour.tour import Tour, has_edge
-
-
-@kernel
-def _fits(tour: Tour, edit: Edit) -> bool:
-    for i in range(0, edit.length, 2):
-        if not has_edge(tour, edit.removed[i], edit.removed[i + 1]) or has_edge(
-            tour, edit.added[i], edit.added[i + 1]
-        ):
-            return False
-    return True
+from islands.tour.tour import Tour
 
 
 def patch(merger: Merger, tour: Tour, edit: Edit, gain: int) -> bool:
@@ -24,7 +13,7 @@ def patch(merger: Merger, tour: Tour, edit: Edit, gain: int) -> bool:
 
     Return whether it was applied.
     """
-    if not _fits(tour, edit):
+    if not fits(tour, edit):
         return False
     subtours = merger.exchanges.subtours
     find_subtours(subtours, tour, edit)

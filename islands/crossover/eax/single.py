@@ -2,8 +2,9 @@
 
 from islands.compiled import Hook, kernel
 from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
-from islands.crossover.eax.cycles import begin_split, trace_cycle
+from islands.crossover.eax.cycles import begin_split, cycle, split, trace_cycle
 from islands.crossover.mating import Mating, Outcome
+from islands.params.crossover import LONGEST_SINGLE_CYCLE
 
 
 def bind(mating: Mating, *, alpha: float, merge: str) -> Hook:
@@ -12,10 +13,19 @@ def bind(mating: Mating, *, alpha: float, merge: str) -> Hook:
 
 @kernel
 def eax_single(assembly: Assembly) -> int:
-    if assembly.mating.attempt == 0:
-        begin_split(assembly.cycles)
-    if not trace_cycle(assembly.cycles):
-        return Outcome.EXHAUSTED.value
+    mating, cycles, k = assembly.mating, assembly.cycles, assembly.mating.attempt
+    if mating.accepts_many:  # the parent will change, so all the cycles are traced first
+        if k == 0:
+            split(cycles)
+        if k == cycles.count:
+            return Outcome.EXHAUSTED.value
+        if cycles.gain[k] <= 0 or len(cycle(cycles, k)) > LONGEST_SINGLE_CYCLE:
+            return Outcome.HOPELESS.value
+    else:
+        if k == 0:
+            begin_split(cycles)
+        if not trace_cycle(cycles):
+            return Outcome.EXHAUSTED.value
     begin_child(assembly)
-    choose_cycle(assembly, assembly.cycles.count - 1)
+    choose_cycle(assembly, k)
     return assembly.assemble.call()

@@ -1,0 +1,35 @@
+"""How a shared population is bred and cooled."""
+
+# Mates for each tour in an epoch. With more, the temperature falls in too few steps to be steered.
+INTERVAL = 4
+# Two starting tours differ in about one AB-cycle for 40 cities, and a brood should try them all.
+CITIES_A_CHILD = 20
+# The finish tries one in so many of those, largest first, but at least the usual brood of `eax-block`.
+FINISH_BROOD_DIVISOR = 20
+
+# An edge's entropy is weighted by this power of the length of the edges around it. With 0 the sparse parts of
+# a map would converge long before the dense ones. On clusters, 0.5 to 1 halved the gap.
+WEIGHT_EXPONENT = 2 / 3
+# The neighbours whose mean cost is that length.
+WEIGHT_NEIGHBOURS = 5
+# A matrix's costs may have any offset, so their spread stands for it. This is the ratio on uniform points.
+LENGTH_OVER_SPREAD = 2.2
+# No city's length counts as less than this share of the mean, as cities may lie at one place.
+SMALLEST_LENGTH = 0.01
+
+# In mean lengths for a tour's whole entropy. At the first, almost only children that add entropy are accepted.
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.25, 0.008
+# The temperature is steered so that this share of the children is accepted. From 0.04 to 0.16, more tours and
+# slower cooling are worth the same time.
+ACCEPTED_SHARE = 0.1
+# It changes by the square root of the miss, which does not overshoot, and at most by this factor an epoch.
+FASTEST_CHANGE = 2.0
+# Below the last temperature, the first stage ends once fewer children than this share are accepted.
+STALLED_SHARE = 0.025
+
+# Before a deadline, the best tour is crossed with up to so many mates by each crossover.
+MERGE_MATES = 64
+# That begins once the time left is less than its own time and this many epochs.
+EPOCHS_BEFORE_DEADLINE = 1.2
+# An epoch takes about this share of the time that building the tours took.
+EPOCH_OVER_START = 0.2

@@ -16,7 +16,8 @@ from islands.evolution.epoch import IslandSpec
 from islands.evolution.island import Tours
 from islands.evolution.population import NO_COST
 from islands.methods.budget import Budget, share_children
-from islands.methods.rounds import Round, has_stalled, is_exhausted, next_scale
+from islands.methods.round_sizes import timed_scale, untimed_scale
+from islands.methods.rounds import Round, has_stalled, is_exhausted
 from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour, scored
 from islands.objectives.base import Kicked, Objective
 from islands.plan import ArchipelagoPlan, IslandPlan
@@ -92,6 +93,7 @@ class IslandSearch:
             self._best = found
         self._counts[0, 0] += kicked.kicks
         this.record_epoch(0, kicked.kicks, found.cost)
+        this.seconds = kicked.start_seconds
         this.converged, this.is_confirmed = True, kicked.is_confirmed and not budget.wants_epochs
         cost = self._objective.in_user_units(self._best.cost)
         report = IslandReport("kicks", 1, cost, cost, *self._counts[0].tolist())
@@ -188,7 +190,10 @@ class IslandSearch:
         last, restarts = self._round, self.plan.restarts
         scales = restarts.scales or (1.0,)
         if last.number + 1 >= len(scales):
-            scale = next_scale(self.plan, scales[-1], last.seconds, budget.seconds, cores)
+            if budget.seconds is None:
+                scale = untimed_scale(self.plan, scales[-1])
+            else:
+                scale = timed_scale(self.plan, last.seconds, budget.seconds, cores)
             self.plan = replace(self.plan, restarts=replace(restarts, scales=(*scales, scale)))
         self._round, self._coordinator = Round(last.number + 1), None
 

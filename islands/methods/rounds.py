@@ -1,16 +1,16 @@
-"""The course of a round of islands: when it stalls and converges, and how large the next one is.
+"""The course of a round of islands: when it stalls, and when it converges.
 
 A round has up to two stages. When its best tour stalls, the islands change to the crossover for the finish,
 and when it stalls again the round has converged.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from islands.crossover.registry import crossover_traits
 from islands.evolution.population import NO_COST
 from islands.evolution.replacement.registry import REPLACEMENTS
+from islands.methods.round_sizes import untimed_scale
 from islands.params import rounds as params
 from islands.params.population import FIRST_TEMPERATURE
 from islands.plan import ArchipelagoPlan, IslandPlan
@@ -30,7 +30,8 @@ class Round:
     is_confirmed: bool = False  # a round of kicks found a tour that no later round is likely to beat
     children: int = 0
     temperature: float = FIRST_TEMPERATURE  # of a shared population's first stage
-    seconds: float = 0.0  # only sizes the next round, and only under a time limit
+    # Only sizes the next round, and only under a time limit. After kicks, it is the time of a starting tour.
+    seconds: float = 0.0
 
     def interval(self, planned: int) -> int:
         """Return the generations of its next epoch."""
@@ -75,7 +76,7 @@ def is_exhausted(this: Round, plan: ArchipelagoPlan, scale: float, accepted: int
     if not this.converged:
         return False
     if plan.restarts.enabled:  # even the largest round began with nothing to recombine
-        return this.children == 0 and next_scale(plan, scale, this.seconds, None) <= scale
+        return this.children == 0 and untimed_scale(plan, scale) <= scale
     return accepted == 0 and not any(_always_has_a_child(island, this.finishing) for island in plan.islands)
 
 
@@ -83,25 +84,3 @@ def _always_has_a_child(island: IslandPlan, finishing: bool) -> bool:
     is_generational = REPLACEMENTS[island.replacement].is_generational
     makes_edits = crossover_traits(island.crossover(finishing)).makes_edits
     return not makes_edits or is_generational or island.mutation_rate > 0 or island.crossover_rate < 1
-
-
-def next_scale(
-    plan: ArchipelagoPlan, scale: float, seconds: float, seconds_left: float | None, cores: int = 1
-) -> float:
-    """Size the round that follows one of `scale`, which took `seconds` on `cores`.
-
-    It is twice as large, or under a time limit as large as should just converge in time.
-    """
-    if scale == 0:
-        return params.SCALE_AFTER_KICKS
-    growth = params.UNTIMED_GROWTH
-    if seconds_left is not None:
-        repeats = params.SHARE_OF_TIME_LEFT * seconds_left / max(seconds, 1e-3)
-        is_near = repeats < params.LONGEST_EXTRAPOLATION
-        growth = repeats ** (1 / params.TIME_EXPONENT) if is_near else params.CAUTIOUS_GROWTH
-    population = max(island.population for island in plan.islands)
-    if plan.shares_memory and seconds_left is not None:
-        # An epoch takes as long as the core with most tours, so every core might as well have that many.
-        a_core = max(1, math.floor(math.ceil(round(scale * population) / cores) * growth))
-        return max(min(a_core * cores / population, plan.restarts.largest_scale), 2 / population)
-    return round(max(min(scale * growth, plan.restarts.largest_scale), 2 / population), 3)

@@ -25,6 +25,7 @@ class Kicked:
     order: Cities
     kicks: int
     is_confirmed: bool  # so surely the best that a search with no time limit should end here
+    start_seconds: float = 0.0  # that one starting tour took, with its local search
 
 
 class Objective(ABC):
@@ -110,16 +111,11 @@ class Objective(ABC):
     def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
         """Return the islands for a user who lists none."""
 
-    def first_scales(self, island: IslandPlan, workers: int, seconds: float | None) -> tuple[float, ...]:
-        """Return the sizes of the first rounds, as multiples of the default `island`'s population.
+    def first_scales(self, seconds: float | None) -> tuple[float, ...]:
+        """Return the sizes of the first rounds, as multiples of the default islands' populations.
 
         A round of size 0 is a call of `kicked_tour`.
         """
-        return ()
-
-    @property
-    def kicks_first(self) -> tuple[float, ...]:
-        """A round of size 0 if a run should begin with one, or else nothing."""
         return ()
 
     @abstractmethod

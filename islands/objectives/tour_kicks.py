@@ -10,6 +10,7 @@ from islands.encoding.encoding import Encoding
 from islands.local_search.kicks import iterated_search, new_kicker
 from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
 from islands.objectives.base import Kicked
+from islands.objectives.tour_starts import timed_start
 from islands.params import local_search as params
 
 
@@ -27,7 +28,11 @@ def kicked_tour(encoding: Encoding, start: Cities | None, most_kicks: int, rng: 
         new_kicker(near, _descent_for(encoding), rng, halt),
     )
     is_tiny = len(encoding.user_index) <= params.TINY_PROBLEM
-    a_trial = int(params.TRIAL_KICKS_A_SQUARED_CITY * size**2) if is_tiny else params.KICKS_ON_A_MATRIX
+    a_trial, start_seconds = int(params.TRIAL_KICKS_A_SQUARED_CITY * size**2), 0.0
+    if not is_tiny:
+        fresh, start_seconds = timed_start(encoding, rng, halt)
+        a_trial = params.KICKS_ON_A_MATRIX if encoding.costs.kind == Kind.MATRIX else 0
+        start, a_trial = (fresh, a_trial) if start is None else (start, max(a_trial, size))
     order = best = np.empty(size, np.int32)
     lowest, agreeing, kicks = UNREACHABLE, 0, 0
     for trial in range(params.MOST_TRIALS if is_tiny else 1):
@@ -49,4 +54,4 @@ def kicked_tour(encoding: Encoding, start: Cities | None, most_kicks: int, rng: 
             break
     # On a directed problem, trials agree on a tour that is not the best as often as one time in seven.
     have_agreed = agreeing == params.AGREEING_TRIALS and not encoding.costs.directed
-    return Kicked(best, kicks, is_confirmed=have_agreed or lowest <= near.bound)
+    return Kicked(best, kicks, have_agreed or lowest <= near.bound, start_seconds)

@@ -28,13 +28,6 @@ from islands.plan import IslandPlan, Operator
 from islands.problem.problem import Problem
 
 
-def first_round_tours(affordable: float) -> float:
-    """Under a time limit, plan a pilot if there is time for more, or else a round that just fits."""
-    if affordable >= params.PILOT_THRESHOLD:
-        return min(params.PILOT_TOURS, params.PILOT_SHARE * affordable)
-    return params.FIRST_ROUND_SHARE * affordable
-
-
 class TourLength(Objective):
     has_edge_costs = True
     has_bound = True
@@ -135,12 +128,12 @@ class TourLength(Objective):
         )
         return (island,)
 
-    def first_scales(self, island: IslandPlan, workers: int, seconds: float | None) -> tuple[float, ...]:
-        if seconds is None:
-            return *self.kicks_first, *(params.SMALL_PROBLEM_SCALES if self._is_small else (1.0,))
-        tours = first_round_tours(seconds * workers / self.seconds_a_tour)
-        on_an_island = max(tours / island.count, params.FEWEST_TOURS_ON_AN_ISLAND)
-        return *self.kicks_first, round(min(1.0, on_an_island / island.population), 3)
+    def first_scales(self, seconds: float | None) -> tuple[float, ...]:
+        if seconds is not None:
+            return (0.0,)  # which times this machine, so that the next round can be sized
+        is_matrix = isinstance(self._source, Problem) and self._source.matrix is not None
+        kicks = (0.0,) if self.size <= (LARGEST_KICKED_MATRIX if is_matrix else TINY_PROBLEM) else ()
+        return *kicks, *(params.SMALL_PROBLEM_SCALES if self._is_small else (1.0,))
 
     def migration_interval(self, islands: Sequence[IslandPlan], workers: int) -> int:
         if not all(crossover_traits(island.crossover()).makes_edits for island in islands):
@@ -151,11 +144,6 @@ class TourLength(Objective):
             longest = self.size // params.FEWEST_CITIES_A_GENERATION
             for_workers = min(int(params.GENERATIONS_A_WORKER * workers), longest)
         return max(params.SHORTEST_INTERVAL, for_size, for_workers)
-
-    @property
-    def kicks_first(self) -> tuple[float, ...]:
-        is_matrix = isinstance(self._source, Problem) and self._source.matrix is not None
-        return (0.0,) if self.size <= (LARGEST_KICKED_MATRIX if is_matrix else TINY_PROBLEM) else ()
 
     @property
     def _is_small(self) -> bool:

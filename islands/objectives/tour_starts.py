@@ -1,6 +1,7 @@
 """An island's starting tours for a problem with edge costs, before local search."""
 
 import itertools
+import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,12 +9,15 @@ import numpy as np
 from islands.compiled import Cities, kernel
 from islands.compiled.halt import Halt
 from islands.compiled.random import Random
+from islands.crossover.mating import new_mating
 from islands.encoding.costs import Costs, distance, is_fixed
 from islands.encoding.encoding import Encoding
 from islands.local_search.kicks import iterated_search, new_kicker
 from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
 from islands.objectives.assignment_start import pull_towards_assignment
-from islands.params.local_search import LARGEST_ASSIGNMENT, SKIP_NEAREST
+from islands.objectives.tour_improvement import bind_improver
+from islands.params.local_search import LARGEST_ASSIGNMENT, SHORTEST_TIMING_SECONDS, SKIP_NEAREST
+from islands.tour.edge_table import new_edge_table
 
 
 def greedy_tours(encoding: Encoding, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]:
@@ -29,6 +33,23 @@ def greedy_tours(encoding: Encoding, order: Cities, rng: Random, halt: Halt, fir
         if number == 0 and costs.directed and costs.size <= LARGEST_ASSIGNMENT:
             pull_towards_assignment(encoding, order, rng, halt)
         yield
+
+
+def timed_start(encoding: Encoding, rng: Random, halt: Halt) -> tuple[Cities, float]:
+    """Build a starting tour as a population would, with 3-opt, and return it and the seconds that it took."""
+    costs = encoding.costs
+    times: list[float] = []
+    mating = new_mating(costs, encoding.neighbours, new_edge_table(0, costs.directed, 1), rng, [], halt)
+    mating.first, improver = -1, bind_improver(mating, "3-opt", halt)
+    walk = new_walk(encoding.neighbours, rng, SKIP_NEAREST, halt)
+    while len(times) < 2:
+        began = time.perf_counter()
+        nearest_neighbour_tour(walk, mating.child.order)
+        improver.call()
+        times.append(time.perf_counter() - began)
+        if times[0] >= SHORTEST_TIMING_SECONDS:
+            break
+    return mating.child.order, min(times)
 
 
 @kernel

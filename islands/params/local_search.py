@@ -28,6 +28,8 @@ TRIAL_KICKS_A_SQUARED_CITY = 0.08
 AGREEING_TRIALS, MOST_TRIALS = 3, 8
 # A larger matrix gets one trial of so many kicks, up to a size at which they would be too few to matter.
 KICKS_ON_A_MATRIX, LARGEST_KICKED_MATRIX = 1000, 3000
+# A starting tour that takes less time than this is timed again, as one hiccup would spoil the figure.
+SHORTEST_TIMING_SECONDS = 0.05
 
 # The next active city is drawn from the newest so many, which keeps the work in the processor's cache.
 ACTIVE_WINDOW = 256

@@ -36,23 +36,13 @@ FEW_WORKERS = 8
 # So they get this many generations for each worker, but not so many that migration becomes rare.
 GENERATIONS_A_WORKER, FEWEST_CITIES_A_GENERATION = 1.5, 300
 
-# The processor time that each tour adds to a round, as measured on TSPLIB's larger problems.
+# The processor time that each tour adds to a round of islands. It only chooses the backend of an untimed run.
 SECONDS_A_CITY, SECONDS_A_SQUARED_CITY = 1e-5, 2e-11
-# Under a time limit, a small first round gives a good tour early and times this machine on this problem.
-PILOT_TOURS = 24
-# A pilot pays only if at least this many tours could converge in time, and it takes this share of them.
-PILOT_THRESHOLD, PILOT_SHARE = 80, 1 / 7
-# Without a pilot, the first round aims at this share of the time, in case the machine is slower.
-FIRST_ROUND_SHARE = 0.7
-# Where fewer tours than these would converge in time, in all or on an island, regions do better.
-FEWEST_TOURS, FEWEST_TOURS_ON_AN_ISLAND = 18, 6
 
 # Below this many cities there would be too few regions to gain anything over whole tours.
 FEWEST_CITIES_FOR_REGIONS = 4000
 # From this many cities, whole tours converge so slowly that regions are the default.
 VERY_LARGE_PROBLEM = 150_000
-# The time estimate is too hopeful at that size, so it must allow this many times the fewest tours.
-VERY_LARGE_MARGIN = 6
 
 # A run this long repays Ray's start-up, because it can outlive a lost worker.
 RAY_WORTHY_SECONDS = 120.0

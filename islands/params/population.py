@@ -17,7 +17,7 @@ LENGTH_OVER_SPREAD = 2.2
 # No city's length counts as less than this share of the mean, as cities may lie at one place.
 SMALLEST_LENGTH = 0.01
 
-# In mean lengths for a tour's whole entropy. At the first, almost only children that add entropy are accepted.
+# In mean lengths for a tour's whole entropy. At the first, few children that cost entropy are accepted.
 FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.25, 0.008
 # The temperature is steered so that this share of the children is accepted. From 0.04 to 0.16, more tours and
 # slower cooling are worth the same time.

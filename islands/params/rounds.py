@@ -11,14 +11,25 @@ BUSY_SHARE = 0.3
 # The most generations to an epoch of the finish, whose children are large and so far slower to make.
 FINISH_INTERVAL = 5
 
-# Kicks say nothing of how long a population takes, so an unplanned round after them is small.
+# With no time limit, an unplanned round after kicks is small.
 SCALE_AFTER_KICKS = 0.25
 # With no time limit each round doubles, so that all the earlier ones together cost less than the last.
 UNTIMED_GROWTH = 2.0
-# A round that does not converge in time is mostly wasted, so it is planned to end a little early.
-SHARE_OF_TIME_LEFT = 0.85
-# Larger populations also need more generations, so time grows as population ** TIME_EXPONENT.
-TIME_EXPONENT = 1.2
+# A round takes about so many times as long as its starting tours. On maps it is from 2.3 to 4.7.
+ROUND_OVER_START = 3.3
+# That is rough, so with time for this many pilot rounds of so many tours, one is run and timed first.
+PILOT_THRESHOLD, PILOT_TOURS = 10, 16
+# Islands that do not converge in time are mostly wasted, so they are planned to end a little early. A shared
+# population is merged at the deadline, and loses less by ending late than early, so it plans for all the time.
+ISLANDS_SHARE_OF_TIME = 0.85
+# Larger islands also need more generations, so their time grows as this power of their size.
+ISLANDS_TIME_EXPONENT = 1.2
+# No measured time counts as less, since a clock may be coarse.
+SHORTEST_TIME = 1e-4
+# After a larger round, one of fewer tours than this cannot help, and the time goes to kicks.
+FEWEST_TOURS = 16
+# However short the time, a shared population has so many tours. Merging even these beats kicks.
+SMALLEST_ROUND = 4
 # With time for more than so many of the last round, the estimate is too rough, and the next only grows so.
 LONGEST_EXTRAPOLATION, CAUTIOUS_GROWTH = 40, 4.0
 # Tours on one island. Beyond it, more rounds do more good than larger ones.

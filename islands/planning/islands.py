@@ -7,7 +7,6 @@ from islands.config.schema import Config, IslandConfig, StopConfig
 from islands.crossover.registry import CROSSOVERS, crossover_traits
 from islands.errors import InputError
 from islands.objectives.base import Objective
-from islands.objectives.tour_length import first_round_tours
 from islands.params import planning as params
 from islands.params import regions as region_params
 from islands.params.population import CITIES_A_CHILD, INTERVAL
@@ -37,7 +36,7 @@ def plan_archipelago(
     if not islands:
         islands = _default_islands(objective, config, workers, seconds)
         if config.restarts.enabled and not scales:
-            scales = objective.first_scales(islands[0], workers, seconds)
+            scales = objective.first_scales(seconds)
     asked, smallest = config.migration, min(island.population for island in islands)
     elites = max(1, int(smallest * params.ELITE_SHARE)) if asked.elites is None else asked.elites
     if elites > smallest:
@@ -71,8 +70,7 @@ def plan_population(
     _check_can_be_shared(island)
     scales = config.restarts.scales
     if config.restarts.enabled and not (scales or config.islands):
-        first = 1.0 if seconds is None else _first_tours(objective, workers, seconds) / island.population
-        scales = *objective.kicks_first, first
+        scales = objective.first_scales(seconds)
     interval = config.migration.interval or INTERVAL
     migration = MigrationPlan("none", interval, elites=0, mode="move", shares_edge_table=True)
     plan = PopulationPlan((island,), migration, RestartPlan(config.restarts.enabled, scales, 1.0))
@@ -94,14 +92,6 @@ def _default_islands(
     # Islands that were made small for the sake of more cores must still have the elites that are asked for.
     usual = objective.default_island(islands[0].crossover(), seconds).population
     return tuple(replace(one, population=max(one.population, min(elites, usual))) for one in islands)
-
-
-def _first_tours(objective: Objective, workers: int, seconds: float) -> int:
-    """Size a population's first round under a time limit. A tour for each core takes no longer than fewer."""
-    tours = max(
-        first_round_tours(seconds * workers / objective.seconds_a_tour), params.FEWEST_TOURS_ON_AN_ISLAND
-    )
-    return max(1, round(tours / workers)) * workers
 
 
 def _with_room_to_grow(plan: Rounds, objective: Objective, config: Config, most_tours: int) -> Rounds:

@@ -78,16 +78,13 @@ def _plan_search(
         return plan_regions(objective, config, workers, seconds)
     is_shared = method == "population" or (method == "auto" and _suits_one_population(objective, config))
     archipelago = (plan_population if is_shared else plan_archipelago)(objective, config, workers, seconds)
-    if (
-        method == "auto"
-        and not config.islands
-        and problem.points is not None
-        and problem.size >= params.FEWEST_CITIES_FOR_REGIONS
-    ):
-        is_too_large = seconds is not None and not memory.fits(
-            problem.size, archipelago, workers, config.runtime
+    if method == "auto" and not config.islands and problem.points is not None:
+        is_too_large = problem.size >= params.VERY_LARGE_PROBLEM or (
+            problem.size >= params.FEWEST_CITIES_FOR_REGIONS
+            and seconds is not None
+            and not memory.fits(problem.size, archipelago, workers, config.runtime)
         )
-        if is_too_large or _is_too_slow(objective, workers, seconds, is_shared):
+        if is_too_large:
             return plan_regions(objective, config, workers, seconds)
     return archipelago
 
@@ -98,13 +95,3 @@ def _suits_one_population(objective: Objective, config: Config) -> bool:
         config.islands or config.migration != MigrationConfig() or not config.sharing.edge_table
     )
     return objective.has_edge_costs and objective.size > params.SMALL_PROBLEM and not asks_for_islands
-
-
-def _is_too_slow(objective: Objective, workers: int, seconds: float | None, is_shared: bool) -> bool:
-    """Whether no useful population of whole tours would converge in time."""
-    is_very_large = objective.size >= params.VERY_LARGE_PROBLEM
-    if seconds is None:
-        return is_very_large
-    needed = max(params.FEWEST_TOURS, workers * (1 if is_shared else params.FEWEST_TOURS_ON_AN_ISLAND))
-    margin = params.VERY_LARGE_MARGIN if is_very_large else 1
-    return seconds * workers / objective.seconds_a_tour < needed * margin

@@ -114,7 +114,7 @@ def publish(breeder: Breeder, place: int) -> None:
 
 @kernel
 def breed_tour(breeder: Breeder) -> int:
-    schedule, mating, tour = breeder.schedule, breeder.mating, breeder.tour
+    schedule, mating = breeder.schedule, breeder.mating
     place = schedule.first + breeder.claim.item
     is_replaced = place == schedule.immigrant_place
     if mating.halt.requested and not is_replaced:

@@ -1,0 +1,46 @@
+"""How large the next round is, as a multiple of the planned populations. 0 is one tour with kicks."""
+
+import math
+
+from islands.params import rounds as params
+from islands.plan import ArchipelagoPlan
+
+
+def untimed_scale(plan: ArchipelagoPlan, scale: float) -> float:
+    """Size the round that follows one of `scale`, with no time limit."""
+    return _within_limits(plan, scale * params.UNTIMED_GROWTH) if scale else params.SCALE_AFTER_KICKS
+
+
+def timed_scale(plan: ArchipelagoPlan, seconds: float, seconds_left: float, cores: int) -> float:
+    """Size a round that should just converge in time, from the `Round.seconds` of the last one."""
+    scales = plan.restarts.scales or (1.0,)
+    repeats, exponent = seconds_left / max(seconds, params.SHORTEST_TIME), 1.0
+    if not plan.shares_memory:
+        cores = min(cores, plan.most_workers)
+        repeats, exponent = params.ISLANDS_SHARE_OF_TIME * repeats, params.ISLANDS_TIME_EXPONENT
+    if scales[-1]:
+        is_near = repeats < params.LONGEST_EXTRAPOLATION
+        growth = repeats ** (1 / exponent) if is_near else params.CAUTIOUS_GROWTH
+        tours = _tours_in_effect(plan, scales[-1], cores) * growth
+    else:
+        tours = cores * repeats / params.ROUND_OVER_START
+        if tours >= params.PILOT_THRESHOLD * (pilot := max(params.PILOT_TOURS, cores)):
+            tours = pilot
+    # Only a plan that has kicks gets more of them, as they would spoil a comparison of crossovers.
+    if 0 in scales and tours < min(params.FEWEST_TOURS, max(scales) * plan.tours / 2):
+        return 0.0
+    if plan.shares_memory:
+        tours = max(max(1, math.floor(tours / cores)) * cores, params.SMALLEST_ROUND)
+    return _within_limits(plan, tours / plan.tours)
+
+
+def _tours_in_effect(plan: ArchipelagoPlan, scale: float, cores: int) -> float:
+    """An epoch of a shared population takes as long as if every core had as many tours as the busiest."""
+    tours = scale * plan.tours
+    return math.ceil(round(tours) / cores) * cores if plan.shares_memory else tours
+
+
+def _within_limits(plan: ArchipelagoPlan, scale: float) -> float:
+    population = max(island.population for island in plan.islands)
+    scale = max(min(scale, plan.restarts.largest_scale), 2 / population)
+    return scale if plan.shares_memory else round(scale, 3)

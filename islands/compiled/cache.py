@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import llvmlite
+import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba.core import caching
@@ -109,11 +110,25 @@ def processor_tag() -> str:
     return hashlib.sha256(repr(target).encode()).hexdigest()[:8]
 
 
+@functools.cache
+def _empty_bitcode() -> bytes:
+    return llvm.parse_assembly("").as_bitcode()
+
+
 class _Store(caching.CompileResultCacheImpl):
     def __init__(self, function: Any) -> None:
         self._lineno = function.__code__.co_firstlineno
         self._locator = _Locator(function.__module__)
         self._filename_base = self.get_filename_base(function.__qualname__, "")
+
+    def rebuild(self, context: Any, payload: Any) -> Any:
+        """Load only the machine code. The bitcode is slow to parse, and only compiling a caller needs it."""
+        (name, kind, (machine_code, bitcode)), function, *rest = payload
+        symbols = {function.llvm_func_name, function.llvm_cpython_wrapper_name}
+        context.codegen()._engine._defined_symbols |= symbols
+        result = super().rebuild(context, ((name, kind, (machine_code, _empty_bitcode())), function, *rest))
+        result.library._get_module_for_linking = functools.cache(lambda: llvm.parse_bitcode(bitcode))
+        return result
 
 
 class KernelCache(caching.FunctionCache):

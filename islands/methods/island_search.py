@@ -93,7 +93,7 @@ class IslandSearch:
             self._best = found
         self._counts[0, 0] += kicked.kicks
         this.record_epoch(0, kicked.kicks, found.cost)
-        this.seconds = kicked.start_seconds
+        this.seconds = kicked.seconds_a_tour
         this.converged, this.is_confirmed = True, kicked.is_confirmed and not budget.wants_epochs
         cost = self._objective.in_user_units(self._best.cost)
         report = IslandReport("kicks", 1, cost, cost, *self._counts[0].tolist())

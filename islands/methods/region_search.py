@@ -20,7 +20,7 @@ from islands.encoding.kd_tree import cells
 from islands.methods.budget import Budget, share_children
 from islands.methods.region_tasks import Improvement, Region, improve_regions, starting_tour
 from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour
-from islands.methods.sweeps import next_population
+from islands.methods.sweeps import next_population, refitted
 from islands.objectives.base import Objective
 from islands.params.regions import LARGEST_POPULATION
 from islands.plan import RegionsPlan
@@ -35,7 +35,9 @@ class Sweep:
 
     number: int = 0
     done: int = 0  # regions
-    seconds: float = 0.0  # only sizes the next sweep, and only under a time limit
+    # The time of the regions that are done, over their populations. It is only used under a time limit.
+    seconds: float = 0.0
+    is_fitted: bool = False  # its population was chosen from the time that is left, and may be chosen again
     has_bred: bool = False
     children: int = 0  # these two count from the start of the run
     accepted: int = 0
@@ -84,23 +86,32 @@ class RegionSearch:
         self._merger, self._edit = new_merger(self._encoding.neighbours, False), new_edit(costs.size)
 
     def _cut(self) -> list[Cities]:
-        """Cut the map into boxes at an angle drawn for this sweep. The dummy city is in none."""
+        """Cut the map into boxes at an angle drawn for this sweep. The dummy city is in none.
+
+        The boxes fill whole batches, so that no core waits in the last.
+        """
         points = self._encoding.costs.points[: len(self._encoding.user_index)]
         rng = np.random.default_rng((self._seed, self._sweep.number))
         turn = np.linalg.qr(rng.normal(size=(points.shape[1],) * 2))[0].round(3)
         turned = sum(points[:, axis, None] * turn[axis] for axis in range(len(turn)))
-        return cells(np.asarray(turned), self.plan.size)
+        count, batch = math.ceil(len(points) / self.plan.size), self.plan.batch
+        return cells(np.asarray(turned), count if count < batch else math.ceil(count / batch) * batch)
 
     def _begin_batch(self, budget: Budget) -> None:
         sweep, populations = self._sweep, self.plan.populations
         self._cells = self._cells or self._cut()
         seconds = sweep.seconds
-        if sweep.done == len(self._cells):
+        if sweep.done >= len(self._cells):
             sweep.number, sweep.done, sweep.seconds, sweep.has_bred = sweep.number + 1, 0, 0.0, False
             self._cells = self._cut()
+            sweep.is_fitted = False
         if sweep.number == len(populations):
-            chosen = next_population(populations, seconds, budget.seconds)
+            chosen, sweep.is_fitted = next_population(populations, seconds, budget.seconds), True
             self.plan = replace(self.plan, populations=(*populations, chosen))
+        elif sweep.is_fitted and budget.seconds is not None and sweep.done:
+            to_come = seconds * (len(self._cells) - sweep.done) / sweep.done
+            chosen = refitted(populations[sweep.number], to_come, budget.seconds)
+            self.plan = replace(self.plan, populations=(*populations[: sweep.number], chosen))
 
     def _region(self, number: int, most_children: float) -> Region:
         positions = np.sort(self._tour.position[self._cells[number]])
@@ -122,7 +133,7 @@ class RegionSearch:
         island = replace(plan.island, population=plan.populations[sweep.number])
         workers = min(backend.workers, len(regions))
         answers = backend.call(
-            [partial(improve_regions, regions[first::workers], island) for first in range(workers)]
+            [partial(improve_regions, regions[k::workers], island, budget.seconds) for k in range(workers)]
         )
         found = {
             first + k * workers: one for first, answer in enumerate(answers) for k, one in enumerate(answer)
@@ -130,7 +141,7 @@ class RegionSearch:
         self._apply([found[number] for number in sorted(found) if found[number].gain > 0])
         children = sum(one.children for one in found.values())
         sweep.children, sweep.has_bred = sweep.children + children, sweep.has_bred or children > 0
-        sweep.done, sweep.seconds = stop, sweep.seconds + time.monotonic() - began
+        sweep.done, sweep.seconds = stop, sweep.seconds + (time.monotonic() - began) / island.population
         if self._best and self._tour.cost < self._best.cost:
             self._best = Best(self._tour.order.copy(), self._tour.cost, 0)
 

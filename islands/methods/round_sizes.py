@@ -23,7 +23,7 @@ def timed_scale(plan: ArchipelagoPlan, seconds: float, seconds_left: float, core
         growth = repeats ** (1 / exponent) if is_near else params.CAUTIOUS_GROWTH
         tours = _tours_in_effect(plan, scales[-1], cores) * growth
     else:
-        tours = cores * repeats / params.ROUND_OVER_START
+        tours = cores * repeats
         if tours >= params.PILOT_THRESHOLD * (pilot := max(params.PILOT_TOURS, cores)):
             tours = pilot
     # Only a plan that has kicks gets more of them, as they would spoil a comparison of crossovers.

@@ -30,7 +30,7 @@ class Round:
     is_confirmed: bool = False  # a round of kicks found a tour that no later round is likely to beat
     children: int = 0
     temperature: float = FIRST_TEMPERATURE  # of a shared population's first stage
-    # Only sizes the next round, and only under a time limit. After kicks, it is the time of a starting tour.
+    # Only sizes the next round, and only under a time limit. After kicks, it is their `seconds_a_tour`.
     seconds: float = 0.0
 
     def interval(self, planned: int) -> int:

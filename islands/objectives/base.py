@@ -25,7 +25,7 @@ class Kicked:
     order: Cities
     kicks: int
     is_confirmed: bool  # so surely the best that a search with no time limit should end here
-    start_seconds: float = 0.0  # that one starting tour took, with its local search
+    seconds_a_tour: float = 0.0  # that each tour would add to a round on one core, if it was timed
 
 
 class Objective(ABC):

@@ -12,6 +12,7 @@ from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_w
 from islands.objectives.base import Kicked
 from islands.objectives.tour_starts import timed_start
 from islands.params import local_search as params
+from islands.params.rounds import CACHED_CITIES, ROUND_OVER_START, SLOWING_EXPONENT
 
 
 def _descent_for(encoding: Encoding) -> str:
@@ -28,9 +29,10 @@ def kicked_tour(encoding: Encoding, start: Cities | None, most_kicks: int, rng: 
         new_kicker(near, _descent_for(encoding), rng, halt),
     )
     is_tiny = len(encoding.user_index) <= params.TINY_PROBLEM
-    a_trial, start_seconds = int(params.TRIAL_KICKS_A_SQUARED_CITY * size**2), 0.0
+    a_trial, seconds_a_tour = int(params.TRIAL_KICKS_A_SQUARED_CITY * size**2), 0.0
     if not is_tiny:
         fresh, start_seconds = timed_start(encoding, rng, halt)
+        seconds_a_tour = start_seconds * ROUND_OVER_START * max(1, size / CACHED_CITIES) ** SLOWING_EXPONENT
         a_trial = params.KICKS_ON_A_MATRIX if encoding.costs.kind == Kind.MATRIX else 0
         start, a_trial = (fresh, a_trial) if start is None else (start, max(a_trial, size))
     order = best = np.empty(size, np.int32)
@@ -54,4 +56,4 @@ def kicked_tour(encoding: Encoding, start: Cities | None, most_kicks: int, rng: 
             break
     # On a directed problem, trials agree on a tour that is not the best as often as one time in seven.
     have_agreed = agreeing == params.AGREEING_TRIALS and not encoding.costs.directed
-    return Kicked(best, kicks, have_agreed or lowest <= near.bound, start_seconds)
+    return Kicked(best, kicks, have_agreed or lowest <= near.bound, seconds_a_tour)

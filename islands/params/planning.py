@@ -41,8 +41,12 @@ SECONDS_A_CITY, SECONDS_A_SQUARED_CITY = 1e-5, 2e-11
 
 # Below this many cities there would be too few regions to gain anything over whole tours.
 FEWEST_CITIES_FOR_REGIONS = 4000
-# From this many cities, whole tours converge so slowly that regions are the default.
-VERY_LARGE_PROBLEM = 150_000
+# From this many cities regions do as well as whole tours, in far less memory. The second is for clusters.
+VERY_LARGE_PROBLEM, VERY_LARGE_CLUSTERED_PROBLEM = 300_000, 700_000
+# Points are counted in boxes that would hold so many if they were spread evenly.
+POINTS_A_BOX = 16
+# They are clustered if the variance of those counts is more than so many times their mean.
+CLUSTERED_DISPERSION = 4.0
 
 # A run this long repays Ray's start-up, because it can outlive a lost worker.
 RAY_WORTHY_SECONDS = 120.0

@@ -17,10 +17,12 @@ SCALE_AFTER_KICKS = 0.25
 UNTIMED_GROWTH = 2.0
 # A round takes about so many times as long as its starting tours. On maps it is from 2.3 to 4.7.
 ROUND_OVER_START = 3.3
+# Beyond so many cities that grows as a power of the size, since each accepted child moves more of its tour.
+CACHED_CITIES, SLOWING_EXPONENT = 10_000, 0.22
 # That is rough, so with time for this many pilot rounds of so many tours, one is run and timed first.
 PILOT_THRESHOLD, PILOT_TOURS = 10, 16
 # Islands that do not converge in time are mostly wasted, so they are planned to end a little early. A shared
-# population is merged at the deadline, and loses less by ending late than early, so it plans for all the time.
+# population is merged at the deadline and loses less by ending late, so it plans for all the time.
 ISLANDS_SHARE_OF_TIME = 0.85
 # Larger islands also need more generations, so their time grows as this power of their size.
 ISLANDS_TIME_EXPONENT = 1.2

@@ -22,6 +22,7 @@ from islands.plan import (
 )
 from islands.planning.memory import largest_scale
 from islands.planning.runtime import uses_cluster
+from islands.shared_population.needs import unmet_needs_of_sharing
 from islands.user_code import UserCode, is_reference
 
 Rounds = TypeVar("Rounds", bound=ArchipelagoPlan)
@@ -67,7 +68,8 @@ def plan_population(
         population=asked.population or params.TOURS_ON_A_LARGE_PROBLEM,
         children=asked.children or _shared_brood(island, objective.size),
     )
-    _check_can_be_shared(island)
+    if lacking := unmet_needs_of_sharing(island):
+        raise InputError(f"method: population needs {' and '.join(lacking)}; change that, or use islands")
     scales = config.restarts.scales
     if config.restarts.enabled and not (scales or config.islands):
         scales = objective.first_scales(seconds)
@@ -83,12 +85,16 @@ def _shared_brood(island: IslandPlan, size: int) -> int:
     return max(island.children, size // CITIES_A_CHILD if island.crossover() == "eax-single" else 0)
 
 
+def _cores_to_plan_for(config: Config, workers: int) -> int:
+    may_grow = uses_cluster(config.runtime) and config.runtime.workers is None
+    return max(workers, params.CORES_OF_A_GROWING_CLUSTER) if may_grow else workers
+
+
 def _default_islands(
     objective: Objective, config: Config, workers: int, seconds: float | None
 ) -> tuple[IslandPlan, ...]:
-    if uses_cluster(config.runtime) and config.runtime.workers is None:
-        workers = max(workers, params.CORES_OF_A_GROWING_CLUSTER)
-    islands, elites = objective.default_islands(workers, seconds), config.migration.elites or 0
+    islands = objective.default_islands(_cores_to_plan_for(config, workers), seconds)
+    elites = config.migration.elites or 0
     # Islands that were made small for the sake of more cores must still have the elites that are asked for.
     usual = objective.default_island(islands[0].crossover(), seconds).population
     return tuple(replace(one, population=max(one.population, min(elites, usual))) for one in islands)
@@ -101,33 +107,30 @@ def _with_room_to_grow(plan: Rounds, objective: Objective, config: Config, most_
     return replace(plan, restarts=replace(plan.restarts, largest_scale=max(1.0, min(fitting, useful))))
 
 
-def _check_can_be_shared(island: IslandPlan) -> None:
-    """Other threads see only a tour's links, and its children must stay edits of it."""
-    needs = {
-        "an EAX crossover": all(crossover_traits(crossover).makes_edits for crossover in island.crossovers),
-        "replacement: parent": island.replacement == "parent",
-        "mutation_rate: 0": island.mutation_rate == 0,
-        "crossover_rate: 1": island.crossover_rate == 1,
-    }
-    if lacking := [need for need, is_met in needs.items() if not is_met]:
-        raise InputError(f"method: population needs {' and '.join(lacking)}; change that, or use islands")
-
-
 def plan_regions(objective: Objective, config: Config, workers: int, seconds: float | None) -> RegionsPlan:
     """The first island that the user lists, if any, says how each region is bred."""
     asked = config.islands[0] if config.islands else _DEFAULT_EAX
-    island = replace(
-        _plan_island(objective, asked, seconds), count=1, children=asked.children or region_params.BROOD
-    )
-    cores = max(1 if seconds is None else workers, region_params.FEWEST_CORES)
-    size = min(max(objective.size // cores + 1, region_params.SMALLEST_REGION), region_params.LARGEST_REGION)
+    island = _plan_island(objective, asked, seconds)
+    cores = _cores_to_plan_for(config, workers)
+    size = config.regions.size or _region_size(objective.size, None if seconds is None else cores)
+    brood = region_params.BROOD if unmet_needs_of_sharing(island) else _shared_brood(island, size)
     return RegionsPlan(
-        island=island,
-        size=config.regions.size or size,
-        batch=config.regions.batch or max(region_params.REGIONS_A_CORE * cores, region_params.SMALLEST_BATCH),
+        island=replace(island, count=1, children=asked.children or brood),
+        size=size,
+        batch=config.regions.batch or (region_params.UNTIMED_BATCH if seconds is None else cores),
         populations=config.regions.populations
         or (region_params.UNTIMED_POPULATIONS if seconds is None else ()),
     )
+
+
+def _region_size(cities: int, cores: int | None) -> int:
+    """Under a time limit, regions are as large as they can be with one for each of the `cores`."""
+    if cores is None:
+        size = max(cities // region_params.UNTIMED_REGIONS + 1, region_params.SMALLEST_UNTIMED_REGION)
+        size = min(size, cities // region_params.FEWEST_REGIONS + 1)
+    else:
+        size = cities // max(cores, region_params.FEWEST_REGIONS) + 1
+    return min(max(size, region_params.SMALLEST_REGION), region_params.LARGEST_REGION)
 
 
 def _plan_island(objective: Objective, asked: IslandConfig, seconds: float | None) -> IslandPlan:

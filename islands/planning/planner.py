@@ -1,10 +1,12 @@
 """Makes the plan of a run: its method, its sizes, its stop rules and its backend.
 
-It looks only at the size and the kind of the problem, never at its name or a known optimum.
+It looks only at the size, the kind and the spread of the problem, never at its name or a known optimum.
 """
 
 import math
 import secrets
+
+import numpy as np
 
 from islands.config.schema import Config, MigrationConfig, StopConfig
 from islands.errors import InputError
@@ -79,7 +81,7 @@ def _plan_search(
     is_shared = method == "population" or (method == "auto" and _suits_one_population(objective, config))
     archipelago = (plan_population if is_shared else plan_archipelago)(objective, config, workers, seconds)
     if method == "auto" and not config.islands and problem.points is not None:
-        is_too_large = problem.size >= params.VERY_LARGE_PROBLEM or (
+        is_too_large = _suits_regions(problem.points) or (
             problem.size >= params.FEWEST_CITIES_FOR_REGIONS
             and seconds is not None
             and not memory.fits(problem.size, archipelago, workers, config.runtime)
@@ -95,3 +97,20 @@ def _suits_one_population(objective: Objective, config: Config) -> bool:
         config.islands or config.migration != MigrationConfig() or not config.sharing.edge_table
     )
     return objective.has_edge_costs and objective.size > params.SMALL_PROBLEM and not asks_for_islands
+
+
+def _suits_regions(points: np.ndarray) -> bool:
+    """Regions cannot reorder the clusters that their borders cut, so clustered points get them later."""
+    if len(points) < params.VERY_LARGE_PROBLEM:
+        return False
+    return (
+        len(points) >= params.VERY_LARGE_CLUSTERED_PROBLEM
+        or _dispersion(points) < params.CLUSTERED_DISPERSION
+    )
+
+
+def _dispersion(points: np.ndarray) -> float:
+    """Return the variance of the counts in a grid's boxes over their mean. It is 1 for uniform points."""
+    boxes = round((len(points) / params.POINTS_A_BOX) ** (1 / points.shape[1]))
+    counts = np.histogramdd(points / (np.abs(points).max() or 1), bins=boxes)[0]
+    return float(counts.var() / counts.mean())

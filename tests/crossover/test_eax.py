@@ -5,12 +5,13 @@ import pytest
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from islands.crossover.eax.alpha import score_cycles
-from islands.crossover.eax.cycles import new_cycles, split
+from islands.crossover.eax.cycles import begin_split, new_cycles, split, trace_cycle
 from islands.crossover.eax.merge import merge_subtours, new_merger
 from islands.crossover.eax.subtours import find_subtours
 from islands.crossover.mating import Outcome
 from islands.encoding.costs import UNREACHABLE, tour_cost
 from islands.encoding.encoding import encode
+from islands.params.crossover import HUGE_SUBTOUR
 from islands.problem.problem import Problem
 from islands.tour.edit import new_edit, record
 from islands.tour.segments import apply_edit, new_segments
@@ -40,12 +41,19 @@ def child_of(mating):
     return child
 
 
+def one_by_one(cycles):
+    begin_split(cycles)
+    while trace_cycle(cycles):
+        pass
+
+
+@pytest.mark.parametrize("trace", [split, one_by_one])
 @pytest.mark.parametrize("kind", KINDS)
-def test_cycles_split_exactly_the_differing_edges(kind):
+def test_cycles_split_exactly_the_differing_edges(kind, trace):
     for seed in range(100):
         mating = random_mating(seed, kind)
         cycles, directed = new_cycles(mating), mating.costs.directed
-        split(cycles)
+        trace(cycles)
         a, b = (edges_of(tour.order, directed) for tour in mating.tours)
         from_a = [edge for cities in cycles_of(cycles) for edge in listed_edges(cities, directed)]
         from_b = [
@@ -53,6 +61,27 @@ def test_cycles_split_exactly_the_differing_edges(kind):
         ]
         assert (sorted(from_a), sorted(from_b)) == (sorted(a - b), sorted(b - a))
         assert cycles.gain[: cycles.count].sum() == mating.tours[0].cost - mating.tours[1].cost
+
+
+@pytest.mark.parametrize("spanning_tree", [False, True])
+@pytest.mark.parametrize("kind", KINDS)
+def test_huge_subtours_are_joined_at_the_stated_cost(kind, spanning_tree):
+    rng = np.random.default_rng(1)
+    encoding = random_encoding(rng, 4 * HUGE_SUBTOUR, kind)
+    for order in (np.arange(encoding.size), rng.permutation(encoding.size)):
+        mating = mating_of(encoding, [order, order])
+        parent, edit = mating.tours[0], mating.child.edit
+        pieces = np.split(parent.order, [HUGE_SUBTOUR + 50, 2 * HUGE_SUBTOUR + 200])
+        for piece, following in zip(pieces, pieces[1:] + pieces[:1], strict=True):
+            record(edit, piece[-1], following[0], piece[-1], piece[0])
+        merger = new_merger(encoding.neighbours, spanning_tree)
+        find_subtours(merger.exchanges.subtours, parent, edit)
+        cost = merge_subtours(merger, parent, edit, UNREACHABLE)
+        child = child_of(mating).order
+        assert sorted(child) == list(range(encoding.size))
+        assert tour_cost(encoding.costs, child) == cost + sum(
+            tour_cost(encoding.costs, one) for one in pieces
+        )
 
 
 @pytest.mark.parametrize("merge", ["greedy", "mst"])

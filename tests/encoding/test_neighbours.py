@@ -37,5 +37,5 @@ def test_neighbours_begin_with_the_nearest_and_connect_all_places(shape):
 
 
 def test_cells_share_out_every_point():
-    parts = cells(SHAPES["coincident"], 70)
-    assert sorted(np.concatenate(parts)) == list(range(300)) and {len(part) for part in parts} == {37, 38}
+    parts = cells(SHAPES["coincident"], 7)
+    assert sorted(np.concatenate(parts)) == list(range(300)) and {len(part) for part in parts} == {42, 43}

@@ -1,11 +1,11 @@
-"""Worked cases of when a round has stalled, and of how large the next one is."""
+"""Worked cases of when a round has stalled."""
 
 from dataclasses import replace
 
 import pytest
 
-from islands.methods.rounds import Round, has_stalled, next_scale
-from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, PopulationPlan, RestartPlan
+from islands.methods.rounds import Round, has_stalled
+from islands.plan import IslandPlan
 
 EAX = IslandPlan(
     crossovers=("eax-single", "eax-block"),
@@ -18,39 +18,6 @@ EAX = IslandPlan(
     mutation_rate=0.0,
 )
 OX = replace(EAX, crossovers=("ox",), replacement="worst")
-
-
-def plan_with_memory_for(scale):
-    return ArchipelagoPlan((EAX,), MigrationPlan("ring", 5, 1, "move", True), RestartPlan(True, (), scale))
-
-
-@pytest.mark.parametrize(
-    ("scale", "seconds", "seconds_left", "expected"),
-    [
-        (0.5, 3.0, None, 1.0),  # with no limit it doubles
-        (1.0, 8.5, 10.0, 1.0),  # 85% of the time left fits the same round again
-        (0.5, 0.85, 2**1.2, 1.0),  # twice the tours take 2 ** 1.2 times as long
-        (1.0, 0.85, 2**-1.2, 0.5),
-        (0.5, 0.1, 100.0, 2.0),  # too far to extrapolate, so only four times as large
-        (0.5, 0.0, 100.0, 2.0),
-        (1.0, 10.0, 0.0, 0.04),  # two tours at least
-    ],
-)
-def test_the_next_round_is_sized_to_the_time_left(scale, seconds, seconds_left, expected):
-    assert next_scale(plan_with_memory_for(100), scale, seconds, seconds_left) == expected
-
-
-@pytest.mark.parametrize(
-    ("tours", "cores", "growth", "expected"),
-    [(32, 32, 2.9, 64), (32, 32, 0.3, 32), (10, 32, 3.1, 96), (24, 2, 1.3, 30), (4, 1, 0.1, 2)],
-)
-def test_a_shared_population_grows_by_whole_tours_for_each_core(tours, cores, growth, expected):
-    plan = PopulationPlan(**vars(plan_with_memory_for(100)))
-    assert round(50 * next_scale(plan, tours / 50, 0.85, growth**1.2, cores)) == expected
-
-
-def test_the_next_round_fits_in_memory():
-    assert next_scale(plan_with_memory_for(1.5), 1.0, 1.0, None) == 1.5
 
 
 @pytest.mark.parametrize(

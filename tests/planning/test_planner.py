@@ -12,7 +12,7 @@ from islands.planning.resolved import resolved_config
 from islands.problem.problem import Problem
 
 RNG = np.random.default_rng(1)
-POINTS, LARGE = Problem.from_points(RNG.random((150, 2))), Problem.from_points(RNG.random((200_000, 2)))
+POINTS, LARGE = Problem.from_points(RNG.random((150, 2))), Problem.from_points(RNG.random((300_000, 2)))
 MIDDLING = Problem.from_points(RNG.random((8000, 2)))
 
 
@@ -33,8 +33,13 @@ def leaves(value):
 def test_the_plan_follows_size_time_and_cores():
     assert planned(Problem.from_points(RNG.random((9, 2)))) == ExactPlan()
     assert planned(POINTS, 64, 10).islands[0].count == 64
-    methods = [type(planned(LARGE, 2, seconds)) for seconds in (None, 20, 86_400)]
-    assert methods == [RegionsPlan, RegionsPlan, PopulationPlan]
+
+
+@pytest.mark.parametrize("seconds", [None, 1, 20, 86_400])
+def test_the_points_choose_between_regions_and_whole_tours_whatever_the_time(seconds):
+    clusters = Problem.from_points(LARGE.points[:3000].repeat(100, axis=0) + LARGE.points / 1000)
+    methods = [type(planned(problem, 2, seconds)) for problem in (MIDDLING, clusters, LARGE)]
+    assert methods == [PopulationPlan, PopulationPlan, RegionsPlan]
 
 
 @pytest.mark.parametrize("problem", [POINTS, MIDDLING, LARGE, Problem.from_objective(disorder, 20)])
@@ -51,10 +56,9 @@ def test_a_user_who_says_anything_of_islands_gets_islands(keys):
     assert type(planned(MIDDLING, **keys)) is ArchipelagoPlan
 
 
-@pytest.mark.parametrize("workers", [2, 24, 256])
-def test_under_a_time_limit_a_population_has_as_many_tours_for_each_core(workers):
-    plan = planned(MIDDLING, workers, 60)
-    assert round(plan.tours * plan.restarts.scales[0]) % workers == 0
+@pytest.mark.parametrize("problem", [POINTS, MIDDLING])
+def test_under_a_time_limit_only_the_round_that_times_the_machine_is_planned(problem):
+    assert planned(problem, 2, 60).restarts.scales == (0,)
 
 
 def test_default_islands_are_large_enough_for_the_elites_that_are_asked_for():

@@ -1,0 +1,79 @@
+"""How a shared population is cooled, and merged at a deadline."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+import islands
+from islands.encoding.costs import tour_cost
+from islands.encoding.encoding import encode
+from islands.methods.budget import Budget
+from islands.methods.population_search import next_temperature
+from islands.problem.constraints import Constraints
+from islands.problem.problem import Problem
+from islands.shared_population.weights import entropy_weights
+from tests.workers import placed, planned
+
+RNG = np.random.default_rng(2)
+POINTS = RNG.random((2000, 2))
+MATRIX = (9999 * cdist(POINTS[:600], POINTS[:600]) + RNG.integers(50, size=(600, 600))).astype(int)
+
+
+def started(problem, nodes):
+    plan = planned(problem, method="population", islands=[{"finish": "eax-block", "population": 24}])
+    search, backend = placed(problem, plan, nodes)
+    return search, backend, [search.step(backend, Budget()) for _ in range(3)][-1]
+
+
+def test_the_temperature_rises_when_too_many_children_are_accepted():
+    assert [next_temperature(1.0, share) for share in (0.0, 0.064, 0.1, 1.0)] == pytest.approx(
+        [0.5, 0.8, 1, 2]
+    )
+
+
+def test_entropy_is_kept_at_first_and_spent_by_the_end():
+    search, backend, epoch = started(Problem.from_points(POINTS), 1)
+    entropies = [epoch.entropy]
+    while not epoch.converged:
+        entropies.append((epoch := search.step(backend, Budget())).entropy)
+    assert entropies[1] > 0.8 * entropies[0] > 4 * entropies[-1]
+    assert epoch.islands[0].crossover == "eax-block" and epoch.islands[0].accepted > 24 * 4 * len(entropies)
+
+
+@pytest.mark.parametrize("nodes", [[1], [1, 2]])
+@pytest.mark.parametrize("problem", [Problem.from_points(POINTS), Problem.from_matrix(MATRIX)])
+def test_at_the_deadline_the_best_tour_gains_and_the_population_stays_as_it_was(problem, nodes):
+    search, backend, before = started(problem, nodes)
+    other, elsewhere, _ = started(problem, nodes)
+    merged = search.step(backend, Budget(seconds=0.0))
+    assert sorted(merged.best.order) == list(range(problem.size))
+    assert tour_cost(backend.all[0].objective.encoding.costs, merged.best.order) == merged.best.cost
+    assert merged.best.cost < other.step(elsewhere, Budget()).best.cost <= before.best.cost
+    search.step(backend, Budget())
+    assert (search.snapshot(backend).arrays["tours"] == other.snapshot(elsewhere).arrays["tours"]).all()
+
+
+def test_a_merge_keeps_to_a_budget_of_children():
+    search, backend, before = started(Problem.from_points(POINTS), 1)
+    assert search.step(backend, Budget(0.0, 7)).islands[0].children == before.islands[0].children + 7
+
+
+def test_a_later_round_builds_on_the_best_tour():
+    problem = Problem.from_points(POINTS)
+    once, thrice = (islands.solve(problem, seed=1, restarts={"scales": [0.08] * k}).cost for k in (1, 3))
+    others = [islands.solve(problem, seed=seed, restarts={"scales": [0.08]}).cost for seed in (2, 3, 4)]
+    assert thrice < min(once, *others)
+
+
+def test_weights_follow_the_density_and_not_the_rules_or_an_offset():
+    two_scales = Problem.from_points(np.vstack([POINTS[:1000], POINTS[1000:] / 8 + 2]))
+    ruled = replace(two_scales, constraints=Constraints(open=True, fixed=((0, 1500),), forbidden=((2, 3),)))
+    for encoding in map(encode, (two_scales, ruled)):
+        weights = entropy_weights(encoding, 10)[: two_scales.size]
+        is_sparse = encoding.user_index < 1000
+        assert weights[is_sparse].mean() / weights[~is_sparse].mean() == pytest.approx(4, rel=0.05)
+        assert weights.max() < 5 * weights.mean()
+    plain, offset = (entropy_weights(encode(Problem.from_matrix(MATRIX + k)), 10) for k in (0, 10**6))
+    assert offset.mean() == pytest.approx(plain.mean(), rel=0.05)

@@ -30,6 +30,7 @@ def timed_scale(plan: ArchipelagoPlan, seconds: float, seconds_left: float, core
     if 0 in scales and tours < min(params.FEWEST_TOURS, max(scales) * plan.tours / 2):
         return 0.0
     if plan.shares_memory:
+        tours = min(tours, max(params.LARGE_POPULATION, params.LARGE_SHARE_OF_TIME * tours))
         tours = max(max(1, math.floor(tours / cores)) * cores, params.SMALLEST_ROUND)
     return _within_limits(plan, tours / plan.tours)
 

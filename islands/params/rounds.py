@@ -24,6 +24,8 @@ PILOT_THRESHOLD, PILOT_TOURS = 10, 16
 # Islands that do not converge in time are mostly wasted, so they are planned to end a little early. A shared
 # population is merged at the deadline and loses less by ending late, so it plans for all the time.
 ISLANDS_SHARE_OF_TIME = 0.85
+# Beyond so many tours, more gain little and each takes longer, so a population plans for only this share.
+LARGE_POPULATION, LARGE_SHARE_OF_TIME = 200, 0.8
 # Larger islands also need more generations, so their time grows as this power of their size.
 ISLANDS_TIME_EXPONENT = 1.2
 # No measured time counts as less, since a clock may be coarse.

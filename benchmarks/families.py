@@ -40,7 +40,7 @@ class Bench:
     def table(self, names, limits, peer=True):
         """`names` are those tuned on, with a star, and the others."""
         has_peer = peer and self.options.lkh
-        heading("instance", "seconds", "mean gap", "worst", *["LKH: mean gap", "LKH: s"] * bool(has_peer))
+        heading("instance", "seconds", "mean gap", "worst", "MiB", *["LKH: mean gap", "LKH: s"] * bool(has_peer))
         for name in self.options.instances or names.split():
             path, best = self.unpacked(name.rstrip("*")), self.known[name.rstrip("*")][1]
             for seconds in self.options.seconds or limits:
@@ -50,6 +50,7 @@ class Bench:
                 ]
                 gaps = [100 * (run.cost / best - 1) for run in ours]
                 cells = [name, f"{seconds:g}", f"{mean(gaps):.4f}", f"{max(gaps):.4f}"]
+                cells += [f"{max(run.mebibytes for run in ours):.0f}"]
                 if has_peer:
                     runs = [solvers.lkh(self.options.lkh, path, seed, seconds) for seed in self.seeds]
                     cells += [f"{100 * (mean(run.cost for run in runs) / best - 1):.4f}"]
@@ -80,9 +81,39 @@ def national(bench):
 
 
 def large(bench):
-    bench.table("E100k.0* C100k.0", (100,))
+    bench.table("E100k.0* C100k.0*", (100,))
     bench.table("mona-lisa100K", (300,))
-    bench.table("E1M.0", (600,))
+    bench.table("E1M.0*", (600,))
+
+
+def budget(bench):
+    """From Python, with the kernels loaded, since a process takes longer than the first limits to start."""
+    limits, curves = bench.options.seconds or (0.5, 1, 2, 5, 10, 30, 100), {}
+    heading("instance", *(f"{seconds:g} s" for seconds in limits))
+    for name in bench.options.instances or ("E10k.0", "C31k.0", "E100k.0"):
+        problem, best = islands.load(bench.unpacked(name)), bench.known[name][1]
+        islands.solve(problem, time_limit=2)
+        costs = [
+            mean(islands.solve(problem, seed=seed, time_limit=seconds).cost for seed in bench.seeds)
+            for seconds in limits
+        ]
+        curves[name] = [100 * (cost / best - 1) for cost in costs]
+        row(name, *(f"{gap:.4f}" for gap in curves[name]))
+    if bench.options.plot:
+        plot_gaps(limits, curves, bench.options.plot)
+
+
+def plot_gaps(limits, curves, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.add_subplot(xscale="log", xlabel="time limit, seconds", ylabel="% above the best known")
+    axes.set_yscale("symlog", linthresh=0.001)
+    axes.set_xticks(limits, [f"{seconds:g}" for seconds in limits])
+    for name, gaps in curves.items():
+        axes.plot(limits, gaps, marker="o", label=name)
+    axes.legend()
+    figure.savefig(path, dpi=90)
 
 
 def flowshop(bench):
@@ -137,7 +168,9 @@ def calls(bench):
         row(*cells)
 
 
-FAMILIES = {family.__name__: family for family in (groups, matrices, calls, short, national, large, flowshop)}
+FAMILIES = {
+    family.__name__: family for family in (groups, matrices, calls, short, national, large, budget, flowshop)
+}
 
 
 def main():
@@ -147,6 +180,7 @@ def main():
     parser.add_argument("--instances", nargs="+", help="in place of each family's own")
     parser.add_argument("--seconds", type=float, nargs="+", help="in place of each family's own limits")
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--plot", type=Path, help="a picture of gap against time limit, for `budget`")
     options = parser.parse_args()
     if not os.environ.get("BENCHMARKS_DIR"):
         sys.exit("Set BENCHMARKS_DIR to the folder that holds best-known.csv.")

@@ -40,7 +40,9 @@ class Bench:
     def table(self, names, limits, peer=True):
         """`names` are those tuned on, with a star, and the others."""
         has_peer = peer and self.options.lkh
-        heading("instance", "seconds", "mean gap", "worst", "MiB", *["LKH: mean gap", "LKH: s"] * bool(has_peer))
+        heading(
+            "instance", "seconds", "mean gap", "worst", "MiB", *["LKH: mean gap", "LKH: s"] * bool(has_peer)
+        )
         for name in self.options.instances or names.split():
             path, best = self.unpacked(name.rstrip("*")), self.known[name.rstrip("*")][1]
             for seconds in self.options.seconds or limits:

@@ -34,12 +34,14 @@ class Hook:
         """`function` takes `state` and returns an int. It is a kernel, or plain Python."""
         self._function, self._state = function, state
         if isinstance(function, Kernel):
-            code = function.address()
-            if function.signature != types.int64(getattr(state, "_numba_type_", types.none)):
+            code = function.address
+            signature, state_type = function.signature, getattr(state, "_numba_type_", types.none)
+            if signature.args != (state_type,) or signature.return_type != types.int64:
                 raise TypeError(f"{function.__name__} must take a {type(state).__name__} and return an int")
         else:
             self._callback = _callback(function, state)
-            code = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
+            # Not `ctypes.cast`, whose reference cycle would keep all that the function uses in memory.
+            code = ctypes.c_void_p.from_buffer(self._callback).value or 0
         self._words = np.array([code, state.address if state else 0], np.int64)
         self.address: int = self._words.ctypes.data
 

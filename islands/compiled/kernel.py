@@ -73,6 +73,7 @@ class Kernel(CPUDispatcher):
                 self.disable_compile()
             return self.overloads[self.signature.args]
 
+    @functools.cached_property
     def address(self) -> int:
         compiled = self.prepare()
         return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)

@@ -4,6 +4,7 @@ Numba passes a named tuple of arrays as seven words an array, and its own `struc
 reference counting. A `Struct` costs one word a call, and its numbers can be changed in place.
 """
 
+import ctypes
 import typing
 from collections.abc import Callable
 from typing import Any, ClassVar, dataclass_transform
@@ -20,6 +21,7 @@ from numba.np.numpy_support import as_dtype
 from islands.compiled.arrays import numba_type
 
 _WORD = 8
+_PADDING = 8  # words at each end, which is a cache line, to avoid false sharing between threads
 
 
 class StructType(types.Type):
@@ -41,8 +43,16 @@ def _number_property(offset: int, kind: types.Type) -> property:
     return property(read, write)
 
 
+def _address(array: np.ndarray) -> int:
+    """Where an array's data are. `array.ctypes.data` takes four times as long, but works for any array."""
+    if array.size and array.flags.writeable:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    return array.ctypes.data
+
+
 def _reference_property(name: str, offset: int, kind: types.Type) -> property:
     layout = (as_dtype(kind.dtype), kind.ndim, True) if isinstance(kind, types.Array) else None
+    is_list = isinstance(kind, types.CPointer)
 
     def read(self: "Struct") -> Any:
         return self._held[name][0]
@@ -52,14 +62,14 @@ def _reference_property(name: str, offset: int, kind: types.Type) -> property:
         if layout:
             if (value.dtype, value.ndim, value.flags.c_contiguous) != layout:
                 raise TypeError(f"{type(self).__name__}.{name} must be {kind}")
-            words = [0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides]
-        elif isinstance(kind, types.CPointer):
+            words = value.size, value.itemsize, _address(value), *value.shape, *value.strides
+            self._words[offset + 2 : offset + 2 + len(words)] = words
+        elif is_list:
             value = tuple(value)
             owner = np.array([item.address for item in value], np.int64)
-            words = [owner.ctypes.data]
+            self._words[offset] = _address(owner)
         else:
-            words = [value.address]
-        self._words[offset : offset + len(words)] = words
+            self._words[offset] = value.address
         self._held[name] = value, owner
 
     return property(read, write)
@@ -76,34 +86,38 @@ class Struct:
     """
 
     _numba_type_: ClassVar[StructType]
-    _size: ClassVar[int]
-    _defaults: ClassVar[dict[str, Any]]
+    _blank: ClassVar["Struct"]  # has the defaults, and each new struct starts as a copy of it
+    _required: ClassVar[frozenset[str]]
 
     def __init_subclass__(cls) -> None:
-        fields, offset, cls._defaults = {}, 0, {}
+        fields, offset, defaults = {}, 0, {}
         for name, annotation in typing.get_type_hints(cls, include_extras=True).items():
             if name.startswith("_"):
                 continue
             kind = numba_type(annotation)
             fields[name] = offset, kind
             if name in vars(cls):
-                cls._defaults[name] = vars(cls)[name]
+                defaults[name] = vars(cls)[name]
             if isinstance(kind, types.Number | types.Boolean):
                 setattr(cls, name, _number_property(offset, kind))
             else:
                 setattr(cls, name, _reference_property(name, offset, kind))
             offset += 5 + 2 * kind.ndim if isinstance(kind, types.Array) else 1
-        cls._size = offset
         cls._numba_type_ = StructType(f"{cls.__module__}.{cls.__qualname__}", fields)
+        cls._blank = blank = object.__new__(cls)
+        blank._words, blank._held = np.zeros(offset + 2 * _PADDING, np.int64)[_PADDING:-_PADDING], {}
+        for name, value in defaults.items():
+            setattr(blank, name, value)
+        cls._required = frozenset(fields.keys() - defaults.keys())
 
     def __init__(self, **values: Any) -> None:
-        values = self._defaults | values
-        if mismatch := values.keys() ^ self._numba_type_.fields.keys():
-            raise TypeError(f"{type(self).__name__}: missing or unknown fields {sorted(mismatch)}")
-        # Pad each end with a cache line, to avoid false sharing between threads.
-        self._words = np.zeros(self._size + 16, np.int64)[8:-8]
-        self._held: dict[str, tuple[Any, Any]] = {}
-        self.address: int = self._words.ctypes.data
+        fields, given = self._numba_type_.fields.keys(), values.keys()
+        if not self._required <= given <= fields:
+            mismatch = sorted((self._required - given) | (given - fields))
+            raise TypeError(f"{type(self).__name__}: missing or unknown fields {mismatch}")
+        self._words = self._blank._words.base.copy()[_PADDING:-_PADDING]
+        self._held = self._blank._held.copy()
+        self.address: int = _address(self._words)
         for name, value in values.items():
             setattr(self, name, value)
 

@@ -1,5 +1,6 @@
 """Configuration values before validation, each with the file line or option that it came from."""
 
+import functools
 import os
 import re
 from collections.abc import Mapping
@@ -97,6 +98,10 @@ class Settings:
         return settings
 
     def config(self) -> Config:
+        return self._config
+
+    @functools.cached_property
+    def _config(self) -> Config:
         for key in PATH_KEYS:  # checked this late because an option may have replaced the path
             if (
                 isinstance(path := self.get(*key), str)

@@ -27,12 +27,17 @@ class Units:
 
         It never falls as `cost` rises.
         """
+        if self == _UNCHANGED:  # the usual case, in which fractions would be slow for nothing
+            return Fraction(cost)
         rest, total = Fraction(cost), legs * Fraction(self.bases[0])
         for gap in sorted(range(len(self.steps)), key=self.steps.__getitem__, reverse=True):
             crossings = max(0, rest // self.steps[gap])
             rest -= crossings * self.steps[gap]
             total += crossings * (Fraction(self.bases[gap + 1]) - Fraction(self.bases[gap]))
         return total + rest / Fraction(2) ** self.shift
+
+
+_UNCHANGED = Units()
 
 
 def edge_limit(size: int) -> int:

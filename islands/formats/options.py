@@ -25,7 +25,8 @@ def with_options(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
     if spec.optimum is not None:
         problem = replace(problem, optimum=int(spec.optimum) if spec.optimum.is_integer() else spec.optimum)
     if problem.has_edge_costs:
-        problem = replace(problem, constraints=_constraints(problem, spec, source))
+        if (constraints := _constraints(problem, spec, source)) != problem.constraints:
+            problem = replace(problem, constraints=constraints)
         check_constraints(problem, source)
     elif given := [
         key for key in ("start", "end", "fixed", "forbidden") if getattr(spec, key) not in (None, ())

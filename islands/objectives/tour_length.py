@@ -86,11 +86,13 @@ class TourLength(Objective):
         encoding, problem = self.encoding, self._source
         if score > encoding.best_neighbours.bound or not isinstance(problem, Problem):
             return False
+        if encoding.is_exact:
+            return True
         from islands.bounds.proof import decoded
 
         tour, refund = encoding.to_user(order), encoding.fixed_edges * encoding.costs.penalty
         bound = decoded(score + refund, encoding, problem.has_integer_costs)
-        return encoding.is_exact or (problem.is_feasible(tour) and bound.is_met_by(problem.cost(tour)))
+        return problem.is_feasible(tour) and bound.is_met_by(problem.cost(tour))
 
     def solve_exactly(self, halt: Halt) -> tuple[Cities, bool]:
         return best_cycle(self.encoding), True

@@ -23,7 +23,7 @@ STEPS = 5
 # Up to this many cities, a run first tries kicks from several starts. A symmetric one ends if they agree.
 TINY_PROBLEM = 110
 # The kicks of each such trial.
-TRIAL_KICKS_A_SQUARED_CITY = 0.08
+TRIAL_KICKS_A_SQUARED_CITY = 0.12
 # So many trials must end at the same best cost. If they have not after the most, islands take over.
 AGREEING_TRIALS, MOST_TRIALS = 3, 8
 # A larger matrix gets one trial of so many kicks, up to a size at which they would be too few to matter.

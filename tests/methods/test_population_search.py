@@ -1,5 +1,7 @@
 """How a shared population is cooled, and merged at a deadline."""
 
+import gc
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -77,3 +79,17 @@ def test_weights_follow_the_density_and_not_the_rules_or_an_offset():
         assert weights.max() < 5 * weights.mean()
     plain, offset = (entropy_weights(encode(Problem.from_matrix(MATRIX + k)), 10) for k in (0, 10**6))
     assert offset.mean() == pytest.approx(plain.mean(), rel=0.05)
+
+
+def test_a_round_is_freed_without_waiting_for_the_garbage_collector():
+    search, backend, _ = started(Problem.from_points(POINTS), [2])
+    gc.disable()
+    try:
+        search.place(backend, None)
+        search.step(backend, Budget())
+        tours = weakref.ref(backend.all[0].resident.state.links)
+        search.place(backend, None)
+        search.step(backend, Budget())
+        assert tours() is None
+    finally:
+        gc.enable()

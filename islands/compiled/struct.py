@@ -46,7 +46,7 @@ def _number_property(offset: int, kind: types.Type) -> property:
 def _address(array: np.ndarray) -> int:
     """Where an array's data are. `array.ctypes.data` takes four times as long, but works for any array."""
     if array.size and array.flags.writeable:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
     return array.ctypes.data
 
 
@@ -88,6 +88,8 @@ class Struct:
     _numba_type_: ClassVar[StructType]
     _blank: ClassVar["Struct"]  # has the defaults, and each new struct starts as a copy of it
     _required: ClassVar[frozenset[str]]
+    _words: np.ndarray
+    _held: dict[str, tuple[Any, Any]]  # each reference's value, and the array that its words point into
 
     def __init_subclass__(cls) -> None:
         fields, offset, defaults = {}, 0, {}
@@ -115,7 +117,7 @@ class Struct:
         if not self._required <= given <= fields:
             mismatch = sorted((self._required - given) | (given - fields))
             raise TypeError(f"{type(self).__name__}: missing or unknown fields {mismatch}")
-        self._words = self._blank._words.base.copy()[_PADDING:-_PADDING]
+        self._words = np.array(self._blank._words.base)[_PADDING:-_PADDING]
         self._held = self._blank._held.copy()
         self.address: int = _address(self._words)
         for name, value in values.items():

@@ -7,6 +7,7 @@ from islands.compiled.halt import Halt
 from islands.compiled.random import Random
 from islands.encoding.costs import UNREACHABLE, Kind, tour_cost
 from islands.encoding.encoding import Encoding
+from islands.encoding.neighbours import Neighbours
 from islands.local_search.kicks import iterated_search, new_kicker
 from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
 from islands.objectives.base import Kicked
@@ -15,20 +16,20 @@ from islands.params import local_search as params
 from islands.params.rounds import CACHED_CITIES, ROUND_OVER_START, SLOWING_EXPONENT
 
 
-def _descent_for(encoding: Encoding) -> str:
-    """Deep moves pay where short edges seldom form short cycles, as in a symmetric matrix that is no map."""
-    costs = encoding.costs
-    return "lin-kernighan" if costs.kind == Kind.MATRIX and not costs.directed else "3-opt"
+def _descent_for(near: Neighbours, is_tiny: bool) -> str:
+    """Deep moves pay where short edges seldom form short cycles. On a map they are fifty times as slow."""
+    if is_tiny or near.costs.directed or near.costs.kind != Kind.MATRIX:
+        return "3-opt"
+    is_shared = (near.city[:, :, None] == near.city[near.city[:, 0], None]).any(axis=2)
+    return "3-opt" if is_shared.mean() > params.MAP_LIKE_SHARE else "lin-kernighan"
 
 
 def kicked_tour(encoding: Encoding, start: Cities | None, most_kicks: int, rng: Random, halt: Halt) -> Kicked:
     """Make trials, the first from `start` if there is one, until enough of them agree on the best cost."""
     near, size = encoding.best_neighbours, encoding.size
-    walk, kicker = (
-        new_walk(near, rng, params.SKIP_NEAREST, halt),
-        new_kicker(near, _descent_for(encoding), rng, halt),
-    )
     is_tiny = len(encoding.user_index) <= params.TINY_PROBLEM
+    walk = new_walk(near, rng, params.SKIP_NEAREST, halt)
+    kicker = new_kicker(near, _descent_for(near, is_tiny), rng, halt)
     a_trial, seconds_a_tour = int(params.TRIAL_KICKS_A_SQUARED_CITY * size**2), 0.0
     if not is_tiny:
         fresh, start_seconds = timed_start(encoding, rng, halt)

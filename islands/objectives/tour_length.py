@@ -135,7 +135,10 @@ class TourLength(Objective):
             return (0.0,)  # which times this machine, so that the next round can be sized
         is_matrix = isinstance(self._source, Problem) and self._source.matrix is not None
         kicks = (0.0,) if self.size <= (LARGEST_KICKED_MATRIX if is_matrix else TINY_PROBLEM) else ()
-        return *kicks, *(params.SMALL_PROBLEM_SCALES if self._is_small else (1.0,))
+        if not self._is_small:
+            return *kicks, 1.0
+        share = min(1.0, self.size / params.CITIES_FOR_ALL_TOURS)
+        return *kicks, *(round(share * scale, 3) for scale in params.SMALL_PROBLEM_SCALES)
 
     def migration_interval(self, islands: Sequence[IslandPlan], workers: int) -> int:
         if not all(crossover_traits(island.crossover()).makes_edits for island in islands):

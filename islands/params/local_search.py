@@ -19,6 +19,8 @@ BLOCK_GROWTH, SPARE_BLOCKS = 4, 24
 BREADTH = 5, 5, 5, 5
 # The most steps to a chain. Longer chains seldom end in a gain.
 STEPS = 5
+# A matrix is like a map if a city shares more of its neighbours than this with its nearest one.
+MAP_LIKE_SHARE = 0.25
 
 # Up to this many cities, a run first tries kicks from several starts. A symmetric one ends if they agree.
 TINY_PROBLEM = 110

@@ -9,6 +9,8 @@ SMALL_PROBLEM = 1000
 TOURS_ON_A_SMALL_PROBLEM, TOURS_ON_A_LARGE_PROBLEM = 300, 128
 # With no time limit a small problem gets two rounds, since a second try finds the optimum more often.
 SMALL_PROBLEM_SCALES = 0.5, 1.0
+# With fewer cities than this those rounds shrink in proportion, as a few tours a city find the optimum.
+CITIES_FOR_ALL_TOURS = 100
 # With no time limit there are this many islands on any number of workers, so that all give the same tour.
 UNTIMED_ISLANDS = 4
 # A cluster gets islands for at least so many cores, so that there is work for nodes that join later.

@@ -2,7 +2,8 @@
 
     BENCHMARKS_DIR=... python benchmarks/families.py [FAMILY ...] [--lkh BINARY] [--seeds 3]
 
-Gaps are per cent above the best known cost. A star marks the instances that the search was tuned on.
+Gaps are per cent above the best known cost. A star marks the instances that the search was tuned on. A gap
+of inf means that LKH had no tour in time.
 """
 
 import argparse

@@ -4,6 +4,7 @@ As a script, it is that process for the peers that are Python packages.
 """
 
 import json
+import math
 import os
 import re
 import subprocess
@@ -78,14 +79,18 @@ def ga_eax(binary, path, trials):
 def lkh(binary, path, seed, seconds=None):
     """LKH 3 for so many seconds, or else for one run. It checks its limit only once it has its candidates."""
     with tempfile.TemporaryDirectory() as folder:
-        tour, size = Path(folder, "tour"), int(re.search(r"DIMENSION\D*(\d+)", Path(path).read_text())[1])
+        tour, problem = Path(folder, "tour"), read(path)
         settings = {"PROBLEM_FILE": path, "TOUR_FILE": tour, "SEED": seed, "TRACE_LEVEL": 0, "RUNS": 1}
         if seconds is not None:
             settings |= {"RUNS": 10**6, "TOTAL_TIME_LIMIT": seconds}
-        if size > 5000:  # its default candidates would take longer than the whole budget
+        if problem.size > 1000:  # its default candidates would take longer than the whole budget
             settings |= {"CANDIDATE_SET_TYPE": "POPMUSIC", "INITIAL_PERIOD": 100}
+        if problem.matrix is not None and problem.matrix[~np.eye(problem.size, dtype=bool)].max() > 10**7:
+            settings["PRECISION"] = 1  # by default it multiplies costs by 100, in 32 bits
         Path(folder, "settings").write_text("".join(f"{key} = {value}\n" for key, value in settings.items()))
         _, *used = measure([binary, Path(folder, "settings")])
+        if not tour.exists():  # its time ran out before its first trial
+            return Run(math.inf, *used)
         return Run(int(re.search(r"Length = (\d+)", tour.read_text())[1]), *used)
 
 

@@ -10,7 +10,6 @@ import argparse
 import csv
 import gzip
 import os
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -55,7 +54,8 @@ class Bench:
                 cells = [name, f"{seconds:g}", f"{mean(gaps):.4f}", f"{max(gaps):.4f}"]
                 cells += [f"{max(run.mebibytes for run in ours):.0f}"]
                 if has_peer:
-                    runs = [solvers.lkh(self.options.lkh, path, seed, seconds) for seed in self.seeds]
+                    seeds = self.seeds[: self.options.peer_seeds]
+                    runs = [solvers.lkh(self.options.lkh, path, seed, seconds) for seed in seeds]
                     cells += [f"{100 * (mean(run.cost for run in runs) / best - 1):.4f}"]
                     cells += [f"{mean(run.seconds for run in runs):.1f}"]
                 row(*cells)
@@ -84,7 +84,7 @@ def national(bench):
 
 
 def large(bench):
-    bench.table("E100k.0* C100k.0*", (100,))
+    bench.table("E100k.0* C100k.0* dan59296 ch71009", (100,))
     bench.table("mona-lisa100K", (300,))
     bench.table("E1M.0*", (600,))
 
@@ -125,7 +125,7 @@ def flowshop(bench):
 
 def groups(bench):
     """With no time limit. Costs are over a tour of the groups alone, with their cities in any order."""
-    heading("kind", "groups", "size", "inside", "over the groups alone", "seconds", "LKH in that time")
+    heading("kind", "groups", "size", "inside", "over the groups alone", "seconds", "LKH in 10 s")
     for kind in grouped.KINDS:
         for count, size in (1000, 2), (200, 10), (25, 200):
             for noise in 0, 2:
@@ -135,7 +135,7 @@ def groups(bench):
                 seconds, peer = mean(run.seconds for run in runs), ""
                 if bench.options.lkh:
                     path = solvers.write_tsplib(problem, bench.scratch / "groups.tsp")
-                    peer = f"{100 * (solvers.lkh(bench.options.lkh, path, 1, seconds).cost / alone - 1):+.3f}"
+                    peer = f"{100 * (solvers.lkh(bench.options.lkh, path, 1, 10).cost / alone - 1):+.3f}"
                 over = f"{100 * (max(run.cost for run in runs) / alone - 1):+.3f}"
                 row(kind, count, size, "nearly equal" if noise else "equal", over, f"{seconds:.1f}", peer)
 
@@ -183,13 +183,10 @@ def main():
     parser.add_argument("--instances", nargs="+", help="in place of each family's own")
     parser.add_argument("--seconds", type=float, nargs="+", help="in place of each family's own limits")
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--peer-seeds", type=int, help="if LKH is to have fewer")
     parser.add_argument("--plot", type=Path, help="a picture of gap against time limit, for `budget`")
     options = parser.parse_args()
-    if not os.environ.get("BENCHMARKS_DIR"):
-        sys.exit("Set BENCHMARKS_DIR to the folder that holds best-known.csv.")
-    if unknown := set(options.families) - set(FAMILIES):
-        parser.error(f"no such family: {', '.join(unknown)}")
-    solvers.measure([sys.executable, "-m", "islands", "warmup", "--quiet"])
+    solvers.prepare(parser, options.families, FAMILIES, "BENCHMARKS_DIR")
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.families:
             print(f"\n{name}")

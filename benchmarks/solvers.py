@@ -19,6 +19,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+TIMED_OUT = 124  # the exit code of `timeout`
+
 
 @dataclass
 class Run:
@@ -46,7 +48,7 @@ class Family:
                     )
 
 
-def measure(command):
+def measure(command, exit_codes=(0,)):
     """The output, wall time, processor time and peak memory of a command, with Ray's processes."""
     began, ended, family = time.perf_counter(), threading.Event(), Family()
     with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
@@ -55,7 +57,7 @@ def measure(command):
         ended.set()
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
+    if process.returncode not in exit_codes:
         raise RuntimeError(f"exit {process.returncode}: {command}")
     cpu_seconds = max(usage.ru_utime + usage.ru_stime, sum(family.cpu_seconds.values()))
     return output, time.perf_counter() - began, cpu_seconds, max(usage.ru_maxrss / 1024, family.mebibytes)
@@ -68,6 +70,15 @@ def islands(*arguments):
     return Run(result["cost"], *used, result)
 
 
+def prepare(parser, chosen, known, variable):
+    """Check a benchmark's arguments and its folder of instances, and compile before anything is timed."""
+    if not os.environ.get(variable):
+        parser.error(f"set {variable} to the folder of the instances")
+    if unknown := set(chosen) - set(known):
+        parser.error(f"choose from {', '.join(known)}, not {', '.join(unknown)}")
+    measure([sys.executable, "-m", "islands", "warmup", "--quiet"])
+
+
 def ga_eax(binary, path, trials):
     """Its seed is fixed, so the trials share one process, and with it the time to read the problem."""
     with tempfile.TemporaryDirectory() as folder:
@@ -77,7 +88,10 @@ def ga_eax(binary, path, trials):
 
 
 def lkh(binary, path, seed, seconds=None):
-    """LKH 3 for so many seconds, or else for one run. It checks its limit only once it has its candidates."""
+    """LKH 3 for so many seconds, or else for one run.
+
+    It checks its limit only once it has its candidates, so it is ended if it runs far over.
+    """
     with tempfile.TemporaryDirectory() as folder:
         tour, problem = Path(folder, "tour"), read(path)
         settings = {"PROBLEM_FILE": path, "TOUR_FILE": tour, "SEED": seed, "TRACE_LEVEL": 0, "RUNS": 1}
@@ -88,7 +102,8 @@ def lkh(binary, path, seed, seconds=None):
         if problem.matrix is not None and problem.matrix[~np.eye(problem.size, dtype=bool)].max() > 10**7:
             settings["PRECISION"] = 1  # by default it multiplies costs by 100, in 32 bits
         Path(folder, "settings").write_text("".join(f"{key} = {value}\n" for key, value in settings.items()))
-        _, *used = measure([binary, Path(folder, "settings")])
+        patience = [] if seconds is None else ["timeout", 1.25 * seconds + 15]
+        _, *used = measure([*patience, binary, Path(folder, "settings")], exit_codes=(0, TIMED_OUT))
         if not tour.exists():  # its time ran out before its first trial
             return Run(math.inf, *used)
         return Run(int(re.search(r"Length = (\d+)", tour.read_text())[1]), *used)

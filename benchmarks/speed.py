@@ -12,7 +12,6 @@ import importlib.util
 import json
 import math
 import os
-import sys
 import tempfile
 from collections import defaultdict
 from pathlib import Path
@@ -223,11 +222,7 @@ def main():
     parser.add_argument("--log", type=Path, help="a file to add the rows to; the plot then shows all of them")
     parser.add_argument("--plot", type=Path, help="a picture of gap against time")
     options = parser.parse_args()
-    if not os.environ.get("TSPLIB_DIR"):
-        sys.exit("Set TSPLIB_DIR to the folder of the TSPLIB instances.")
-    if unknown := set(options.suites) - set(SUITES):
-        parser.error(f"no such suite: {', '.join(unknown)}")
-    solvers.measure([sys.executable, "-m", "islands", "warmup", "--quiet"])
+    solvers.prepare(parser, options.suites, SUITES, "TSPLIB_DIR")
     bench = Bench(options)
     for name in options.suites:
         print(f"\n{name}: {SUITES[name].__doc__}")

@@ -44,7 +44,7 @@ def _number_property(offset: int, kind: types.Type) -> property:
 
 
 def _address(array: np.ndarray) -> int:
-    """Where an array's data are. `array.ctypes.data` takes four times as long, but works for any array."""
+    """Where an array's data are. `array.ctypes.data` is slower, but works for any array."""
     if array.size and array.flags.writeable:
         return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
     return array.ctypes.data

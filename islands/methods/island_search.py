@@ -119,7 +119,7 @@ class IslandSearch:
             streams = [stream(self._seed, this.number, k).state for k in range(len(self._islands))]
             coordinator = self._create_islands(backend, streams, [None] * len(streams))
         else:
-            generations = self._advance(backend, coordinator, budget)
+            generations = self._advance(backend, budget)
         this.seconds += time.monotonic() - began
         self._collect(coordinator)
         outputs = coordinator.outputs
@@ -141,9 +141,10 @@ class IslandSearch:
             snapshot_tours=sum(len(output.costs) for output in outputs),
         )
 
-    def _advance(self, backend: Backend, coordinator: Coordinator, budget: Budget) -> int:
+    def _advance(self, backend: Backend, budget: Budget) -> int:
         """Breed for an epoch, and return its generations."""
-        this = self._round
+        this, coordinator = self._round, self._coordinator
+        assert isinstance(coordinator, IslandCoordinator)
         generations = this.interval(self.plan.migration.interval)
         shares, best = self._share_children(budget, generations), self._cost_to_beat()
         coordinator.advance(

@@ -14,6 +14,7 @@ from islands.methods.budget import Budget
 from islands.methods.island_search import MOST_CHILDREN, Coordinator, IslandSearch
 from islands.methods.search import Epoch
 from islands.params import population as params
+from islands.params.rounds import SHORTEST_TIME
 from islands.shared_population.coordinator import PopulationCoordinator
 
 
@@ -23,6 +24,7 @@ def next_temperature(temperature: float, accepted_share: float) -> float:
 
 
 class PopulationSearch(IslandSearch):
+    _coordinator: PopulationCoordinator | None
     _epoch_seconds = 0.0  # that the next epoch is expected to take
 
     def _new_coordinator(self, backend: Backend, specs: list[IslandSpec]) -> Coordinator:
@@ -32,29 +34,42 @@ class PopulationSearch(IslandSearch):
         return coordinator
 
     def _breed(self, backend: Backend, budget: Budget) -> Epoch:
-        coordinator, best = self._coordinator, self._best
-        if not (isinstance(coordinator, PopulationCoordinator) and best and self._is_last(backend, budget)):
+        """A round that is running late is quenched, then finished early, and at last merged."""
+        this, coordinator, best = self._round, self._coordinator, self._best
+        if coordinator is None or best is None:
             return super()._breed(backend, budget)
-        # The round cannot converge in time. This gains most of what is left, in the time of a few tours.
-        start, rng = Tours(best.order[None], np.array([best.cost])), stream(self._seed, *self._counts[0, :1])
-        coordinator.merge(backend, start, rng.state, int(min(budget.children, MOST_CHILDREN)))
-        self._collect(coordinator)
-        return self._epoch_of(coordinator, budget)
+        if (epochs_left := self._epochs_left(backend, budget)) <= 0:
+            start = Tours(best.order[None], np.array([best.cost]))
+            rng = stream(self._seed, *self._counts[0, :1])
+            coordinator.merge(backend, start, rng.state, int(min(budget.children, MOST_CHILDREN)))
+            self._collect(coordinator)
+            return self._epoch_of(coordinator, budget)
+        if epochs_left < params.QUENCH_EPOCHS:
+            this.temperature = min(this.temperature, params.QUENCH_TEMPERATURE)
+        if epochs_left < params.FINISH_EPOCHS and self._islands[0].has_finish and not this.finishing:
+            this.end_stage(has_finish=True)
+        return super()._breed(backend, budget)
 
-    def _is_last(self, backend: Backend, budget: Budget) -> bool:
-        """Whether another epoch would leave no time to merge the population into the best tour."""
+    def _epochs_left(self, backend: Backend, budget: Budget) -> float:
+        """Those that would still leave time to merge the population into the best tour."""
         if budget.seconds is None:
-            return False
+            return math.inf
         tours = self._scaled_islands()[0].population
         generations_a_core = math.ceil(tours / sum(backend.cores)) * self.plan.migration.interval
         merge = min(tours, params.MERGE_MATES) / generations_a_core
-        return budget.seconds < (merge + params.EPOCHS_BEFORE_DEADLINE) * self._epoch_seconds
+        return (
+            budget.seconds / max(self._epoch_seconds, SHORTEST_TIME) - merge - params.EPOCHS_BEFORE_DEADLINE
+        )
 
-    def _advance(self, backend: Backend, coordinator: Coordinator, budget: Budget) -> int:
-        assert isinstance(coordinator, PopulationCoordinator)
-        began, this = time.monotonic(), self._round
-        coordinator.temperature = 0.0 if this.finishing else this.temperature
-        generations = super()._advance(backend, coordinator, budget)
+    def _advance(self, backend: Backend, budget: Budget) -> int:
+        began, this, coordinator = time.monotonic(), self._round, self._coordinator
+        assert coordinator is not None
+        generations = this.interval(self.plan.migration.interval)
+        [children], best = self._share_children(budget, generations), self._cost_to_beat()
+        temperature, immigrant = 0.0 if this.finishing else this.temperature, self._immigrant()
+        coordinator.advance(
+            backend, this.finishing, temperature, this.epochs, generations, children, best, immigrant
+        )
         self._epoch_seconds = time.monotonic() - began
         this.temperature = next_temperature(this.temperature, _accepted_share(coordinator))
         return generations

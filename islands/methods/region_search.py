@@ -55,7 +55,10 @@ class RegionSearch:
         return first_tour(self._objective, self._warm_start)
 
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
-        self._sweep = Sweep(**snapshot.values["sweep"]) if snapshot else Sweep()
+        stored = snapshot.values["sweep"] if snapshot else {}
+        self._sweep = sweep = Sweep(**stored)
+        if sweep.seconds and "is_fitted" not in stored:  # formats 1 to 3 have the time of all the tours
+            sweep.seconds /= self.plan.populations[sweep.number]
         self._best, self._cells = None, []
         if snapshot and len(snapshot.arrays["tours"]):
             self._adopt(snapshot.arrays["tours"][0])
@@ -75,7 +78,7 @@ class RegionSearch:
         cost = self._encoding.in_user_units(self._best.cost)
         name = describe(self.plan.island.crossover()) if population > 1 else "kicks"
         report = IslandReport(name, population, cost, cost, sweep.children, sweep.accepted, 0)
-        converged = 0 < sweep.done == len(self._cells) and sweep.number + 1 >= len(populations)
+        converged = 0 < len(self._cells) <= sweep.done and sweep.number + 1 >= len(populations)
         exhausted = converged and not sweep.has_bred and population >= LARGEST_POPULATION
         return Epoch(self._best, [report], converged=converged, exhausted=exhausted, round=sweep.number)
 

@@ -27,7 +27,10 @@ FASTEST_CHANGE = 2.0
 # Below the last temperature, the first stage ends once fewer children than this share are accepted.
 STALLED_SHARE = 0.025
 
-# Before a deadline, the best tour is crossed with up to so many mates by each crossover.
+# With only so many epochs left before a deadline, a round drops to this temperature, and with so many it
+# begins its finish. For a round that gets a third to a half of the epochs it needs, that halves the gap.
+QUENCH_EPOCHS, QUENCH_TEMPERATURE, FINISH_EPOCHS = 6.0, 0.004, 2.0
+# Last, the best tour is crossed with up to so many mates by each crossover.
 MERGE_MATES = 64
 # That begins once the time left is less than its own time and this many epochs.
 EPOCHS_BEFORE_DEADLINE = 1.2

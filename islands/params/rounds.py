@@ -16,13 +16,13 @@ SCALE_AFTER_KICKS = 0.25
 # With no time limit each round doubles, so that all the earlier ones together cost less than the last.
 UNTIMED_GROWTH = 2.0
 # A round takes about so many times as long as its starting tours. On maps it is from 2.3 to 4.7.
-ROUND_OVER_START = 3.3
+ROUND_OVER_START = 3.0
 # Beyond so many cities that grows as a power of the size, since each accepted child moves more of its tour.
 CACHED_CITIES, SLOWING_EXPONENT = 10_000, 0.22
 # That is rough, so with time for this many pilot rounds of so many tours, one is run and timed first.
 PILOT_THRESHOLD, PILOT_TOURS = 10, 16
 # Islands that do not converge in time are mostly wasted, so they are planned to end a little early. A shared
-# population is merged at the deadline and loses less by ending late, so it plans for all the time.
+# population is quenched before the deadline and loses little by that, so it plans for all the time.
 ISLANDS_SHARE_OF_TIME = 0.85
 # Beyond so many tours, more gain little and each takes longer, so a population plans for only this share.
 LARGE_POPULATION, LARGE_SHARE_OF_TIME = 200, 0.8
@@ -32,7 +32,7 @@ ISLANDS_TIME_EXPONENT = 1.2
 SHORTEST_TIME = 1e-4
 # After a larger round, one of fewer tours than this cannot help, and the time goes to kicks.
 FEWEST_TOURS = 16
-# However short the time, a shared population has so many tours. Merging even these beats kicks.
+# However short the time, a shared population has so many tours, so that there is something to merge.
 SMALLEST_ROUND = 4
 # With time for more than so many of the last round, the estimate is too rough, and the next only grows so.
 LONGEST_EXTRAPOLATION, CAUTIOUS_GROWTH = 40, 4.0

@@ -1,7 +1,7 @@
 """One thread's work in an epoch: it takes a tour, breeds it for some generations, and writes what changed.
 
 A child replaces its parent at once if its gain is more than the temperature times the entropy that the
-population would lose. That lowers the free energy of Mori, Yoshida, Tamaki, Kita and Nishikawa (1995).
+population would lose. That lowers the free energy: the total cost less the temperature times the entropy.
 
 The mates and the edge table are as the epoch began, and each tour has a random stream of its own. So the
 result cannot depend on which thread or node breeds a tour, or when.

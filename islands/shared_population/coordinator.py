@@ -37,7 +37,6 @@ class PopulationCoordinator:
         self._shares = shares_of(self._tours, backend.cores)
         self._entropy: float | None = None
         self._changes: list[Any] = []
-        self.temperature = 0.0  # for the next epoch
         self.migrations: list[tuple[int, int, int]] = []
         self._wrap = backend.by_reference if backend.workers > 1 else None
         if spec.tours is None:
@@ -52,21 +51,20 @@ class PopulationCoordinator:
         self,
         backend: Backend,
         finishing: bool,
+        temperature: float,
         epoch: int,
         generations: int,
-        most_children: Sequence[int],
+        most_children: int,
         best: int,
         immigrant: Tours | None,
     ) -> None:
         """Breed every tour. `immigrant` first takes the place of the longest."""
-        costs, (each, spare) = self.outputs[0].costs, divmod(most_children[0], self._tours)
+        costs, (each, spare) = self.outputs[0].costs, divmod(most_children, self._tours)
         # The spare children go to other tours in each epoch, since some may have no child to make.
         quotas = each + ((np.arange(self._tours) - epoch) % self._tours < spare)
         place = -1 if immigrant is None else int(costs.argmax())
         seeds = self._seeds(epoch)
-        given = EpochInput(
-            finishing, generations, self.temperature, costs, seeds, quotas, best, immigrant, place
-        )
+        given = EpochInput(finishing, generations, temperature, costs, seeds, quotas, best, immigrant, place)
         replies = self._call(backend, partial(_advance, given, self._wrap))
         self._collect(replies)
         self._entropy = replies[0].entropy

@@ -57,6 +57,18 @@ def test_at_the_deadline_the_best_tour_gains_and_the_population_stays_as_it_was(
     assert (search.snapshot(backend).arrays["tours"] == other.snapshot(elsewhere).arrays["tours"]).all()
 
 
+def test_a_late_round_is_quenched_and_then_finished(monkeypatch):
+    def last_of(epochs_left):
+        search, backend, _ = started(Problem.from_points(POINTS), 1)
+        counts = iter(epochs_left)
+        monkeypatch.setattr(search, "_epochs_left", lambda *_: next(counts))
+        return [search.step(backend, Budget()) for _ in epochs_left][-1]
+
+    late, unhurried = last_of([5, 4, 3, 1.5, 0.5]), last_of([99] * 5)
+    assert [epoch.islands[0].crossover for epoch in (late, unhurried)] == ["eax-block", "eax-single"]
+    assert late.best.cost < unhurried.best.cost and late.entropy < 0.7 * unhurried.entropy
+
+
 def test_a_merge_keeps_to_a_budget_of_children():
     search, backend, before = started(Problem.from_points(POINTS), 1)
     assert search.step(backend, Budget(0.0, 7)).islands[0].children == before.islands[0].children + 7

@@ -178,7 +178,7 @@ def trace_cycle(cycles: Cycles) -> bool:
 
 @kernel
 def split(cycles: Cycles) -> None:
-    """Trace all the cycles of the mating's parents. That takes half the time of tracing them one by one."""
+    """Trace all the cycles of the mating's parents. That is quicker than tracing them one by one."""
     begin_split(cycles)
     mating, unlike, count = cycles.mating, cycles.unlike, 0
     a, b = parents(mating)

@@ -18,6 +18,7 @@ import argparse
 import heapq
 import json
 import math
+import sys
 import threading
 from collections import defaultdict
 from dataclasses import asdict, dataclass, field
@@ -29,7 +30,7 @@ from islands.backends import machine, protocol, remote_ref, threads
 from islands.compiled import team
 from islands.driver import clock, epoch_loop, start
 from islands.encoding import point_neighbours
-from islands.methods import island_search, region_search
+from islands.methods import region_search
 
 # For a sleeping thread to be woken. A team takes one such step for each doubling of its size, and one back.
 WAKE_SECONDS = 50e-6
@@ -238,7 +239,7 @@ def backend_on(model):
 
 def modelled_solve(path, model, **options):
     """Solve on the model clock, and return the figures. It changes the package, so call it only once."""
-    for module in (clock, epoch_loop, island_search, region_search):
+    for module in (clock, epoch_loop, sys.modules["islands.compiled.kernel"], region_search):
         module.time = model
     protocol.Team = point_neighbours.Team = team_on(model)
     start.ThreadBackend = backend_on(model)

@@ -5,9 +5,10 @@ held in a variable must not be negative. `NUMBA_BOUNDSCHECK=1` checks every inde
 """
 
 import functools
+import time
 import typing
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 from numba import types
 from numba.core import compiler, ir
@@ -57,6 +58,8 @@ class _Pipeline(compiler.CompilerBase):
 
 
 class Kernel(CPUDispatcher):
+    seconds_preparing: ClassVar[float] = 0.0  # for all kernels, in this process
+
     @functools.cached_property
     def signature(self) -> Any:
         hints = typing.get_type_hints(self.py_func, include_extras=True)
@@ -67,10 +70,12 @@ class Kernel(CPUDispatcher):
         """Compile the kernel, or load it from the cache."""
         with global_compiler_lock:
             if self._can_compile:
+                began = working_clock()
                 if self.py_func.__module__.startswith("islands."):
                     self._cache = KernelCache(self.py_func)
                 self.compile(self.signature)
                 self.disable_compile()
+                Kernel.seconds_preparing += working_clock() - began  # its callees have counted their own
             return self.overloads[self.signature.args]
 
     @functools.cached_property
@@ -85,6 +90,11 @@ class Kernel(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         self.prepare()
         return super().get_call_template(args, kws)
+
+
+def working_clock() -> float:
+    """Read a clock that stands still while kernels are loaded, as that time is not spent again."""
+    return time.monotonic() - Kernel.seconds_preparing
 
 
 def _compile(function: Function, **options: bool) -> Function:

@@ -1,6 +1,5 @@
 """Search in rounds of islands, each bred until it converges."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
@@ -11,6 +10,7 @@ from islands.archipelago.coordinator import Coordinator as IslandCoordinator
 from islands.archipelago.migration import destinations
 from islands.backends.protocol import Backend, Worker
 from islands.compiled import Cities, Longs
+from islands.compiled.kernel import working_clock
 from islands.compiled.random import stream
 from islands.evolution.epoch import IslandSpec
 from islands.evolution.island import Tours
@@ -114,13 +114,13 @@ class IslandSearch:
         )
 
     def _breed(self, backend: Backend, budget: Budget) -> Epoch:
-        began, this, coordinator, generations = time.monotonic(), self._round, self._coordinator, 0
+        began, this, coordinator, generations = working_clock(), self._round, self._coordinator, 0
         if coordinator is None:
             streams = [stream(self._seed, this.number, k).state for k in range(len(self._islands))]
             coordinator = self._create_islands(backend, streams, [None] * len(streams))
         else:
             generations = self._advance(backend, budget)
-        this.seconds += time.monotonic() - began
+        this.seconds += working_clock() - began
         self._collect(coordinator)
         outputs = coordinator.outputs
         if len(outputs) < len(self._islands) or any(NO_COST in output.costs for output in outputs):

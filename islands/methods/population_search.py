@@ -1,12 +1,12 @@
 """Search in rounds of one shared population, which is cooled until it converges."""
 
 import math
-import time
 
 import numpy as np
 
 from islands.backends.protocol import Backend
 from islands.compiled import Longs
+from islands.compiled.kernel import working_clock
 from islands.compiled.random import stream
 from islands.evolution.epoch import IslandSpec
 from islands.evolution.island import Tours
@@ -28,9 +28,9 @@ class PopulationSearch(IslandSearch):
     _epoch_seconds = 0.0  # that the next epoch is expected to take
 
     def _new_coordinator(self, backend: Backend, specs: list[IslandSpec]) -> Coordinator:
-        began, size = time.monotonic(), self._objective.encoding.size
+        began, size = working_clock(), self._objective.encoding.size
         coordinator = PopulationCoordinator(backend, size, specs[0], self._cost_to_beat())
-        self._epoch_seconds = params.EPOCH_OVER_START * (time.monotonic() - began)
+        self._epoch_seconds = params.EPOCH_OVER_START * (working_clock() - began)
         return coordinator
 
     def _breed(self, backend: Backend, budget: Budget) -> Epoch:
@@ -62,7 +62,7 @@ class PopulationSearch(IslandSearch):
         )
 
     def _advance(self, backend: Backend, budget: Budget) -> int:
-        began, this, coordinator = time.monotonic(), self._round, self._coordinator
+        began, this, coordinator = working_clock(), self._round, self._coordinator
         assert coordinator is not None
         generations = this.interval(self.plan.migration.interval)
         [children], best = self._share_children(budget, generations), self._cost_to_beat()
@@ -70,7 +70,7 @@ class PopulationSearch(IslandSearch):
         coordinator.advance(
             backend, this.finishing, temperature, this.epochs, generations, children, best, immigrant
         )
-        self._epoch_seconds = time.monotonic() - began
+        self._epoch_seconds = working_clock() - began
         this.temperature = next_temperature(this.temperature, _accepted_share(coordinator))
         return generations
 

@@ -16,7 +16,7 @@ SCALE_AFTER_KICKS = 0.25
 # With no time limit each round doubles, so that all the earlier ones together cost less than the last.
 UNTIMED_GROWTH = 2.0
 # A round takes about so many times as long as its starting tours. On maps it is from 2.3 to 4.7.
-ROUND_OVER_START = 3.0
+ROUND_OVER_START = 3.3
 # Beyond so many cities that grows as a power of the size, since each accepted child moves more of its tour.
 CACHED_CITIES, SLOWING_EXPONENT = 10_000, 0.22
 # That is rough, so with time for this many pilot rounds of so many tours, one is run and timed first.

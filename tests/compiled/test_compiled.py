@@ -1,9 +1,11 @@
 import pickle
+import time
 
 import numpy as np
 import pytest
 
 from islands.compiled import Cities, CityTable, Hook, Struct, kernel, python_errors
+from islands.compiled.kernel import working_clock
 from islands.compiled.random import below, stream
 
 
@@ -72,3 +74,13 @@ def test_streams_repeat_and_differ():
 
     assert draws(1, 2) == draws(1, 2) != draws(1, 3)
     assert set(draws(1, 2)) == set(range(10))
+
+
+def test_the_working_clock_stands_still_while_a_kernel_is_compiled():
+    @kernel
+    def doubled(number: int) -> int:
+        return 2 * number
+
+    began, working = time.monotonic(), working_clock()
+    doubled.prepare()
+    assert 0 <= working_clock() - working < (time.monotonic() - began) / 2

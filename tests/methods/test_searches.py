@@ -80,6 +80,16 @@ def test_a_snapshot_carries_on_to_the_same_tours_on_any_number_of_workers(proble
     assert epoch.round > 0 or keys["islands"] is MIXED
 
 
+def test_an_older_sweep_s_time_is_read_as_that_of_all_its_tours():
+    search, backend = placed(POINTS, planned(POINTS, **REGIONS), 1)
+    search.step(backend, Budget())
+    older = replace(search.snapshot(backend), values={"sweep": {"number": 1, "done": 1, "seconds": 12.0}})
+    for _ in range(2):  # and only once
+        search.place(backend, older)
+        older = search.snapshot(backend)
+        assert older.values["sweep"]["seconds"] == 2.0
+
+
 @pytest.mark.parametrize("constraints", [{}, {"open": True, "start": 3, "fixed": ((1, 2), (2, 9))}])
 def test_regions_come_close_to_whole_populations_and_keep_the_constraints(constraints):
     problem = Problem.from_points(np.random.default_rng(2).random((1500, 2)))

@@ -24,10 +24,10 @@ MAP_LIKE_SHARE = 0.25
 
 # Up to this many cities, a run first tries kicks from several starts. A symmetric one ends if they agree.
 TINY_PROBLEM = 110
-# The kicks of each such trial.
-TRIAL_KICKS_A_SQUARED_CITY = 0.12
+# The kicks of each such trial. Five such trials miss the optimum less often than three longer ones.
+TRIAL_KICKS_A_SQUARED_CITY = 0.08
 # So many trials must end at the same best cost. If they have not after the most, islands take over.
-AGREEING_TRIALS, MOST_TRIALS = 3, 8
+AGREEING_TRIALS, MOST_TRIALS = 5, 12
 # A larger matrix gets one trial of so many kicks, up to a size at which they would be too few to matter.
 KICKS_ON_A_MATRIX, LARGEST_KICKED_MATRIX = 1000, 3000
 # A starting tour that takes less time than this is timed again, as one hiccup would spoil the figure.

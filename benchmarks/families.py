@@ -84,9 +84,9 @@ def national(bench):
 
 
 def large(bench):
-    bench.table("E100k.0* C100k.0* dan59296 ch71009", (100,))
+    bench.table("E100k.0* C100k.0* ch71009", (100,))
     bench.table("mona-lisa100K", (300,))
-    bench.table("E1M.0*", (600,))
+    bench.table("E1M.0*", (600,), peer=False)
 
 
 def budget(bench):
@@ -141,33 +141,39 @@ def groups(bench):
 
 
 def calls(bench):
-    """Uniform points, in a loop. LKH makes one run with its defaults, less the start of its process."""
+    """Uniform points, in a loop. LKH makes one run with its defaults, less the start of its process.
+
+    The two take turns in blocks, so that a slow spell of the machine hits both.
+    """
     heading("cities", "ms a call", "proven", "with solve_many", "LKH: ms", "ours shorter", "ours longer")
-    rng = np.random.default_rng(1)
-    idle = solvers.write_tsplib(
-        grouped.on_a_grid(rng.integers(10**6, size=(5, 2))), bench.scratch / "idle.tsp"
-    )
-    for size, count in (20, 300), (50, 200), (100, 100):
-        problems = [grouped.on_a_grid(rng.integers(10**6, size=(size, 2))) for _ in range(count)]
+    rng, lkh = np.random.default_rng(1), bench.options.lkh
+
+    def uniform(size):
+        return grouped.on_a_grid(rng.integers(10**6, size=(size, 2)))
+
+    def peer(problem):
+        return solvers.lkh(lkh, solvers.write_tsplib(problem, bench.scratch / "a.tsp"), 1)
+
+    idle = uniform(5)
+    for size, count in (20, 1000), (50, 400), (100, 200):
+        problems, results, runs, starts, seconds = [uniform(size) for _ in range(count)], [], [], [], 0.0
         islands.solve(problems[0])
+        for block in (problems[k : k + 50] for k in range(0, count, 50)):
+            began = time.perf_counter()
+            results += [islands.solve(problem, seed=1) for problem in block]
+            seconds += time.perf_counter() - began
+            for problem in block if lkh else ():
+                runs.append(peer(problem))
+                starts.append(peer(idle).seconds)
         began = time.perf_counter()
-        results = [islands.solve(problem, seed=1) for problem in problems]
-        middle = time.perf_counter()
-        islands.solve_many(problems * 20, seed=1)
-        cells = [size, f"{1e3 * (middle - began) / count:.1f}"]
+        islands.solve_many(problems * 5, seed=1)
+        cells = [size, f"{1e3 * seconds / count:.1f}"]
         cells += [f"{mean(result.stop_reason == 'optimal' for result in results):.0%}"]
-        cells += [f"{1e3 * (time.perf_counter() - middle) / (20 * count):.1f}"]
-        if lkh := bench.options.lkh:
-            runs = [
-                solvers.lkh(lkh, solvers.write_tsplib(each, bench.scratch / "a.tsp"), 1) for each in problems
-            ]
-            start = mean(solvers.lkh(lkh, idle, 1).seconds for _ in range(50))
+        cells += [f"{1e3 * (time.perf_counter() - began) / (5 * count):.1f}"]
+        if lkh:
             signs = np.sign([ours.cost - run.cost for ours, run in zip(results, runs, strict=True)])
-            cells += [
-                f"{1e3 * (mean(run.seconds for run in runs) - start):.1f}",
-                sum(signs < 0),
-                sum(signs > 0),
-            ]
+            cells += [f"{1e3 * (mean(run.seconds for run in runs) - mean(starts)):.1f}"]
+            cells += [sum(signs < 0), sum(signs > 0)]
         row(*cells)
 
 

@@ -24,23 +24,21 @@ def erx(_: int) -> None:
     seconds = [
         islands.run(CONFIGS / "whitley-75.yaml", seed=seed, backend="local").seconds for seed in range(4)
     ]
-    print(f"80,000 ERX recombinations, 75 cities: {mean(seconds[1:]):.2f} s (target 2)")
+    print(f"80,000 ERX recombinations, 75 cities: {mean(seconds[1:]):.2f} s")
 
 
 def flowshop(instances: int) -> None:
     if not os.environ.get("FLOWSHOP_DIR"):
         print("Flow shops skipped: set FLOWSHOP_DIR.")
         return
-    for name, limit, count, target in (("tai20_5", 5, 10, "0.3%"), ("tai50_10", 30, instances, "1.5%")):
+    for name, limit, count in (("tai20_5", 5, 10), ("tai50_10", 30, instances)):
         path, gaps = Path(os.environ["FLOWSHOP_DIR"], f"{name}.txt"), []
         for number, instance in enumerate(read_taillard(path.read_text(), name)[:count], 1):
             options = f"--instance {number} --time-limit {limit} --seed 1 --json --quiet".split()
             output = subprocess.check_output([sys.executable, "-m", "islands", "solve", path, *options])
             gaps.append(json.loads(output)["cost"] / instance.upper_bound - 1)
         spread = f"{min(gaps):+.2%} to {max(gaps):+.2%}"
-        print(
-            f"{name}, {count} instances, {limit} s: {mean(gaps):+.2%} ({spread}; target {target})", flush=True
-        )
+        print(f"{name}, {count} instances, {limit} s: {mean(gaps):+.2%} ({spread})", flush=True)
 
 
 def slow_objective(order: np.ndarray) -> float:
@@ -63,7 +61,7 @@ def workers(_: int) -> None:
         f"1 ms objective, one worker against two: {search[1]:.1f} s and {search[2]:.1f} s for five epochs,",
         end=" ",
     )
-    print(f"{search[1] / search[2]:.2f}× (target 1.7); {whole[1] / whole[2]:.2f}× with Ray's start-up")
+    print(f"{search[1] / search[2]:.2f}×; {whole[1] / whole[2]:.2f}× with Ray's start-up")
 
 
 def main() -> None:

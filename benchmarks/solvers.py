@@ -1,6 +1,6 @@
 """Runs us or a peer as a process of its own, and measures the whole of it.
 
-As a script, it is that process for the peers that are Python packages.
+As a script, it is that process for fast-tsp, which is a Python package.
 """
 
 import json
@@ -121,8 +121,8 @@ def write_tsplib(problem, path):
     return path
 
 
-def packaged_peer(name, path, seconds, seed, workers):
-    output, *used = measure([sys.executable, __file__, name, path, seconds, seed, workers])
+def fast_tsp(path, seconds):
+    output, *used = measure([sys.executable, __file__, path, seconds])
     return Run(read(path).cost(np.array(json.loads(output.splitlines()[-1]))), *used)
 
 
@@ -133,27 +133,14 @@ def read(path):
     return load_problem(ProblemSpec(file=str(path)))
 
 
-def _fast_tsp(path, seconds, _seed, workers):
-    import fast_tsp
+def _fast_tsp(path, seconds):
+    from fast_tsp import find_tour
 
     problem = read(path)
     cities = np.arange(problem.size)
     matrix = np.array([problem.edge_costs(np.full(problem.size, city), cities) for city in cities], np.int64)
-    return list(fast_tsp.find_tour(matrix, duration_seconds=seconds, max_threads=workers))
-
-
-def _lkh(path, seconds, seed, _workers):
-    from elkai import _elkai
-
-    # elkai's public call has no time limit. LKH's default candidates take longer than the whole
-    # budget on large problems, so those get the settings that its author recommends for them.
-    text = Path(path).read_text()
-    settings = f"PROBLEM_FILE = :stdin:\nRUNS = 1000\nSEED = {seed}\nTOTAL_TIME_LIMIT = {seconds}\n"
-    if text.count("\n") > 5000:
-        settings += "CANDIDATE_SET_TYPE = POPMUSIC\nINITIAL_PERIOD = 100\n"
-    return [city - 1 for city in _elkai.solve_problem(settings, text)]
+    return list(find_tour(matrix, duration_seconds=seconds, max_threads=len(os.sched_getaffinity(0))))
 
 
 if __name__ == "__main__":
-    peer, file, limit, *counts = sys.argv[1:]
-    print(json.dumps({"fast-tsp": _fast_tsp, "LKH": _lkh}[peer](file, float(limit), *map(int, counts))))
+    print(json.dumps(_fast_tsp(sys.argv[1], float(sys.argv[2]))))

@@ -1,9 +1,8 @@
 """Us and the peers, in turn, on one machine. Run it with nothing else running.
 
-    TSPLIB_DIR=... python benchmarks/speed.py [SUITE ...] [--ga-eax BINARY] [--plot FILE]
+    TSPLIB_DIR=... python benchmarks/speed.py [SUITE ...] [--ga-eax BINARY] [--lkh BINARY] [--plot FILE]
 
-A peer that is not there is left out: GA-EAX without --ga-eax, LKH without the `elkai` package,
-and `fast-tsp` without its package.
+A peer that is not there is left out: GA-EAX and LKH without their binaries, and `fast-tsp` without its package.
 """
 
 import argparse
@@ -44,13 +43,6 @@ class Bench:
         path = self.known[name][0]
         runs = [solvers.islands("solve", path, "--seed", seed, *arguments) for seed in seeds]
         return self.report(name, label, runs)
-
-    def peer(self, peer, package, name, seeds, seconds):
-        if importlib.util.find_spec(package):
-            path, cores = self.known[name][0], len(os.sched_getaffinity(0))
-            self.report(
-                name, peer, [solvers.packaged_peer(peer, path, seconds, seed, cores) for seed in seeds]
-            )
 
     def report(self, name, solver, runs, reference=None):
         gaps = [100 * (run.cost / (reference or self.known[name][1]) - 1) for run in runs]
@@ -104,14 +96,16 @@ def short(bench):
     for name in bench.instances("pr1002", "u2152", "fnl4461"):
         for seconds in (5, 20):
             bench.ours(name, bench.seeds(1), "--time-limit", seconds)
-            bench.peer("fast-tsp", "fast_tsp", name, bench.seeds(1), seconds)
+            if importlib.util.find_spec("fast_tsp"):
+                bench.report(name, "fast-tsp", [solvers.fast_tsp(bench.known[name][0], seconds)])
 
 
 def minute(bench):
     """60 s, against LKH."""
     for name in bench.instances("fnl4461", "rl11849", "d18512"):
         bench.ours(name, bench.seeds(1), "--time-limit", 60)
-        bench.peer("LKH", "elkai", name, bench.seeds(1), 60)
+        if lkh := bench.options.lkh:
+            bench.report(name, "LKH", [solvers.lkh(lkh, bench.known[name][0], k, 60) for k in bench.seeds(1)])
 
 
 def clustered(bench):
@@ -215,6 +209,7 @@ def main():
     )
     parser.add_argument("suites", nargs="*", default=list(SUITES))
     parser.add_argument("--ga-eax", type=Path, help="its binary")
+    parser.add_argument("--lkh", type=Path, help="its binary")
     parser.add_argument("--instances", nargs="+", help="in place of each suite's own")
     parser.add_argument("--seeds", type=int)
     parser.add_argument("--peer-seeds", type=int, help="for GA-EAX, which is slow")

@@ -20,6 +20,8 @@ import numpy as np
 import psutil
 
 TIMED_OUT = 124  # the exit code of `timeout`
+# With more cities than this for each second, LKH would spend all its time on candidates, so it gets fewer.
+LKH_CITIES_A_SECOND = 600
 
 
 @dataclass
@@ -99,6 +101,8 @@ def lkh(binary, path, seed, seconds=None):
             settings |= {"RUNS": 10**6, "TOTAL_TIME_LIMIT": seconds}
         if problem.size > 1000:  # its default candidates would take longer than the whole budget
             settings |= {"CANDIDATE_SET_TYPE": "POPMUSIC", "INITIAL_PERIOD": 100}
+        if seconds is not None and problem.size > LKH_CITIES_A_SECOND * seconds:
+            settings |= {"SUBGRADIENT": "NO", "POPMUSIC_SOLUTIONS": 5, "POPMUSIC_INITIAL_TOUR": "YES"}
         if problem.matrix is not None and problem.matrix[~np.eye(problem.size, dtype=bool)].max() > 10**7:
             settings["PRECISION"] = 1  # by default it multiplies costs by 100, in 32 bits
         Path(folder, "settings").write_text("".join(f"{key} = {value}\n" for key, value in settings.items()))

@@ -2,7 +2,7 @@
 
     TSPLIB_DIR=... python benchmarks/speed.py [SUITE ...] [--ga-eax BINARY] [--lkh BINARY] [--plot FILE]
 
-A peer that is not there is left out: GA-EAX and LKH without their binaries, and `fast-tsp` without its package.
+A peer that is not there is left out: GA-EAX and LKH need their binaries, and `fast-tsp` its package.
 """
 
 import argparse

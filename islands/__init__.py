@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from islands.errors import InfeasibleError, InputError, RunError
+from islands.errors import InfeasibleError, InputError, InputWarning, RunError
 
 if TYPE_CHECKING:
     from islands.api import load, lower_bound, resume, run, solve, solve_many
@@ -17,6 +17,7 @@ __all__ = [
     "Crossover",
     "InfeasibleError",
     "InputError",
+    "InputWarning",
     "Mutation",
     "Problem",
     "Progress",

@@ -1,10 +1,14 @@
-"""The errors that callers are meant to catch."""
+"""The errors that callers are meant to catch, and the warning that they may filter."""
 
 from typing import Any
 
 
 class InputError(ValueError):
     """Bad input, option or configuration. The message is one line: the file, the place, the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input that is legal but probably wrong, such as a place at latitude 0 and longitude 0."""
 
 
 class InfeasibleError(RuntimeError):

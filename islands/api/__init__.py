@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from pydantic import BaseModel
+
 from islands.api.launch import Launch, read_problem
 from islands.api.log import Log
 from islands.api.result import Result
@@ -21,10 +23,12 @@ from islands.formats.load import load_problem
 from islands.problem.problem import Problem
 
 File = str | os.PathLike[str]
+Input = Any
+"""A `File`, a `Problem`, or an object of a library that need not be installed."""
 
 
 def solve(
-    problem: File | Problem,
+    problem: Input,
     *,
     callback: Callback | None = None,
     verbose: bool = False,
@@ -34,30 +38,31 @@ def solve(
     """Search for the best tour, with islands and sizes chosen from the problem.
 
     Args:
-        problem: The path of a problem file, or a `Problem`.
+        problem: A file's path, a `Problem`, a NumPy array, a DataFrame, a graph or a `tsplib95` problem.
         callback: Called with a `Progress` after each epoch. It stops the run by returning true.
         verbose: Whether to log to standard error.
         resume: Whether to carry on the run in the folder `out`, if there is one.
         **options: Options of the command (`time_limit`, `seed`, `start`, `out`, ...), whole sections of the
             configuration (`islands=[...]`, `migration={...}`), or `set={"dotted.key": value}`.
     """
-    return run({}, problem=_checked(problem), callback=callback, verbose=verbose, resume=resume, **options)
+    return run({}, problem=_required(problem), callback=callback, verbose=verbose, resume=resume, **options)
 
 
-def solve_many(problems: Iterable[File | Problem], **options: Any) -> list[Result]:
+def solve_many(problems: Iterable[Input], **options: Any) -> list[Result]:
     """Solve many problems side by side, on the cores or on a Ray cluster, and return the results in order.
 
     If any fails, the others are still solved. The first error is then raised, and its `results` is the whole
     list, with `None` for each failure.
 
     Args:
-        problems: Paths of problem files, or `Problem`s. All are read and checked before any is solved.
+        problems: Each as for `solve`. All are read and checked before any is solved.
         **options: Those of `solve`, but for `out`. They apply to each problem, so `time_limit` is for one.
             `workers` is the number of cores in all.
     """
     from islands.api.batch import solve_all
 
-    if isinstance(problems, str | os.PathLike | Problem) or not isinstance(problems, Iterable):
+    is_frame_or_graph = hasattr(problems, "columns") or hasattr(problems, "edges")
+    if is_frame_or_graph or isinstance(problems, str | os.PathLike) or not isinstance(problems, Iterable):
         raise InputError(f"problems: expected a list, not {type(problems).__name__}; for one, use solve")
     for name in {"callback", "verbose", "resume", "out"} & options.keys():
         raise InputError(f"{name}: is for a single run; use solve")
@@ -65,20 +70,22 @@ def solve_many(problems: Iterable[File | Problem], **options: Any) -> list[Resul
     config, loaded = settings.updated({"problem.file": None}).config(), []
     for number, problem in enumerate(problems):
         try:
-            if isinstance(problem := _checked(problem), Problem):
-                loaded.append((load_problem(config.problem, problem), config))
-            else:
+            if isinstance(problem, str | os.PathLike):
                 own = settings.updated({"problem.file": problem})
                 loaded.append((read_problem(own), own.config()))
+            else:
+                loaded.append((load_problem(config.problem, _required(problem)), config))
         except InputError as error:
             raise InputError(f"problems[{number}]: {error}") from None
+        for warning in loaded[-1][0].warnings:
+            Observer().doubt(f"problems[{number}]: {warning}")
     return solve_all(loaded, config)
 
 
 def run(
     config: File | Mapping[str, Any] | Config,
     *,
-    problem: File | Problem | None = None,
+    problem: Input | None = None,
     callback: Callback | None = None,
     verbose: bool = False,
     resume: bool = False,
@@ -118,25 +125,25 @@ def resume(
         return Result(**vars(launch.resume(folder, _with_keywords(Settings(), options), objective)))
 
 
-def load(problem: File | Problem, **options: Any) -> Problem:
+def load(problem: Input, **options: Any) -> Problem:
     """Return a problem with options applied, without solving it.
 
     Args:
-        problem: The path of a problem file, or a `Problem`.
+        problem: A file's path, a `Problem`, a NumPy array, a DataFrame, a graph or a `tsplib95` problem.
         **options: How to read the file and which rules to add, such as `metric`, `start` or `fixed`.
     """
-    settings, given = _with_problem(Settings(), _checked(problem))
+    settings, given = _with_problem(Settings(), _required(problem))
     for name in options:
         if not KEYS.get(name, "problem.").startswith("problem."):
             raise InputError(f"{name}: is an option of a run, not of a problem")
-    return read_problem(_with_keywords(settings, options), given)
+    return Launch().read(_with_keywords(settings, options), given)
 
 
-def lower_bound(problem: File | Problem, *, time_limit: float | str | None = None, **options: Any) -> float:
+def lower_bound(problem: Input, *, time_limit: float | str | None = None, **options: Any) -> float:
     """Return a cost that no tour can beat, which is proven.
 
     Args:
-        problem: The path of a problem file, or a `Problem`.
+        problem: A file's path, a `Problem`, a NumPy array, a DataFrame, a graph or a `tsplib95` problem.
         time_limit: Seconds, or a time such as `"5m"`. Less time gives a weaker bound that still holds.
         **options: Those of `load`.
     """
@@ -153,22 +160,22 @@ def _launch(callback: Callback | None, verbose: bool) -> Launch:
     )
 
 
-def _checked(problem: Any) -> File | Problem:
-    if not isinstance(problem, str | os.PathLike | Problem):
-        raise InputError(
-            f"problem: expected a file's path or a Problem, not {type(problem).__name__}; "
-            "for an array, use Problem.from_points or Problem.from_matrix"
-        )
-    return problem
-
-
-def _with_problem(settings: Settings, problem: File | Problem | None) -> tuple[Settings, Problem | None]:
-    if problem is None and not isinstance(problem := settings.get("problem"), Problem):
-        return settings, None
+def _with_problem(settings: Settings, problem: Input | None) -> tuple[Settings, Input | None]:
+    """Return the settings for a problem, and the problem itself unless it is a file that they now name."""
+    if problem is None:
+        problem = settings.get("problem")
+        if problem is None or isinstance(problem, Mapping | BaseModel | list | int | float):
+            return settings, None
     settings = settings.without("problem")
-    if isinstance(problem, Problem):
-        return settings.updated({"problem": {}}), problem
-    return settings.updated({"problem.file": _checked(problem)}), None
+    if isinstance(problem, str | os.PathLike):
+        return settings.updated({"problem.file": problem}), None
+    return settings.updated({"problem": {}}), problem
+
+
+def _required(problem: Input | None) -> Input:
+    if problem is None:
+        raise InputError("problem: expected a file's path or a Problem, not None")
+    return problem
 
 
 def _with_keywords(settings: Settings, options: dict[str, Any]) -> Settings:

@@ -22,6 +22,7 @@ from islands.config.settings import Settings
 from islands.driver.observer import Callback, Observer
 from islands.errors import InfeasibleError, InputError
 from islands.formats.load import load_problem
+from islands.formats.outputs import extra_names
 from islands.problem.problem import Problem
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from islands.driver.signals import Signals
 
 
-def read_problem(settings: Settings, given: Problem | None = None) -> Problem:
+def read_problem(settings: Settings, given: object = None) -> Problem:
     spec = settings.config().problem
     if given is None and spec.file is None and spec.objective is None:
         raise settings.error(("problem",), "needs a file, or an objective and a size")
@@ -46,8 +47,15 @@ class Launch:
     signals: Signals | None = None
     started: float = field(default_factory=time.monotonic)
 
+    def read(self, settings: Settings, given: object = None) -> Problem:
+        """Read the problem, and pass on its warnings."""
+        problem = read_problem(settings, given)
+        for warning in problem.warnings:
+            self.observer.doubt(warning)
+        return problem
+
     def run(
-        self, settings: Settings, given: Problem | None = None, *, resume: bool = False, keep: bool = False
+        self, settings: Settings, given: object = None, *, resume: bool = False, keep: bool = False
     ) -> Result:
         """Read the problem, unless it is `given`, and run.
 
@@ -60,7 +68,9 @@ class Launch:
             raise InputError("--resume needs --out, the folder of the run to carry on")
         if config.out and not resume:
             check_free(Path(config.out))
-        problem = read_problem(settings, given)
+        problem = self.read(settings, given)
+        if config.out and not resume:
+            check_free(Path(config.out), extra_names(problem))
         self._compile(problem, config)
 
         from islands.driver.start import run_search

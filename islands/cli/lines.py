@@ -10,3 +10,6 @@ class Lines(Log):
 
     def warn(self, message: str) -> None:
         say(f"warning: {message}")
+
+    def doubt(self, message: str) -> None:
+        self.warn(message)

@@ -58,13 +58,24 @@ problem_options = _options(
     _option("--end", "ID", "The last city. Implies --open."),
     _option("--fix", "A,B", "An edge that must be used. Repeatable.", multiple=True),
     _option("--forbid", "A,B", "An edge that must not be used. Repeatable.", multiple=True),
+    click.option(
+        "--revisit", is_flag=True, default=None, help="A place may be passed again, as after a dead end."
+    ),
+    _option("--stops", "FILE", "With --revisit, visit only the places that this file lists."),
     _option("--metric", "M", "For points: euclidean, manhattan, chebyshev or haversine."),
-    _option("--format", "F", "tsplib, points, matrix, flowshop or assembly-line. Default: detected."),
+    _option("--format", "F", "tsplib, points, matrix, edges, flowshop or assembly-line. Default: detected."),
     _option("--instance", "K", "Which problem of a file that holds several, from 1."),
-    _option("--columns", "A,B[,C]", "The coordinate columns, by heading or by number from 1."),
+    _option("--columns", "A,B,…", "The coordinates, or from, to and cost, or the machines."),
     _option("--id-column", "C", "The column that names the places, or none."),
     click.option("--header/--no-header", default=None, help="Whether the first row holds headings."),
-    _option("--sheet", "S", "A workbook's sheet, by name or by number from 1."),
+    click.option(
+        "--comments/--no-comments", default=None, help="Whether rows that begin with # are left out."
+    ),
+    _option("--missing", "VALUE", "The cell that means no road, such as 0 or -1, or none."),
+    _option("--weight", "W", "Which cost to use: a column's heading, duration or distance."),
+    click.option("--one-way/--two-way", default=None, help="Which ways a road that is given once goes."),
+    _option("--rows", "R", "What a flow shop's rows are: jobs or machines."),
+    _option("--sheet", "S", "A workbook's sheet, by name or number, or the key of a list in JSON."),
     _option("--separator", "C", "What divides cells: a character, tab or space."),
     _option("--decimal", "C", "The decimal mark: . or ,"),
     _option("--encoding", "E", "The file's character encoding, such as cp1250."),

@@ -48,12 +48,13 @@ def summary(result: Result) -> str:
         above = "" if result.gap is None else f", at most {result.gap:.3g}% above optimal"
         quality = f"{above} (lower bound {cost_text(result.bound)})"
     lines = [f"Cost {cost_text(result.cost)}{quality}"]
-    if len(result.tour) <= LISTED_CITIES:
-        lines.append(" > ".join(map(str, result.tour + result.tour[:1] * result.closed)))
+    steps = result.walk or result.tour + result.tour[:1] * result.closed
+    if len(steps) <= LISTED_CITIES + result.closed:
+        lines.append(" > ".join(map(str, steps)))
     effort = f"{counted(result.epochs, 'epoch')} and {result.seconds:.1f} s"
     lines.append(f"{_ENDINGS[result.stop_reason]} after {effort}, with seed {result.seed}")
     if result.folder:
-        lines.append(f"Saved in {result.folder}")
+        lines.append(result.save_fault or f"Saved in {result.folder}")
     return "\n".join(lines)
 
 

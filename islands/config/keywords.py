@@ -4,6 +4,7 @@ _SECTIONS = {
     "problem": (
         *("format", "instance", "metric", "columns", "id_column", "header", "sheet", "separator"),
         *("decimal", "encoding", "open", "start", "end", "fixed", "forbidden", "initial_tour", "optimum"),
+        *("missing", "weight", "one_way", "rows", "comments", "revisit", "stops"),
     ),
     "stop": ("time_limit", "epochs", "target", "stagnation", "children", "gap"),
     "runtime": ("backend", "workers", "address", "wait_for_workers"),

@@ -39,7 +39,7 @@ def config_text(config: Config) -> str:
     import yaml
 
     values: dict[str, Any] = config_values(config) | {"out": None}
-    for key in ("file", "initial_tour"):
+    for key in ("file", "initial_tour", "stops"):
         if isinstance(path := values["problem"].get(key), str) and path != "-":
             values["problem"][key] = str(Path(path).absolute())
     return yaml.dump(values, Dumper=_dumper(), sort_keys=False, allow_unicode=True)

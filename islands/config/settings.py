@@ -19,7 +19,7 @@ from islands.errors import InputError
 from islands.user_code import anchor, is_reference
 
 Model = TypeVar("Model", bound=BaseModel)
-PATH_KEYS = (("problem", "file"), ("problem", "initial_tour"), ("out",))
+PATH_KEYS = (("problem", "file"), ("problem", "initial_tour"), ("problem", "stops"), ("out",))
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 
 

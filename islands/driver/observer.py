@@ -1,9 +1,12 @@
 """How a caller watches a run."""
 
+import inspect
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
+
+from islands.errors import InputWarning
 
 if TYPE_CHECKING:
     from islands.methods.search import IslandReport
@@ -59,3 +62,10 @@ class Observer:
     def warn(self, message: str) -> None:
         """Called with something that the user must see, such as a damaged checkpoint or a full disk."""
         warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+    def doubt(self, message: str) -> None:
+        """Called with a warning about the input. It is raised at the caller's own line."""
+        frame, level = inspect.currentframe(), 1
+        while frame and frame.f_globals.get("__name__", "").startswith("islands."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(message, InputWarning, stacklevel=level)

@@ -8,6 +8,7 @@ from islands.driver.result import Result, StopReason
 from islands.driver.state import RunState
 from islands.errors import InfeasibleError
 from islands.planning.resolved import resolved_config
+from islands.problem.contradictions import revisit_hint
 from islands.storage.progress_log import island_values
 
 
@@ -37,6 +38,8 @@ def make_result(state: RunState, reason: StopReason) -> Result | None:
         islands=[island_values(island) for island in state.stats.islands],
         bound=bound,
         gap=gap,
+        walk=problem.walk(best.order),
+        warnings=list(problem.warnings),
         history=state.history.rows,
         order=best.order,
         instance=problem,
@@ -48,7 +51,9 @@ def make_result(state: RunState, reason: StopReason) -> Result | None:
 def infeasible(state: RunState) -> InfeasibleError:
     problem, best = state.problem, state.incumbent()
     if state.stats.optimal or (state.bound is not None and state.bound.value == math.inf):
-        return InfeasibleError(f"{problem.name}: no feasible tour exists: none meets the constraints")
-    violation = best and (problem.violation(best.order) or "its cost is infinite")
-    closest = f"; as for the closest, {violation}" if violation else ""
-    return InfeasibleError(f"{problem.name}: no feasible tour was found that meets the constraints{closest}")
+        cause = "no feasible tour exists: none meets the constraints"
+    else:
+        violation = best and (problem.violation(best.order) or "its cost is infinite")
+        closest = f"; as for the closest, {violation}" if violation else ""
+        cause = f"no feasible tour was found that meets the constraints{closest}"
+    return InfeasibleError(f"{problem.name}: {cause}{revisit_hint(problem)}")

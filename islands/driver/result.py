@@ -18,7 +18,7 @@ StopReason = Literal[
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The fields down to `gap` are those of `result.json`."""
+    """The fields down to `warnings` are those of `result.json`."""
 
     format: ClassVar[int] = FORMAT
     problem: str
@@ -33,12 +33,15 @@ class Result:
     islands: list[dict[str, Any]] = field(repr=False)
     bound: float | None  # proven, when asked for
     gap: float | None  # the cost is at most this many per cent above optimal
+    walk: list[Any] | None = field(repr=False)  # with `revisit`, every node on the way
+    warnings: list[str] = field(repr=False)
 
     history: list[dict[str, Any]] = field(repr=False)  # flat rows: `pandas.DataFrame(result.history)`
     order: "Indexes" = field(repr=False)  # the tour as indexes from 0
     instance: "Problem" = field(repr=False)
     config: "Config" = field(repr=False)  # resolved
     folder: Path | None = field(repr=False)
+    save_fault: str | None = field(default=None, repr=False)  # what is not in `folder`, and where it went
 
     def to_json(self) -> dict[str, Any]:
         """Return what `result.json` holds."""
@@ -55,4 +58,5 @@ class Result:
             "backend",
         ]
         names += ["islands"] if self.bound is None else ["islands", "bound", "gap"]
+        names += ["warnings"] if self.walk is None else ["walk", "warnings"]
         return {name: getattr(self, name) for name in names}

@@ -24,6 +24,7 @@ from islands.driver.signals import Signals
 from islands.driver.state import RunState
 from islands.driver.supervisor import Supervisor
 from islands.driver.writer import RunWriter
+from islands.formats.outputs import extra_names
 from islands.planning.cluster import Cluster, cluster_for, why_no_cluster
 from islands.planning.notes import notes_on_settings
 from islands.planning.planner import make_plan, plan_new_run
@@ -103,7 +104,7 @@ class _Driver(ExitStack):
 
     def begin(self, problem: Problem, config: Config, started: float) -> Result:
         if config.out is not None:
-            check_free(config.out)
+            check_free(config.out, extra_names(problem))
         clock = Clock(started, 0.0, config.stop.time_limit, problem.size)
         # Planning for this machine first refuses bad input before Ray is contacted.
         plan = plan_new_run(
@@ -116,7 +117,7 @@ class _Driver(ExitStack):
         _check_can_be_sent(state)
         if config.out is not None:
             self.take_folder(Path(config.out))
-            check_free(config.out)  # again, now that no other process can get in between
+            check_free(config.out, extra_names(problem))  # again, now that no other process can get between
         return self._supervise(state, newest_is_good=True)
 
     def carry_on(self, state: RunState, checkpoint_name: str) -> Result:

@@ -135,7 +135,7 @@ class Supervisor:
         finally:
             if self._writer:
                 failed = self._error is not None and not isinstance(self._error, KeyboardInterrupt)
-                self._writer.finish(result, failed)
+                result = self._writer.finish(result, failed)
         return result
 
     def _deliver(self, result: Result | None) -> Result:

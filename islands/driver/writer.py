@@ -3,12 +3,13 @@
 import json
 import time
 from contextlib import suppress
+from dataclasses import replace
 
 from islands.config.load import config_text, config_values
 from islands.driver.result import Result
 from islands.driver.state import RunState
 from islands.errors import RunError
-from islands.formats.outputs import extra_files
+from islands.formats.outputs import extra_files, extra_names
 from islands.formats.tours import tour_text
 from islands.methods.search import Epoch
 from islands.params.run import (
@@ -38,6 +39,7 @@ class RunWriter:
         self._saved_plan: Plan | None = None
         self._saved_best: Incumbent | None = None
         self._best_due = self.checkpoint_due = 0.0
+        self._resumed_best = state.incumbent()  # what an earlier end of this run wrote its routes for
 
     def open(self) -> None:
         """Write the first files. The checkpoint leads, so that a folder with any file can be resumed."""
@@ -62,6 +64,18 @@ class RunWriter:
     def drop_result(self) -> None:
         """Remove the result of a finished run that is being extended."""
         self._folder.remove(RESULT)
+        self._drop_own_routes()
+
+    def _drop_own_routes(self) -> None:
+        """Remove the routes and the schedule that this run wrote before, unless they have been changed."""
+        problem, best, self._resumed_best = self._state.problem, self._resumed_best, None
+        if (
+            best
+            and best.cost is not None
+            and any((self._folder.path / n).exists() for n in extra_names(problem))
+        ):
+            for name, content in extra_files(problem, best.order).items():
+                self._folder.remove_if_same(name, content)
 
     def write_due(self) -> None:
         """Write whatever is due."""
@@ -77,8 +91,11 @@ class RunWriter:
         if fresh and state.recovery_point is not self._saved_point:
             self._save_checkpoint()
 
-    def finish(self, result: Result | None, failed: bool) -> None:
-        """Write the last files. The state must be closed, with its stats at the recovery point."""
+    def finish(self, result: Result | None, failed: bool) -> Result | None:
+        """Write the last files, and return the result, which then tells of any that could not be written.
+
+        The state must be closed, with its stats at the recovery point.
+        """
         assert self._log
         with self._folder.reporting(PROGRESS):
             self._log.cut(self._state.stats.epochs)
@@ -87,13 +104,18 @@ class RunWriter:
         self._save_config()
         with suppress(OSError):
             self._log.close()
-        if result is not None:
-            files = extra_files(result.instance, result.order)
-            if self._saved_best is not self._state.incumbent():
-                files[BEST] = tour_text(result.instance, result.order).encode()
-            if not failed:  # last, as it marks the run as ended
-                files[RESULT] = json.dumps(result.to_json()).encode() + b"\n"
-            self._folder.write_or_rescue(files)
+        if result is None:
+            return None
+        self._drop_own_routes()
+        routes = extra_files(result.instance, result.order)
+        files = {self._folder.unused_name(name): content for name, content in routes.items()}
+        if self._saved_best is not self._state.incumbent():
+            files[BEST] = tour_text(result.instance, result.order).encode()
+        if not failed:  # last, as it marks the run as ended
+            files[RESULT] = json.dumps(result.to_json()).encode() + b"\n"
+        if fault := self._folder.write_or_rescue(files):
+            return replace(result, warnings=[*result.warnings, fault], save_fault=fault)
+        return result
 
     def _save_best(self) -> None:
         best, started = self._state.incumbent(), time.monotonic()

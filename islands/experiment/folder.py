@@ -50,6 +50,7 @@ class ExperimentFolder:
         self.path = path
         self.records: dict[tuple[str, int], Record] = {}
         self._resume = resume
+        self._foreign: set[str] = set()  # what a new experiment's subfolders held before it began
         self._open = ExitStack()
 
     def __enter__(self) -> Self:
@@ -71,12 +72,16 @@ class ExperimentFolder:
             return
         self._columns = [*RUN_COLUMNS, *(key for key in design.definition.sweep if key not in RUN_COLUMNS)]
         header = {"format": EXPERIMENT_FORMAT, "name": design.name, "definition": design.values}
-        self._write(EXPERIMENT, _json(header | environment()))
+        files = {EXPERIMENT: _json(header | environment())}
         for source in {case.source.place: case.source for case in design.cases}.values():
             if source.generated and source.path:
-                self._write(f"problems/{source.path.name}", source.generated)
+                files[f"problems/{source.path.name}"] = source.generated
         for number, case in enumerate(design.cases, 1):
-            self._write(config_name(number), _config_text(case, self.path).encode(errors="replace"))
+            files[config_name(number)] = _config_text(case, self.path).encode(errors="replace")
+        for name in sorted(self._foreign & files.keys())[:1]:
+            raise _taken(self.path, name)
+        for name, content in files.items():
+            self._write(name, content)
 
     def add(self, trial: Trial, outcome: dict[str, Any]) -> Record:
         case = trial.case
@@ -105,9 +110,9 @@ class ExperimentFolder:
             return
         for name in (JOURNAL, RUNS, SUMMARY, SUMMARY_TABLE, COMPARISONS, config_name(1)):
             if os.path.lexists(path / name):
-                raise InputError(
-                    f"{path}: already holds a {name} that would be overwritten; choose another --out"
-                )
+                raise _taken(path, name)
+        for folder in ("configs", "problems"):
+            self._foreign |= {f"{folder}/{file.name}" for file in (path / folder).glob("*")}
         if path.is_file() or any(path.glob("checkpoint*.npz")):
             raise InputError(f"{path}: is a file or a run's folder; choose another --out")
 
@@ -116,6 +121,10 @@ class ExperimentFolder:
         (self.path / name).parent.mkdir(exist_ok=True)
         with replacing(self.path / name) as file:
             file.write(content)
+
+
+def _taken(path: Path, name: str) -> InputError:
+    return InputError(f"{path}: already holds a {name} that would be overwritten; choose another --out")
 
 
 def _append(path: Path, line: bytes) -> None:

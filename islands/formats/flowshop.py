@@ -5,15 +5,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from islands.errors import InputError
+from islands.formats import tabular
 from islands.formats.spec import ProblemSpec
-from islands.formats.tables.delimited import delimited_table
-from islands.formats.tables.table import Table
+from islands.formats.tabular import read_array, read_table
 from islands.formats.text import Text
 from islands.problem.limits import MAX_JSON_BYTES
 from islands.problem.problem import Problem
 
 if TYPE_CHECKING:  # importing it loads Numba, which would slow the detection of other formats
     from islands.objectives.flow_shop import FlowShop
+
+__all__ = ["detect", "read_array", "read_flowshop", "read_table", "read_taillard", "read_text"]
 
 _HEADING = re.compile(r"(?im)^\W*number\s+of\s+jobs\W+number\s+of\s+machines")
 
@@ -25,20 +27,14 @@ class TaillardInstance(NamedTuple):
 
 
 def detect(text: Text) -> bool:
-    """Return whether the text is in Taillard's format, the only flow shop format that can be detected."""
+    """Return whether the text is in Taillard's format, which has a heading of its own."""
     return _HEADING.search(text.head, 0, 10_000) is not None
 
 
 def read_text(text: Text, spec: ProblemSpec) -> Problem:
     if detect(text):
         return read_flowshop(text.read(MAX_JSON_BYTES), text.name, spec.instance)
-    return read_table(delimited_table(text, spec.separator), spec, text.source.stem)
-
-
-def read_table(table: Table, spec: ProblemSpec, name: str) -> Problem:
-    from islands.formats.flowshop_table import read_flowshop_table
-
-    return read_flowshop_table(table, spec, name)
+    return tabular.read_text(text, spec)
 
 
 def read_flowshop(text: str, source: str, instance: int | None = None) -> Problem:

@@ -1,19 +1,24 @@
 """Generate random problems. The same seed always gives the same problem."""
 
+import gzip
 import math
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from islands.errors import InputError
+from islands.formats.source import Source
 from islands.problem.limits import check_size
 
 KINDS = ("uniform", "clustered", "grid", "asymmetric", "assembly-line")
 SIDE = 1_000_000
 _CITIES_OF_A_CLUSTER = 100
 _GRID_STEP = 100
+_COMMAND = re.compile(r"islands generate (\S+) (\d{1,8}) --seed (\d{1,20})")
 
 
 def generate(kind: str, size: int, seed: int, path: str | PathLike[str]) -> None:
@@ -27,13 +32,12 @@ def generate(kind: str, size: int, seed: int, path: str | PathLike[str]) -> None
         raise InputError(f"the seed is {seed}, but must be 0 or more")
     check_size(size, "N", is_matrix=kind == "asymmetric")
     file = Path(path)
-    separator = {".csv": ",", ".tsv": "\t"}.get(Path(file.name.lower().removesuffix(".gz")).suffix)
-    content = "".join(_text(kind, size, seed, separator)).encode()
-    if file.suffix.lower() == ".gz":
-        import gzip
-
-        content = gzip.compress(content, 6, mtime=0)
+    content = _content(kind, size, seed, file.name.lower())
     try:
+        if file.is_file() and not _can_be_made_again(file, content):
+            raise InputError(
+                f"{path}: already exists, with other content; remove it, or choose another --out"
+            )
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(content)
     except OSError as error:
@@ -42,10 +46,33 @@ def generate(kind: str, size: int, seed: int, path: str | PathLike[str]) -> None
         ) from None
 
 
+def _content(kind: str, size: int, seed: int, name: str) -> bytes:
+    separator = {".csv": ",", ".tsv": "\t"}.get(Path(name.removesuffix(".gz")).suffix)
+    content = "".join(_text(kind, size, seed, separator)).encode()
+    return gzip.compress(content, 6, mtime=0) if name.endswith(".gz") else content
+
+
+def _can_be_made_again(file: Path, content: bytes) -> bool:
+    """Return whether the file is empty, holds `content`, or is what the command in its comment writes."""
+    length = file.stat().st_size
+    if length == 0 or (length == len(content) and file.read_bytes() == content):
+        return True
+    with suppress(InputError):
+        found = _COMMAND.search(Source(file).head.decode(errors="replace"))
+        if (
+            found
+            and found[1] in KINDS
+            and 0 < int(found[2]) ** (1 + (found[1] == "asymmetric")) <= 100 * length
+        ):
+            return file.read_bytes() == _content(found[1], int(found[2]), int(found[3]), file.name.lower())
+    return False
+
+
 def _text(kind: str, size: int, seed: int, separator: str | None) -> Iterator[str]:
     if kind == "assembly-line":
         from islands.formats.assembly_line import generate_assembly_line
 
+        yield f"# islands generate {kind} {size} --seed {seed}\n"
         yield generate_assembly_line(size, seed)
         return
     rng, is_matrix = np.random.default_rng(seed), kind == "asymmetric"

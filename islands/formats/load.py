@@ -1,6 +1,7 @@
 """Load the problem that a `problem:` section names, by finding the file's format and calling its reader."""
 
 from islands.errors import InputError
+from islands.formats.costs import with_missing_roads
 from islands.formats.npy import MAGIC
 from islands.formats.options import with_options
 from islands.formats.registry import DEFAULT_FORMAT, FORMATS, Traits
@@ -15,9 +16,10 @@ from islands.problem.user_objective import UserObjective
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-def load_problem(spec: ProblemSpec, problem: Problem | None = None) -> Problem:
-    """Read the problem that `spec` names, unless one is given, and apply the options of `spec`."""
-    if problem is not None:
+def load_problem(spec: ProblemSpec, given: object = None) -> Problem:
+    """Read the problem that `spec` names, unless a `Problem` or another object is given, and apply `spec`."""
+    if given is not None:
+        problem = _from_object(given, spec)
         return with_options(problem, spec, problem.name)
     if spec.objective is not None:
         return with_options(_from_objective(spec.objective, spec), spec, "problem")
@@ -30,6 +32,21 @@ def load_problem(spec: ProblemSpec, problem: Problem | None = None) -> Problem:
             f"{source.name}: there is no instance {spec.instance}, as the file holds one problem"
         )
     return with_options(problem, spec, source.name)
+
+
+def _from_object(given: object, spec: ProblemSpec) -> Problem:
+    if isinstance(given, Problem):
+        is_changed = given.network is None and (spec.missing is not None or spec.one_way is False)
+        return with_missing_roads(given, spec, given.name) if is_changed else given
+    from islands.formats.objects.read import reader_for
+
+    if (read := reader_for(given)) is None:
+        kinds = "a file's path, a Problem, a NumPy array, a DataFrame, a NetworkX graph or a tsplib95 problem"
+        hint = "; for a list, use Problem.from_points or Problem.from_matrix" * isinstance(
+            given, list | tuple
+        )
+        raise InputError(f"problem: expected {kinds}, not {type(given).__name__}{hint}")
+    return read(given, spec)
 
 
 def _from_objective(reference: str, spec: ProblemSpec) -> Problem:

@@ -8,13 +8,17 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from islands.errors import InputError
+from islands.formats.costs import finished_matrix
 from islands.formats.source import Source
 from islands.formats.spec import ProblemSpec
-from islands.problem.limits import check_size
+from islands.formats.tables.read import problem_from_table
+from islands.formats.tables.table import Row, Table
+from islands.problem.doubts import doubtful_points
+from islands.problem.limits import MAX_WORKBOOK_CELLS, check_size
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
 from islands.problem.source_table import SourceTable
-from islands.problem.validation import checked_matrix, checked_points
+from islands.problem.validation import checked_points
 
 MAGIC = b"\x93NUMPY"
 
@@ -23,8 +27,7 @@ def read_npy(source: Source, spec: ProblemSpec) -> Problem:
     name = source.name
     with source.open() as stream:
         shape, is_by_column, dtype = _header(stream, name)
-        is_matrix = _is_matrix(shape, spec, name)
-        check_size(shape[0], f"{name}: the number of rows", is_matrix)
+        check_array(shape, dtype, spec, name)
         values = np.empty(shape)
         lines = values.T if is_by_column else values
         step = max(1, (1 << 17) // lines.shape[1])
@@ -37,17 +40,33 @@ def read_npy(source: Source, spec: ProblemSpec) -> Problem:
                 )
             with np.errstate(all="ignore"):
                 part[:] = np.frombuffer(data, dtype).reshape(part.shape)
-    ids, table = range(1, shape[0] + 1), SourceTable((), ())
-    if is_matrix:
-        matrix = checked_matrix(values, lambda a, b: f"{name}, row {a + 1}, column {b + 1}", copy=False)
-        return Problem(source.stem, ids, matrix=matrix, table=table)
-    metric = Metric(spec.metric or "euclidean")
-    if shape[1] not in metric.dimensions:
-        raise InputError(
-            f"{name}: rows of {shape[1]} numbers are neither {metric} points nor a square matrix"
+    return problem_from_array(values, spec, name, source.stem)
+
+
+def problem_from_array(values: np.ndarray, spec: ProblemSpec, source: str, name: str) -> Problem:
+    """Make a problem of an array of floats, which it may change."""
+    ids, table = range(1, len(values) + 1), SourceTable((), ())
+    if spec.format in ("edges", "flowshop"):
+        rows = Table(
+            source, lambda: (Row(i, list(map(_cell, row))) for i, row in enumerate(values, 1)), "row"
         )
-    points = checked_points(values, metric, lambda row: f"{name}, row {row + 1}")
-    return Problem(source.stem, ids, points=points, metric=metric, table=table)
+        return problem_from_table(rows, spec, name)
+    if _is_matrix(values.shape, spec, source):
+        matrix, notes, warnings = finished_matrix(
+            values, spec, lambda a, b: f"{source}, row {a + 1}, column {b + 1}"
+        )
+        return Problem(name, ids, matrix=matrix, table=table, notes=notes, warnings=warnings)
+    metric = Metric(spec.metric or "euclidean")
+    if values.shape[1] not in metric.dimensions:
+        cause = f"rows of {values.shape[1]} numbers are neither {metric} points nor a square matrix"
+        raise InputError(f"{source}: {cause}")
+
+    def place(row: int) -> str:
+        return f"{source}, row {row + 1}"
+
+    points = checked_points(values, metric, place)
+    warnings = doubtful_points(points, metric, source, place)
+    return Problem(name, ids, points=points, metric=metric, table=table, warnings=warnings)
 
 
 def _header(stream: IO[bytes], name: str) -> tuple[tuple[int, ...], bool, np.dtype]:
@@ -58,11 +77,22 @@ def _header(stream: IO[bytes], name: str) -> tuple[tuple[int, ...], bool, np.dty
             shape, is_by_column, dtype = read(stream)
     except (ValueError, TypeError, SyntaxError, TokenError, IndexError, OverflowError, RecursionError):
         raise InputError(f"{name}: the .npy header is truncated or damaged") from None
+    return shape, is_by_column, dtype
+
+
+def check_array(shape: tuple[int, ...], dtype: np.dtype, spec: ProblemSpec, name: str) -> None:
     if dtype.kind not in "iuf":
         raise InputError(f"{name}: it holds values of type {dtype.name}, but only numbers are read")
     if len(shape) != 2:
         raise InputError(f"{name}: the array must have two dimensions, not the shape {shape}")
-    return shape, is_by_column, dtype
+    if spec.format not in ("edges", "flowshop"):
+        check_size(shape[0], f"{name}: the number of rows", _is_matrix(shape, spec, name))
+    elif not 0 < min(shape) <= shape[0] * shape[1] <= MAX_WORKBOOK_CELLS:
+        raise InputError(f"{name}: the array is empty, or past the limit of {MAX_WORKBOOK_CELLS:,} numbers")
+
+
+def _cell(number: float) -> str:
+    return repr(float(number)).removesuffix(".0")
 
 
 def _is_matrix(shape: tuple[int, ...], spec: ProblemSpec, name: str) -> bool:

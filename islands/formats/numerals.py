@@ -1,7 +1,8 @@
-"""Parse cells as numbers, allowing decimal commas, thousands separators and degrees."""
+"""Parse cells as numbers, allowing decimal commas, thousands separators, degrees and durations."""
 
 import math
 import re
+import shlex
 import unicodedata
 from array import array
 from collections.abc import Callable, Iterable, Sequence
@@ -11,6 +12,8 @@ import numpy as np
 from pydantic_core import from_json
 
 from islands.errors import InputError
+from islands.formats.angles import degrees, is_angle
+from islands.formats.durations import duration
 from islands.formats.text import shown
 
 _INFINITIES = {"inf", "+inf", "infinity", "+infinity", "∞", "+∞"}
@@ -23,11 +26,8 @@ def _numeral(mark: str, other: str) -> re.Pattern[str]:
 
 
 _NUMERAL = {".": _numeral(".", ","), ",": _numeral(",", ".")}
-_PART = r"(\d+(?:[.,]\d+)?)"
-_ANGLE = re.compile(
-    rf"([NSEW+-]?) *{_PART} *(?:[°o] *(?:{_PART} *['′’] *(?:{_PART} *(?:\"|′′|''|”))?)?)? *([NSEW]?)",
-    re.ASCII,
-)
+_DIGITS = re.compile("[1-9]")
+_ERROR = re.compile(r"(?i)#(n/a|n/d|nv|[^\W\d]{3,12}[!?]|¡\w{3,8}!|div/0!|#+)|err:\d{3}")
 
 
 def _tidy(cell: str) -> str:
@@ -50,10 +50,29 @@ def is_number(cell: str) -> bool:
     cell = _tidy(cell)
     if cell.endswith(","):
         return False
-    is_angle = "°" in cell and _ANGLE.fullmatch(cell)
-    return bool(
-        _NUMERAL["."].fullmatch(cell) or _NUMERAL[","].fullmatch(cell) or is_angle or is_infinite(cell)
-    )
+    is_numeral = _NUMERAL["."].fullmatch(cell) or _NUMERAL[","].fullmatch(cell)
+    return bool(is_numeral or ("°" in cell and is_angle(cell)) or is_infinite(cell))
+
+
+def is_cost(cell: str) -> bool:
+    """Return whether the cell is a number or a duration."""
+    return is_number(cell) or duration(_tidy(cell)) is not None
+
+
+def is_zero(cell: str) -> bool:
+    return is_cost(cell) and not _DIGITS.search(cell.lower().partition("e")[0]) and not is_infinite(cell)
+
+
+def is_error(cell: str) -> bool:
+    """Return whether the cell is a spreadsheet's error value, such as #N/A or #REF!."""
+    return _ERROR.fullmatch(cell.strip()) is not None
+
+
+def fault_of_spreadsheet(cell: str) -> str | None:
+    """Describe a cell whose formula was never calculated or has failed, or return `None`."""
+    if cell.startswith("=") and not is_number(cell):
+        return f"the formula {shown(cell)} has no saved value; open and save the file in a spreadsheet"
+    return f"{shown(cell)} is a spreadsheet's error value; mend the formula" if is_error(cell) else None
 
 
 class NumberReader:
@@ -131,18 +150,60 @@ class NumberReader:
             return float(re.sub(rf"[^\d{mark}e+-]", "", cell.lower().replace("d", "e")).replace(",", "."))
         if is_infinite(cell) or (blank_is_inf and not cell):
             return math.inf
-        return _degrees(cell) if self._are_degrees else math.nan
+        return degrees(cell) if self._are_degrees else math.nan
 
     def _fault(self, cell: str, blank_is_inf: bool) -> str:
         if not cell.strip():
             return "the cell is empty, where a number is needed"
-        if cell.startswith("="):
-            return f"the formula {shown(cell)} has no saved value; open and save the file in a spreadsheet"
+        hint = f"; if it means no road, give --missing {shlex.quote(cell.strip())}"
+        hint = hint if blank_is_inf and len(cell) < 20 and cell.isprintable() and cell[0] != "=" else ""
+        if fault := fault_of_spreadsheet(cell):
+            return fault + hint
         if is_number(cell) and "°" not in cell:
             return f"{shown(cell)} is not a number with the decimal mark '{self.mark}' (see --decimal)"
-        return f"{shown(cell)} is not a number" + (
-            "; write inf or nothing for no road" if blank_is_inf else ""
-        )
+        return f"{shown(cell)} is not a number{hint}"
+
+
+class CostReader(NumberReader):
+    """Reads costs, which are all plain numbers or all durations. A duration is read as minutes."""
+
+    def __init__(
+        self, name: str, mark: str | None, separator: str = "", missing: float | None = None
+    ) -> None:
+        super().__init__(name, mark, separator)
+        self._neutral = (0, math.inf, missing)  # costs that need no unit
+        self._first: tuple[str, str] | None = None  # the first form that was seen, and its cell
+        self._has_durations = False
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        is_short = self._first is not None and self._first[0] == "h:mm"
+        unit = "durations in minutes" + " (1:25 is 85)" * is_short
+        return (*super().notes, *[unit] * self._has_durations)
+
+    def read(
+        self, cells: Sequence[str], place: Callable[[int], str], blank_is_inf: bool = False
+    ) -> np.ndarray:
+        costs = super().read(cells, place, blank_is_inf)
+        if self._first is not None and not self._has_durations:
+            return costs
+        for index, (cell, cost) in enumerate(zip(cells, costs.tolist(), strict=True)):
+            if cost not in self._neutral:
+                found = duration(_tidy(cell))
+                form = found.form if found else "number"
+                self._first = self._first or (form, cell)
+                if form != self._first[0]:  # beside 1:05:00, a 45:00 is probably minutes and seconds
+                    cause = f"{shown(cell)} is not written as {shown(self._first[1])} is"
+                    raise InputError(f"{place(index)}: {cause}, so its unit is unclear; write all alike")
+                if not self._has_durations:
+                    break
+        return costs
+
+    def _one(self, cell: str, blank_is_inf: bool) -> float:
+        if found := duration(cell) or duration(_tidy(cell)):
+            self._has_durations = self._has_durations or found.minutes > 0
+            return found.minutes
+        return super()._one(cell, blank_is_inf)
 
 
 def _read_in_bulk(text: str, count: int) -> np.ndarray | None:
@@ -159,14 +220,3 @@ def _read_in_bulk(text: str, count: int) -> np.ndarray | None:
     with suppress(ValueError):
         return np.array(text.split("\0"), np.float64)
     return None
-
-
-def _degrees(cell: str) -> float:
-    """Parse an angle such as 48.14°, 48.14 N or 48°8'14"N. Return NaN if the cell is not one."""
-    if not (angle := _ANGLE.fullmatch(cell)):
-        return math.nan
-    before, *parts, after = angle.groups()
-    whole, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
-    if (before and after) or max(minutes, seconds) > 60:
-        return math.nan
-    return (-1 if before + after in ("-", "S", "W") else 1) * (whole + minutes / 60 + seconds / 3600)

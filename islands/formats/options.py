@@ -1,4 +1,4 @@
-"""Applies the metric, the constraints and the warm start of a `problem:` section."""
+"""Applies the metric, the revisits, the constraints and the warm start of a `problem:` section."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -11,6 +11,8 @@ from islands.formats.spec import ProblemSpec
 from islands.formats.tours import order_of, read_tour
 from islands.problem.constraints import Constraints, Edge
 from islands.problem.contradictions import check_constraints
+from islands.problem.description import one_line
+from islands.problem.doubts import doubtful_points
 from islands.problem.indexes import checked_order
 from islands.problem.metrics import Metric, degrees
 from islands.problem.problem import Problem
@@ -20,6 +22,12 @@ from islands.problem.validation import checked_points
 def with_options(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
     if spec.metric and spec.metric != problem.metric:
         problem = _with_metric(problem, Metric(spec.metric), source)
+    if spec.stops is not None and not spec.revisit and problem.network is None:
+        raise InputError(f"{source}: --stops needs --revisit, as the way between stops passes other places")
+    if spec.revisit or (problem.network and (spec.stops is not None or spec.forbidden)):
+        from islands.formats.revisit import with_revisits
+
+        problem, spec = with_revisits(problem, spec, source), spec.model_copy(update={"forbidden": ()})
     if spec.size not in (None, problem.size):
         raise InputError(f"{source}: size is {spec.size}, but the problem has {problem.size} cities")
     if spec.optimum is not None:
@@ -48,11 +56,13 @@ def _with_metric(problem: Problem, metric: Metric, source: str) -> Problem:
         raise InputError(
             f"{source}: --metric {metric} needs a latitude and a longitude, not three coordinates"
         )
-    ids = problem.ids
-    points = checked_points(
-        degrees(problem.metric, problem.points), metric, lambda i: f"{source}, city {ids[i]}"
-    )
-    return replace(problem, points=points, metric=metric)
+
+    def place(index: int) -> str:
+        return one_line(f"{source}, city {problem.ids[index]}")
+
+    points = checked_points(degrees(problem.metric, problem.points), metric, place)
+    warnings = doubtful_points(points, metric, source, place)
+    return replace(problem, points=points, metric=metric, warnings=warnings)
 
 
 def _constraints(problem: Problem, spec: ProblemSpec, source: str) -> Constraints:

@@ -8,7 +8,17 @@ from numpy.typing import ArrayLike
 from islands.formats.csv_text import csv_bytes
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
+from islands.problem.schedule import Scheduler
 from islands.problem.source_table import SourceTable
+
+
+def extra_names(problem: Problem) -> list[str]:
+    """Return the names of the files that `extra_files` makes for this problem."""
+    if not problem.has_edge_costs:
+        return ["schedule.csv"] if isinstance(problem.objective, Scheduler) else []
+    if problem.metric == Metric.HAVERSINE:
+        return ["route.csv", "route.geojson", "route.gpx"]
+    return ["route.csv"] if problem.table is not None or isinstance(problem.ids[0], str) else []
 
 
 def extra_files(problem: Problem, order: ArrayLike) -> dict[str, bytes]:
@@ -18,7 +28,7 @@ def extra_files(problem: Problem, order: ArrayLike) -> dict[str, bytes]:
 
         schedule = schedule_csv(problem, cities)
         return {} if schedule is None else {"schedule.csv": schedule}
-    if problem.table is not None or problem.metric == Metric.HAVERSINE or isinstance(problem.ids[0], str):
+    if extra_names(problem):
         files["route.csv"] = route_csv(problem, cities)
     if problem.metric == Metric.HAVERSINE:
         from islands.formats.maps import geojson_bytes, gpx_bytes

@@ -21,11 +21,12 @@ class Traits:
 
 FORMATS = {
     "tsplib": Traits("tsplib"),
-    "points": Traits("points_or_matrix"),
-    "matrix": Traits("points_or_matrix"),
+    "points": Traits("tabular"),
+    "matrix": Traits("tabular"),
+    "edges": Traits("tabular"),
     "flowshop": Traits("flowshop", holds_several=True),
     "assembly-line": Traits("assembly_line"),
 }
 
 DEFAULT_FORMAT = FORMATS["points"]
-"""The format of a file that no other format detects. Its reader tells points from a matrix."""
+"""The format of a file that no other format detects. Its reader weighs what the file could hold."""

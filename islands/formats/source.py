@@ -24,16 +24,17 @@ _UNZIPPING_FAULTS = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zi
 class Source:
     """An input file that can be read repeatedly, a block at a time, so a large one is never held whole."""
 
-    def __init__(self, path: str | PathLike[str]) -> None:
+    def __init__(self, path: str | PathLike[str], content: bytes | None = None) -> None:
+        """With `content`, nothing is opened, and `path` is only the name."""
         is_piped = fspath(path) == "-"
         self.name, self._path = ("standard input", Path("stdin")) if is_piped else (fspath(path), Path(path))
         inner = Path(self._path.stem) if self._path.suffix.lower() in (".gz", ".zip") else self._path
         self.stem, self.suffix = inner.stem, inner.suffix.lower()
         self.is_workbook = False
-        self._held: bytes | None = None  # a pipe's content, which can be read only once
+        self._held = content  # or a pipe's, which can be read only once
         self._member: zipfile.ZipInfo | None = None
         with self._stored_errors():
-            stored = self._hold_standard_input() if is_piped else self._measure()
+            stored = len(content or b"") or (self._hold_standard_input() if is_piped else self._measure())
             with self._stored() as stream:
                 self.head = stream.read(_HEAD)
         self._is_gzipped = self.head.startswith(_GZIP)
@@ -114,6 +115,10 @@ class Source:
         ]
         check_unzipped(self.name, sum(member.file_size for member in archive.infolist()), stored)
         names = [member.filename for member in members]
+        if len(maps := [member for member in members if member.filename.lower().endswith(".kml")]) == 1:
+            members = (
+                maps if self.suffix == ".kmz" or "doc.kml" in names else members
+            )  # the rest are its icons
         if "[Content_Types].xml" in names:
             self.is_workbook = True
         elif "content.xml" in names:

@@ -4,7 +4,7 @@ import numbers
 import os
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, field_validator
 
 from islands.formats.registry import FORMATS
 
@@ -14,16 +14,27 @@ def _path_as_text(value: Any) -> Any:
 
 
 def _plain_id(value: Any) -> Any:
+    if isinstance(value, tuple):  # a graph's node, which is found by its text
+        return str(value)
     if isinstance(value, bool) or not isinstance(value, str | numbers.Integral):
         raise ValueError(f"an id is text or a whole number; put {value!r} in quotes")
     return str(value) if isinstance(value, str) else int(value)
 
 
 def _listed(value: Any) -> Any:
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=str)  # so that one seed gives one tour
     return value.tolist() if hasattr(value, "tolist") else _path_as_text(value)
 
 
+def _cell_as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, numbers.Real) and not isinstance(value, bool) else value
+
+
 Format = Literal[*FORMATS]  # type: ignore[valid-type]
+Cell = Annotated[
+    str, BeforeValidator(_cell_as_text), WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string"}]})
+]
 CityId = Annotated[int | str, BeforeValidator(_plain_id)]
 # "A,B" is split only once the ids are known, as they may hold commas themselves.
 EdgeIds = Annotated[tuple[CityId, CityId] | str, BeforeValidator(_listed)]
@@ -45,20 +56,36 @@ class ProblemSpec(BaseModel):
     )
     columns: tuple[CityId, ...] | None = Field(
         None,
-        min_length=2,
-        max_length=3,
-        description="Coordinate columns, by heading or number from 1: x,y or x,y,z or latitude,longitude.",
+        min_length=1,
+        description="By heading or number from 1: the coordinates, or from, to and cost, or the machines.",
     )
     id_column: CityId | None = Field(
         None, description="The column that names the places, by heading or number; `none` counts rows from 1."
     )
     header: bool | None = Field(None, description="Whether a table's first row holds headings.")
-    sheet: CityId | None = Field(None, description="A workbook's sheet, by name or by number from 1.")
+    comments: bool | None = Field(
+        None, description="Whether rows of numbers that begin with `#` are left out."
+    )
+    rows: Literal["jobs", "machines"] | None = Field(None, description="What a flow shop's rows are.")
+    sheet: CityId | None = Field(
+        None, description="A workbook's sheet, by name or by number from 1, or the key of a list in JSON."
+    )
     separator: str | None = Field(
         None, description="What divides a table's cells: a character, `tab` or `space`."
     )
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark of a table's numbers.")
     encoding: str | None = Field(None, description="The file's character encoding, such as `cp1250`.")
+    missing: Cell | None = Field(
+        None, description="The cell that means no road, such as `0` or `-1`. With `none`, all are costs."
+    )
+    weight: str | None = Field(
+        None, description="Which cost to use: a column of a list of roads, `duration` or `distance`."
+    )
+    one_way: bool | None = Field(None, description="Whether a road that is given once goes only that way.")
+    revisit: bool = Field(False, description="A place may be passed again, so a leg is the shortest way.")
+    stops: Annotated[str | tuple[CityId, ...] | None, BeforeValidator(_listed)] = Field(
+        None, description="With `revisit`, the only places to visit: a file or a list of ids."
+    )
     open: bool = Field(False, description="A path in place of a cycle.")
     start: CityId | None = Field(None, description="The id of the first city.")
     end: CityId | None = Field(None, description="The id of the last city. Implies `open`.")
@@ -82,7 +109,7 @@ class ProblemSpec(BaseModel):
     def _split_columns(cls, value: Any) -> Any:
         return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
 
-    @field_validator("format", "metric", mode="before")
+    @field_validator("format", "metric", "rows", mode="before")
     @classmethod
     def _any_case(cls, value: Any) -> Any:
         return value.lower() if isinstance(value, str) else value

@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from typing import IO
 
@@ -34,6 +34,8 @@ class Text:
         candidates = (
             [_known(encoding, source.name)] if encoding else [marked] if marked else ["utf-8", *_LEGACY]
         )
+        if not (encoding or marked) and (declared := _declared_encoding(source.head)):
+            candidates.insert(1, declared)
         for self.encoding in candidates:
             self._is_guessed = not encoding and self.encoding in _LEGACY
             if self._decodes():
@@ -117,6 +119,15 @@ def _marked_encoding(head: bytes) -> str | None:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 5 and min(even, odd) < max(even, odd) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _declared_encoding(head: bytes) -> str | None:
+    """Return the encoding that an XML file names, if it is one that keeps ASCII as it is."""
+    found = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", head)
+    with suppress(LookupError, ValueError):
+        if found and "<".encode(found[1].decode()) == b"<":
+            return found[1].decode()
     return None
 
 

@@ -1,4 +1,4 @@
-"""Read and write tours: TSPLIB tour files, earlier results, routes and plain lists of ids."""
+"""Read and write tours: those of TSPLIB, LKH and Concorde, earlier results, routes and plain lists of ids."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -16,7 +16,7 @@ from islands.formats.source import Source
 from islands.formats.tables.delimited import delimited_table
 from islands.formats.text import Text, shown
 from islands.formats.tsplib_parts import looks_like_tsplib, split
-from islands.problem.indexes import Indexes
+from islands.problem.indexes import Indexes, is_permutation
 from islands.problem.limits import MAX_JSON_BYTES
 from islands.problem.problem import Problem
 from islands.problem.validation import Id
@@ -29,7 +29,7 @@ Place = Callable[[int], str]
 def tour_text(problem: Problem, order: ArrayLike) -> str:
     """Return the text of a TSPLIB tour file.
 
-    The format allows only numbers, so cities with other ids are given by their row numbers.
+    The format allows only numbers from 1, so cities with other ids are given by their row numbers.
     """
     by_row = not _has_node_numbers(problem)
     ids = (np.asarray(order) + 1).tolist() if by_row else problem.tour_ids(order)
@@ -55,10 +55,32 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> Indexes:
         ids = value.get("tour") if isinstance(value, dict) else value
         if not isinstance(ids, list):
             raise InputError(f"{text.name}: there is no list of ids under the key 'tour'")
-        return order_of(ids, problem, text.name)
+        return order_of([tuple(id_) if isinstance(id_, list) else id_ for id_ in ids], problem, text.name)
     is_route = re.match(r"(route_)*stop\b.*\b(route_)*total\W*\n", text.head)
     ids, lines = _route(text, problem) if is_route else _listed(text, problem)
-    return order_of(ids, problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
+    if (order := _from_concorde(ids, lines, problem.size)) is not None:
+        return order
+    return _checked(ids, _finder(ids, problem), problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
+
+
+def _from_concorde(words: list[str], lines: list[int], size: int) -> Indexes | None:
+    """Read a count and then the cities from 0, or linkern's two counts and then each edge with its cost."""
+    if words[:1] != [str(size)] or not all(map(_NODE_NUMBER.fullmatch, words)):
+        return None
+    is_by_edge = len(words) == 2 + 3 * size and words[1] == words[0] and lines[1] < lines[2]
+    numbers = np.array(words[2::3] if is_by_edge else words[1:], np.int64)
+    return Indexes(numbers.astype(np.int32)) if len(numbers) == size and is_permutation(numbers) else None
+
+
+def _finder(ids: list[str], problem: Problem) -> IdFinder:
+    """Return a finder of the problem's own ids, or of its rows if other tools have numbered the tour."""
+    own = IdFinder(problem)
+    if any(own.find(id_) is None for id_ in ids) and all(map(_NODE_NUMBER.fullmatch, ids)):
+        numbers = set(map(int, ids))
+        for rows in (range(1, problem.size + 1), range(problem.size)):
+            if len(numbers) == problem.size and all(number in rows for number in numbers):
+                return IdFinder(Problem(problem.name, rows))
+    return own
 
 
 def order_of(ids: Sequence[Id], problem: Problem, source: str, place: Place | None = None) -> Indexes:
@@ -87,10 +109,10 @@ def _checked(ids: Sequence[Id], finder: IdFinder, problem: Problem, source: str,
 
 
 def _has_node_numbers(problem: Problem) -> bool:
-    ids = problem.ids
-    return all(
-        _NODE_NUMBER.fullmatch(str(id_)) for id_ in ((ids[0], ids[-1]) if isinstance(ids, range) else ids)
-    )
+    """Return whether the ids can stand in a tour file. A 0 can only if it is a TSPLIB file's own number."""
+    ids = list(map(str, (problem.ids[0], problem.ids[-1]) if isinstance(problem.ids, range) else problem.ids))
+    is_tsplib = problem.table is None and problem.metric is not None and problem.metric.is_rounded
+    return all(map(_NODE_NUMBER.fullmatch, ids)) and (is_tsplib or "0" not in ids)
 
 
 def _from_tsplib(text: Text, problem: Problem) -> Indexes:
@@ -106,12 +128,10 @@ def _from_tsplib(text: Text, problem: Problem) -> Indexes:
         ids += line.split()
         lines += [number] * (len(ids) - len(lines))
     ids = ids[: ids.index("-1")] if "-1" in ids else ids
-    finder = IdFinder(problem)
+    finder = _finder(ids, problem)
     is_marked = any(_BY_ROW.lower() in comment.lower() for comment in parts.comments)
-    if is_marked or (not _has_node_numbers(problem) and None in map(finder.find, ids)):
+    if is_marked:
         finder = IdFinder(Problem(problem.name, range(1, problem.size + 1)))
-    elif problem.ids == range(1, problem.size + 1) and "0" in ids and str(problem.size) not in ids:
-        finder = IdFinder(Problem(problem.name, range(problem.size)))  # as tools that count from 0 write it
     return _checked(ids, finder, problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
 
 

@@ -10,6 +10,7 @@ from itertools import islice
 import numpy as np
 
 from islands.errors import InputError
+from islands.formats.costs import with_missing_roads
 from islands.formats.ids import IdFinder
 from islands.formats.numerals import NumberReader
 from islands.formats.source import BLOCK
@@ -17,6 +18,7 @@ from islands.formats.spec import ProblemSpec
 from islands.formats.text import Text, shown
 from islands.formats.tsplib_parts import Parts, Section, looks_like_tsplib, split
 from islands.problem.constraints import Constraints, Edge
+from islands.problem.doubts import doubtful_points
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
@@ -34,6 +36,7 @@ _TRIANGLES = {
     "LOWER_DIAG_ROW": (False, True),
     "UPPER_DIAG_COL": (False, True),
 }
+_LKH_PARAMETERS = re.compile(r"(?im)^[ \t]*PROBLEM_FILE\b[ \t=]*(.*)")
 _SPACE = re.compile(r"\s|$")
 
 
@@ -41,10 +44,13 @@ def detect(text: Text) -> bool:
     """Detect TSPLIB by content. The file's suffix counts only if the content has some TSPLIB keywords."""
     has_keywords = re.search(r"(?im)^\s*(TYPE|DIMENSION)\s*:", text.head) is not None
     is_named = text.source.suffix in (".tsp", ".atsp", ".vrp", ".sop", ".hcp", ".tour")
-    return looks_like_tsplib(text) or (has_keywords and is_named)
+    return looks_like_tsplib(text) or (has_keywords and is_named) or bool(_LKH_PARAMETERS.search(text.head))
 
 
 def read_text(text: Text, spec: ProblemSpec) -> Problem:
+    if lkh := _LKH_PARAMETERS.search(text.head):
+        cause = "these are LKH's parameters, not a problem"
+        raise InputError(f"{text.name}: {cause}; give the file that they name, {shown(lkh[1].strip())}")
     parts = split(text)
     given = parts.specification()
     if given.type == "TOUR" or (given.type is None and "TOUR_SECTION" in parts.sections):
@@ -52,7 +58,7 @@ def read_text(text: Text, spec: ProblemSpec) -> Problem:
     if given.type not in (None, "TSP", "ATSP"):
         raise InputError(f"{parts.place('TYPE')}: TYPE {given.type} is not solved here, only TSP and ATSP")
     if "EDGE_DATA_SECTION" in parts.sections:
-        cause = "EDGE_DATA_SECTION is not read; give a matrix with inf for the missing edges"
+        cause = "EDGE_DATA_SECTION is not read; give a table of from, to and cost"
         raise InputError(f"{parts.place('EDGE_DATA_SECTION')}: {cause}")
     name = re.sub(r"(?i)\.a?tsp$", "", parts.entries.get("NAME", "")) or text.source.stem
     weights = given.edge_weight_type or ("EXPLICIT" if "EDGE_WEIGHT_SECTION" in parts.sections else None)
@@ -60,6 +66,8 @@ def read_text(text: Text, spec: ProblemSpec) -> Problem:
         problem = _explicit(parts, name, given.dimension, given.edge_weight_format)
     else:
         problem = _from_coordinates(parts, name, given.dimension, _metric(parts, weights, spec))
+    if spec.missing is not None or spec.one_way is False:
+        problem = with_missing_roads(problem, spec, text.name)
     if "FIXED_EDGES" in parts.sections:
         problem = replace(problem, constraints=Constraints(fixed=_fixed_edges(parts, problem)))
     return problem
@@ -85,8 +93,10 @@ def _section(parts: Parts, name: str) -> Section:
 def _from_coordinates(parts: Parts, name: str, dimension: int, metric: Metric) -> Problem:
     section = _section(parts, "NODE_COORD_SECTION")
     ids, points = _nodes(parts, section, dimension, metric.dimensions)
-    points = checked_points(points, metric, partial(_place_of_node, parts, section))
-    return Problem(name, ids, points=points, metric=metric)
+    place = partial(_place_of_node, parts, section)
+    points = checked_points(points, metric, place)
+    warnings = doubtful_points(points, metric, parts.file, place)
+    return Problem(name, ids, points=points, metric=metric, warnings=warnings)
 
 
 def _place_of_node(parts: Parts, section: Section, index: int) -> str:

@@ -16,7 +16,13 @@ def check_constraints(problem: Problem, source: str) -> None:
     if cause := _clash_of_edges(problem) or _crowded_city(problem) or _closed_too_soon(problem):
         raise InputError(f"{source}: {one_line(cause)}")
     if cause := _lack_of_roads(problem):
-        raise InfeasibleError(f"{source}: no tour exists: {one_line(cause)}")
+        raise InfeasibleError(f"{source}: no tour exists: {one_line(cause)}{revisit_hint(problem)}")
+
+
+def revisit_hint(problem: Problem) -> str:
+    """Return the end of a message that there is no tour, for a problem that lacks roads."""
+    is_sparse = problem.network is None and problem.matrix is not None and np.isinf(problem.matrix.max())
+    return "; if a place may be passed more than once, give --revisit" if is_sparse else ""
 
 
 def _named(problem: Problem, edge: Edge) -> str:
@@ -101,7 +107,7 @@ def _lack_of_roads(problem: Problem) -> str | None:
     np.fill_diagonal(roads, False)
     cause = _dead_end(problem, roads) or _out_of_reach(problem, roads)
     if cause and problem.directed and not (np.triu(roads).any() and np.tril(roads).any()):
-        return f"{cause}; only one triangle of the matrix is filled, and an empty cell means no road"
+        return f"{cause}; only one triangle of the matrix is filled, so try --two-way"
     return cause
 
 

@@ -10,6 +10,13 @@ MAX_FILE_BYTES = 2 << 30
 MAX_PIPE_BYTES = 768 << 20
 MAX_JSON_BYTES = 512 << 20
 MAX_WORKBOOK_CELLS = 30_000_000
+MAX_XML_BYTES = 256 << 20
+MAX_XML_TAG_BYTES = 8 << 20
+MAX_XML_DEPTH = 200
+MAX_ROADS = 10_000_000
+MAX_STOPS_TIMES_ROADS = 10**11
+"""The limit on the work of finding shortest ways, which is an hour or two at this size."""
+
 MAX_UNZIPPED_BYTES = 1 << 30
 MAX_SWELLING, SWELLING_ALLOWANCE = 100, 128 << 20
 """The limit on the compression ratio, and the unzipped size below which it does not apply.

@@ -4,20 +4,30 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from islands.errors import InputError
 from islands.problem.constraints import Constraints
-from islands.problem.description import describe_costs, describe_rules, one_line
+from islands.problem.description import counted, describe_costs, describe_rules, one_line
+from islands.problem.doubts import doubtful_costs, doubtful_points
 from islands.problem.indexes import Indexes, as_whole_numbers, checked_indexes, checked_order, is_permutation
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric, distances
+from islands.problem.network import Network
 from islands.problem.sequence_cost import SequenceCost
 from islands.problem.source_table import SourceTable
 from islands.problem.user_objective import UserObjective
-from islands.problem.validation import Id, checked_ids, checked_matrix, checked_metric, checked_points
+from islands.problem.validation import (
+    Id,
+    checked_ids,
+    checked_matrix,
+    checked_metric,
+    checked_points,
+    columns_by_label,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +50,8 @@ class Problem:
     display_points: np.ndarray | None = None  # where to draw the cities of a matrix
     table: SourceTable | None = None
     notes: tuple[str, ...] = ()  # what a reader decided, for the description
+    warnings: tuple[str, ...] = ()  # about input that is legal, but probably wrong
+    network: Network | None = None  # the roads, if `matrix` holds the shortest ways along them
 
     def __post_init__(self) -> None:
         """Refuse parts that do not fit each other, since kernels index by them unchecked."""
@@ -74,7 +86,8 @@ class Problem:
         """
         known = checked_metric(metric)
         array = checked_points(points, known)
-        return cls(name, checked_ids(ids, len(array)), points=array, metric=known)
+        warnings = doubtful_points(array, known, name, lambda row: f"{name}[{row}]")
+        return cls(name, checked_ids(ids, len(array)), points=array, metric=known, warnings=warnings)
 
     @classmethod
     def from_matrix(
@@ -84,11 +97,16 @@ class Problem:
 
         Args:
             costs: The cost of going from each row to each column. `inf` is no road. The diagonal is ignored.
+                A DataFrame's columns are matched to its rows by label, if both have the same labels.
             ids: What to call the cities. By default they count from 0.
             name: What to call the problem in logs and files.
         """
+        frame: Any = costs
+        if hasattr(frame, "iloc") and frame.ndim == 2 and (columns := columns_by_label(frame)):
+            costs = frame.iloc[:, columns]
         matrix = checked_matrix(costs)
-        return cls(name, checked_ids(ids, len(matrix)), matrix=matrix)
+        warnings = doubtful_costs(matrix, lambda row, column: f"{name}[{row}, {column}]")
+        return cls(name, checked_ids(ids, len(matrix)), matrix=matrix, warnings=warnings)
 
     @classmethod
     def from_objective(
@@ -154,6 +172,8 @@ class Problem:
             costs = [self.objective.description]
         else:
             costs = describe_costs(self.points, self.metric, self.matrix, self.directed)
+        if self.network is not None:
+            costs.append(f"shortest ways through {counted(len(self.network.ids), 'node')}")
         rules = describe_rules(self.constraints, self.ids, has_warm_start=self.initial_tour is not None)
         return one_line(", ".join([*costs, *self.notes, *rules]))
 
@@ -215,6 +235,14 @@ class Problem:
 
     def tour_ids(self, order: ArrayLike) -> list[Id]:
         return [self.ids[index] for index in checked_indexes(order, self.size).tolist()]
+
+    def walk(self, order: ArrayLike) -> list[Id] | None:
+        """Return every node that a feasible tour passes, or `None` if the problem has no revisits."""
+        if self.network is None:
+            return None
+        return self.network.walk(
+            *self.constraints.ends_of_legs(checked_order(order, self.size)), self.legs(order)
+        )
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.description}>"

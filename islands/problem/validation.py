@@ -1,5 +1,6 @@
 """Checks on the arrays that a problem is made from."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -10,7 +11,7 @@ from islands.errors import InputError
 from islands.problem.limits import MAX_MAGNITUDE, check_size
 from islands.problem.metrics import Metric
 
-Id = int | str
+Id = int | str | tuple[int | str, ...]  # a tuple only from Python, as the node of a graph may be
 MAX_COST = 1e300
 """So that the sum over a tour is still a number. A larger cost can only mean that there is no road."""
 
@@ -63,13 +64,34 @@ def checked_ids(ids: Iterable[Any] | None, size: int) -> Sequence[Id]:
     if ids is None:
         return range(size)
     if not isinstance(ids, range):
-        ids = tuple(int(id_) if isinstance(id_, int | np.integer) else str(id_) for id_ in ids)
+        ids = tuple(map(plain_id, ids))
         texts = list(map(str, ids))
         if len(set(texts)) < len(texts):
             raise InputError(f"ids: {Counter(texts).most_common(1)[0][0]!r} is given more than once")
     if len(ids) != size:
         raise InputError(f"ids: there are {len(ids)}, for {size} cities")
     return ids
+
+
+def plain_id(id_: Any) -> int | str:
+    return int(id_) if isinstance(id_, int | np.integer) else str(id_)
+
+
+def columns_by_label(frame: Any) -> list[int] | None:
+    """Return a DataFrame's column for each row's label, or `None` unless both have the same labels."""
+    if frame.shape[0] != frame.shape[1]:
+        return None
+    for key in (str, label_key):
+        rows = [key(label) for label in frame.index]
+        columns = {key(label): column for column, label in enumerate(frame.columns)}
+        if len(rows) == len(columns) and set(rows) == columns.keys():
+            return [columns[label] for label in rows]
+    return None
+
+
+def label_key(label: object) -> str:
+    """Return the form in which row labels and column labels are compared."""
+    return unicodedata.normalize("NFC", str(label).strip()).casefold()
 
 
 def _floats(values: Any, what: str, masked: float = np.nan) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Write the report on a run's or an experiment's folder as one HTML file."""
 
+import os
+from contextlib import suppress
 from pathlib import Path
 
 from islands.errors import InputError
@@ -14,8 +16,8 @@ def write_report(folder: Path, path: Path | None = None) -> Path:
         raise InputError(f"{folder}: {cause}; name the folder of a run or an experiment")
     path = path or folder
     path = path / "report.html" if path.is_dir() else path
-    if path.exists() and path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path}: exists and is not an HTML file; choose another --out")
+    if os.path.lexists(path) and not _is_a_report(path):
+        raise InputError(f"{path}: exists, and is not a report that islands wrote; choose another --out")
     try:
         page = _page(folder)
     except InputError:
@@ -29,6 +31,14 @@ def write_report(folder: Path, path: Path | None = None) -> Path:
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}; choose another --out") from None
     return path
+
+
+def _is_a_report(path: Path) -> bool:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return " · islands</title>".encode() in file.read(1 << 16)
+    return False
 
 
 def _page(folder: Path) -> str:

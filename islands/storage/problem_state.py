@@ -1,6 +1,7 @@
 """A problem's fields as JSON values and plain arrays, for checkpoints."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,16 @@ import numpy as np
 from islands.errors import InputError
 from islands.problem.constraints import Constraints
 from islands.problem.metrics import Metric
+from islands.problem.network import Network
 from islands.problem.problem import Problem
+from islands.problem.roads import Roads
 from islands.problem.sequence_cost import State
 from islands.problem.source_table import SourceTable
+from islands.problem.validation import Id
 
 FORMAT = 1
 _ARRAYS = ("points", "matrix", "initial_tour", "display_points")
-_OBJECTIVE = "objective_"
+_OBJECTIVE, _NETWORK = "objective_", "network_"
 
 
 def problem_state(problem: Problem) -> State:
@@ -34,10 +38,13 @@ def problem_state(problem: Problem) -> State:
     arrays = {name: np.asarray(fields[name]) for name in _ARRAYS if fields[name] is not None}
     arrays["fixed"] = np.array(rules.fixed, np.int32).reshape(-1, 2)
     arrays["forbidden"] = np.array(rules.forbidden, np.int32).reshape(-1, 2)
-    if isinstance(ids, range):
-        values["id_range"] = [ids.start, ids.stop, ids.step]
-    else:
-        arrays["ids"] = _bytes(json.dumps(list(ids)))
+    _store_ids(ids, "", (values, arrays))
+    if fields["warnings"]:
+        values["warnings"] = list(fields["warnings"])
+    if (network := fields["network"]) is not None:
+        _store_ids(network.ids, _NETWORK, (values, arrays))
+        parts = network.roads._asdict() | {"stops": network.stops}
+        arrays |= {_NETWORK + name: array for name, array in parts.items()}
     if table is not None:
         values["header"] = list(table.header)
         arrays |= {f"column_{i}": _bytes(column) for i, column in enumerate(table.packed_columns)}
@@ -60,8 +67,12 @@ def problem_from_state(state: State, function: Any = None) -> Problem:
         "optimum": values["optimum"],
         "notes": tuple(values["notes"]),
         "constraints": Constraints(values["open"], values["start"], values["end"], *edges),
-        "ids": tuple(json.loads(_text(arrays["ids"]))) if "ids" in arrays else range(*values["id_range"]),
+        "ids": _stored_ids("", state),
+        "warnings": tuple(values.get("warnings", ())),
     }
+    if _NETWORK + "stops" in arrays:
+        roads = Roads(*(arrays[_NETWORK + name] for name in Roads._fields))
+        fields["network"] = Network(_stored_ids(_NETWORK, state), roads, arrays[_NETWORK + "stops"])
     if "header" in values:
         columns = (_text(arrays[f"column_{i}"]) for i in range(len(values["header"])))
         fields["table"] = SourceTable(tuple(values["header"]), tuple(columns))
@@ -72,6 +83,22 @@ def problem_from_state(state: State, function: Any = None) -> Problem:
         given = {} if function is None else {"reference": function}
         fields["objective"] = objective_from_state(values["objective"] | given, own)
     return Problem(**fields)
+
+
+def _store_ids(ids: Sequence[Id], prefix: str, state: State) -> None:
+    values, arrays = state
+    if isinstance(ids, range):
+        values[prefix + "id_range"] = [ids.start, ids.stop, ids.step]
+    else:
+        arrays[prefix + "ids"] = _bytes(json.dumps(list(ids)))
+
+
+def _stored_ids(prefix: str, state: State) -> Sequence[Id]:
+    values, arrays = state
+    if prefix + "ids" not in arrays:
+        return range(*values[prefix + "id_range"])
+    ids = json.loads(_text(arrays[prefix + "ids"]))
+    return tuple(tuple(id_) if isinstance(id_, list) else id_ for id_ in ids)
 
 
 def _bytes(text: str) -> np.ndarray:

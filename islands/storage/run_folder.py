@@ -1,8 +1,9 @@
 """A run's folder. Only one process may use it at a time, and a failed write never ends the run."""
 
+import itertools
 import os
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
@@ -12,20 +13,29 @@ from islands.storage.atomic import replacing
 
 CONFIG, RESULT, BEST, PROGRESS = "config.yaml", "result.json", "best.tour", "progress.jsonl"
 _LOCK = ".lock"
+_LOSSES = {
+    "checkpoint.npz": "the last checkpoint (a resume needs an earlier one)",
+    PROGRESS: f"the end of {PROGRESS}",
+}
 
 
-def check_free(path: str | os.PathLike[str]) -> None:
+def check_free(path: str | os.PathLike[str], extra_names: Iterable[str] = ()) -> None:
     """Refuse a folder where a new run would overwrite something."""
     folder = Path(path)
     if os.path.lexists(folder) and not folder.is_dir():
         raise InputError(f"{folder}: is a file, not a folder for the run")
     if any(folder.glob("checkpoint*.npz")):
         raise InputError(f"{folder}: already holds a run; carry it on with --resume, or choose another --out")
-    for name in (RESULT, PROGRESS, BEST, CONFIG):
+    for name in (RESULT, PROGRESS, BEST, CONFIG, *extra_names):
         if os.path.lexists(folder / name):
             raise InputError(
                 f"{folder}: already holds a {name} that a run would overwrite; choose another --out"
             )
+
+
+def _numbered(name: str) -> Iterator[str]:
+    yield name
+    yield from (Path(name).with_stem(f"{Path(name).stem}-{number}").name for number in itertools.count(2))
 
 
 class RunFolder:
@@ -35,11 +45,13 @@ class RunFolder:
         self.path = path
         self._warn = warn
         self._lock = FileLock(path / _LOCK, timeout=0)
-        self._failing: set[str] = set()
+        self._failing: dict[str, str] = {}  # the cause, by the file's name
 
     def __enter__(self) -> Self:
         try:
             self.path.mkdir(parents=True, exist_ok=True)
+            if (lock := self.path / _LOCK).is_symlink() or (lock.is_file() and lock.stat().st_size):
+                raise InputError(f"{self.path}: its {_LOCK} is another program's; choose another --out")
             self._lock.acquire()
         except TimeoutError:
             raise InputError(f"{self.path}: in use by another process, whose run is still going") from None
@@ -57,25 +69,53 @@ class RunFolder:
             yield
         except OSError as error:
             if name not in self._failing:
-                self._failing.add(name)
-                self._warn(f"{self.path / name}: cannot be written: {error.strerror or error}")
+                self._failing[name] = error.strerror or str(error)
+                self._warn(f"{self.path / name}: cannot be written: {self._failing[name]}")
         else:
-            self._failing.discard(name)
+            self._failing.pop(name, None)
 
     def write(self, name: str, content: bytes) -> bool:
         with self.reporting(name), replacing(self.path / name) as file:
             file.write(content)
         return name not in self._failing
 
-    def write_or_rescue(self, files: dict[str, bytes]) -> None:
-        """Write the files, and put those that do not fit here in a temporary folder."""
-        failed = [name for name, content in files.items() if not self.write(name, content)]
-        if failed:
+    def unused_name(self, name: str) -> str:
+        """Return `name`, or else the first of `route-2.csv` and so on that no file has."""
+        unused = next(other for other in _numbered(name) if not os.path.lexists(self.path / other))
+        if unused != name:
+            self._warn(f"{self.path / name}: this run did not write it, so it is kept; see {unused} instead")
+        return unused
+
+    def remove_if_same(self, name: str, content: bytes) -> None:
+        """Remove the file of this name, or of a numbered one, that holds exactly `content`."""
+        for other in itertools.takewhile(lambda other: os.path.lexists(self.path / other), _numbered(name)):
             with suppress(OSError):
-                rescue = Path(tempfile.mkdtemp(prefix="islands-result-"))
-                for name in failed:
-                    (rescue / name).write_bytes(files[name])
-                self._warn(f"saved {', '.join(failed)} in {rescue} instead")
+                if (path := self.path / other).stat().st_size == len(
+                    content
+                ) and path.read_bytes() == content:
+                    self.remove(other)
+                    return
+
+    def write_or_rescue(self, files: dict[str, bytes]) -> str | None:
+        """Write the last files, and put those that do not fit here in a temporary folder.
+
+        Return a sentence that says where they went and what is lost, or `None` if the folder is whole.
+        """
+        failed = [name for name, content in files.items() if not self.write(name, content)]
+        rescued: list[str] = []
+        with suppress(OSError):
+            rescue = Path(tempfile.mkdtemp(prefix="islands-result-")) if failed else self.path
+            for name in reversed(failed):  # the result first
+                (rescue / name).write_bytes(files[name])
+                rescued.append(name)
+        if not self._failing:
+            return None
+        parts = [f"Not all could be written to {self.path} ({next(iter(self._failing.values()))})"]
+        parts += [f"{', '.join(rescued)} went to {rescue} instead"] if rescued else []
+        if lost := [_LOSSES.get(name, name) for name in self._failing if name not in rescued]:
+            parts.append(f"lost: {', '.join(lost)}")
+        self._warn(fault := "; ".join(parts))
+        return fault
 
     def remove(self, name: str) -> None:
         with suppress(OSError):

@@ -94,7 +94,7 @@ def test_load_applies_options(problem):
         (lambda problem: islands.solve(problem, time_limt=1), "did you mean 'time_limit'"),
         (lambda problem: islands.solve(problem, workers=0), "workers: must be at least 1"),
         (lambda problem: islands.solve(problem, callback=3), "callback"),
-        (lambda problem: islands.solve(problem.points), "from_points"),
+        (lambda problem: islands.solve(problem.points.tolist()), "from_points"),
         (lambda problem: islands.solve(None), "expected a file"),
         (lambda problem: islands.run(problem), "a configuration is"),
         (lambda problem: islands.run({}), "problem: is required"),

@@ -49,7 +49,7 @@ def test_a_failure_names_its_problem_and_loses_no_other():
     [
         ("a.tsp", {}, "expected a list"),
         ([*maps(20), "missing.tsp"], {}, r"problems\[1\]: missing.tsp"),
-        ([np.zeros((5, 2))], {}, r"problems\[0\].*from_points"),
+        ([[[0, 0]] * 5], {}, r"problems\[0\].*from_points"),
         (maps(20, 5), {"start": 10}, r"problems\[1\]"),
         (maps(20), {"out": "runs"}, "out: is for a single run"),
         (maps(20), {"sede": 1}, "seed"),

@@ -1,3 +1,6 @@
+import io
+
+import openpyxl
 import pytest
 
 from islands.errors import InputError
@@ -14,6 +17,20 @@ def saved(tmp_path):
         return tmp_path / name
 
     return save
+
+
+@pytest.fixture
+def as_workbook():
+    def convert(rows, number_format=None):
+        book, stream = openpyxl.Workbook(), io.BytesIO()
+        for row in rows:
+            book.active.append(row)
+        for cell in (cell for row in book.active for cell in row if number_format):
+            cell.number_format = number_format
+        book.save(stream)
+        return stream.getvalue()
+
+    return convert
 
 
 @pytest.fixture

@@ -1,19 +1,27 @@
 """Inputs of the kinds that trouble other solvers, through the whole command."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
 
-FOLDER = Path(__file__).parent / "cases"
-CASES = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
+CASES = [
+    pytest.param(file.parent, case, id=case["about"])
+    for file in sorted(Path(__file__).parent.glob("*/cases.json"))
+    for case in json.loads(file.read_text(encoding="utf-8"))
+]
 
 
-@pytest.mark.parametrize("case", CASES, ids=[case["about"] for case in CASES])
-def test_case(cli, monkeypatch, case):
-    monkeypatch.chdir(FOLDER)
+@pytest.mark.parametrize(("folder", "case"), CASES)
+def test_case(cli, monkeypatch, folder, case):
+    monkeypatch.chdir(folder)
     outcome = cli(*case["args"], "--json")
-    assert outcome.code == case.get("exit", 0), outcome.stderr
+    if outcome.code == 2 and isinstance(case.get("exit"), list):
+        # A refusal is allowed, but the first option that it names must then give the right answer.
+        option = re.search(r"--columns \S+|--header", outcome.refusal)
+        outcome = cli(*case["args"], *option[0].split(), "--json")
+    assert outcome.code == (0 if isinstance(case.get("exit"), list) else case.get("exit", 0)), outcome.stderr
     if outcome.code:
         assert all(word in outcome.stderr.lower() for word in case.get("says", [])), outcome.stderr
         return

@@ -18,16 +18,31 @@ from islands.formats.outputs import extra_files
 from islands.formats.spec import ProblemSpec
 from islands.formats.tours import read_tour, tour_text
 from islands.storage.problem_state import problem_from_state, problem_state
+from tests.formats.test_routing_replies import REPLIES
+from tests.formats.test_waypoints import FILES
 
-CASES = Path(__file__).parent / "cases"
-ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", 2500)), int(os.environ.get("FUZZ_SEED", 1))
+CASES, LAYOUTS = Path(__file__).parent / "cases", Path(__file__).parent / "layouts"
+ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", 6000)), int(os.environ.get("FUZZ_SEED", 1))
 WORDS = "nan inf -inf 1e999 1e-320 -1 0 null true [] {} EOF TYPE: DIMENSION: TOUR_SECTION FIXED_EDGES_SECTION"
 PIECES = [
     word.encode() for word in [*WORDS.split(), *'\n\r\t \0",;.#-=:[]{}°²٣\xa0\ufeff\x0c\x85', "9" * 5000]
 ]
-PIECES += [b"\xff", b"\\ud800", b",,,,", b"\n\n", b"lat", b"id,", b"sep=;\n"]
+PIECES += [
+    b"\xff",
+    b"\\ud800",
+    b",,,,",
+    b"\n\n",
+    b"lat",
+    b"id,",
+    b"sep=;\n",
+    b"Total",
+    b"1:25",
+    b"&a;",
+    b"<",
+    b"#N/A",
+]
 OPTIONS = [
-    *({"format": name} for name in ("tsplib", "points", "matrix")),
+    *({"format": name} for name in ("tsplib", "points", "matrix", "edges", "flowshop")),
     *({"metric": name} for name in ("haversine", "manhattan")),
     *({"header": value} for value in (True, False)),
     {"columns": "2,3"},
@@ -38,11 +53,24 @@ OPTIONS = [
     {"separator": "space"},
     {"encoding": "utf-16"},
     {"end": 2},
+    *({"missing": value} for value in (0, -1, "x", "none")),
+    *({key: value} for key in ("one_way", "comments") for value in (True, False)),
+    {"revisit": True},
+    {"revisit": True, "stops": [1, 2]},
+    {"weight": "distance"},
+    {"rows": "machines"},
+    {"columns": "1,2,3"},
+    {"columns": "2"},
 ]
 
 
 def samples():
     found = [path.read_bytes() for path in sorted(CASES.iterdir()) if path.suffix in (".csv", ".tsp", ".txt")]
+    found += [path.read_bytes() for path in sorted(LAYOUTS.iterdir()) if path.name != "cases.json"]
+    found += [json.dumps(reply).encode() for reply in REPLIES]
+    found += [content if isinstance(content, bytes) else content.encode() for content in FILES]
+    found += [b"A\n3,B\n4,5,C\n6,7,8,D\n", b"from,to,time,oneway\nA,B,1:25,no\nB,C,0:10,-1\nC,A,2:00,no\n"]
+    found.append(b"LatD,LatM,LatS,NS,LonD,LonM,LonS,EW\n1,30,0,N,2,15,0,W\n3,29,60,S,4,45,0,E\nTotal,,\n")
     point = {
         "type": "Feature",
         "properties": {"name": "a"},
@@ -91,7 +119,52 @@ def test_problems(saved):
         assert problem_from_state(problem_state(problem)).description == problem.description
         if problem.is_feasible(order):
             assert all(extra_files(problem, order).values()) and tour_text(problem, order)
+            assert problem.network is None or len(problem.walk(order)) >= problem.size
     assert read > ROUNDS / 20
+
+
+def reshaped(value, rng):
+    """Return JSON with one part removed, or replaced by another kind of value."""
+    if not (isinstance(value, dict | list) and value) or rng.random() < 0.1:
+        return rng.choice(
+            [None, True, -1, 0, 10**400, 1e308, "", "a", [], {}, [[]], [None], {"a": {}}, [value]]
+        )
+    value, key = value.copy(), rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
+    if rng.random() < 0.15:
+        del value[key]
+    else:
+        value[key] = reshaped(value[key], rng)
+    return value
+
+
+@pytest.mark.filterwarnings("error")
+def test_json_of_the_wrong_shape(saved):
+    rng, originals, read = random.Random(SEED), list(REPLIES), 0
+    for content in FILES:
+        with suppress(ValueError):
+            originals.append(json.loads(content))
+    for _ in range(ROUNDS // 2):
+        content = json.dumps(reshaped(rng.choice(originals), rng))
+        try:
+            read += bool(load_problem(ProblemSpec(file=saved(content))).description)
+        except (InputError, InfeasibleError) as error:
+            assert "input.csv" in str(error) and "\n" not in str(error), content
+        except Exception as error:
+            error.add_note(content)
+            raise
+    assert read > ROUNDS / 20
+
+
+def test_stops(saved):
+    rng, read = random.Random(SEED), 0
+    originals = [b"Alder\nElm\nDock\n", b"name,parcels\nAlder,1\nElm,2\n", b'["Alder", "Elm"]', b"Alder Elm"]
+    for _ in range(ROUNDS // 10):
+        stops = saved(damaged(rng.choice(originals), rng))
+        with suppress(InputError):
+            read += (
+                load_problem(ProblemSpec(file=LAYOUTS / "roads-1.csv", revisit=True, stops=stops)).size <= 3
+            )
+    assert read
 
 
 def test_tours(saved):
@@ -100,6 +173,8 @@ def test_tours(saved):
         (CASES / "given.tour").read_bytes(),
         b'{"tour": [1, 2, 3, 4, 5, 6, 7, 8]}',
         b"1 2 3 4\n5,6,7,8",
+        b"8\n0 1 2 3 4 5 6 7\n",
+        b"8 8\n" + b"".join(b"%d %d 9\n" % (i, (i + 1) % 8) for i in range(8)),
     ]
     originals.append(b"stop,id,leg,total\n" + b"".join(b"%d,%d,0,0\n" % (i, i) for i in range(1, 9)))
     for _ in range(ROUNDS // 3):

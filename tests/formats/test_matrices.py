@@ -127,9 +127,10 @@ def test_faults_are_placed(refusal, text, says):
     assert says in refusal(text, format="matrix")
 
 
-def test_half_a_matrix_is_explained(load):
-    with pytest.raises(InfeasibleError, match="only one triangle"):
-        load("0,,,\n1,0,,\n2,3,0,\n4,5,6,0\n")
+def test_half_a_matrix_that_is_one_way_is_explained(load):
+    for text, options in (("0,,,\n1,0,,\n2,3,0,\n4,5,6,0\n", {"one_way": True}), ("0,inf\n1,0\n", {})):
+        with pytest.raises(InfeasibleError, match=r"only one triangle.*--two-way"):
+            load(text, **options)
 
 
 def npy(array, **options):

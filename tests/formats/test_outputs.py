@@ -1,17 +1,20 @@
 import csv
 import io
 import json
-from xml.etree import ElementTree
 
+import geojson
+import gpxpy
 import numpy as np
 import pytest
+import tsplib95
 
 from islands.errors import InputError
 from islands.formats.generate import generate
 from islands.formats.load import load_problem
 from islands.formats.outputs import extra_files
 from islands.formats.spec import ProblemSpec
-from islands.formats.tours import read_tour
+from islands.formats.tours import read_tour, tour_text
+from islands.problem.problem import Problem
 from islands.storage.problem_state import problem_from_state, problem_state
 
 PACIFIC = "name,lat,lon\nSuva,-18,178\n<Apia> & é,-14,-172\nAlofi,-19,190\n"
@@ -68,11 +71,48 @@ def test_geojson_is_cut_at_the_date_line(load):
 
 
 @pytest.mark.parametrize("is_open", [False, True])
-def test_gpx(load, is_open):
-    root = ElementTree.fromstring(extra_files(load(PACIFIC, open=is_open), [1, 2, 0])["route.gpx"])
-    stops = [(stop[0].text, stop.get("lat"), stop.get("lon")) for stop in root.iterfind(".//{*}rtept")]
-    expected = [("<Apia> & é", "-14", "-172"), ("Alofi", "-19", "-170"), ("Suva", "-18", "178")]
-    assert stops == expected + expected[:1] * (not is_open)
+def test_gpx_loads_in_gpxpy(load, is_open):
+    [found] = gpxpy.parse(extra_files(load(PACIFIC, open=is_open), [1, 2, 0])["route.gpx"].decode()).routes
+    expected = [("<Apia> & é", -14, -172), ("Alofi", -19, -170), ("Suva", -18, 178)]
+    assert [(p.name, p.latitude, p.longitude) for p in found.points] == expected + expected[:1] * (
+        not is_open
+    )
+
+
+@pytest.mark.parametrize(
+    "text", [PACIFIC, "lat,lon\n1,2\n", "lat,lon\n1,2\n3,4\n", "lat,lon\n1,180\n3,-180\n"]
+)
+def test_geojson_is_valid_for_the_geojson_library(load, text):
+    problem = load(text)
+    found = geojson.loads(extra_files(problem, range(problem.size))["route.geojson"])
+    assert isinstance(found, geojson.FeatureCollection) and found.is_valid, found.errors()
+    assert sum(feature.geometry.type == "Point" for feature in found.features) == problem.size
+
+
+@pytest.mark.parametrize("ids", [None, range(1, 5), "abcd", ["0", "1", "2", "3"]])
+def test_a_tour_counts_from_1_and_loads_in_tsplib95(saved, ids):
+    problem = Problem.from_points([[0, 0], [3, 0], [3, 4], [0, 9]], ids=ids, name="DIMENSION: TYPE")
+    text = tour_text(problem, [2, 0, 1, 3])
+    found = tsplib95.parse(text)
+    assert (found.type, found.dimension, found.tours) == ("TOUR", 4, [[3, 1, 2, 4]])
+    assert read_tour(saved(text), problem).tolist() == [2, 0, 1, 3]
+
+
+@pytest.mark.parametrize("ids", [None, range(1, 5), "abcd", [10, 20, 30, 40]])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "4\n2 0 1\n3 \n",
+        "4 4\n2 0 5\n0 1 3\n1 3 9\n3 2 6\n",
+        "COMMENT : Length = 23\nTYPE : TOUR\nDIMENSION : 4\nTOUR_SECTION\n3\n1\n2\n4\n-1\nEOF\n",
+        "TOUR_SECTION\n2\n0\n1\n3\n-1\n",
+        "2 0 1 3 2",
+    ],
+    ids=["Concorde", "linkern", "LKH", "from 0", "a list from 0"],
+)
+def test_the_tours_of_other_tools(saved, ids, text):
+    problem = Problem.from_points([[0, 0], [3, 0], [3, 4], [0, 9]], ids=ids)
+    assert read_tour(saved(text), problem).tolist() == [2, 0, 1, 3]
 
 
 def test_the_files_are_the_same_after_a_checkpoint(load):

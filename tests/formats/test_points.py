@@ -36,7 +36,7 @@ GLOBE = "name,lat,lon\nA,1.5,2\nPort Vila,30,4.25\n007,5,-6\né,7,80\n"
         "4\n1.5 2\n30 4.25\n5 -6\n7 80\n",
         ",,\n,X (m),Y [m],\n,1.5,2,\n,30,4.25,\n,5,-6,\n,7,80,\n",
         "pos_x,weight,posY\n1.5,9,2\n30,9,4.25\n5,9,-6\n7,9,80\n",
-        "across,up\n1.5,2\n30,4.25\n5,-6\n7,80\n",
+        "East,North\n1.5,2\n30,4.25\n5,-6\n7,80\n",
         "x,y\n+1.5,2.\n3e1,'4.25\n005,−6\n7\xa0,8D1\n",
         'x,y,note\n1.5,2,"two\nlines; 1; 2"\n30,4.25,5" pipe\n5,-6\n7,80,"a" b\n',
     ],
@@ -117,7 +117,7 @@ def test_three_dimensions(load):
         ("x\ty\n1,234\t5\n", "--decimal", {"decimal": ","}, [1.234, 5]),
         ('x,y\n"1,234",5\n', "--decimal", {"decimal": "."}, [1234, 5]),
         ("x;y\n1.234;567\n", "--decimal", {"decimal": ","}, [1234, 567]),
-        ("name,x,y\nA,1,2\nA,3,4\n", "--id-column none", {"id_column": "none"}, [1, 2]),
+        ("id,x,y\nA,1,2\nA,3,4\n", "--id-column none", {"id_column": "none"}, [1, 2]),
         ("x:y\n1:2\n", "", {"separator": ":"}, [1, 2]),
     ],
 )
@@ -147,7 +147,7 @@ def test_metrics_and_the_order_of_degrees(load):
         ("name,x,y\nA,,\nB,1,2\n", "line 2"),
         ("name,x,y\n#1,,\nB,1,2\n", "line 2"),
         ("x,y\n1,2\n3\n", "line 3"),
-        ("x,y\n1,2\n3,4\nTotal\n", "line 4"),
+        ("x,y\n1,2\n3,4\nEnd\n", "line 4"),
         ("x,y\n1,2\nnan,4\n", "line 3, column 1"),
         ("x,y\n1,2\n3,inf\n", "line 3"),
         ("x,y\n1,2\n3,1_0\n", "line 3"),
@@ -200,9 +200,10 @@ def test_geojson(load):
 
 def test_geojson_that_cannot_be_visited(load, refusal):
     point = feature([1, 2])
-    assert "feature 2: its geometry is 'LineString'" in refusal(collection(point, feature([], "LineString")))
+    assert "feature 2: its geometry is 'Circle'" in refusal(collection(point, feature([], "Circle")))
+    assert "no points" in refusal(collection(feature([], "LineString")))
     assert "feature 2: it has no geometry" in refusal(collection(point, {"geometry": None}))
-    assert "point 2" in refusal(collection(point, feature([1, 95])))
+    assert "feature 2" in refusal(collection(point, feature([1, 95])))
     assert "line 1, column" in refusal(collection(point)[:-5])
     projected = collection(feature([5000, 7000]), crs={"properties": {"name": "EPSG:27700"}})
     assert "--metric" in refusal(projected)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import islands
+from islands.formats.tours import read_tour
 from islands.storage import checkpoint
 from islands.storage.saved_run import read_run
 
@@ -42,8 +43,12 @@ def test_a_finished_run_gives_its_result_and_its_files_again(run, tmp_path):
     before, again = json.loads((folder / "result.json").read_text()), islands.resume(folder).to_json()
     assert {key: again[key] for key in before} | {"seconds": 0} == before | {"seconds": 0}
     for path in (HERE / run).iterdir():
-        if path.suffix in (".csv", ".geojson", ".gpx", ".tour", ".jsonl"):
+        if path.suffix in (".csv", ".geojson", ".gpx", ".jsonl"):
             assert (folder / path.name).read_bytes() == path.read_bytes(), path.name
+    assert not list(folder.glob("*-2.*"))  # its earlier routes were known for its own
+    saved = read_run(folder)
+    for tour in (folder / "best.tour", HERE / run / "best.tour"):  # the older may count from 0
+        assert read_tour(tour, saved.problem).tolist() == saved.best.tolist()
 
 
 @each_run

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import islands
+from islands.cli.searching import summary
 from islands.formats.tours import read_tour
 from islands.storage import atomic, progress_log
 from islands.storage.checkpoint import NEWEST, PREVIOUS, read_checkpoint
@@ -134,6 +135,9 @@ def test_a_failed_sync_keeps_the_checkpoint_and_the_result(folder, monkeypatch, 
     assert (folder / NEWEST).read_bytes() == before
     [rescued] = tmp_path.glob("islands-result-*/result.json")
     assert json.loads(rescued.read_text())["tour"] == result.tour
+    last_line = summary(result).splitlines()[-1]
+    assert [last_line] == result.warnings and "Saved in" not in last_line
+    assert f"went to {rescued.parent}" in last_line and "lost: the last checkpoint" in last_line
 
 
 @pytest.mark.slow
@@ -150,6 +154,10 @@ def test_a_disk_that_really_fills(config, tmp_path):
     assert done.returncode == 0, done.stderr
     assert "checkpoint.npz: cannot be written: No space left" in done.stderr
     assert json.loads(done.stdout)["tour"] == islands.resume(tmp_path / "run", epochs=30).tour
+    assert (
+        "result.json, best.tour went to" in done.stderr.splitlines()[-1]
+        and "lost:" in json.loads(done.stdout)["warnings"][0]
+    )
     assert_undisturbed(tmp_path / "run", config)
 
 

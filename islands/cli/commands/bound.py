@@ -19,16 +19,13 @@ def command(problem_file: str, as_json: bool, quiet: bool, **options: Any) -> No
     """Prove a lower bound on the cost of every tour."""
     import time
 
-    from islands.api.launch import Launch, read_problem
+    from islands.api.launch import Launch
     from islands.cli.lines import Lines
 
     launch = Launch(Lines(quiet), started=clock.started())
     settings = problem_settings(problem_file, options)
-    problem = read_problem(settings)
+    problem = launch.read(settings)
     bound = launch.bound(problem, settings.config().stop.time_limit)
     seconds = round(time.monotonic() - launch.started, 3)
-    show(
-        {"format": 1, "problem": problem.name, "bound": bound.value, "seconds": seconds},
-        str(bound.value),
-        as_json,
-    )
+    values = {"format": 1, "problem": problem.name, "bound": bound.value, "seconds": seconds}
+    show(values | {"warnings": problem.warnings}, str(bound.value), as_json)

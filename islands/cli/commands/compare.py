@@ -29,6 +29,8 @@ def command(file: str, resume: bool, check: bool, as_json: bool, quiet: bool, **
     from islands.experiment.folder import ExperimentFolder, default_folder
 
     design = design_experiment(with_options(Settings.from_file(file), options), file)
+    for warning in dict.fromkeys(warning for case in design.cases for warning in case.problem.warnings):
+        say(f"warning: {warning}")
     cores = cores_for(design, announcer(quiet))
     if check:
         show({"runs": len(design.trials)}, f"{design.description}: all can run", as_json)

@@ -18,20 +18,20 @@ from islands.errors import InputError
 def command(problem_file: str, tour: str, as_json: bool, quiet: bool, **options: Any) -> None:
     """Check that a tour is valid and print its cost.
 
-    TOUR is a TSPLIB tour, a list of ids, a result.json or a run folder.
+    TOUR is a tour from TSPLIB, LKH or Concorde, a list of ids, a result.json or a run folder.
     """
-    from islands.api.launch import read_problem
+    from islands.api.launch import Launch
     from islands.api.log import problem_line
+    from islands.cli.lines import Lines
     from islands.formats.tours import read_tour
 
-    problem = read_problem(problem_settings(problem_file, options))
+    problem = Launch(Lines(quiet)).read(problem_settings(problem_file, options))
     order = read_tour(tour, problem)
     if violation := problem.violation(order):
         raise InputError(f"{tour}: not a valid tour of {problem.name}: {violation}")
     cost = problem.cost(order)
     announcer(quiet)(problem_line(problem))
-    show(
-        {"format": 1, "problem": problem.name, "cost": cost, "closed": problem.closed},
-        cost_text(cost),
-        as_json,
-    )
+    values = {"format": 1, "problem": problem.name, "cost": cost, "closed": problem.closed}
+    if (walk := problem.walk(order)) is not None:
+        values["walk"] = walk
+    show(values | {"warnings": problem.warnings}, cost_text(cost), as_json)

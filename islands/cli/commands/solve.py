@@ -15,8 +15,9 @@ from islands.cli.output import output_options
 def command(problem: str, resume: bool, as_json: bool, quiet: bool, **options: Any) -> int:
     """Find the best tour it can, with no configuration.
 
-    PROBLEM is a TSPLIB file, a table of points or costs, GeoJSON, a flow shop, an assembly line,
-    or - for standard input. With no stop given, the run ends when it has converged.
+    PROBLEM is a TSPLIB file, a table of places, costs or roads, GeoJSON, GPX, KML, a routing service's reply,
+    a flow shop, an assembly line, or - for standard input. With no stop given, the run ends when it has
+    converged.
     """
     from islands.cli.searching import search
 

@@ -2,13 +2,14 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import chain, islice
 
 from islands.errors import InputError
-from islands.formats.numerals import is_number
+from islands.formats.numerals import is_cost, is_number
 from islands.formats.tables.table import SAMPLE_ROWS, Row, Table
 from islands.formats.text import Text, shown, visible
 from islands.problem.limits import MAX_CITIES, MAX_COLUMNS, MAX_LINE_CHARACTERS
@@ -21,7 +22,7 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 
 def delimited_table(text: Text, separator: str | None = None) -> Table:
     if text.lines > MAX_CITIES + SAMPLE_ROWS:
-        raise InputError(f"{text.name}: it has {text.lines:,} lines, past the limit of {MAX_CITIES:,} cities")
+        raise InputError(f"{text.name}: it has {text.lines:,} lines, past the limit of {MAX_CITIES:,} rows")
     declared = _DECLARATION.match(text.head)
     if separator is not None:
         separator = _NAMED.get(separator.lower(), separator)
@@ -84,21 +85,38 @@ def _split(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
 
 
+def _is_even(rows: list[list[str]]) -> bool:
+    """Return whether most rows have a value and the same number of cells, which is more than one."""
+    widths = Counter(len(row) for row in rows if len(row) > 1 and Row(0, row).values)
+    return 2 * max(widths.values(), default=0) > len(rows)
+
+
+def _has_names_with_spaces(rows: list[list[str]]) -> bool:
+    spaced = [cell.split() for row in rows if len(row) > 2 for cell in row if " " in cell.strip()]
+    return bool(spaced) and not any(all(map(is_number, words)) for words in spaced)
+
+
 def _detected(text: Text) -> str:
     """Detect the separator: the likeliest of those that split most lines into numbers."""
     lines = [line[:2000] for line in islice(filter(str.strip, _lines(text)), SAMPLE_ROWS)]
     candidates = ["\t", ";", "|", ",", _SPACE]
     cuts = {separator: [_split(line, separator)[:40] for line in lines] for separator in candidates}
-    numeric = {key: [row for row in rows if sum(map(is_number, row)) >= 2] for key, rows in cuts.items()}
+    numeric = {key: [row for row in rows if sum(map(is_cost, row)) >= 2] for key, rows in cuts.items()}
     if all(is_number(cell) for row in numeric[_SPACE] for cell in row if "," in cell):
         has_commas = any("," in cell for row in numeric[_SPACE] for cell in row)
         candidates[3:] = [_SPACE, ","] if has_commas else candidates[3:]  # the commas are decimal marks
     most = max(map(len, numeric.values()))
-    if not most:
+    separator = next((key for key in candidates if 2 * len(numeric[key]) > most), None)
+    if 2 * most <= len(lines) or separator == _SPACE:
+        for key in "\t;|,":  # a list of roads has one number a row, and names that may hold more
+            is_split_by_it = any(key in cell and not is_cost(cell) for row in numeric[_SPACE] for cell in row)
+            is_split_by_it |= key == "\t" and _has_names_with_spaces(cuts[key])
+            if _is_even(cuts[key]) and (separator != _SPACE or is_split_by_it):
+                return key
+    if separator is None:
         return max([*candidates[:3], ",", _SPACE], key=lambda key: sum(len(row) > 1 for row in cuts[key]))
-    separator = next(key for key in candidates if 2 * len(numeric[key]) > most)
     if separator == _SPACE and len({len(row) for row in numeric[_SPACE]}) > 1:
-        aligned = [row for line in lines if sum(map(is_number, row := _split(line, _ALIGNED)[:40])) >= 2]
+        aligned = [row for line in lines if sum(map(is_cost, row := _split(line, _ALIGNED)[:40])) >= 2]
         if len(aligned) == len(numeric[_SPACE]) and len({len(row) for row in aligned}) == 1:
             return _ALIGNED  # names with spaces, in columns that are lined up
     return separator

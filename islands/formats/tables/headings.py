@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 _ROLES = {
     "latitude": "lat latitude latitud latitudine lattitude breite breitengrad breedtegraad широта 纬度 緯度",
@@ -16,30 +17,101 @@ _ROLES = {
     "note": "note notes comment comments remark remarks description info type category",
     "label": "label node city town place stop site location station address customer client store shop point "
     "title code key ref no nr number index stadt ort kunde ville ciudad",
+    "stops": "stops nodes osmid places cities towns ids names visit to",
+    "address": "address street postcode postal zip zipcode adresse strasse direccion town city",
+    "position": "coordinates coordinate coords coord position pos location point gps geo geolocation "
+    "geopoint geometry geom wkt koordinaten coordonnees coordenadas latlon latlng latlong lonlat lnglat "
+    "longlat xy",
+    "hemisphere": "ns ew we sn hemisphere hemi hem dir direction ref",
+    "about a stop": "demand service opening closing earliest latest",
+    "from": "from source origin src tail von de desde origen origem origine depart van fromnode fromid",
+    "to": "to target destination dest dst head nach a hasta destino destinazione arrivee naar tonode toid",
+    "cost": "cost costs distance dist length len km kilometres kilometers miles mi metres meters weight time "
+    "duration minutes min mins seconds hours price entfernung distanz distancia distanza afstand dauer zeit",
+    "one way": "oneway directed",
+    "way back": "reversecost returncost costback",
+    "not a machine": "due deadline date release arrival priority",
+    "beside a job's attribute": "time day days hour hours min minutes by at of delivery ship order job start",
+    "perhaps a machine": "weight quantity qty amount cost price value penalty profit",
 }
-_WORDS = {role: set(words.split()) for role, words in _ROLES.items()}
+# These count only where no usual name does, since some have other meanings too.
+_RARER = {
+    "latitude": "enlem lintang leveysaste breddgrad breddegrad szerokoscgeograficzna zemepisnasirka "
+    "foldrajziszelesseg latd latdd latdeg gpslat 위도 vido γεωγραφικοπλατοσ خطالعرض широта",
+    "longitude": "boylam bujur pituusaste langdgrad lengdegrad længdegrad długoscgeograficzna zemepisnadelka "
+    "foldrajzihosszusag lond longd londd londeg gpslon 경도 kinhđo γεωγραφικομηκοσ خطالطول довгота",
+    "x": "east e ost utme utmx",
+    "y": "north n nord utmn utmy",
+}
+_TOTAL = re.compile(
+    r"(?:\w+ )*(?:sub)?totals?|total (?:general|geral|time|times|distance|cost|km|minutes)|sums?|all|"
+    r"average|avg|mean|count|totale|totaal|eindtotaal|toplam|suma|somme|summe|gesamt|gesamtergebnis|"
+    r"итого|всего|合計|合计|总计"
+)
 
 
-def _words(heading: str) -> list[str]:
+@lru_cache(maxsize=1 << 16)
+def words(heading: str) -> tuple[str, ...]:
     """Split a heading into lower-case words without accents or units: `Stop_Lat (°N)` gives stop, lat."""
     bare = re.sub(r"\(.*?\)|\[.*?\]", " ", heading[:200])
     bare = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)).casefold()
-    return re.findall(r"[^\W_]+", "".join(letter for letter in bare if not unicodedata.combining(letter)))
+    return tuple(
+        re.findall(r"[^\W_]+", "".join(letter for letter in bare if not unicodedata.combining(letter)))
+    )
+
+
+_WORDS = {role: set(names.split()) for role, names in _ROLES.items()}
+_RARER_WORDS = {role: set(words(f"{names} {_ROLES[role]}")) for role, names in _RARER.items()}
 
 
 def exactly(role: str, headings: Sequence[str]) -> list[int]:
     """Return the columns whose whole heading is a usual name for `role`."""
-    return [column for column, heading in enumerate(headings) if "".join(_words(heading)) in _WORDS[role]]
+    return [column for column, heading in enumerate(headings) if "".join(words(heading)) in _WORDS[role]]
 
 
 def columns_for(role: str, headings: Sequence[str]) -> list[int]:
     """Return the columns headed by a usual name for `role`, or else those whose heading contains one."""
-    loose = (column for column, heading in enumerate(headings) if _WORDS[role].intersection(_words(heading)))
-    return exactly(role, headings) or list(loose)
+    return exactly(role, headings) or [c for c, heading in enumerate(headings) if mentions(heading, role)]
 
 
-def pairs_named(headings: Sequence[str]) -> list[tuple[str, str]]:
-    """Return the coordinate pairs, such as ("x", "y"), for which each coordinate has its own column."""
+def mentions(heading: str, *roles: str) -> bool:
+    return any(not _WORDS[role].isdisjoint(words(heading)) for role in roles)
+
+
+def is_made_of(heading: str, *roles: str) -> bool:
+    """Return whether every word of the heading is a usual name for one of the roles."""
+    return bool(words(heading)) and all(
+        any(word in _WORDS[role] for role in roles) for word in words(heading)
+    )
+
+
+def is_total(label: str) -> bool:
+    return _TOTAL.fullmatch(" ".join(words(label))) is not None
+
+
+def coordinate_columns(headings: Sequence[str]) -> dict[str, list[int]]:
+    """Return the columns for each of latitude and longitude, or x and y, or both pairs if both are there."""
+    usual = {role: columns_for(role, headings) for role in _RARER}
+    if found := _whole_pairs(usual):
+        return found
+    joined = ["".join(words(heading)) for heading in headings]
+    rarer = {
+        role: [c for c, name in enumerate(joined) if name in names] for role, names in _RARER_WORDS.items()
+    }
+    return _whole_pairs(rarer)
+
+
+def _whole_pairs(found: dict[str, list[int]]) -> dict[str, list[int]]:
     pairs = [("latitude", "longitude"), ("x", "y")]
-    found = {role: set(columns_for(role, headings)) for pair in pairs for role in pair}
-    return [(a, b) for a, b in pairs if found[a] - found[b] and found[b] - found[a]]
+    whole = [(a, b) for a, b in pairs if set(found[a]) - set(found[b]) and set(found[b]) - set(found[a])]
+    return {role: found[role] for pair in whole for role in pair}
+
+
+def end_columns(headings: Sequence[str]) -> tuple[int, int] | None:
+    """Return the columns that are headed from and to, or the like."""
+    names = ["" if mentions(name, "latitude", "longitude", "x", "y", "cost") else name for name in headings]
+    # In a longer heading, these short words are no more than articles.
+    names = [" ".join(w for w in words(n) if w not in ("a", "de")) if len(words(n)) > 1 else n for n in names]
+    tails, heads = columns_for("from", names), columns_for("to", names)
+    tails, heads = [c for c in tails if c not in heads], [c for c in heads if c not in tails]
+    return (tails[0], heads[0]) if tails and heads else None

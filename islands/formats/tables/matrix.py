@@ -1,67 +1,122 @@
 """A table of costs, read a row at a time."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from islands.errors import InputError
-from islands.formats.numerals import NumberReader
+from islands.formats.costs import Place, check_no_triangle_of_zeros, finished_matrix, missing_number
+from islands.formats.numerals import CostReader, is_error
 from islands.formats.spec import ProblemSpec
-from islands.formats.tables.matrix_frame import Frame, label_key
-from islands.formats.tables.table import Row
+from islands.formats.tables.headings import is_total
+from islands.formats.tables.layout import Layout
+from islands.formats.tables.matrix_frame import Frame, find_frame, weigh
+from islands.formats.tables.matrix_sides import is_row_of_labels
+from islands.formats.tables.table import GLANCE, Row
 from islands.formats.text import shown
 from islands.problem.limits import check_size
 from islands.problem.problem import Problem
 from islands.problem.source_table import SourceTable
-from islands.problem.validation import Id, checked_matrix
+from islands.problem.validation import Id, label_key
+
+__all__ = ["read", "read_frame", "weigh"]
+
+_FEWEST_FOR_SUMS = 4  # cities; with fewer, the last row may be the sum of the others by chance
 
 
-def read_matrix(frame: Frame, spec: ProblemSpec, name: str) -> Problem:
+def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
+    return read_frame(find_frame(layout, spec), spec, name)
+
+
+def read_frame(frame: Frame, spec: ProblemSpec, name: str) -> Problem:
     layout, table, left = frame.layout, frame.layout.table, frame.left
     check_size(frame.width or 1, f"{table.name}: the number of columns", is_matrix=True)
     # Empty cells at the end of a row may be missing roads or padding. The number of rows decides which.
     room = len(frame.column_labels) or max(len(row.cells) for row in layout.body) - left
-    reader = _number_reader(frame, spec)
+    reader = _cost_reader(frame, spec)
     column_of = _columns_by_label(frame)
     matrix = np.empty((max(room, 0), max(room, 0)))
     rows: list[Row] = []  # only each row's label is kept
-    shortest, widest = (room + left, 0), (0, 0)
+    shortest, widest, notes = (room + left, 0), (0, 0), frame.notes
     for row in layout.rows():
+        label = row.cell(left - 1) if frame.has_row_labels else ""
+        if len(rows) >= frame.width and is_total(label) and label_key(label) not in column_of:
+            notes += (f"row {shown(label)} left out",)
+            continue
+        if len(rows) >= frame.width and is_row_of_labels(row):
+            if layout.header is None:
+                return read(replace(layout, header=row), spec, name)
+            continue
         if len(rows) >= room:
             cause = f"a matrix of {room} columns cannot have more than {room} rows"
             raise InputError(f"{table.place(row.number)}: {cause}")
-        label = row.cell(left - 1) if frame.has_row_labels else ""
         cells = row.cells[left : left + room]
         cells += [""] * (room - len(cells))
         cells[column_of.get(label_key(label), len(rows))] = "0"
-        place = partial(_place_of_cell, frame, row.number)
-        matrix[len(rows)] = reader.read(cells, place, blank_is_inf=True)
+        matrix[len(rows)] = reader.read(cells, partial(_place_of_cell, frame, row.number), blank_is_inf=True)
         rows.append(Row(row.number, [label]))
         shortest, widest = min(shortest, (len(row.cells), row.number)), max(widest, (row.width, row.number))
     size = len(rows)
     layout.check_count(size)
-    _check_square(frame, size, shortest, widest)
+    is_half = size == room and all(np.isinf(costs[i + 1 :]).all() for i, costs in enumerate(matrix))
+    _check_square(frame, size, (room + left, 0) if is_half else shortest, widest)
     ids = _ids(frame, rows, bool(column_of))
     order = [column_of[label_key(row.cells[0])] for row in rows] if column_of else list(range(size))
     if order != list(range(room)):
         matrix = np.ascontiguousarray(matrix[:size, order])
-    matrix = checked_matrix(matrix, lambda a, b: _place_of_cell(frame, rows[a].number, order[b]), copy=False)
+    _check_no_sums(matrix, table.place(rows[-1].number))
+    problem = Problem(name, ids, matrix=matrix, table=SourceTable((), ()))
+    problem = _finished(problem, frame, spec, lambda a, b: _place_of_cell(frame, rows[a].number, order[b]))
     labels = () if isinstance(ids, range) else ("labelled",)
-    notes = (*labels, *frame.notes, *reader.notes, *layout.notes)
-    return Problem(name, ids, matrix=matrix, table=SourceTable((), ()), notes=notes)
+    return replace(problem, notes=(*labels, *problem.notes, *notes, *reader.notes, *layout.notes))
+
+
+def _finished(problem: Problem, frame: Frame, spec: ProblemSpec, place: Place) -> Problem:
+    """Decide which cells are no road, and warn of what looks wrong."""
+    matrix, layout, warnings = problem.matrix, frame.layout, frame.layout.warnings
+    assert matrix is not None
+    check_no_triangle_of_zeros(matrix, spec, layout.table.name)
+    is_marked = spec.missing is None and {cell.partition(".")[0] for cell in frame.diagonal} == {"-1"}
+    if is_marked and matrix.min() == -1 and not ((matrix < 0) & (matrix > -1)).any():
+        spec = spec.model_copy(update={"missing": "-1"})
+        cause = "-1 fills the diagonal, so it is taken to mean no road; if it is a cost, give --missing none"
+        warnings += (f"{place(*divmod(int(matrix.argmin()), len(matrix)))}: {cause}",)
+    has_blanks = not any(
+        "inf" in (text := "".join(row.cells[frame.left :]).lower()) or "∞" in text for row in layout.body
+    )
+    matrix, notes, doubts = finished_matrix(matrix, spec, place, has_blanks)
+    if (
+        spec.format is None
+        and not (frame.has_plain_diagonal or frame.has_matching_labels)
+        and problem.directed
+    ):
+        cause = "the diagonal holds numbers, which are ignored; for jobs and machines, give --format flowshop"
+        warnings += (f"{layout.table.name}: {cause}",)
+    return replace(problem, matrix=matrix, notes=notes, warnings=(*warnings, *doubts))
+
+
+def _check_no_sums(matrix: np.ndarray, place: str) -> None:
+    if len(matrix) > _FEWEST_FOR_SUMS and matrix[-1, :-1].all():
+        with np.errstate(all="ignore"):
+            sums = (row[np.isfinite(row)].sum() for row in matrix[:-1, :-1])
+            if all(
+                np.isclose(total, last, rtol=1e-3) for total, last in zip(sums, matrix[:, -1], strict=False)
+            ):
+                raise InputError(f"{place}: the last row and column are sums, and no city; remove them")
 
 
 def _place_of_cell(frame: Frame, number: int, column: int) -> str:
-    return frame.layout.table.place(number, frame.left + column)
+    return frame.layout.table.place(number, frame.shift + frame.left + column)
 
 
-def _number_reader(frame: Frame, spec: ProblemSpec) -> NumberReader:
+def _cost_reader(frame: Frame, spec: ProblemSpec) -> CostReader:
     table, left = frame.layout.table, frame.left
-    reader = NumberReader(table.name, spec.decimal, table.separator)
-    first = [(row, column) for row in frame.layout.body for column in range(left, min(row.width, left + 100))]
-    cells = [row.cells[column] for row, column in first]
-    reader.settle_mark(cells, lambda index: table.place(first[index][0].number, first[index][1]))
+    reader = CostReader(table.name, spec.decimal, table.separator, missing_number(spec))
+    first = [(row, column) for row in frame.layout.body for column in range(min(row.width - left, GLANCE))]
+    cells = [row.cells[left + column] for row, column in first]
+    reader.settle_mark(cells, lambda index: _place_of_cell(frame, first[index][0].number, first[index][1]))
     return reader
 
 
@@ -102,6 +157,10 @@ def _ids(frame: Frame, rows: list[Row], are_paired: bool) -> Sequence[Id]:
         if key in seen:
             cause = f"the label {shown(label)} is used twice" if label else "a label is missing"
             raise InputError(f"{table.place(number)}: {cause}")
+        if is_error(label):
+            raise InputError(
+                f"{table.place(number)}: the label {shown(label)} is a spreadsheet's error value"
+            )
         if are_paired and key not in columns:
             raise InputError(f"{table.place(number)}: no column has this row's label, {shown(label)}")
         seen.add(key)

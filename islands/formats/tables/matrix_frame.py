@@ -1,15 +1,19 @@
 """Find where a matrix lies in its table, which labels it has, and whether the table is a matrix at all."""
 
-import unicodedata
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from islands.errors import InputError
-from islands.formats.numerals import is_infinite, is_number
+from islands.formats.numerals import is_cost, is_infinite, is_number, is_zero
 from islands.formats.spec import ProblemSpec
-from islands.formats.tables.headings import pairs_named
-from islands.formats.tables.layout import Layout
+from islands.formats.tables.evidence import NO_EVIDENCE, Evidence, Strength
+from islands.formats.tables.headings import coordinate_columns, is_total
+from islands.formats.tables.layout import Layout, whole_numbers
+from islands.formats.tables.matrix_sides import is_filler, without_sides
 from islands.formats.tables.table import Row
+from islands.problem.validation import label_key
+
+_FEWEST_RISING = 6  # the costs in a row rise all the way by chance once in 720 at this length
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,8 @@ class Frame:
     has_row_labels: bool  # they are in the column before `left`
     column_labels: list[str]
     notes: tuple[str, ...] = ()
+    shift: int = 0  # how many of the file's columns lie left of the layout's first
+    is_cut: bool = False  # whether the file has other columns beside these
 
     @property
     def width(self) -> int:
@@ -37,26 +43,31 @@ class Frame:
     def diagonal(self) -> list[str]:
         return [row.cell(self.left + i) for i, row in enumerate(self.layout.body)]
 
-
-def label_key(label: str) -> str:
-    """Return the form in which row labels and column labels are compared."""
-    return unicodedata.normalize("NFC", label).casefold()
+    @property
+    def has_plain_diagonal(self) -> bool:
+        """Return whether the diagonal holds no costs of its own, but only zeros, marks or one value."""
+        return all(map(_is_like_a_diagonal, self.diagonal)) or len(set(self.diagonal)) == 1 < len(
+            self.diagonal
+        )
 
 
 def find_frame(layout: Layout, spec: ProblemSpec) -> Frame:
-    notes: tuple[str, ...] = ()
+    whole = layout
+    layout, shift, notes = without_sides(layout)
     margin = _margin(layout)
+    while _ends_with_a_total(layout, margin):
+        layout = replace(layout, body=layout.body[:-1])
     if layout.header is None and spec.header is None and len(layout.body) > 1:
         first, rest = layout.body[0], layout.body[1:]
         is_header = _holds_labels(layout, first, rest, margin)
         if is_header is None:
-            notes = ("no labels (--header if the first row holds them)",)
+            notes += ("no labels (--header if the first row holds them)",)
         elif is_header:
             layout = replace(layout, header=first, body=rest)
     header, body = layout.header, layout.body
     headings = [cell.strip() for cell in header.cells[margin : header.width]] if header else []
     firsts = [row.cell(margin) for row in body]
-    words = sum(bool(cell) and not is_number(cell) for cell in firsts[1:])
+    words = sum(bool(cell) and not is_cost(cell) for cell in firsts[1:])
     has_row_labels = 2 * words >= len(body) or bool(headings and _heads_the_labels(headings, firsts, layout))
     if not headings and max(row.width for row in body) - margin > len(body):
         has_row_labels |= _are_numbers_of_cities(
@@ -64,35 +75,54 @@ def find_frame(layout: Layout, spec: ProblemSpec) -> Frame:
         )
     # R and plain columns leave out the corner cell.
     has_corner = has_row_labels and bool(headings) and not _lacks_corner(headings, body, margin, layout)
-    return Frame(layout, margin + has_row_labels, has_row_labels, headings[has_corner:], notes)
+    is_cut = layout.table is not whole.table
+    return Frame(layout, margin + has_row_labels, has_row_labels, headings[has_corner:], notes, shift, is_cut)
 
 
-def is_matrix(frame: Frame) -> bool:
-    """Return whether the table is a matrix rather than points. Raise `InputError` if it could be either."""
+def _ends_with_a_total(layout: Layout, margin: int) -> bool:
+    body = layout.body
+    is_spare = len(body) > max(row.width for row in [*body, layout.header or body[0]]) - margin - 1
+    return len(body) > 2 and is_spare and is_total(body[-1].cell(margin))
+
+
+def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
+    if spec.columns or spec.id_column is not None or spec.weight or spec.rows:
+        return NO_EVIDENCE
+    frame = find_frame(layout, spec)
+    return Evidence(
+        Strength.NONE if spec.metric and frame.width <= 4 else _strength(frame), "--format matrix"
+    )
+
+
+def _strength(frame: Frame) -> Strength:
     layout, rows, width = frame.layout, len(frame.layout.body), frame.width
     if frame.has_matching_labels:
-        return True
-    if layout.header and pairs_named(layout.header.cells[:200]):
-        return False
-    if not layout.table.is_all_in_sample:
-        return width >= rows
-    has_flat_diagonal = all(map(_is_like_a_diagonal, frame.diagonal))
-    longest = max(len(row.cells) for row in layout.body) - frame.left
+        return Strength.CERTAIN
+    if coordinate_columns(layout.headings[: len(layout.searched_columns)]):
+        return Strength.NONE
     costs = [[row.cell(frame.left + column) for column in range(rows)] for row in layout.body]
-    if any(
-        2 * sum(bool(cell) and not is_number(cell) for cell in column) > rows
-        for column in zip(*costs, strict=True)
-    ):
-        return False  # a column of text
-    if not width <= rows <= max(width, longest if has_flat_diagonal else 0):
-        return has_flat_diagonal and min(rows, width) > 3  # the matrix reader will report the wrong shape
+    columns = [list(column) for column in zip(*costs, strict=True)]
+    is_flat = all(map(_is_like_a_diagonal, frame.diagonal))
+    is_telling = frame.has_plain_diagonal or costs == columns
+    # Under other headings, or beside several columns of text, a square of numbers may be chance.
+    if_square = Strength.CLEAR if is_telling or not (layout.header or frame.is_cut) else Strength.POSSIBLE
+    if not layout.table.is_all_in_sample:
+        return if_square if width >= rows else Strength.NONE
+    if any(2 * sum(not (is_filler(cell) or is_cost(cell)) for cell in column) > rows for column in columns):
+        return Strength.NONE  # a column of text
+    longest = max(len(row.cells) for row in layout.body) - frame.left
+    if not width <= rows <= max(width, longest if is_flat else 0):
+        # The matrix reader will report the wrong shape.
+        return Strength.LIKELY if is_flat and min(rows, width) > 3 else Strength.NONE
     could_be_points = all(is_number(cell) and not is_infinite(cell) for row in costs for cell in row)
-    counts_rows = [row[0] for row in costs] in _countings(rows) and not has_flat_diagonal
-    is_headed_matrix = layout.header is not None and has_flat_diagonal
-    if could_be_points and not is_headed_matrix and (rows in (2, 3) or (rows == 4 and counts_rows)):
-        cause = f"{rows} rows of {rows} numbers could be points or a matrix"
-        raise InputError(f"{layout.table.name}: {cause}; give --format points or --format matrix")
-    return rows > 1 or has_flat_diagonal
+    counts_rows = columns[0] in _countings(rows) and not is_flat
+    if (
+        could_be_points
+        and not (layout.header and is_flat)
+        and (rows in (2, 3) or (rows == 4 and counts_rows))
+    ):
+        return min(if_square, Strength.POSSIBLE if layout.header else Strength.LIKELY)
+    return if_square if rows > 1 or is_flat else Strength.NONE
 
 
 def _margin(layout: Layout) -> int:
@@ -106,7 +136,7 @@ def _margin(layout: Layout) -> int:
 
 
 def _is_like_a_diagonal(cell: str) -> bool:
-    return not cell.strip("0.,") or is_infinite(cell) or not is_number(cell)
+    return not cell.strip("0.,") or is_zero(cell) or is_infinite(cell) or not is_cost(cell)
 
 
 def _countings(count: int) -> list[list[str]]:
@@ -118,8 +148,12 @@ def _are_numbers_of_cities(cells: list[str], diagonal: list[str]) -> bool:
 
     They must be distinct whole numbers, and the diagonal of the matrix without them must be all zeros.
     """
-    is_zero = all(cell and not cell.strip("0.,") for cell in diagonal)
-    return is_zero and len(diagonal) > 3 and len(set(cells)) == len(cells) and all(map(str.isdecimal, cells))
+    return (
+        all(map(is_zero, diagonal))
+        and len(diagonal) > 3
+        and len(set(cells)) == len(cells)
+        and all(map(str.isdecimal, cells))
+    )
 
 
 def _holds_labels(layout: Layout, first: Row, rest: list[Row], margin: int) -> bool | None:
@@ -139,13 +173,15 @@ def _holds_labels(layout: Layout, first: Row, rest: list[Row], margin: int) -> b
             return True  # pandas numbers the columns
         if _are_numbers_of_cities(cells, [row.cell(margin + i) for i, row in enumerate(rest)]):
             return True
-    if not cells or is_number(cells[0]) or not all(labels):
+    if cells and is_zero(cells[0]) and len(rest) <= len(labels) and labels[: len(rest)] == firsts:
+        return _holds_labels_after_zero(layout, first, rest, margin)
+    if not cells or is_cost(cells[0]) or not all(labels):
         return False
     if labels[: len(rest)] != firsts and sorted(labels) != sorted(firsts):
         return False
-    if 2 * sum(map(is_number, labels)) < len(labels) and len(set(labels)) > 1:
+    if 2 * sum(map(is_cost, labels)) < len(labels) and len(set(labels)) > 1:
         return True
-    if len(set(labels)) < len(labels) or any(is_number(label) and not label.isdecimal() for label in labels):
+    if len(set(labels)) < len(labels) or any(is_cost(label) and not label.isdecimal() for label in labels):
         return False
     # Without labels, the first row of a symmetric matrix equals its first column as well.
     if any(row.cell(margin + i) != cells[0] for i, row in enumerate(rest, 1)) or labels in _countings(
@@ -158,6 +194,29 @@ def _holds_labels(layout: Layout, first: Row, rest: list[Row], margin: int) -> b
         place = layout.table.place(first.number)
         raise InputError(f"{place}: this row could hold labels or costs; give --header or --no-header")
     return None
+
+
+def _holds_labels_after_zero(layout: Layout, first: Row, rest: list[Row], margin: int) -> bool | None:
+    """Tell numbered rows and columns with 0 in the corner from the first row of a symmetric matrix.
+
+    Were they costs, most triangles through that first city would obey the triangle inequality.
+    """
+    numbers = whole_numbers(Row(0, first.cells[margin + 1 :]))
+    if len(numbers) < 3 or any(a >= b for a, b in pairwise(numbers)):
+        return False
+    pairs = [
+        (a, b, int(whole))
+        for row, a in zip(rest, numbers, strict=False)
+        for column, b in enumerate(numbers, margin + 1)
+        if (whole := row.cell(column).replace(",", ".").partition(".")[0][:18]).isdecimal() and a != b
+    ]
+    is_unlike_costs = 4 * sum(not abs(a - b) - 2 <= cost <= a + b + 2 for a, b, cost in pairs) > len(pairs)
+    if list(map(str, numbers)) in _countings(len(numbers)):
+        return is_unlike_costs or None
+    if len(numbers) >= _FEWEST_RISING and is_unlike_costs:
+        place = layout.table.place(first.number)
+        raise InputError(f"{place}: this row could hold labels or costs; give --header or --no-header")
+    return False
 
 
 def _heads_the_labels(headings: list[str], firsts: list[str], layout: Layout) -> bool:

@@ -1,138 +1,157 @@
 """A table with a place in each row."""
 
-from array import array
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from islands.errors import InputError
-from islands.formats.numerals import NumberReader, is_number
+from islands.formats.angles import split_pair
+from islands.formats.numerals import NumberReader, fault_of_spreadsheet, is_number
 from islands.formats.spec import ProblemSpec
-from islands.formats.tables.columns import Columns, choose_columns
+from islands.formats.tables.columns import Columns, choose_columns, counts_the_rows, spare_numbers
+from islands.formats.tables.coordinates import SIGNS, Axis, Coordinates, by_angles, in_one_cell
+from islands.formats.tables.evidence import NO_EVIDENCE, Evidence, Strength
+from islands.formats.tables.headings import coordinate_columns, end_columns
 from islands.formats.tables.layout import Layout
-from islands.formats.tables.table import Row
+from islands.formats.tables.packing import PackedRows, packed_rows
+from islands.formats.tables.place_ids import place_ids
+from islands.formats.tables.stray_rows import check_no_size_line, doubtful_ends, without_totals
 from islands.formats.text import shown
+from islands.problem.doubts import doubtful_points
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
-from islands.problem.source_table import SourceTable, pack, unpack
-from islands.problem.validation import Id, checked_points
-
-_BATCH = 200_000  # the most cells to hold as separate strings before packing them
+from islands.problem.source_table import SourceTable, pack
+from islands.problem.validation import checked_points
 
 
-def read_points(layout: Layout, spec: ProblemSpec, name: str, columns: Columns | None = None) -> Problem:
+def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
+    if spec.revisit or spec.weight or spec.one_way is not None or spec.rows:
+        is_named = bool(coordinate_columns(layout.headings)) and not end_columns(layout.headings)
+        return Evidence(Strength.LIKELY, "--format points") if is_named else NO_EVIDENCE
+    if spec.columns:
+        return Evidence(Strength.LIKELY, "--format points") if len(spec.columns) < 4 else NO_EVIDENCE
+    spare, named = spare_numbers(layout), coordinate_columns(layout.headings)
+    if named:  # a list of roads may give the coordinates of both ends
+        has_both_ends = min(map(len, named.values())) > 1 and end_columns(layout.headings)
+        return Evidence(Strength.POSSIBLE if has_both_ends else Strength.CLEAR, "--format points")
+    if by_angles(layout) or in_one_cell(layout, spec):
+        return Evidence(Strength.CLEAR, "--format points")
+    if len(spare) < 2:
+        return NO_EVIDENCE
+    if spec.metric or (not layout.headings and _are_bare_coordinates(layout, spec)):
+        return Evidence(Strength.LIKELY, "--format points")
+    if not layout.headings and len(spare) < 4:
+        return Evidence(Strength.POSSIBLE, "--format points")
+    option = layout.as_option(spare) if len(spare) == 2 else "--columns X,Y"
+    return Evidence(Strength.POSSIBLE, f"{option} (with --metric haversine if they are degrees)")
+
+
+def _are_bare_coordinates(layout: Layout, spec: ProblemSpec) -> bool:
+    """Return whether the rows hold two or three numbers, with at most a name unless they have fractions."""
+    numeric, body = layout.numeric_columns, layout.body
+    has_ids = spec.id_column is not None or counts_the_rows(layout.sample(numeric[0]))
+    texts = [c for c in layout.searched_columns if c not in numeric and any(layout.sample(c))]
+    if len(numeric) > 3 + has_ids or (texts and len(layout.titles) > len(body)):
+        return False
+    is_fine = [sum(not cell.lstrip("-").isdecimal() for cell in layout.sample(c)) for c in numeric[-2:]]
+    return len(texts) < 2 or 2 * min(is_fine) >= len(body)
+
+
+def read(layout: Layout, spec: ProblemSpec, name: str, columns: Columns | None = None) -> Problem:
     table, columns = layout.table, columns or choose_columns(layout, spec)
-    packed, numbers = _packed_columns(layout, columns)
-    check_size(len(numbers), f"{table.name}: the number of rows")
-    layout.check_count(len(numbers))
-    header = _header(layout, columns, len(packed))
-
-    def place(index: int) -> str:
-        return table.place(numbers[index])
-
-    def place_of_cell(index: int) -> str:
-        axis, row = divmod(index, len(numbers))
-        return table.place(numbers[row], columns.coordinates[axis])
-
-    reader = NumberReader(table.name, spec.decimal, table.separator, columns.are_degrees)
-    cells = unpack(pack(packed[column] for column in columns.coordinates))
-    values = reader.read(cells, place_of_cell).reshape(-1, len(numbers))
-    del cells
+    coordinates, axes = columns.coordinates, columns.coordinates.axes
+    rows = packed_rows(layout, needed=max(*coordinates.used, columns.id or 0) + 1)
+    check_size(len(rows.numbers), f"{table.name}: the number of rows")
+    reader = NumberReader(table.name, spec.decimal, table.separator, coordinates.are_degrees)
+    rows, totals = without_totals(rows, coordinates, reader)
+    layout.check_count(len(rows.numbers))
+    points = _points(rows, coordinates, reader)
+    if layout.header is None and spec.header is None:
+        check_no_size_line(rows, layout, len(axes))
     if reader.mark == ",":  # so that route.csv, which is plain CSV, holds numbers
-        for column, axis in zip(columns.coordinates, values, strict=True):
-            packed[column] = pack(repr(value).removesuffix(".0") for value in axis.tolist())
-    points = values.T
-    metric = Metric(spec.metric or ("haversine" if columns.are_degrees else "euclidean"))
-    if columns.are_degrees and metric != Metric.HAVERSINE:
+        for axis, values in zip(axes, points.T, strict=True):
+            if axis == Axis(axis.column):
+                rows.columns[axis.column] = pack(repr(value).removesuffix(".0") for value in values.tolist())
+    metric = Metric(spec.metric or ("haversine" if coordinates.are_degrees else "euclidean"))
+    if coordinates.are_degrees and metric != Metric.HAVERSINE:
         points = points[:, ::-1]  # east is x
     if points.shape[1] not in metric.dimensions:
         raise InputError(
             f"{table.name}: --metric {metric} needs a latitude and a longitude, not three columns"
         )
-    points = checked_points(points, metric, place)
-    ids, id_notes = _ids(packed, header if layout.header else [], columns, place, len(numbers))
-    kept = [column for column, cells in enumerate(packed) if cells.strip("\0 ") or header[column]]
-    names = tuple(header[column] or f"column {column + 1}" for column in kept)
-    source = SourceTable(names, tuple(packed[column] for column in kept))
-    notes = (*columns.notes, *id_notes, *reader.notes, *layout.notes)
-    return Problem(name, ids, points=points, metric=metric, table=source, notes=notes)
-
-
-def _packed_columns(layout: Layout, columns: Columns) -> tuple[list[str], Sequence[int]]:
-    """Return each column packed into one string, and each row's line number."""
-    width = _width(layout, columns)
-    batches: list[list[str]] = []
-    cells: list[str] = []
-    numbers = array("q")
-    for row in layout.rows():
-        if len(cells) > _BATCH:
-            batches.append([pack(cells[column::width]) for column in range(width)])
-            cells = []
-        cells += row.cells if len(row.cells) == width else _fitted(row, width, layout)
-        numbers.append(row.number)
-    batches.append([pack(cells[column::width]) for column in range(width)])
-    return [pack(pieces) for pieces in zip(*batches, strict=True)], numbers
-
-
-def _width(layout: Layout, columns: Columns) -> int:
-    """Return the number of columns that each row should have.
-
-    Numbers past the last heading do not widen the table, as they are a sign of shifted cells. Only a
-    workbook's cells cannot shift.
-    """
-    body, needed = layout.body, max(*columns.coordinates, columns.id or 0) + 1
-    if not layout.table.separator:
-        return max(len(body[0].cells), needed)
-    if layout.header is None:
-        return max(sorted(row.width for row in body)[(len(body) - 1) // 2], needed)
-    width = max(layout.header.width, needed)
-    if any(is_number(cell) for row in body for cell in row.cells[width:]):
-        return width
-    return max(width, *(row.width for row in body if len(row.cells) == len(body[0].cells)))
-
-
-def _fitted(row: Row, width: int, layout: Layout) -> list[str]:
-    """Pad or trim a row to `width` cells, or raise `InputError` if its columns may have shifted.
-
-    Extra cells shift the columns. With spaces as the separator, so do missing ones.
-    """
-    if row.width > width or layout.table.separator == " ":
-        cause = f"{row.width} cells, where the table has {width} columns"
-        hint = "; put text or numbers that hold the separator in quotes" if row.width > width else ""
-        raise InputError(f"{layout.table.place(row.number)}: {cause}{hint}")
-    return (row.cells + [""] * width)[:width]
-
-
-def _header(layout: Layout, columns: Columns, width: int) -> list[str]:
-    if layout.header:
-        return [layout.header.cell(column) for column in range(width)]
-    names = dict(
-        zip(columns.coordinates, ("latitude", "longitude") if columns.are_degrees else "xyz", strict=False)
+    points = checked_points(points, metric, rows.place)
+    ids, id_notes, id_warnings = place_ids(rows, layout, columns)
+    doubts = doubtful_points(points, metric, table.name, _named(rows.place, ids))
+    if coordinates.are_degrees and metric != Metric.HAVERSINE:
+        doubts = (f"{table.name}: --metric {metric} treats degrees as a plane; without it, costs are in km",)
+    return Problem(
+        name,
+        ids,
+        points=points,
+        metric=metric,
+        table=_source_table(rows, layout, columns),
+        notes=(*coordinates.notes, *id_notes, *reader.notes, *layout.notes),
+        warnings=(*layout.warnings, *totals, *doubtful_ends(rows, layout, points), *id_warnings, *doubts),
     )
-    names |= {} if columns.id is None else {columns.id: "id"}
-    return [names.get(column, "") for column in range(width)]
 
 
-def _ids(
-    packed: list[str], header: list[str], columns: Columns, place: Callable[[int], str], size: int
-) -> tuple[Sequence[Id], tuple[str, ...]]:
-    notes: tuple[str, ...] = ()
-    for column in columns.labels if columns.id is None else [columns.id]:
-        ids = tuple(map(str.strip, unpack(packed[column]))) if column < len(packed) else ("",)
-        heading = shown(header[column]) if column < len(header) and header[column] else column + 1
-        if all(ids) and len(set(ids)) == size:
-            return ids, (f"ids from column {heading}",)
+def _named(place: Callable[[int], str], ids: Sequence[object]) -> Callable[[int], str]:
+    return place if isinstance(ids, range) else lambda row: f"{place(row)} ({shown(ids[row])})"
+
+
+def _points(rows: PackedRows, coordinates: Coordinates, reader: NumberReader) -> np.ndarray:
+    axes, size = coordinates.axes, len(rows.numbers)
+    if axes[0].half is None:
+        cells = [cell for axis in axes for cell in rows.cells(axis.column)]
+    else:
+        pairs = _pairs(rows, axes[0].column)
+        cells = [pair[axis.half or 0] for axis in axes for pair in pairs]
+    values = reader.read(cells, lambda i: rows.place(i % size, axes[i // size].column)).reshape(-1, size)
+    for number, (axis, angles) in enumerate(zip(axes, values, strict=True)):
+        for power, column in enumerate(axis.parts, 1):
+            part = reader.read(rows.cells(column), lambda row, column=column: rows.place(row, column))  # type: ignore[misc]
+            for row in np.flatnonzero((part < 0) | (part > 60))[:1]:
+                raise InputError(f"{rows.place(row, column)}: minutes and seconds run from 0 to 60")
+            angles += np.copysign(part / 60**power, angles)
+        if axis.hemisphere is not None:
+            _apply_hemispheres(angles, rows, axis.hemisphere, SIGNS[number])
+    return values.T
+
+
+def _pairs(rows: PackedRows, column: int) -> list[tuple[str, str]]:
+    pairs = []
+    for row, cell in enumerate(rows.cells(column)):
+        if (pair := split_pair(cell)) is None or (" " not in cell and "." not in cell and is_number(cell)):
+            cause = fault_of_spreadsheet(cell) or f"{shown(cell)} is not a pair of coordinates"
+            raise InputError(f"{rows.place(row, column)}: {cause}")
+        pairs.append(pair)
+    return pairs
+
+
+def _apply_hemispheres(angles: np.ndarray, rows: PackedRows, column: int, signs: dict[str, int]) -> None:
+    for row, cell in enumerate(rows.cells(column)):
+        sign = signs.get(cell.strip().casefold())
+        if sign is None and angles[row]:
+            expected = " or ".join(name.upper() for name in signs if len(name) == 1)
+            raise InputError(f"{rows.place(row, column)}: {shown(cell)} is not {expected}")
+        if sign == 1 and angles[row] < 0:
+            raise InputError(
+                f"{rows.place(row, column)}: {shown(cell)} contradicts the sign of {angles[row]:g}"
+            )
+        angles[row] = (sign or 1) * abs(angles[row])
+
+
+def _source_table(rows: PackedRows, layout: Layout, columns: Columns) -> SourceTable:
+    header = [layout.heading(column) for column in range(len(rows.columns))]
+    if layout.header is None:
+        names = ("latitude", "longitude") if columns.coordinates.are_degrees else "xyz"
+        for axis, axis_name in zip(columns.coordinates.axes, names, strict=False):
+            header[axis.column] = axis_name if axis.half is None else "coordinates"
         if columns.id is not None:
-            hint = "choose another with --id-column, or number the rows with --id-column none"
-            raise InputError(f"{_first_bad_id(ids, place)} in column {heading}; {hint}")
-        notes = notes or (f"rows numbered from 1, as column {heading} has repeats or gaps",)
-    return range(1, size + 1), notes
-
-
-def _first_bad_id(ids: Sequence[str], place: Callable[[int], str]) -> str:
-    seen = set()
-    for index, id_ in enumerate(ids):
-        if id_ in seen:
-            return f"{place(index)}: the id {shown(id_)} is used twice"
-        if id_:
-            seen.add(id_)
-    return f"{place(ids.index(''))}: there is no id"
+            header[columns.id] = "id"
+    kept = [column for column, cells in enumerate(rows.columns) if cells.strip("\0 ") or header[column]]
+    return SourceTable(
+        tuple(header[column] or f"column {column + 1}" for column in kept),
+        tuple(rows.columns[c] for c in kept),
+    )

@@ -1,17 +1,32 @@
-"""Open a file as a table, and read points or a matrix from a table."""
+"""Open a file as a table, weigh what it could hold, and read it as that or refuse it.
 
+Each reading has a module with `weigh(layout, spec)` and `read(layout, spec, name)`.
+"""
+
+from dataclasses import replace
 from os import PathLike
 
+from islands.errors import InputError
+from islands.formats.costs import missing_word
+from islands.formats.numerals import fault_of_spreadsheet
 from islands.formats.source import Source
 from islands.formats.spec import ProblemSpec
+from islands.formats.tables import edges, flow_shop, matrix, points
 from islands.formats.tables.delimited import delimited_table
-from islands.formats.tables.layout import find_layout
-from islands.formats.tables.matrix import read_matrix
-from islands.formats.tables.matrix_frame import find_frame, is_matrix
-from islands.formats.tables.points import read_points
-from islands.formats.tables.table import Table
+from islands.formats.tables.evidence import Strength
+from islands.formats.tables.headings import mentions
+from islands.formats.tables.layout import Layout, find_layout
+from islands.formats.tables.table import GLANCE, Row, Table
+from islands.formats.tables.triangle import squared_triangle
 from islands.formats.text import Text
 from islands.problem.problem import Problem
+
+_READINGS = {
+    "points": ("places", points),
+    "matrix": ("a matrix of costs", matrix),
+    "edges": ("a list of roads", edges),
+    "flowshop": ("a flow shop", flow_shop),
+}
 
 
 def open_table(file: str | PathLike[str] | Source, spec: ProblemSpec | None = None) -> Table:
@@ -24,10 +39,54 @@ def open_table(file: str | PathLike[str] | Source, spec: ProblemSpec | None = No
 
 
 def problem_from_table(table: Table, spec: ProblemSpec, name: str) -> Problem:
-    layout = find_layout(table, spec)
-    asks_for_points = spec.format == "points" or spec.columns or spec.id_column is not None
-    if spec.format == "matrix" or not asks_for_points:
-        frame = find_frame(layout, spec)
-        if spec.format == "matrix" or (not (spec.metric and frame.width <= 4) and is_matrix(frame)):
-            return read_matrix(frame, spec, name)
-    return read_points(layout, spec, name)
+    if word := missing_word(spec):
+        table = _with_blanks(table, word)
+    if spec.format in (None, "matrix") and not spec.columns and (square := squared_triangle(table, spec)):
+        return matrix.read_frame(square, spec, name)
+    return problem_from_layout(find_layout(table, spec), spec, name)
+
+
+def problem_from_layout(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
+    if spec.format not in (None, *_READINGS):
+        raise InputError(f"{layout.table.name}: --format {spec.format} does not fit a table")
+    return _READINGS[spec.format or _best_reading(layout, spec)][1].read(layout, spec, name)
+
+
+def _best_reading(layout: Layout, spec: ProblemSpec) -> str:
+    """Return the reading with the most evidence, if there is some for it and no other has as much."""
+    weighed = {format_: reading.weigh(layout, spec) for format_, (_, reading) in _READINGS.items()}
+    most = max(evidence.strength for evidence in weighed.values())
+    best = [format_ for format_, evidence in weighed.items() if evidence.strength == most]
+    if most >= Strength.LIKELY and len(best) == 1:
+        return best[0]
+    _refuse_failed_formulas(layout)
+    place = layout.table.place((layout.header or layout.body[0]).number)
+    has_addresses = any(mentions(heading, "address") for heading in layout.headings[:GLANCE])
+    geocode = "addresses need coordinates, so geocode them and add the columns lat and lon"
+    if most == Strength.NONE:
+        expected = "expected two columns of coordinates, a square matrix, or from, to and cost"
+        raise InputError(f"{place}: {geocode if has_addresses else expected}; see --separator and --columns")
+    choices = " or ".join(f"{weighed[format_].option} for {_READINGS[format_][0]}" for format_ in best)
+    cause = (
+        "it could be read in several ways"
+        if most > Strength.POSSIBLE
+        else "nothing shows what its numbers are"
+    )
+    raise InputError(f"{place}: {cause}; give {choices}" + f"; {geocode}" * has_addresses)
+
+
+def _refuse_failed_formulas(layout: Layout) -> None:
+    for row in layout.body:
+        for column, cell in enumerate(row.cells[:GLANCE]):
+            if fault := fault_of_spreadsheet(cell):
+                raise InputError(f"{layout.table.place(row.number, column)}: {fault}")
+
+
+def _with_blanks(table: Table, word: str) -> Table:
+    """Return the table with an empty cell in place of each `word`."""
+    marks = {word} if len(word) == 1 else {word, word.lower(), word.upper(), "NaN" * (word == "nan")}
+
+    def blanked(row: Row) -> Row:
+        return Row(row.number, ["" if cell.strip() in marks else cell for cell in row.cells])
+
+    return replace(table, rows=lambda: map(blanked, table.rows()))

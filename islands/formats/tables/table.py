@@ -2,11 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import islice
+from functools import cached_property, lru_cache
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
+from islands.formats.angles import is_angle, split_pair
+from islands.formats.numerals import is_cost
+
 SAMPLE_ROWS = 60
+GLANCE = 100
+"""A row is judged by at most this many cells."""
+
+FILLERS = frozenset(
+    ("", "-", "–", "—", "x", "X", "×", "*", ".", "n/a", "na", "nan", "null", "none", "\\", "/")
+)
+"""Marks that only fill a gap."""
 
 
 class Row(NamedTuple):
@@ -21,8 +31,21 @@ class Row(NamedTuple):
             width -= 1
         return width
 
+    @property
+    def values(self) -> int:
+        """Count the numbers, durations and angles in the row's first filled cells."""
+        return sum(map(_values_in, islice(filterfalse(FILLERS.__contains__, self.cells), GLANCE)))
+
     def cell(self, column: int) -> str:
         return self.cells[column].strip() if column < len(self.cells) else ""
+
+
+@lru_cache(maxsize=SAMPLE_ROWS * GLANCE)
+def _values_in(cell: str) -> int:
+    if is_cost(cell) or is_angle(cell):
+        return 1
+    pair = split_pair(cell)
+    return 2 if pair and (set(cell) & set(".,(°")) else 0  # 3/4 is more likely a date
 
 
 @dataclass(frozen=True)
@@ -32,6 +55,7 @@ class Table:
     unit: str = "line"
     separator: str = ""  # a space means any run of spaces; empty for a workbook
     notes: tuple[str, ...] = ()
+    has_comments: bool = True  # whether a row can be commented out with #
 
     @cached_property
     def sample(self) -> list[Row]:

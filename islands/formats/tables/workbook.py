@@ -1,22 +1,26 @@
 """One sheet of an Excel workbook, as rows of text."""
 
 import io
+import re
 import warnings
+import zipfile
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
+from datetime import datetime
 from itertools import islice
 from typing import Any
 
 import openpyxl
 
 from islands.errors import InputError
-from islands.formats.numerals import is_number
 from islands.formats.source import Source
-from islands.formats.tables.table import SAMPLE_ROWS, Row, Table
+from islands.formats.tables.headings import end_columns
+from islands.formats.tables.table import GLANCE, SAMPLE_ROWS, Row, Table
 from islands.formats.text import shown
 from islands.problem.limits import MAX_WORKBOOK_CELLS
 
 _MOST_ROWS = 1 << 20  # Excel's own limit
+_FIRST_DAY = datetime(1899, 12, 31)
 
 
 def workbook_table(source: Source, sheet: int | str | None = None) -> Table:
@@ -27,7 +31,7 @@ def workbook_table(source: Source, sheet: int | str | None = None) -> Table:
             rows, title = list(_rows(chosen, source.name)), chosen.title
             if any(cell.startswith("=") for row in rows for cell in row.cells):
                 with closing(_load(content, data_only=True)) as values:
-                    rows = _with_saved_values(rows, values[title])
+                    rows = _with_saved_values(rows, values[title], _asks_to_be_calculated(content))
             notes = (f"sheet {shown(title)}",) if len(book.worksheets) > 1 else ()
     except (InputError, MemoryError):
         raise
@@ -65,7 +69,11 @@ def _titles(sheets: list[Any]) -> str:
 
 def _has_numbers(sheet: Any, name: str) -> bool:
     rows = islice(_rows(sheet, name), SAMPLE_ROWS)
-    return any(sum(is_number(cell) or cell.startswith("=") for cell in row.cells) >= 2 for row in rows)
+    return any(_numbers(row) >= 2 or end_columns(row.cells[:GLANCE]) for row in rows)
+
+
+def _numbers(row: Row) -> int:
+    return row.values + sum(cell.startswith("=") for cell in row.cells)
 
 
 def _numbered(sheet: Any) -> Iterator[tuple[int, Any]]:
@@ -95,6 +103,8 @@ def _text(cell: Any) -> str:
         return ""
     if cell.data_type == "f" and not isinstance(value, str):
         return "=array formula"
+    if isinstance(value, datetime) and value.year == 1900 and not set(cell.number_format.lower()) & set("dy"):
+        return str(value - _FIRST_DAY)  # a time of a day or more, which is shown without its days
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     if type(value) is int and not cell.number_format.strip("0"):
@@ -102,15 +112,24 @@ def _text(cell: Any) -> str:
     return str(value).replace("\0", "")
 
 
-def _with_saved_values(rows: list[Row], sheet: Any) -> list[Row]:
+def _asks_to_be_calculated(content: bytes) -> bool:
+    """Return whether the workbook has the flag that libraries set, and a spreadsheet clears on saving."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, suppress(KeyError):
+        return re.search(rb"fullCalcOnLoad=.(1|true)", archive.read("xl/workbook.xml")) is not None
+    return False
+
+
+def _with_saved_values(rows: list[Row], sheet: Any, is_uncalculated: bool) -> list[Row]:
     """Replace formulas with their saved values.
 
-    A formula with no saved value stays as it is, so that it is not mistaken for an empty cell.
+    A formula with no saved value stays as it is, so that it is not mistaken for an empty cell. So does
+    one with the 0 that a library writes in place of a value.
     """
     by_number = {row.number: row for row in rows}
     for number, cells in _numbered(sheet):
         texts = by_number[number].cells if number in by_number else []
         for column, cell in enumerate(cells[: len(texts)]):
-            if cell.value is not None or cell.data_type != "n":
+            is_stand_in = is_uncalculated and cell.value == 0 and texts[column].startswith("=")
+            if (cell.value is not None or cell.data_type != "n") and not is_stand_in:
                 texts[column] = _text(cell)
     return [row for row in rows if row.width]

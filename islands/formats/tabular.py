@@ -1,4 +1,4 @@
-"""Points or a cost matrix, from a table, JSON or a NumPy array."""
+"""Places, a matrix or a list of roads: from a table, JSON, GPX, KML or a NumPy array."""
 
 import re
 
@@ -14,7 +14,11 @@ __all__ = ["read_array", "read_table", "read_text"]
 
 def read_text(text: Text, spec: ProblemSpec) -> Problem:
     if re.match(r"\s*(\{|\[\s*[\[{\]])", text.head):
-        from islands.formats.geojson import read_json_problem
+        from islands.formats.json_inputs.read import read_json_problem
 
         return read_json_problem(text, spec)
+    if re.match(r"(?i)\s*<(\?xml|!|html|(\w+:)?(gpx|kml))", text.head):
+        from islands.formats.waypoints import read_waypoints
+
+        return read_waypoints(text, spec)
     return read_table(delimited_table(text, spec.separator), spec, text.source.stem)

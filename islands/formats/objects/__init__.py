@@ -1,0 +1,1 @@
+"""Problems from the objects of other libraries, none of which is imported unless the caller has."""

@@ -1,0 +1,87 @@
+"""Rows at the top and the foot of a table of places that may be no place: totals, size lines and titles."""
+
+from contextlib import suppress
+from copy import copy
+
+import numpy as np
+
+from islands.errors import InputError
+from islands.formats.numerals import NumberReader, is_number
+from islands.formats.tables.coordinates import Coordinates
+from islands.formats.tables.headings import is_total
+from islands.formats.tables.layout import Layout, whole_numbers
+from islands.formats.tables.packing import PackedRows
+from islands.formats.tables.table import GLANCE
+from islands.formats.text import shown
+
+_FEWEST_ROWS = 5  # among fewer, a place matches a count or a sum too easily by chance
+_ROUNDING = 0.005  # a sheet may show a sum with fewer digits, which changes it by less than this share
+_MOST_TOTALS = 5  # rows, as for a sum, a mean and a count
+
+
+def without_totals(
+    rows: PackedRows, coordinates: Coordinates, reader: NumberReader
+) -> tuple[PackedRows, tuple[str, ...]]:
+    """Drop the last rows if they are totals, and return a warning for each.
+
+    The word alone is not enough, since Total is also a chain of petrol stations.
+    """
+    columns, warnings = [axis.column for axis in coordinates.axes], []
+    ends = [rows]
+    labels: list[str] = []
+    while len(labels) < _MOST_TOTALS and len(ends[-1].numbers) > 1:
+        label = next(filter(is_total, ends[-1].last_row()[:GLANCE]), None)
+        if label is None:
+            break
+        ends, labels = [*ends, ends[-1].without_last()], [*labels, label]
+    for count in range(len(labels), 0, -1):
+        if all(_sums_up(end.last_row(), ends[count], columns, copy(reader)) for end in ends[:count]):
+            for end, label in zip(ends[:count], labels, strict=False):
+                warnings.append(f"{end.place(-1)}: the row {shown(label)} is left out, as it is no place")
+            return ends[count], tuple(reversed(warnings))
+    return rows, ()
+
+
+def _sums_up(last: list[str], rows: PackedRows, columns: list[int], reader: NumberReader) -> bool:
+    """Return whether each coordinate of `last` is empty, or the sum, the mean or the count of those above."""
+    with suppress(InputError):
+        for column in columns:
+            if last[column] and not is_total(last[column]):
+                *above, total = reader.read([*rows.cells(column), last[column]], str).tolist()
+                decimals = len(last[column].replace(",", ".").partition(".")[2])
+                is_mean = abs(total - sum(above) / len(above)) <= 0.51 * 10.0**-decimals + 1e-9 * abs(total)
+                if not (is_mean or total == len(above) or abs(total - sum(above)) <= _ROUNDING * abs(total)):
+                    return False
+        return True
+    return False
+
+
+def check_no_size_line(rows: PackedRows, layout: Layout, dimensions: int) -> None:
+    """Refuse a first row that gives the number of the other rows and of their coordinates."""
+    size = len(rows.numbers)
+    if size >= _FEWEST_ROWS and whole_numbers(layout.body[0]) == [size - 1, dimensions]:
+        options = "--header to skip it, --no-header to keep it, or --format flowshop for jobs and machines"
+        raise InputError(f"{rows.place(0)}: this row could be a size line or a place; give {options}")
+
+
+def doubtful_ends(rows: PackedRows, layout: Layout, points: np.ndarray) -> tuple[str, ...]:
+    """Warn of a title that may be a place with no coordinates, and of places that may be no places."""
+    warnings, first = [], layout.body[0]
+    if layout.header is None and layout.titles and not is_number(first.cell(0)):
+        title = layout.titles[-1]
+        if title.number == first.number - 1 and len(title.cells) == len(first.cells) and title.cell(0):
+            cause = f"{shown(title.cell(0))} has no coordinates, so it is left out as a title"
+            warnings.append(f"{layout.table.place(title.number)}: {cause}")
+    if len(points) < _FEWEST_ROWS:
+        return tuple(warnings)
+    if layout.header is None and first.cells in (["0", "1"], ["0", "1", "2"]) and (points[1:] % 1).all():
+        warnings.append(
+            f"{rows.place(0)}: this row is read as a place; if it numbers the columns, give --header"
+        )
+    if points[-1].all() and np.allclose(points[:-1].sum(axis=0), points[-1], rtol=1e-6, atol=0):
+        if np.count_nonzero(points[:-1], axis=0).min() >= _FEWEST_ROWS - 1 and layout.header:
+            raise InputError(
+                f"{rows.place(-1)}: this row is the sum of those above, so it is no place; remove it"
+            )
+        warnings.append(f"{rows.place(-1)}: this row is read as a place, but is the sum of those above")
+    return tuple(warnings)

@@ -7,7 +7,7 @@ from islands.formats.ids import IdFinder
 from islands.formats.json_file import read_json
 from islands.formats.source import Source
 from islands.formats.spec import ProblemSpec
-from islands.formats.tables.headings import is_made_of
+from islands.formats.tables.headings import is_made_of, is_total
 from islands.formats.tables.read import open_table
 from islands.formats.tables.table import Row, Table
 from islands.formats.text import Text
@@ -40,6 +40,8 @@ def _from_table(table: Table, finder: IdFinder) -> list[int]:
     top = next((i for i, row in enumerate(rows) if any(finder.find(c) is not None for c in row.cells)), 0)
     header = next((row for row in reversed(rows[:top]) if _headed_columns(row)), None)
     body = [row for row in rows if header is None or row.number > header.number]
+    if len(body) > 1 and any(is_total(cell) and finder.find(cell) is None for cell in body[-1].cells[:2]):
+        body.pop()
     cells = [(row, column) for row in body for column in range(row.width) if row.cell(column)]
     width = max((row.width for row in body), default=0)
     if len(body) > 1 and width > 1:

@@ -13,7 +13,7 @@ __all__ = ["read_array", "read_table", "read_text"]
 
 
 def read_text(text: Text, spec: ProblemSpec) -> Problem:
-    if re.match(r"\s*(\{|\[\s*[\[{\]])", text.head):
+    if re.match(r"\s*+((#|//|```).*\s*+)?(\{|\[\s*[\[{\]])", text.head):
         from islands.formats.json_inputs.read import read_json_problem
 
         return read_json_problem(text, spec)

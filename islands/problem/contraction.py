@@ -20,6 +20,14 @@ _CHOOSING_PASSES = 3  # after which nearly every node that can be chosen has bee
 
 def contracted(roads: Roads, size: int, stops: np.ndarray) -> tuple[Roads, int, np.ndarray]:
     """Return the roads of a smaller network, its number of nodes, and the stops' numbers in it."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    # With neighbours numbered alike, every later step misses the cache half as often.
+    number = np.argsort(reverse_cuthill_mckee(roads.as_graph(size)))
+    roads, stops = (
+        cheapest_roads(Roads(number[roads.tails], number[roads.heads], roads.costs), size),
+        number[stops],
+    )
     rng = np.random.default_rng(0)
     while True:
         is_removed = _removable(roads, size, stops, rng)

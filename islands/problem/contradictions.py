@@ -16,7 +16,8 @@ def check_constraints(problem: Problem, source: str) -> None:
     if cause := _clash_of_edges(problem) or _crowded_city(problem) or _closed_too_soon(problem):
         raise InputError(f"{source}: {one_line(cause)}")
     if cause := _lack_of_roads(problem):
-        raise InfeasibleError(f"{source}: no tour exists: {one_line(cause)}{revisit_hint(problem)}")
+        doubts = "".join(f"; note {one_line(warning)}" for warning in problem.warnings[:1])
+        raise InfeasibleError(f"{source}: no tour exists: {one_line(cause)}{revisit_hint(problem)}{doubts}")
 
 
 def revisit_hint(problem: Problem) -> str:

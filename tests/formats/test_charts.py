@@ -38,6 +38,8 @@ def halves(m, n):
     yield [[size], *(row[i + 1 :] for i, row in each[:-1])], False
     yield [[n[i], *row[: i + 1]] for i, row in each], True
     yield [["to", *n], *([n[i], *row[: i + 1]] for i, row in each)], True
+    yield [["", *n, "note"], *([n[i], *[""] * i, "-", *row[i + 1 :], "checked"] for i, row in each)], True
+    yield [["Printed", 2026], *([*row[:i], n[i]] for i, row in each)], True
     yield [[n[i], *row[:i]] for i, row in each], True
     yield [[n[i], *row[i + 1 :]] for i, row in each], True
     yield [["Distances"], *([*row[:i], n[i]] for i, row in each)], True  # a road atlas
@@ -140,6 +142,8 @@ def test_a_zero_in_the_corner(load, first, size):
     m = (np.array(m) * 10).tolist()
     problem = load(text([[0, *labels], *([label, *row] for label, row in zip(labels, m, strict=True))]))
     assert (problem.matrix.tolist(), list(problem.ids)) == (m, list(map(str, labels)))
+    as_floats = [[0.0, *map(float, labels)], *([float(k), *row] for k, row in zip(labels, m, strict=True))]
+    assert load(text(as_floats)).matrix.tolist() == m
     along_a_line = np.abs(np.subtract.outer(range(size), range(size))).tolist()
     assert load(text(along_a_line)).matrix.tolist() == along_a_line
 

@@ -183,7 +183,14 @@ def test_a_hash_may_begin_an_id(load):
 
 @pytest.mark.parametrize(
     "foot",
-    ["Total,,", "TOTAL,312.9454,27.9945", "Average,52.16,4.67", "Grand Total:,6,", "Sum,313,28\nCount,6,6"],
+    [
+        "Total,,",
+        "Total,363,31",
+        "TOTAL,312.9454,27.9945",
+        "Average,52.16,4.67",
+        "Grand Total:,6,",
+        "Sum,313,28\nCount,6,6",
+    ],
 )
 def test_a_total_is_no_place(load, foot):
     problem = load(PLAIN + foot)

@@ -77,7 +77,7 @@ def test_a_dead_end_means_coming_back(cli, saved, tmp_path):
         "Top Hut,Quay",
         '"Top Hut" Quay',
         "Monday's round;\nparcels;Node ID\n3;Top Hut\n1;Quay\n",
-        "Top Hut,3\nQuay,1\n",
+        "Top Hut,3\nQuay,1\nTotal,4\n",
         '["Top Hut", "Quay"]',
     ],
 )

@@ -35,6 +35,7 @@ def listing(header, row="{a},{b},{cost}", pairs=None, names=NAMES):
         listing("from,from_lat,from_lon,to,to_lat,to_lon,km", "{a},1.5,2.5,{b},3.5,4.5,{cost}"),
         listing("# from,to,km") + "# Ely,Hull,90\n",
         listing("from to km", '"{a}" "{b}" {cost}'),
+        listing("length,v,u", "{cost},{b},{a}"),
         listing(""),
         "4,6\n" + listing(""),
     ],
@@ -109,7 +110,7 @@ def test_which_ways_a_road_goes(load, text, options, into_a):
         (RING + "A,C,far\n", "line 6, column 3: 'far' is not a number"),
         (RING + "A,C,#N/A\n", "line 6, column 3: '#N/A'"),
         (RING + "#N/A,C,5\n", "line 6, column 1: '#N/A'"),
-        (RING + ",C,5\n", "line 6, column 1: the cell is empty"),
+        (RING + ",C,5\n", "line 6, column 1: '' names no place"),
         (RING + "A,C,1,5\n", "line 6: 4 cells"),
         ("A,B,n/a\nB,C,2\nC,D,3\nD,A,4\nB,D,1\n", "line 1"),
         ("4 7\n" + listing("", "{a} {b} {cost}", names="ABCD").replace("C D 6\n", ""), "size line"),
@@ -141,6 +142,15 @@ def test_what_is_probably_wrong_is_named(load, rows, says):
 def test_durations_and_missing_roads(load):
     problem = load("from,to,time\nA,B,1:25\nB,C,0:10\nC,D,2:00\nD,A,0:05\nA,C,-1\nA,A,-\n", missing=-1)
     assert problem.matrix[0].tolist() == [0, 85, NO, 5] and "minutes" in problem.description
+
+
+def test_an_accent_in_either_form_is_one_place(load):
+    assert load("from,to,km\nÉ,B,1\nB,C,2\nC,E\u0301,3\n").ids == ("É", "B", "C")
+
+
+def test_a_misspelt_place_is_named_when_there_is_no_tour(load):
+    with pytest.raises(InfeasibleError, match="'A' and 'a' are read as two places"):
+        load(RING + "a,C,7\n")
 
 
 def test_a_long_sorted_list_without_headings(load):

@@ -14,7 +14,8 @@ SAMPLE = FOLDER.parent / "examples" / "uniform1000.tsp"
 SMALL_RUNS = {
     "bounds.py": ("--uniform 200", "200 points: bound 0.7"),
     "checkpoints.py": ("1000", "1,000  islands"),
-    "reading.py": ("--rows 100 --side 20", "TSPLIB matrix, 20 × 20"),
+    "network.py": ("--nodes 900 --stops 20 --seeds 1", "| triangles |"),
+    "reading.py": ("--scale 0.002 places.gpx half.csv roads.csv google.json", "| CSV, roads | 200 → 2,000 |"),
     "report_size.py": ("--scale 0.002", "50      200"),
     "critical_path.py": (f"{SAMPLE} --cores 8 --nodes 2 --set method=population", "breed_tour"),
     "scaling.py": (f"model-check {SAMPLE} --seeds 1", "| uniform1000 | 1 |"),

@@ -249,7 +249,7 @@ def _google_routes(elements: list[Any], name: str) -> _Reply:
 
 
 def _by_index(elements: list[tuple[int, int, Any]], name: str) -> list[list[Any]]:
-    costs = {(a, b): cost for a, b, cost in elements}
+    costs = {(int(a), int(b)): cost for a, b, cost in elements}
     sources, destinations = (max(pair[end] for pair in costs) + 1 for end in (0, 1))
     if sources != destinations:
         raise InputError(f"{name}: it has {sources} sources but {destinations} destinations; {_ASK_FOR_ALL}")

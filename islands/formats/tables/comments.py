@@ -8,6 +8,7 @@ from islands.problem.description import counted
 from islands.problem.doubts import by_row
 
 MARKS = ("#", "//")
+_TOP_ROWS = 5  # among which the headings are
 
 
 @dataclass
@@ -20,6 +21,7 @@ class Comments:
 
     def __post_init__(self) -> None:
         firsts = [row.cell(0) for row in self.table.sample if row.values]
+        self._headings = {cell.strip() for row in self.table.sample[:_TOP_ROWS] for cell in row.cells[1:]}
         self._unmarked = [cell for cell in firsts if not cell.startswith(MARKS)]
 
     def holds(self, row: Row) -> bool:
@@ -31,8 +33,10 @@ class Comments:
             return True
         if not rest:
             return False  # it heads a column of numbers
-        if not Row(0, [rest, *row.cells[1:]]).values:
-            return self.wanted is not False or self.table.sample[0] is row
+        if not Row(0, row.cells[1:]).values:
+            return not rest[0].isdigit() and (self.wanted is not False or self.table.sample[0] is row)
+        if first in self._headings and self.wanted is None:
+            return False  # a matrix's label
         is_comment = self._looks_commented(rest) if self.wanted is None else self.wanted
         if is_comment:
             self._left_out[row.number] = self.wanted is None and not rest[0].isspace()

@@ -53,9 +53,7 @@ def as_listed(columns: list[int], layout: Layout, spec: ProblemSpec) -> Coordina
     if are_degrees or (wants_degrees and "y" in found):
         north = found["latitude" if are_degrees else "y"][0]
         columns = [columns[north], *columns[:north], *columns[north + 1 :]]
-    elif (
-        len(columns) == 2 and (angles := by_angles(layout)) and {*columns} == {a.column for a in angles.axes}
-    ):
+    elif not found and (angles := by_angles(layout)) and {*columns} == {a.column for a in angles.axes}:
         return angles
     notes: tuple[str, ...] = ()
     if not found or (wants_degrees and not are_degrees):
@@ -212,20 +210,14 @@ def _with_parts(coordinates: Coordinates, layout: Layout) -> Coordinates:
     for axis, columns in zip(coordinates.axes, found, strict=True):
         parts = _parts_after(layout, axis.column)
         beside = [column for column in columns if column in (axis.column + len(parts) + 1, axis.column - 1)]
-        named = [
-            column for column in columns if _names_a_hemisphere(layout.heading(column), column in beside)
-        ]
+        named = [column for column in columns if _names_a_hemisphere(layout.heading(column))]
         chosen = named or [column for column in beside if all(found) or not layout.heading(column)]
         axes.append(replace(axis, parts=parts, hemisphere=chosen[-1] if chosen else None))
         notes += tuple(f"hemispheres from column {column + 1}" for column in chosen[-1:])
     return Coordinates(tuple(axes), True, notes)
 
 
-def _names_a_hemisphere(heading: str, is_beside: bool) -> bool:
+def _names_a_hemisphere(heading: str) -> bool:
     letters = "".join(words(heading))
     is_plain = letters in ("ns", "sn", "ew", "we", "northsouth", "eastwest") or "hemi" in letters
-    return (
-        is_plain
-        or mentions(heading, "latitude", "longitude")
-        or (is_beside and mentions(heading, "hemisphere"))
-    )
+    return is_plain or mentions(heading, "latitude", "longitude")

@@ -3,7 +3,7 @@
 import re
 from array import array
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice
 
 import numpy as np
 
@@ -11,7 +11,14 @@ from islands.errors import InputError
 from islands.formats.numerals import is_cost, is_number
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.evidence import NO_EVIDENCE, Evidence, Strength
-from islands.formats.tables.headings import end_columns, exactly, is_made_of, mentions, words
+from islands.formats.tables.headings import (
+    coordinate_columns,
+    end_columns,
+    exactly,
+    is_made_of,
+    mentions,
+    words,
+)
 from islands.formats.tables.layout import Layout
 
 _ROWS_COMPARED = 20_000  # in a sorted list, the first rows may all leave one place
@@ -50,12 +57,10 @@ def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
         return NO_EVIDENCE
     has_cost_heading = any(mentions(layout.heading(column), "cost") for column in costs)
     if named and (has_cost_heading or len(costs) == 1 or _share_names(layout, ends)):
-        # Beside coordinates, from and to may be opening hours.
-        are_hours = all(_holds_costs(layout, end) for end in ends) and any(
-            mentions(heading, "latitude", "x", "position") and not mentions(heading, "from", "to")
-            for heading in layout.headings
-        )
-        return Evidence(Strength.POSSIBLE if are_hours else Strength.CLEAR, option)
+        # Beside one pair of coordinates, from and to are more likely opening hours.
+        has_places = any(len(columns) == 1 for columns in coordinate_columns(layout.headings).values())
+        is_clear = not has_places or (not _holds_costs(layout, ends[0]) and _share_names(layout, ends))
+        return Evidence(Strength.CLEAR if is_clear else Strength.POSSIBLE, option)
     are_numbers = all(_holds_costs(layout, end) for end in ends)
     if are_numbers and (len(costs) > 1 or not all(c.isdecimal() for end in ends for c in layout.sample(end))):
         return NO_EVIDENCE
@@ -102,15 +107,17 @@ def _named_ends(layout: Layout) -> tuple[int, int] | None:
     if not any(mentions(heading, "cost") for heading in headings):
         return None
     parts = [re.findall(r"\d+|[^\d ]+", " ".join(words(heading))) for heading in headings]
-    for column, (first, second) in enumerate(pairwise(parts)):
-        if first != second == [_SECOND_END.get(part, part) for part in first] and _are_labels(layout, column):
-            return column, column + 1
+    for column in range(len(parts) - 1):
+        for tail, head in ((column, column + 1), (column + 1, column)):
+            second = [_SECOND_END.get(part, part) for part in parts[tail]]
+            if parts[tail] != parts[head] == second and _are_labels(layout, tail, head):
+                return tail, head
     return None
 
 
-def _are_labels(layout: Layout, first: int) -> bool:
+def _are_labels(layout: Layout, tail: int, head: int) -> bool:
     """Return whether two columns could name places, rather than hold times or measures."""
-    pairs = list(zip(layout.sample(first), layout.sample(first + 1), strict=True))
+    pairs = [[row.cell(end).removesuffix(".0") for end in (tail, head)] for row in layout.body]
     if any(is_cost(cell) and not cell.isdecimal() for pair in pairs for cell in pair):
         return False
     if not all(cell.isdecimal() and len(cell) < 19 for pair in pairs for cell in pair):

@@ -1,6 +1,7 @@
 """A table with a road in each row: from, to and cost."""
 
 import re
+import unicodedata
 from array import array
 from dataclasses import replace
 from itertools import islice
@@ -40,7 +41,7 @@ def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
     rows = layout.rows()
     while listing.add(list(islice(rows, _BATCH))):
         pass
-    ids, roads, numbers = tuple(listing.nodes), listing.roads(), np.asarray(listing.numbers)
+    ids, roads, numbers = tuple(listing.ids), listing.roads(), np.asarray(listing.numbers)
     layout.check_count(len(numbers))
     if layout.header and {layout.heading(columns.tail), layout.heading(columns.head)} <= listing.nodes.keys():
         cause = (
@@ -88,7 +89,8 @@ class _Listing:
         self._table, self._columns, self._spec = layout.table, columns, spec
         self._width = max((layout.header or layout.body[0]).width, columns.last + 1)
         self.reader = CostReader(self._table.name, spec.decimal, self._table.separator, missing_number(spec))
-        self.nodes: dict[str, int] = {}
+        self.ids: list[str] = []
+        self.nodes: dict[str, int] = {}  # by each way in which an id is written
         self.numbers, self._ends, self.directions = array("q"), array("q"), array("b")
         self._costs, self.ways_back = array("d"), array("d")
         self.blanks: list[int] = []
@@ -131,10 +133,14 @@ class _Listing:
 
     def _add_nodes(self, number: int, *names: str) -> None:
         for column, name in zip((self._columns.tail, self._columns.head), names, strict=True):
-            if not name or is_error(name) or (name[0] == "=" and self._table.separator == ""):
-                cause = fault_of_spreadsheet(name) or "the cell is empty, where a road's end is needed"
+            if not name.strip("-–") or is_error(name) or (name[0] == "=" and self._table.separator == ""):
+                cause = (
+                    fault_of_spreadsheet(name) or f"{shown(name)} names no place, but a road needs two ends"
+                )
                 raise InputError(f"{self._table.place(number, column)}: {cause}")
-            self.nodes.setdefault(name, len(self.nodes))
+            if name not in self.nodes:
+                self.nodes[name] = self.nodes.setdefault(unicodedata.normalize("NFC", name), len(self.ids))
+                self.ids += [name] * (self.nodes[name] == len(self.ids))
 
     def _direction(self, cell: str, row: int) -> int:
         direction = _DIRECTIONS.get(re.sub(r"(?<=\w)[ _-]", "", cell.strip().casefold()).removesuffix(".0"))
@@ -149,7 +155,8 @@ class _Listing:
 def _alike_names(ids: tuple[str, ...], source: str) -> tuple[str, ...]:
     first: dict[str, int] = {}
     twin = [
-        first.setdefault(" ".join(label_key(id_).split()).removesuffix(".0"), i) for i, id_ in enumerate(ids)
+        first.setdefault(" ".join(label_key(id_).split()).removesuffix(".0").rstrip("."), i)
+        for i, id_ in enumerate(ids)
     ]
     later = [index for index, other in enumerate(twin) if other != index]
     return by_row(

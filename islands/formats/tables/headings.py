@@ -22,7 +22,6 @@ _ROLES = {
     "position": "coordinates coordinate coords coord position pos location point gps geo geolocation "
     "geopoint geometry geom wkt koordinaten coordonnees coordenadas latlon latlng latlong lonlat lnglat "
     "longlat xy",
-    "hemisphere": "ns ew we sn hemisphere hemi hem dir direction ref",
     "about a stop": "demand service opening closing earliest latest",
     "from": "from source origin src tail von de desde origen origem origine depart van fromnode fromid",
     "to": "to target destination dest dst head nach a hasta destino destinazione arrivee naar tonode toid",
@@ -91,14 +90,17 @@ def is_total(label: str) -> bool:
 
 def coordinate_columns(headings: Sequence[str]) -> dict[str, list[int]]:
     """Return the columns for each of latitude and longitude, or x and y, or both pairs if both are there."""
-    usual = {role: columns_for(role, headings) for role in _RARER}
-    if found := _whole_pairs(usual):
+    if found := usual_coordinate_columns(headings):
         return found
     joined = ["".join(words(heading)) for heading in headings]
     rarer = {
         role: [c for c, name in enumerate(joined) if name in names] for role, names in _RARER_WORDS.items()
     }
     return _whole_pairs(rarer)
+
+
+def usual_coordinate_columns(headings: Sequence[str]) -> dict[str, list[int]]:
+    return _whole_pairs({role: columns_for(role, headings) for role in _RARER})
 
 
 def _whole_pairs(found: dict[str, list[int]]) -> dict[str, list[int]]:

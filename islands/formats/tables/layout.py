@@ -9,7 +9,7 @@ from islands.errors import InputError
 from islands.formats.numerals import is_number
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.comments import MARKS, Comments
-from islands.formats.tables.headings import coordinate_columns, end_columns
+from islands.formats.tables.headings import coordinate_columns, end_columns, usual_coordinate_columns
 from islands.formats.tables.table import GLANCE, Row, Table
 from islands.formats.text import shown
 from islands.problem.description import counted
@@ -176,14 +176,14 @@ def _header(rows: list[Row], table: Table, comments: Comments, spec: ProblemSpec
     remarks = [row for row in table.sample if row.number < rows[0].number and comments.holds(row)]
     remarks = [bare for row in remarks[-1:] if len((bare := _uncommented(row, table)).cells) == width]
     named = {str(column).casefold() for column in spec.columns or () if not str(column).isdecimal()}
-    for names_them in (coordinate_columns, end_columns):
-        for row in reversed(remarks + above):
-            cells = [cell.strip() for cell in row.cells[:GLANCE]]
-            if named and named <= {cell.casefold() for cell in cells}:
-                return row
-            is_whole = names_them is coordinate_columns or (row.values == 0 and len(row.cells) >= width)
-            if row.values < 2 and is_whole and names_them(cells):
-                return row
+    candidates = [(row, [cell.strip() for cell in row.cells]) for row in reversed(remarks + above)]
+    for row, cells in candidates:
+        has_named = named and named <= {cell.casefold() for cell in cells}
+        if has_named or (row.values < 2 and usual_coordinate_columns(cells)):
+            return row
+    for row, cells in candidates:
+        if not row.values and len(cells) >= width and (coordinate_columns(cells) or end_columns(cells)):
+            return row
     span = max((_span(row) for row in rows if row.values >= usual), default=0)
     return _unusual_header(rows, span, usual, table)
 
@@ -201,7 +201,7 @@ def _unusual_header(rows: list[Row], span: int, usual: int, table: Table) -> Row
         is_above_more_words = below.values == 0 and _filled(below) > len(words)
         are_distinct = len(set(words)) == len(words) or (len(set(words)) > 2 and below.values >= fewest)
         if (
-            (is_full or span == 1 == len(words))
+            (is_full or span == 1 == len(below.cells))
             and fits
             and are_distinct
             and not (is_above_more_words or row.values)

@@ -40,12 +40,13 @@ def read_frame(frame: Frame, spec: ProblemSpec, name: str) -> Problem:
     matrix = np.empty((max(room, 0), max(room, 0)))
     rows: list[Row] = []  # only each row's label is kept
     shortest, widest, notes = (room + left, 0), (0, 0), frame.notes
+    expected = max(frame.width, len(layout.body)) if table.is_all_in_sample else room
     for row in layout.rows():
         label = row.cell(left - 1) if frame.has_row_labels else ""
-        if len(rows) >= frame.width and is_total(label) and label_key(label) not in column_of:
+        if len(rows) >= expected and is_total(label) and label_key(label) not in column_of:
             notes += (f"row {shown(label)} left out",)
             continue
-        if len(rows) >= frame.width and is_row_of_labels(row):
+        if len(rows) >= expected and is_row_of_labels(row):
             if layout.header is None:
                 return read(replace(layout, header=row), spec, name)
             continue

@@ -1,6 +1,8 @@
 """Find where a matrix lies in its table, which labels it has, and whether the table is a matrix at all."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 from islands.errors import InputError
@@ -8,9 +10,9 @@ from islands.formats.numerals import is_cost, is_infinite, is_number, is_zero
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.evidence import NO_EVIDENCE, Evidence, Strength
 from islands.formats.tables.headings import coordinate_columns, is_total
-from islands.formats.tables.layout import Layout, whole_numbers
+from islands.formats.tables.layout import Layout
 from islands.formats.tables.matrix_sides import is_filler, without_sides
-from islands.formats.tables.table import Row
+from islands.formats.tables.table import GLANCE, Row
 from islands.problem.validation import label_key
 
 _FEWEST_RISING = 6  # the costs in a row rise all the way by chance once in 720 at this length
@@ -28,7 +30,7 @@ class Frame:
     shift: int = 0  # how many of the file's columns lie left of the layout's first
     is_cut: bool = False  # whether the file has other columns beside these
 
-    @property
+    @cached_property
     def width(self) -> int:
         return len(self.column_labels) or max(row.width for row in self.layout.body) - self.left
 
@@ -82,7 +84,7 @@ def find_frame(layout: Layout, spec: ProblemSpec) -> Frame:
 def _ends_with_a_total(layout: Layout, margin: int) -> bool:
     body = layout.body
     is_spare = len(body) > max(row.width for row in [*body, layout.header or body[0]]) - margin - 1
-    return len(body) > 2 and is_spare and is_total(body[-1].cell(margin))
+    return len(body) > 3 and is_spare and is_total(body[-1].cell(margin))
 
 
 def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
@@ -121,7 +123,7 @@ def _strength(frame: Frame) -> Strength:
         and not (layout.header and is_flat)
         and (rows in (2, 3) or (rows == 4 and counts_rows))
     ):
-        return min(if_square, Strength.POSSIBLE if layout.header else Strength.LIKELY)
+        return min(if_square, Strength.POSSIBLE if layout.header or frame.is_cut else Strength.LIKELY)
     return if_square if rows > 1 or is_flat else Strength.NONE
 
 
@@ -173,7 +175,13 @@ def _holds_labels(layout: Layout, first: Row, rest: list[Row], margin: int) -> b
             return True  # pandas numbers the columns
         if _are_numbers_of_cities(cells, [row.cell(margin + i) for i, row in enumerate(rest)]):
             return True
-    if cells and is_zero(cells[0]) and len(rest) <= len(labels) and labels[: len(rest)] == firsts:
+    has_points = any("." in label for label in labels)  # as NumPy writes whole numbers
+    if (
+        cells
+        and (is_zero(cells[0]) or (has_points and not cells[0]))
+        and len(rest) <= len(labels)
+        and labels[: len(rest)] == firsts
+    ):
         return _holds_labels_after_zero(layout, first, rest, margin)
     if not cells or is_cost(cells[0]) or not all(labels):
         return False
@@ -201,22 +209,30 @@ def _holds_labels_after_zero(layout: Layout, first: Row, rest: list[Row], margin
 
     Were they costs, most triangles through that first city would obey the triangle inequality.
     """
-    numbers = whole_numbers(Row(0, first.cells[margin + 1 :]))
-    if len(numbers) < 3 or any(a >= b for a, b in pairwise(numbers)):
+    numbers = [_roughly(cell) for cell in first.cells[margin + 1 : first.width]]
+    if len(numbers) < 3 or not all(a < b and b.is_integer() for a, b in pairwise(numbers)):
         return False
     pairs = [
-        (a, b, int(whole))
+        (a, b, cost)
         for row, a in zip(rest, numbers, strict=False)
-        for column, b in enumerate(numbers, margin + 1)
-        if (whole := row.cell(column).replace(",", ".").partition(".")[0][:18]).isdecimal() and a != b
+        for column, b in enumerate(numbers[:GLANCE], margin + 1)
+        if math.isfinite(cost := _roughly(row.cell(column))) and a != b
     ]
     is_unlike_costs = 4 * sum(not abs(a - b) - 2 <= cost <= a + b + 2 for a, b, cost in pairs) > len(pairs)
-    if list(map(str, numbers)) in _countings(len(numbers)):
+    if numbers[0] in (0, 1) and numbers[-1] - numbers[0] == len(numbers) - 1:
         return is_unlike_costs or None
     if len(numbers) >= _FEWEST_RISING and is_unlike_costs:
         place = layout.table.place(first.number)
         raise InputError(f"{place}: this row could hold labels or costs; give --header or --no-header")
     return False
+
+
+def _roughly(cell: str) -> float:
+    """Return a cell's number before its decimal mark is known, or NaN."""
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return math.nan
 
 
 def _heads_the_labels(headings: list[str], firsts: list[str], layout: Layout) -> bool:

@@ -42,7 +42,10 @@ def without_sides(layout: Layout) -> tuple[Layout, int, tuple[str, ...]]:
     outer = sorted({*range(min(_SIDE, width)), *range(max(width - _SIDE, 0), width)})
     texts = [column for column in outer if _is_text(layout.sample(column))]
     headings = {label_key(cell) for cell in top.cells}
-    sides = {*texts, *(column for column in outer[-2:] if _holds_totals(layout, top, column, texts))}
+    sides = {
+        *texts,
+        *(column for column in {*outer[:2], *outer[-2:]} if _holds_totals(layout, top, column, texts)),
+    }
     labels = {label_key(cell) for column in texts for cell in layout.sample(column)}
     if layout.header and 2 * len(labels & headings) >= len(layout.body):
         is_about = {column for column in outer if is_made_of(top.cell(column), *_ABOUT_A_CITY)}
@@ -95,7 +98,11 @@ def _holds_totals(layout: Layout, top: Row, column: int, texts: list[int]) -> bo
         return False
     rows = [row for row in layout.body if row is not top]
     own = [row for row in rows if label_key(top.cell(column)) in map(label_key, row.cells[:_SIDE])]
-    if layout.table.is_all_in_sample and texts and not (own and not own[0].cell(column).strip("0.,:-")):
+    corner = own[0].cell(column) if own else None
+    is_diagonal = corner is not None and (
+        not corner.strip("0.,:-") or all(corner in row.cells for row in rows)
+    )
+    if layout.table.is_all_in_sample and texts and not is_diagonal:
         return True
     reader = CostReader(layout.table.name, None, layout.table.separator)
     with suppress(InputError):

@@ -27,7 +27,7 @@ def place_ids(
         heading = shown(layout.heading(column)) if layout.heading(column) else column + 1
         if all(names) and len(set(names)) == size:
             return tuple(names), (f"ids from column {heading}",), _error_values(names, rows, column)
-        if columns.id is None:
+        if columns.id is None or not any(names):
             notes = notes or (f"rows numbered from 1, as column {heading} has repeats or gaps",)
         elif exactly("id", [layout.heading(column)]):
             hint = "choose another with --id-column, or number the rows with --id-column none"

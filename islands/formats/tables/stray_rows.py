@@ -1,5 +1,6 @@
 """Rows at the top and the foot of a table of places that may be no place: totals, size lines and titles."""
 
+import math
 from contextlib import suppress
 from copy import copy
 
@@ -15,7 +16,7 @@ from islands.formats.tables.table import GLANCE
 from islands.formats.text import shown
 
 _FEWEST_ROWS = 5  # among fewer, a place matches a count or a sum too easily by chance
-_ROUNDING = 0.005  # a sheet may show a sum with fewer digits, which changes it by less than this share
+_SLACK = 0.25  # by which a total may differ from the sum; a place would have to lie far outside the rest
 _MOST_TOTALS = 5  # rows, as for a sum, a mean and a count
 
 
@@ -50,7 +51,9 @@ def _sums_up(last: list[str], rows: PackedRows, columns: list[int], reader: Numb
                 *above, total = reader.read([*rows.cells(column), last[column]], str).tolist()
                 decimals = len(last[column].replace(",", ".").partition(".")[2])
                 is_mean = abs(total - sum(above) / len(above)) <= 0.51 * 10.0**-decimals + 1e-9 * abs(total)
-                if not (is_mean or total == len(above) or abs(total - sum(above)) <= _ROUNDING * abs(total)):
+                # The sum may count rows that have since been hidden or commented out.
+                is_sum = abs(total - sum(above)) <= _SLACK * abs(total) and abs(total) > max(map(abs, above))
+                if not (is_mean or is_sum or total == len(above) or math.isclose(total, sum(above))):
                     return False
         return True
     return False

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import filterfalse, islice
+from itertools import compress, count, filterfalse, islice
 from typing import NamedTuple
 
 from islands.formats.angles import is_angle, split_pair
@@ -26,10 +26,7 @@ class Row(NamedTuple):
     @property
     def width(self) -> int:
         """Return the number of cells, not counting empty ones at the end."""
-        width = len(self.cells)
-        while width and not self.cells[width - 1].strip():
-            width -= 1
-        return width
+        return next(compress(count(len(self.cells), -1), map(str.strip, reversed(self.cells))), 0)
 
     @property
     def values(self) -> int:

@@ -46,12 +46,16 @@ def squared_triangle(table: Table, spec: ProblemSpec) -> Frame | None:
     """Return the chart as a matrix with one triangle empty, or `None` if the table is no such chart."""
     comments = Comments(table, spec.comments)
     sample = [row for row in table.sample if not comments.holds(row)]
-    top = next((i for i, row in enumerate(sample[:_MOST_ROWS_ABOVE]) if row.values), len(sample))
-    for skipped in (0, 1):  # a size line
-        run = list(takewhile(lambda row: row.values, sample[top + skipped :]))
-        if (steps := _steps(run)) and not (skipped and len(whole_numbers(sample[top])) != 1):
-            layout = Layout(table, None, run, sample[top] if skipped else None, (), comments)
-            return _squared(layout, steps, sample[:top])
+    for top, row in enumerate(sample[:_MOST_ROWS_ABOVE]):
+        before = sample[top - 1] if top else Row(0, [])
+        size_line = before if len(whole_numbers(before)) == 1 else None
+        if row.values and (size_line or not before.values):
+            run = list(takewhile(lambda row: row.values, sample[top:]))
+            if steps := _steps(run):
+                layout = Layout(table, None, run, size_line, (), comments)
+                return _squared(layout, steps, [row for row in sample[:top] if not row.values])
+        if row.values > 1:
+            break
     return None
 
 
@@ -147,13 +151,14 @@ def _labels(
 ) -> list[str] | None:
     """Name each city. Without a diagonal, one has no row of costs. `None` means that the labels disagree."""
     if not any(names):
-        return headings[-size:] if len(headings) >= size else [""] * size
+        return headings[-size:] if size <= len(headings) <= size + 1 else [""] * size
     known = set(map(label_key, names))
-    others = [heading for heading in headings if label_key(heading) not in known]
     shared = [heading for heading in headings if label_key(heading) in known]
     if shared and not any(_same(shared, part) for part in (names, names[:-1], names[1:])):
         return None  # the columns are in another order, so they must be paired by label
     if len(names) == size:
         return names
-    last = alone or (others[-1] if others and shared else None)
-    return None if last is None else [last, *names] if is_lower else [*names, last]
+    if shared and alone is None:  # its heading is next to the others
+        beside = headings.index(shared[0]) - 1 if is_lower else headings.index(shared[-1]) + 1
+        alone = headings[beside] if 0 <= beside < len(headings) else None
+    return None if alone is None else [alone, *names] if is_lower else [*names, alone]

@@ -76,9 +76,8 @@ def main() -> None:
     parser.add_argument("--stops", type=int, default=1000)
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
-    print(
-        "| network | seconds, mean | seconds, worst | over Dijkstra alone | peak memory, MiB |\n|---|---|---|---|---|"
-    )
+    print("| network | seconds, mean | seconds, worst | over Dijkstra alone | peak memory, MiB |")
+    print("|---|---|---|---|---|")
     for kind in (lanes, grid, triangles):
         runs = []
         for seed in range(1, options.seeds + 1):

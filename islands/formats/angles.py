@@ -11,6 +11,7 @@ _ANGLE = re.compile(
 _PLAIN = r"[+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?"
 _WKT = re.compile(rf"(?i)(?:SRID=\d+;)?POINT ?Z? ?\( ?({_PLAIN}) ({_PLAIN})(?: {_PLAIN})? ?\)", re.ASCII)
 _PLAIN_PAIR = re.compile(rf"({_PLAIN})(?: ?[,;/] ?| )({_PLAIN})", re.ASCII)
+_WITH_HEIGHT = re.compile(rf"\(({_PLAIN}), ({_PLAIN}), 0\.0\)", re.ASCII)  # as geopy gives a place
 _BETWEEN = re.compile(r" ?[;/] ?|, |,| ")
 _LONGEST_PAIR = 100  # characters; this keeps the patterns quick on long text
 
@@ -48,7 +49,7 @@ def split_pair(cell: str) -> tuple[str, str] | None:
         return None
     cell = " ".join(cell.replace("−", "-").split())
     bare = cell.removeprefix("geo:").strip("()[] ")
-    if found := _PLAIN_PAIR.fullmatch(bare) or _WKT.fullmatch(cell):
+    if found := _PLAIN_PAIR.fullmatch(bare) or _WKT.fullmatch(cell) or _WITH_HEIGHT.fullmatch(cell):
         return found[1], found[2]
     for cut in _BETWEEN.finditer(bare if bare[:1].isdigit() or bare[:1] in "NSEW+-" else ""):
         halves = bare[: cut.start()].strip(), bare[cut.end() :].strip()

@@ -26,6 +26,10 @@ def _numeral(mark: str, other: str) -> re.Pattern[str]:
 
 
 _NUMERAL = {".": _numeral(".", ","), ",": _numeral(",", ".")}
+FILLERS = frozenset(["", *"-–—xX×*.?/\\", "n/a", "na", "nan", "null", "none"])
+"""Marks that only fill a gap."""
+
+_LENGTH = re.compile(r"(\d[\d.,]{0,20}) ?(km|mi|miles| m)", re.ASCII)
 _DIGITS = re.compile("[1-9]")
 _ERROR = re.compile(r"(?i)#(n/a|n/d|nv|[^\W\d]{3,12}[!?]|¡\w{3,8}!|div/0!|#+)|err:\d{3}")
 
@@ -55,8 +59,8 @@ def is_number(cell: str) -> bool:
 
 
 def is_cost(cell: str) -> bool:
-    """Return whether the cell is a number or a duration."""
-    return is_number(cell) or duration(_tidy(cell)) is not None
+    """Return whether the cell is a number, a duration or a length such as 12 km."""
+    return is_number(cell) or duration(_tidy(cell)) is not None or _LENGTH.fullmatch(_tidy(cell)) is not None
 
 
 def is_zero(cell: str) -> bool:
@@ -156,7 +160,7 @@ class NumberReader:
         if not cell.strip():
             return "the cell is empty, where a number is needed"
         hint = f"; if it means no road, give --missing {shlex.quote(cell.strip())}"
-        hint = hint if blank_is_inf and len(cell) < 20 and cell.isprintable() and cell[0] != "=" else ""
+        hint = hint if blank_is_inf and (cell.strip().casefold() in FILLERS or is_error(cell)) else ""
         if fault := fault_of_spreadsheet(cell):
             return fault + hint
         if is_number(cell) and "°" not in cell:
@@ -165,7 +169,7 @@ class NumberReader:
 
 
 class CostReader(NumberReader):
-    """Reads costs, which are all plain numbers or all durations. A duration is read as minutes."""
+    """Reads costs that are all plain, all durations or all in one unit. Durations become minutes."""
 
     def __init__(
         self, name: str, mark: str | None, separator: str = "", missing: float | None = None
@@ -173,7 +177,7 @@ class CostReader(NumberReader):
         super().__init__(name, mark, separator)
         self._neutral = (0, math.inf, missing)  # costs that need no unit
         self._first: tuple[str, str] | None = None  # the first form that was seen, and its cell
-        self._has_durations = False
+        self._has_durations = self._has_lengths = False
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -185,17 +189,18 @@ class CostReader(NumberReader):
         self, cells: Sequence[str], place: Callable[[int], str], blank_is_inf: bool = False
     ) -> np.ndarray:
         costs = super().read(cells, place, blank_is_inf)
-        if self._first is not None and not self._has_durations:
+        if self._first is not None and not (self._has_durations or self._has_lengths):
             return costs
         for index, (cell, cost) in enumerate(zip(cells, costs.tolist(), strict=True)):
             if cost not in self._neutral:
                 found = duration(_tidy(cell))
-                form = found.form if found else "number"
+                length = _LENGTH.fullmatch(_tidy(cell))
+                form = found.form if found else length[2] if length else "number"
                 self._first = self._first or (form, cell)
                 if form != self._first[0]:  # beside 1:05:00, a 45:00 is probably minutes and seconds
                     cause = f"{shown(cell)} is not written as {shown(self._first[1])} is"
                     raise InputError(f"{place(index)}: {cause}, so its unit is unclear; write all alike")
-                if not self._has_durations:
+                if not (self._has_durations or self._has_lengths):
                     break
         return costs
 
@@ -203,7 +208,14 @@ class CostReader(NumberReader):
         if found := duration(cell) or duration(_tidy(cell)):
             self._has_durations = self._has_durations or found.minutes > 0
             return found.minutes
+        if length := _LENGTH.fullmatch(_tidy(cell)):
+            self._has_lengths, cell = True, length[1]
         return super()._one(cell, blank_is_inf)
+
+    def settle_mark(self, cells: Iterable[str], place: Callable[[int], str]) -> None:
+        super().settle_mark(
+            (cell.rstrip("kmiles ") if cell[-1:].isalpha() else cell for cell in cells), place
+        )
 
 
 def _read_in_bulk(text: str, count: int) -> np.ndarray | None:

@@ -50,7 +50,7 @@ def _from_table(table: Table, finder: IdFinder) -> list[int]:
         full = [column for column in headed if all(finder.find(row.cell(column)) is not None for row in body)]
         if len(best := sorted(full or headed or known or {0})) > 1:
             cause = f"columns {best[0] + 1} and {best[1] + 1} could each list the stops"
-            raise InputError(f"{table.name}: {cause}; write one stop a line, or head their column `id`")
+            raise InputError(f"{table.name}: {cause}; keep only the one that does")
         cells = [(row, best[0]) for row in body]
     elif len(body) == 1 and header and header.width > 1:
         cells = [(body[0], _headed_columns(header)[0])]

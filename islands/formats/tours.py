@@ -60,6 +60,9 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> Indexes:
     ids, lines = _route(text, problem) if is_route else _listed(text, problem)
     if (order := _from_concorde(ids, lines, problem.size)) is not None:
         return order
+    if ids[:1] == [str(problem.size)] and "0" in ids and IdFinder(problem).find("0") is None:
+        cause = f"after the count, Concorde's tour must list each of 0 to {problem.size - 1} once"
+        raise InputError(f"{text.name}: {cause}")
     return _checked(ids, _finder(ids, problem), problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
 
 

@@ -19,6 +19,8 @@ _APART = 4
 _FAR_APART, _FAR_KM = 30, 1000
 _SETTLED_LATITUDES = (-60, 72)  # hardly anyone lives nearer the poles
 _NEAREST_DEGREES = 3  # points nearer the origin than this are more likely to be in a unit square
+# Many points in a square come close to its corner, so a narrower margin tells a continent from it.
+_MANY_PLACES, _MARGIN_OF_MANY = 15, 0.35
 _ZEROS_CHECKED = 200
 _ALIKE = 0.25  # two stops at one place differ in their other costs by less than this share
 
@@ -43,13 +45,14 @@ def doubtful_points(points: np.ndarray, metric: Metric, name: str, place: Place)
 
 
 def _look_like_degrees(points: np.ndarray) -> bool:
-    """Return whether points fit a globe, have fine decimals, and lie further from 0, 0 than they spread."""
+    """Return whether points fit a globe, have fine decimals, and lie well away from 0, 0."""
     if points.shape[1] != 2 or len(points) < _FEWEST_PLACES:
         return False
     sample = points[:: len(points) // _SAMPLE + 1]
     (x0, y0), (x1, y1) = sample.min(axis=0).tolist(), sample.max(axis=0).tolist()
     reach = sorted([max(-x0, x1), max(-y0, y1)])
-    if reach[0] > 90 or reach[1] > 180 or max(x0, -x1, y0, -y1) < max(x1 - x0, y1 - y0, _NEAREST_DEGREES):
+    spread = max(x1 - x0, y1 - y0) * (1 if len(points) < _MANY_PLACES else _MARGIN_OF_MANY)
+    if reach[0] > 90 or reach[1] > 180 or max(x0, -x1, y0, -y1) < max(spread, _NEAREST_DEGREES):
         return False
     return bool(np.mean(np.abs(sample * 10 - np.rint(sample * 10)) > 1e-6) > 0.5)
 

@@ -100,7 +100,7 @@ def sides(m, n):
     yield [["", *n, "Total"], *([n[i], *row, sum(row)] for i, row in each)]
     yield [["", *n], *([n[i], *row] for i, row in each), ["Total", *sums]]
     yield [[*n, "Sum"], *([*row, sum(row)] for row in m)]
-    for word, divisor in (("Grand Total", 1), ("All", size), ("Gesamtergebnis", 1)):
+    for word, divisor in (("Grand Total", 1), ("All", size), ("Mittelwert", size)):
         body = [[n[i], *row, sum(row) / divisor] for i, row in each]
         foot = [word, *(total / divisor for total in sums), sum(sums) / divisor]
         yield [["Sum of km", "Column Labels"], ["Row Labels", *n, word], *body, foot]
@@ -146,6 +146,27 @@ def test_a_zero_in_the_corner(load, first, size):
     assert load(text(as_floats)).matrix.tolist() == m
     along_a_line = np.abs(np.subtract.outer(range(size), range(size))).tolist()
     assert load(text(along_a_line)).matrix.tolist() == along_a_line
+
+
+def numbered(labels, corner):
+    return text(
+        [[corner, *labels], *([k, *row] for k, row in zip(labels, symmetric(len(labels)), strict=True))]
+    )
+
+
+def test_other_numbers_for_labels(load, refusal):
+    assert load(numbered([101, 102, 103, 104, 105], 0)).matrix.tolist() == symmetric(5)
+    shared = load(numbered([1887, 1060, 1887, 2139, 1101], ""))
+    assert (shared.ids[:3], shared.matrix.tolist()) == (("1887 (1)", "1060", "1887 (3)"), symmetric(5))
+    assert "--header" in refusal(numbered([10921, 1404, 21392, 431, 30516], 0))
+    assert "--header" in load(numbered([10, 20, 30, 40, 50], 0)).warnings[0]
+    made_up = [[0, 1, 2, 3, 4], [1, 0, 5, 6, 7], [2, 5, 0, 8, 9], [3, 6, 8, 0, 10], [4, 7, 9, 10, 0]]
+    assert load(text(made_up)).matrix.tolist() == made_up
+
+
+def test_lengths_with_their_unit(load, refusal):
+    assert load(";A;B\nA;0;12,5 km\nB;3 km;0\n").matrix.tolist() == [[0, 12.5], [3, 0]]
+    assert "unit is unclear" in refusal(",A,B\nA,0,12 km\nB,300 m,0\n")
 
 
 def roads(mark, diagonal=0):

@@ -31,6 +31,7 @@ PLAIN = table("name,lat,lon", "{name},{lat},{lon}")
     "text",
     [
         table("shop,postcode,turnover", "{name},1{i}2{i},{i}500"),
+        table("store,2023,2024", "{name},1{i}2{i},{i}500"),
         table("height,width", "{lat},{lon}"),
         table("No;Kunde;Gewicht;Pakete", "{i};{name};{i},5;{i}"),
         table("town,first value,second value", "{name},{lat},{lon}"),
@@ -129,6 +130,9 @@ def test_degrees_however_they_are_given(load, text):
         "name,lat,lon,hemisphere\nA,1.5,2.25,W\nB,-3.5,4.75,E\n",
         "LatD,LatM,LatS,NS,LonD,LonM,LonS,EW,City\n1,30,0,N,2,15,0,W,A\n3,29,60,S,4,45,0,E,B\n",
         "name,lat deg,lat min,lon deg,lon min\nA,1,30,-2,15\nB,-3,30,4,45\n",
+        "name,lat,NS,lon,EW\nA,1.5,N,2.25,W\nB,3.5,S,4.75,O\n",
+        "name,lat,NS,lon,EW\nA,1.5,N,2.25,O\nB,3.5,S,4.75,E\n",
+        "A,1°30',-2°15'\nB,-3°30',4°45'\n",
         "name,position\nA,1°30'N 2°15'W\nB,3°30'S 4°45'E\n",
     ],
 )
@@ -159,7 +163,13 @@ def test_pairs_in_a_plane(load):
 
 @pytest.mark.parametrize(
     ("row", "is_warned"),
-    [("# Glen,50.1,3.2", False), ("// Glen,50.1,3.2", False), (" #Glen,50.1,3.2", True), ("#Glen,,", False)],
+    [
+        ("# Glen,50.1,3.2", False),
+        ("// Glen,50.1,3.2", False),
+        (" #Glen,50.1,3.2", True),
+        ("#Glen,,", False),
+        ("# 1 Garage,52.2,4.2", True),
+    ],
 )
 @pytest.mark.parametrize("line", [2, 4, 8])
 def test_a_commented_row_is_no_place(load, row, is_warned, line):
@@ -185,6 +195,8 @@ def test_a_hash_may_begin_an_id(load):
     "foot",
     [
         "Total,,",
+        "Max,52.3874,5.1214\nMin,51.9244,4.3571",
+        "Subtotal North,312.9454,27.9945",
         "Total,363,31",
         "TOTAL,312.9454,27.9945",
         "Average,52.16,4.67",
@@ -198,6 +210,7 @@ def test_a_total_is_no_place(load, foot):
 
 
 def test_a_place_may_be_called_total_and_a_total_may_have_no_name(load, refusal):
+    assert load(PLAIN + "All,52.2,4.7\n").size == load(PLAIN + "Max,52.3,4.4\n").size == 7
     assert load(PLAIN + "Total,52.3,4.4\n").ids[-1] == "Total"
     assert "line 8: this row is the sum" in refusal(table("x,y", "{lat},{lon}") + "312.9454,27.9945\n")
     assert "line 7" in load(table("", "{lat},{lon}") + "312.9454,27.9945\n").warnings[0]
@@ -244,6 +257,12 @@ def test_other_doubts_about_places(load):
     assert "swapped" in warning(table("lat,lon", "-74.{i},40.{i}"))
     assert "--metric haversine" in warning(table("name,x,y", "{name},{lon},{lat}"))
     assert "--metric haversine" in warning(table("", "{lat} {lon}"))
+    states = np.random.default_rng(1).uniform([21, -158], [58, -69], (50, 2))
+    assert "--metric haversine" in warning("".join(f"{a},{b}\n" for a, b in states))
+    assert "counts the rows" in warning(table("", "{i},1{lat}"))
+    assert "--format edges" in warning("1 2 5\n2 3 7\n3 4 2\n4 5 9\n5 1 4\n")
+    assert "lonlat" in warning(table("name,coordinates", '{name},"[{lon}, {lat}]"'))
+    assert "like sizes" in warning(table("Artikel,Länge,Breite", "{name},{i},1{i}"))
     assert "degrees as a plane" in warning(PLAIN, metric="euclidean")
     assert "line 1: 'Depot' has no coordinates" in warning("Depot,,\n" + table("", "{name},{i},1{i}"))
     assert "line 8: the name '#N/A'" in warning(PLAIN + "#N/A,52.1,4.2\n")

@@ -120,7 +120,7 @@ def test_the_ends_of_a_path_may_have_an_empty_column(load):
         ("0,1,2,3,4\n1,0,2,3,4\n1,2,0,3,4\n1,2,3,0,4\n", "has 4 rows"),
         ("0,1,2,3\n1,0,2,3\n1,2,0,3\n1,2,3,0\n1,2,3,4\n", "line 5"),
         (",A,B,C\nA,0,1,2\nB,1,0,2\nD,1,2,0\n", "line 4: no column has this row's label, 'D'"),
-        (",A,B,B\nA,0,1,2\nB,1,0,2\nB,1,2,0\n", "'B' is used twice"),
+        (",B,A,B\nA,0,1,2\nB,1,0,2\nB,1,2,0\n", "'B' is used twice"),
     ],
 )
 def test_faults_are_placed(refusal, text, says):

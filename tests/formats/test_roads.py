@@ -36,6 +36,8 @@ def listing(header, row="{a},{b},{cost}", pairs=None, names=NAMES):
         listing("# from,to,km") + "# Ely,Hull,90\n",
         listing("from to km", '"{a}" "{b}" {cost}'),
         listing("length,v,u", "{cost},{b},{a}"),
+        listing("from,to,road no,distance", "{a},{b},{i},{cost} km"),
+        listing("u,v,lat_u,lon_u,lat_v,lon_v,distance_m", "{a},{b},1.5,2.5,3.5,4.5,{cost}"),
         listing(""),
         "4,6\n" + listing(""),
     ],
@@ -55,6 +57,7 @@ def test_the_same_roads_however_they_are_listed(load, text):
         (listing("", "{cost},{a},{b}", names="1234"), {"format": "edges", "columns": "2,3,1"}),
         (listing("from,to,min,km", "{a},{b},1,{cost}", names="1234"), {"columns": "from,to,km"}),
         (listing("from,to,min,km", "{a},{b},1,{cost}", names="1234"), {"weight": "km"}),
+        (listing("from,to,km,minutes", "{a},{b},1,{cost}", names="1234"), {"weight": "duration"}),
     ],
 )
 def test_numbered_nodes(load, text, options):
@@ -82,6 +85,7 @@ NO = np.inf
     ("text", "options", "into_a"),
     [
         (RING, {}, [0, 1, NO, 4]),
+        ("from,to,km,two_way\nA,B,1,no\nB,C,2,yes\nC,D,3,no\nA,D,4,yes\n", {}, [0, NO, NO, 4]),
         (RING, {"one_way": True}, [0, NO, NO, 4]),
         (RING + "C,B,9\n", {}, [0, NO, NO, 4]),
         (RING + "C,B,2\nD,C,3\n", {}, [0, NO, NO, 4]),
@@ -102,6 +106,8 @@ def test_which_ways_a_road_goes(load, text, options, into_a):
 @pytest.mark.parametrize(
     ("text", "says"),
     [
+        (listing("from,to,lanes"), "from, to and cost"),
+        (listing("from,to", "{a},{b}", names="1234"), "from, to and cost"),
         (RING + "B,A,1\n", "--one-way or --two-way"),
         (
             listing("from,to,km,minutes", "{a},{b},{cost},9"),
@@ -137,6 +143,11 @@ def test_doubtful_roads_are_refused(refusal, text, says):
 def test_what_is_probably_wrong_is_named(load, rows, says):
     [warning] = load(RING + rows).warnings
     assert says in warning
+
+
+def test_a_cost_under_an_unknown_heading(load):
+    assert "'zeta' is taken as the cost" in load(listing("from,to,zeta")).warnings[0]
+    assert load(listing("from,to,zeta"), weight="zeta").warnings == ()
 
 
 def test_durations_and_missing_roads(load):

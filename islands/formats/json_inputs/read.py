@@ -19,7 +19,6 @@ from islands.problem.limits import MAX_COLUMNS
 from islands.problem.problem import Problem
 
 _DEEPEST = 4  # objects within objects are opened up to this depth
-_NAMES_OF_LABELS = ("names", "ids", "labels", "cities", "places", "addresses", "locations", "nodes")
 
 
 def read_json_problem(text: Text, spec: ProblemSpec) -> Problem:
@@ -117,15 +116,11 @@ def _labels(value: Record, rows: Any) -> list[Any] | None:
     """Return the headings that stand beside a list of rows, as pandas writes them or as names of a matrix."""
     if not _is_list_of(list, rows):
         return None
-    for key in ("columns", *_NAMES_OF_LABELS * (len(rows) == len(rows[0]) > 3)):
-        labels = value.get(key)
-        if (
-            isinstance(labels, list)
-            and len(labels) == len(rows[0])
-            and all(isinstance(x, str | int) for x in labels)
-        ):
-            return labels
-    return None
+    fitting = {key: part for key, part in value.items() if type(part) is list and len(part) == len(rows[0])}
+    names = [part for part in fitting.values() if all(type(label) is str for label in part)]
+    if "columns" in fitting:
+        return fitting["columns"]
+    return names[0] if names and len(rows) == len(rows[0]) > 3 else None
 
 
 def _from_records(records: list[Record], text: Text, spec: ProblemSpec) -> Problem:

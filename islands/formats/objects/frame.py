@@ -11,7 +11,7 @@ from islands.errors import InputError
 from islands.formats.costs import check_no_triangle_of_zeros, finished_matrix
 from islands.formats.records import cell
 from islands.formats.spec import ProblemSpec
-from islands.formats.tables.headings import is_total
+from islands.formats.tables.headings import is_summary
 from islands.formats.tables.read import problem_from_table
 from islands.formats.tables.table import Row, Table
 from islands.formats.text import shown
@@ -58,7 +58,7 @@ def _matrix(frame: Any, spec: ProblemSpec) -> Problem:
 
 def _needs_a_look(frame: Any) -> bool:
     """Return whether the frame has what only the table reader knows: margins, or -1 on its diagonal."""
-    return is_total(str(frame.index[-1])) or str(frame.iat[0, 0]) in ("-1", "-1.0")
+    return is_summary(str(frame.index[-1])) or str(frame.iat[0, 0]) in ("-1", "-1.0")
 
 
 def _table(frame: Any, spec: ProblemSpec, has_headings: bool) -> Problem:

@@ -1,5 +1,6 @@
 """Tell a row that is commented out from one whose first cell only begins with #."""
 
+import re
 from dataclasses import dataclass, field
 
 from islands.formats.numerals import is_error, is_number
@@ -8,6 +9,7 @@ from islands.problem.description import counted
 from islands.problem.doubts import by_row
 
 MARKS = ("#", "//")
+_PLAINLY_COMMENTED = re.compile(r"\s+(?!\d+ +[^\W\d])")  # "# 1 Garage" may be a name
 _TOP_ROWS = 5  # among which the headings are
 
 
@@ -39,7 +41,7 @@ class Comments:
             return False  # a matrix's label
         is_comment = self._looks_commented(rest) if self.wanted is None else self.wanted
         if is_comment:
-            self._left_out[row.number] = self.wanted is None and not rest[0].isspace()
+            self._left_out[row.number] = self.wanted is None and not _PLAINLY_COMMENTED.match(rest)
         return is_comment
 
     @property

@@ -35,6 +35,7 @@ class Coordinates:
     axes: tuple[Axis, ...]  # the latitude first, if they are degrees
     are_degrees: bool = False
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def used(self) -> list[int]:
@@ -87,7 +88,12 @@ def by_headings(layout: Layout, spec: ProblemSpec) -> Coordinates | None:
             listed = " and ".join(shown(headings[column]) for column in columns[:4])
             raise InputError(f"{place}: {listed} could each be the {role}; choose with --columns")
         chosen += columns
-    return as_listed(chosen, layout, spec)
+    coordinates = as_listed(chosen, layout, spec)
+    is_whole = all(cell.isdecimal() for column in chosen for cell in layout.sample(column))
+    if is_whole and words(headings[chosen[0]]) == ("breite",) and not coordinates.axes[0].parts:
+        cause = "Breite and Länge are read as degrees, but their whole numbers look like sizes"
+        return replace(coordinates, warnings=(f"{place}: {cause}",))
+    return coordinates
 
 
 def by_angles(layout: Layout) -> Coordinates | None:
@@ -102,6 +108,11 @@ def by_angles(layout: Layout) -> Coordinates | None:
                 if column > 1 and column - 2 in layout.numeric_columns and axis:
                     return None  # these may be minutes, after whole degrees
                 found[axis].append(Axis(column - 1, hemisphere=column))
+    marked = [
+        c for c in layout.searched_columns if _most(["°" in x and is_angle(x) for x in layout.sample(c)])
+    ]
+    if not (any(found) or layout.headings) and len(marked) == 2:
+        return Coordinates(tuple(map(Axis, marked)), True, ("latitude first",))
     if len(found[0]) != 1 or len(found[1]) != 1:
         return None
     return Coordinates((found[0][0], found[1][0]), True)
@@ -180,9 +191,11 @@ def _ordered(
             raise InputError(f"{layout.table.place(layout.body[0].number, first.column)}: {cause}")
     order = "x, y" if not are_degrees else "longitude, latitude" if is_east_first else "latitude, longitude"
     axes = (second, first) if are_degrees and is_east_first else (first, second)
-    return Coordinates(
-        axes, are_degrees, (f"{order} in column {shown(heading) if heading else first.column + 1}",)
-    )
+    notes = (f"{order} in column {shown(heading) if heading else first.column + 1}",)
+    if are_degrees and cells[0].startswith("[") and max(reach) <= 90 and min(north, east) < 0:
+        cause = "pairs in square brackets often have the longitude first; if these do, head the column lonlat"
+        return Coordinates(axes, True, notes, (f"{layout.table.place(layout.body[0].number)}: {cause}",))
+    return Coordinates(axes, are_degrees, notes)
 
 
 def _parts_after(layout: Layout, column: int) -> tuple[int, ...]:
@@ -197,7 +210,9 @@ def _parts_after(layout: Layout, column: int) -> tuple[int, ...]:
 
 def _are_hemispheres(layout: Layout, column: int, axis: int) -> bool:
     cells = [cell.casefold() for cell in layout.sample(column) if cell]
-    return _most([cell in SIGNS[axis] for cell in cells]) and not SIGNS[1 - axis].keys() & cells
+    if SIGNS[1 - axis].keys() & cells or not SIGNS[axis].keys() & cells:
+        return False
+    return _names_a_hemisphere(layout.heading(column)) or _most([c in SIGNS[axis] or c == "o" for c in cells])
 
 
 def _with_parts(coordinates: Coordinates, layout: Layout) -> Coordinates:

@@ -53,8 +53,11 @@ def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
         return Evidence(Strength.CLEAR, option) if are_ends else NO_EVIDENCE
     named = _named_ends(layout)
     ends = named or _unnamed_ends(layout)
-    if ends is None or not (costs := _cost_columns(layout, ends)):
+    if ends is None:
         return NO_EVIDENCE
+    if not (costs := _cost_columns(layout, ends)):
+        lacks_a_cost = named and not coordinate_columns(layout.headings) and _share_names(layout, ends)
+        return Evidence(Strength.LIKELY, option) if lacks_a_cost else NO_EVIDENCE  # as the reader will say
     has_cost_heading = any(mentions(layout.heading(column), "cost") for column in costs)
     if named and (has_cost_heading or len(costs) == 1 or _share_names(layout, ends)):
         # Beside one pair of coordinates, from and to are more likely opening hours.
@@ -65,6 +68,8 @@ def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
     if are_numbers and (len(costs) > 1 or not all(c.isdecimal() for end in ends for c in layout.sample(end))):
         return NO_EVIDENCE
     is_likely = is_asked or (_are_numbered_nodes(layout, ends) if are_numbers else _share_names(layout, ends))
+    if not (is_likely or are_numbers or has_cost_heading) and layout.table.is_all_in_sample:
+        return NO_EVIDENCE  # two columns of unrelated text, such as names and addresses
     return Evidence(Strength.LIKELY if is_likely else Strength.POSSIBLE, option)
 
 
@@ -75,7 +80,9 @@ def choose_edge_columns(layout: Layout, spec: ProblemSpec) -> EdgeColumns:
     ends = (listed[0], listed[1]) if listed else _named_ends(layout) or _unnamed_ends(layout)
     costs = listed[2:] or (_cost_columns(layout, ends) if ends else [])
     if spec.weight and not listed:
-        costs = [layout.column(spec.weight, "--weight")]
+        kind = spec.weight.casefold()
+        alike = [c for c in costs if kind in ("duration", "distance") and mentions(layout.heading(c), kind)]
+        costs = alike if len(alike) == 1 else [layout.column(spec.weight, "--weight")]
     if ends is None or not costs:
         raise InputError(
             f"{name}: a list of roads needs columns of from, to and cost; name them with --columns"
@@ -84,8 +91,8 @@ def choose_edge_columns(layout: Layout, spec: ProblemSpec) -> EdgeColumns:
     if len(costs) > 1:
         choices = " or ".join(layout.as_option([*ends, column]) for column in costs[:4])
         cause = f"this list of roads has {len(costs)} columns that could be the cost"
-        raise InputError(f"{name}: {cause}; give {choices}, or --format points if it lists places")
-    directions = exactly("one way", headings) or [
+        raise InputError(f"{name}: {cause}; give {choices}")
+    directions = exactly("one way", headings) + exactly("two way", headings) or [
         column
         for column in layout.searched_columns
         if column not in ends and all(map(_DIRECTION_WORDS.fullmatch, layout.sample(column)))
@@ -141,7 +148,8 @@ def _cost_columns(layout: Layout, ends: tuple[int, int]) -> list[int]:
         is_position = mentions(heading, "latitude", "longitude", "x", "y", "id") and not mentions(
             heading, "cost"
         )
-        is_flag = exactly("one way", [heading]) or exactly("way back", [heading])
+        is_flag = any(exactly(role, [heading]) for role in ("one way", "two way", "way back"))
+        is_flag |= mentions(heading, "not a cost") and not mentions(heading, "cost")
         return bool(is_index or is_position or is_flag or is_made_of(heading, "label", "stops", "from", "to"))
 
     return [

@@ -14,7 +14,7 @@ from islands.formats.numerals import CostReader, fault_of_spreadsheet, is_error
 from islands.formats.road_list import are_two_way, problem_from_roads
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.edge_columns import EdgeColumns, choose_edge_columns, weigh
-from islands.formats.tables.headings import is_total
+from islands.formats.tables.headings import exactly, is_total, mentions
 from islands.formats.tables.layout import Layout
 from islands.formats.tables.packing import fitted
 from islands.formats.tables.table import Row
@@ -29,8 +29,12 @@ __all__ = ["read", "weigh"]
 _BATCH = 100_000  # rows
 _BOTH_WAYS, _FORWARD, _BACKWARD = 0, 1, -1
 _DIRECTIONS = {
-    **dict.fromkeys(("", "no", "n", "false", "f", "0", "both", "b", "twoway", "undirected"), _BOTH_WAYS),
-    **dict.fromkeys(("yes", "y", "true", "t", "1", "oneway", "directed", "forward", "ft"), _FORWARD),
+    **dict.fromkeys(
+        ("", "no", "n", "nein", "non", "false", "f", "0", "both", "b", "twoway", "undirected"), _BOTH_WAYS
+    ),
+    **dict.fromkeys(
+        ("yes", "y", "ja", "oui", "si", "true", "t", "1", "oneway", "directed", "forward", "ft"), _FORWARD
+    ),
     **dict.fromkeys(("-1", "reverse", "backward", "tf"), _BACKWARD),  # as OpenStreetMap has it
 }
 
@@ -57,6 +61,8 @@ def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
         is_two_way, note = np.zeros(len(roads.costs), bool), "a cost for each way"
     elif columns.direction is not None and spec.one_way is None:
         directions = np.asarray(listing.directions)
+        if exactly("two way", [layout.heading(columns.direction)]):
+            directions = np.where(directions == _BOTH_WAYS, _FORWARD, _BOTH_WAYS)
         is_back = directions == _BACKWARD
         roads.tails[is_back], roads.heads[is_back] = roads.heads[is_back], roads.tails[is_back]
         is_two_way, note = (
@@ -75,10 +81,18 @@ def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
     blanks = by_row(
         listing.blanks, lambda row: f"{place(row)}: the cost is empty, which is taken to mean no road"
     )
+    is_sure = (
+        spec.columns or spec.weight or not layout.headings or mentions(layout.heading(columns.cost), "cost")
+    )
+    unsure = (
+        ()
+        if is_sure
+        else (f"{table.name}: column {heading} is taken as the cost; --weight names it for sure",)
+    )
     return replace(
         problem,
         notes=(note, f"costs from column {heading}", *listing.reader.notes, *layout.notes),
-        warnings=(*layout.warnings, *blanks, *_alike_names(ids, table.name), *problem.warnings),
+        warnings=(*layout.warnings, *unsure, *blanks, *_alike_names(ids, table.name), *problem.warnings),
     )
 
 

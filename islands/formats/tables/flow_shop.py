@@ -21,7 +21,10 @@ from islands.problem.validation import Id
 MAX_TIMES = 10_000_000
 """The limit on jobs × machines."""
 
-_JOB_HEADING = re.compile(r"(?i)((jobs?|order|task|part|item|product)[\W_]*)?(id|name|no|nr|number|#)?\.?")
+_JOB_HEADING = re.compile(
+    r"(?i)((jobs?|order|task|part|item|product|auftrag|pedido|commande|wo|batch|lot)[\W_]*)?"
+    r"(id|name|no|nr|number|#)?\.?|jobs?\s*[/\\].*"
+)
 _MACHINE_HEADING = re.compile(r"(?i)(machines?|stages?|stations?|maschine|m[aá]quina)([\W_].*)?")
 _JOB = re.compile(r"(?i)(j|job)[\W_]*\d+|job[\W_]+\w")
 _MACHINE = re.compile(r"(?i)(m|mc|machine|stage)[\W_]*\d+(\W.*)?|machine[\W_]+\w")
@@ -48,6 +51,7 @@ def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
     table = layout.table
     if spec.instance not in (None, 1):
         raise InputError(f"{table.name}: there is no instance {spec.instance}, as a table holds one problem")
+    is_by_choice = spec.rows is not None
     if sized := below_size_line(layout, spec):
         layout, spec = sized
     layout = _with_numbered_header(layout, spec)
@@ -77,6 +81,7 @@ def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
         raise InputError(f"{place(index)}: a time must be finite and not negative, not {shown(cells[index])}")
     times = times.reshape(len(jobs), -1)
     _check_no_sums(times, table, spec)
+    _check_no_due_dates(times, [label for _, label in chosen], table, spec)
     shop = FlowShop(times, [label or str(number) for number, (_, label) in enumerate(chosen, 1)])
     is_named = bool(layout.header) if by_machine else id_column is not None
     top = (layout.header or rows[0]).number
@@ -86,10 +91,12 @@ def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
     notes = ("a row for each machine",) * by_machine + tuple(
         f"{shown(label)} left out" for label in sorted(left_out)
     )
+    warnings = layout.warnings
+    if sized and len(jobs) < len(chosen) and not is_by_choice:
+        cause = f"its size line is read as {len(jobs)} jobs and {len(chosen)} machines"
+        warnings += (f"{table.name}: {cause}; if it is the other way round, give --rows",)
     ids = _ids(jobs, places) if is_named else range(1, len(jobs) + 1)
-    return Problem(
-        name, ids, objective=shop, notes=(*notes, *reader.notes, *layout.notes), warnings=layout.warnings
-    )
+    return Problem(name, ids, objective=shop, notes=(*notes, *reader.notes, *layout.notes), warnings=warnings)
 
 
 def _parts(layout: Layout, spec: ProblemSpec) -> tuple[list[Row], int | None, list[int]]:
@@ -181,7 +188,10 @@ def _has_a_row_a_machine(
     is_of_jobs = bool(
         words(corner) and _JOB_HEADING.fullmatch(words(corner)[0]) and not mentions(corner, "id", "name")
     )
-    return bool(_MACHINE_HEADING.fullmatch(corner)) or (are(_MACHINE, down) and not is_of_jobs)
+    if is_of_jobs and are(_MACHINE, down) and not _counts([label for _, label in across]):
+        cause = "its rows are named like machines, but headed as jobs; give --rows jobs or --rows machines"
+        raise InputError(f"{layout.table.name}: {cause}")
+    return bool(_MACHINE_HEADING.fullmatch(corner)) or are(_MACHINE, down)
 
 
 def _machines(lines: Lines, layout: Layout, spec: ProblemSpec, by_machine: bool) -> Lines:
@@ -199,6 +209,8 @@ def _machines(lines: Lines, layout: Layout, spec: ProblemSpec, by_machine: bool)
         return [known[str(wanted).casefold()] for wanted in spec.columns]
     kept = [line for line in lines if not (is_total(line[1]) or _is_about_the_job(line[1], "not a machine"))]
     sure = [line for line in kept if not _is_about_the_job(line[1], "perhaps a machine")]
+    numbered = [line for line in sure if _MACHINE.fullmatch(line[1])]
+    sure = numbered if len(numbered) > 1 and 2 * len(numbered) > len(sure) else sure
     if not sure or sure != kept:
         labels = ",".join(label for _, label in sure[:GLANCE])
         option = (
@@ -224,12 +236,29 @@ def _check_no_sums(times: np.ndarray, table: Table, spec: ProblemSpec) -> None:
             raise InputError(f"{table.name}: {cause}; remove the totals, or name the machines with --columns")
 
 
+def _check_no_due_dates(times: np.ndarray, names: list[str], table: Table, spec: ProblemSpec) -> None:
+    """Refuse a first or last machine on which every job would take longer than on all the others together."""
+    for end in (0, -1) if len(times) > 3 and len(names) > 2 and not spec.columns else ():
+        if (
+            names[end]
+            and not _MACHINE.fullmatch(names[end])
+            and (2 * times[:, end] > times.sum(axis=1)).all()
+        ):
+            cause = f"{shown(names[end])} has such large numbers that it may hold due dates or order numbers"
+            raise InputError(f"{table.name}: {cause}; name the machines with --columns")
+
+
 def _ids(jobs: Lines, places: list[str]) -> Sequence[Id]:
     seen = {""}
     for (_, name), place in zip(jobs, places, strict=True):
         if name in seen:
             raise InputError(
-                f"{place}: " + (f"the job {shown(name)} is listed twice" if name else "the job has no name")
+                f"{place}: "
+                + (
+                    f"the job {shown(name)} is listed twice, but each needs just one row or column"
+                    if name
+                    else "the job has no name"
+                )
             )
         if is_error(name) or words(name) in (("total",), ("subtotal",)):
             raise InputError(f"{place}: {shown(name)} is no job; remove it")

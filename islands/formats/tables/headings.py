@@ -26,11 +26,18 @@ _ROLES = {
     "from": "from source origin src tail von de desde origen origem origine depart van fromnode fromid",
     "to": "to target destination dest dst head nach a hasta destino destinazione arrivee naar tonode toid",
     "cost": "cost costs distance dist length len km kilometres kilometers miles mi metres meters weight time "
-    "duration minutes min mins seconds hours price entfernung distanz distancia distanza afstand dauer zeit",
-    "one way": "oneway directed",
+    "duration minutes min mins seconds hours price entfernung distanz distancia distanza afstand dauer zeit "
+    "mesafe costo coste kosten cout duree tiempo tempo",
+    "duration": "time duration minutes min mins seconds hours dauer zeit",
+    "distance": "distance dist length len km kilometres kilometers miles mi metres meters",
+    "not a cost": "lanes speed maxspeed limit passengers capacity flow traffic age year no nr number key",
+    "one way": "oneway isoneway directed isdirected einbahn einbahnstrasse sensunique",
+    "two way": "twoway istwoway bidirectional isbidirectional bothways undirected",
     "way back": "reversecost returncost costback",
-    "not a machine": "due deadline date release arrival priority",
-    "beside a job's attribute": "time day days hour hours min minutes by at of delivery ship order job start",
+    "not a machine": "due deadline date release arrival priority ship dj dd rj liefertermin termin frist "
+    "entrega livraison echeance no nr number",
+    "beside a job's attribute": "time day days hour hours min minutes by at of delivery ship order job start "
+    "customer client fecha de",
     "perhaps a machine": "weight quantity qty amount cost price value penalty profit",
 }
 # These count only where no usual name does, since some have other meanings too.
@@ -43,10 +50,12 @@ _RARER = {
     "y": "north n nord utmn utmy",
 }
 _TOTAL = re.compile(
-    r"(?:\w+ )*(?:sub)?totals?|total (?:general|geral|time|times|distance|cost|km|minutes)|sums?|all|"
-    r"average|avg|mean|count|totale|totaal|eindtotaal|toplam|suma|somme|summe|gesamt|gesamtergebnis|"
-    r"итого|всего|合計|合计|总计"
+    r"(?:\w+ )*(?:sub)?totals?|total (?:general|geral|time|times|distance|cost|km|minutes)|sums?|average|avg|"
+    r"mean|totale|totaal|eindtotaal|toplam|suma|somme|summe|gesamt|gesamtergebnis|mittelwert|durchschnitt|"
+    r"moyenne|promedio|gemiddelde|итого|всего|合計|合计|总计"
 )
+# These may also be the name of a customer, a shop or a machine.
+_SUMMARY = re.compile(r"(?:sub)?total .*|all|count|min|max|minimum|maximum|median|media|anzahl")
 
 
 @lru_cache(maxsize=1 << 16)
@@ -88,6 +97,11 @@ def is_total(label: str) -> bool:
     return _TOTAL.fullmatch(" ".join(words(label))) is not None
 
 
+def is_summary(label: str) -> bool:
+    """Return whether the label could be a total's. Only its numbers can show that it is."""
+    return is_total(label) or _SUMMARY.fullmatch(" ".join(words(label))) is not None
+
+
 def coordinate_columns(headings: Sequence[str]) -> dict[str, list[int]]:
     """Return the columns for each of latitude and longitude, or x and y, or both pairs if both are there."""
     if found := usual_coordinate_columns(headings):
@@ -96,7 +110,7 @@ def coordinate_columns(headings: Sequence[str]) -> dict[str, list[int]]:
     rarer = {
         role: [c for c, name in enumerate(joined) if name in names] for role, names in _RARER_WORDS.items()
     }
-    return _whole_pairs(rarer)
+    return {} if {"south", "west"} & set(joined) else _whole_pairs(rarer)  # or they are sales regions
 
 
 def usual_coordinate_columns(headings: Sequence[str]) -> dict[str, list[int]]:

@@ -14,6 +14,7 @@ from islands.formats.tables.table import GLANCE, Row, Table
 from islands.formats.text import shown
 from islands.problem.description import counted
 
+_YEARS = range(1980, 2060)
 _SEARCHED_COLUMNS = 200  # columns further right are carried along, but not looked into
 
 
@@ -37,7 +38,8 @@ class Layout:
     def headings(self) -> list[str]:
         """Return the headings, or none if they only number the columns."""
         cells = [cell.strip() for cell in self.header.cells] if self.header else []
-        return [] if all(not cell or cell.isdecimal() for cell in cells) else cells
+        are_numbers = all(not cell or cell.isdecimal() for cell in cells) and not _are_years(Row(0, cells))
+        return [] if are_numbers else cells
 
     @cached_property
     def numeric_columns(self) -> list[int]:
@@ -150,8 +152,14 @@ def _is_size_line(rows: list[Row]) -> bool:
 
 
 def _numbers_the_columns(body: list[Row]) -> bool:
-    """Return whether the first row is what pandas writes above coordinates that have no names."""
-    return body[0].cells in (["", "0", "1"], ["", "0", "1", "2"]) and len(body) > 4 and body[1].cell(0) == "0"
+    """Return whether the first row holds years, or the numbers that pandas gives to columns with no names."""
+    is_from_pandas = body[0].cells in (["", "0", "1"], ["", "0", "1", "2"]) and len(body) > 4
+    return (is_from_pandas and body[1].cell(0).isdecimal()) or (len(body) > 1 and _are_years(body[0]))
+
+
+def _are_years(row: Row) -> bool:
+    years = whole_numbers(Row(0, [cell for cell in row.cells[:GLANCE] if is_number(cell)]))
+    return len(years) > 1 and years[0] in _YEARS and {b - a for a, b in pairwise(years)} in ({1}, {-1})
 
 
 def _filled(row: Row) -> int:

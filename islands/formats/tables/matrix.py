@@ -10,10 +10,11 @@ from islands.errors import InputError
 from islands.formats.costs import Place, check_no_triangle_of_zeros, finished_matrix, missing_number
 from islands.formats.numerals import CostReader, is_error
 from islands.formats.spec import ProblemSpec
-from islands.formats.tables.headings import is_total
+from islands.formats.tables.headings import is_summary
 from islands.formats.tables.layout import Layout
 from islands.formats.tables.matrix_frame import Frame, find_frame, weigh
 from islands.formats.tables.matrix_sides import is_row_of_labels
+from islands.formats.tables.place_ids import told_apart
 from islands.formats.tables.table import GLANCE, Row
 from islands.formats.text import shown
 from islands.problem.limits import check_size
@@ -43,7 +44,7 @@ def read_frame(frame: Frame, spec: ProblemSpec, name: str) -> Problem:
     expected = max(frame.width, len(layout.body)) if table.is_all_in_sample else room
     for row in layout.rows():
         label = row.cell(left - 1) if frame.has_row_labels else ""
-        if len(rows) >= expected and is_total(label) and label_key(label) not in column_of:
+        if len(rows) >= expected and is_summary(label) and label_key(label) not in column_of:
             notes += (f"row {shown(label)} left out",)
             continue
         if len(rows) >= expected and is_row_of_labels(row):
@@ -76,7 +77,7 @@ def read_frame(frame: Frame, spec: ProblemSpec, name: str) -> Problem:
 
 def _finished(problem: Problem, frame: Frame, spec: ProblemSpec, place: Place) -> Problem:
     """Decide which cells are no road, and warn of what looks wrong."""
-    matrix, layout, warnings = problem.matrix, frame.layout, frame.layout.warnings
+    matrix, layout, warnings = problem.matrix, frame.layout, (*frame.layout.warnings, *frame.warnings)
     assert matrix is not None
     check_no_triangle_of_zeros(matrix, spec, layout.table.name)
     is_marked = spec.missing is None and {cell.partition(".")[0] for cell in frame.diagonal} == {"-1"}
@@ -134,7 +135,10 @@ def _columns_by_label(frame: Frame) -> dict[str, int]:
 def _check_square(frame: Frame, size: int, shortest: tuple[int, int], widest: tuple[int, int]) -> None:
     table, columns = frame.layout.table, len(frame.column_labels)
     if columns > size:
-        raise InputError(f"{table.name}: there are {columns} columns but {size} rows, and a matrix is square")
+        skipped = "".join(f"; {note}" for note in frame.layout.notes if "commented" in note)
+        raise InputError(
+            f"{table.name}: there are {columns} columns but {size} rows, and a matrix is square{skipped}"
+        )
     for (count, number), is_wrong in (
         (shortest, shortest[0] - frame.left < size),
         (widest, widest[0] - frame.left > size),
@@ -152,6 +156,9 @@ def _ids(frame: Frame, rows: list[Row], are_paired: bool) -> Sequence[Id]:
         labelled = [(label, header.number) for label in frame.column_labels]
     else:
         return range(1, len(rows) + 1)
+    names = [label for label, _ in labelled]
+    if all(names) and len(set(names)) < len(names) and frame.column_labels in ([], names):
+        return told_apart(names)  # only their order pairs the rows with the columns
     seen, columns = {""}, {label_key(label) for label in frame.column_labels}
     for label, number in labelled:
         key = label_key(label) if are_paired else label

@@ -1,6 +1,5 @@
 """Find where a matrix lies in its table, which labels it has, and whether the table is a matrix at all."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -9,13 +8,12 @@ from islands.errors import InputError
 from islands.formats.numerals import is_cost, is_infinite, is_number, is_zero
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.evidence import NO_EVIDENCE, Evidence, Strength
-from islands.formats.tables.headings import coordinate_columns, is_total
+from islands.formats.tables.headings import coordinate_columns, is_summary
 from islands.formats.tables.layout import Layout
 from islands.formats.tables.matrix_sides import is_filler, without_sides
-from islands.formats.tables.table import GLANCE, Row
+from islands.formats.tables.number_labels import Verdict, judge
+from islands.formats.tables.table import Row
 from islands.problem.validation import label_key
-
-_FEWEST_RISING = 6  # the costs in a row rise all the way by chance once in 720 at this length
 
 
 @dataclass(frozen=True)
@@ -29,6 +27,7 @@ class Frame:
     notes: tuple[str, ...] = ()
     shift: int = 0  # how many of the file's columns lie left of the layout's first
     is_cut: bool = False  # whether the file has other columns beside these
+    warnings: tuple[str, ...] = ()
 
     @cached_property
     def width(self) -> int:
@@ -55,16 +54,19 @@ class Frame:
 
 def find_frame(layout: Layout, spec: ProblemSpec) -> Frame:
     whole = layout
+    warnings: tuple[str, ...] = ()
     layout, shift, notes = without_sides(layout)
     margin = _margin(layout)
     while _ends_with_a_total(layout, margin):
         layout = replace(layout, body=layout.body[:-1])
     if layout.header is None and spec.header is None and len(layout.body) > 1:
         first, rest = layout.body[0], layout.body[1:]
-        is_header = _holds_labels(layout, first, rest, margin)
-        if is_header is None:
-            notes += ("no labels (--header if the first row holds them)",)
-        elif is_header:
+        verdict, place = _first_row(first, rest, margin), layout.table.place(first.number)
+        if verdict == Verdict.UNCLEAR:
+            raise InputError(f"{place}: this row could hold labels or costs; give --header or --no-header")
+        if verdict == Verdict.PROBABLY_COSTS:
+            warnings = (f"{place}: this row is read as costs; if it holds labels, give --header",)
+        if verdict == Verdict.LABELS:
             layout = replace(layout, header=first, body=rest)
     header, body = layout.header, layout.body
     headings = [cell.strip() for cell in header.cells[margin : header.width]] if header else []
@@ -78,13 +80,15 @@ def find_frame(layout: Layout, spec: ProblemSpec) -> Frame:
     # R and plain columns leave out the corner cell.
     has_corner = has_row_labels and bool(headings) and not _lacks_corner(headings, body, margin, layout)
     is_cut = layout.table is not whole.table
-    return Frame(layout, margin + has_row_labels, has_row_labels, headings[has_corner:], notes, shift, is_cut)
+    return Frame(
+        layout, margin + has_row_labels, has_row_labels, headings[has_corner:], notes, shift, is_cut, warnings
+    )
 
 
 def _ends_with_a_total(layout: Layout, margin: int) -> bool:
     body = layout.body
     is_spare = len(body) > max(row.width for row in [*body, layout.header or body[0]]) - margin - 1
-    return len(body) > 3 and is_spare and is_total(body[-1].cell(margin))
+    return len(body) > 3 and is_spare and is_summary(body[-1].cell(margin))
 
 
 def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
@@ -158,81 +162,37 @@ def _are_numbers_of_cities(cells: list[str], diagonal: list[str]) -> bool:
     )
 
 
-def _holds_labels(layout: Layout, first: Row, rest: list[Row], margin: int) -> bool | None:
-    """Return whether a first row with numbers in it holds labels.
-
-    `None` means that it might, but is assumed not to.
-    """
+def _first_row(first: Row, rest: list[Row], margin: int) -> Verdict:
+    """Judge whether a first row with numbers in it holds labels or costs."""
     cells = [cell.strip() for cell in first.cells[margin : first.width]]
-    firsts = [row.cell(margin) for row in rest]
-    labels = cells[1:]
+    firsts, labels = [row.cell(margin) for row in rest], cells[1:]
     if len(set(cells)) == len(cells) > 3 and len(rest) <= len(cells):
-        if cells[: len(rest)] == firsts and len(rest[0].cells) > len(first.cells):
-            return True  # above row labels, with no corner cell
-        if cells in _countings(len(cells)) and all(
-            _is_like_a_diagonal(r.cell(margin + i)) for i, r in enumerate(rest)
-        ):
-            return True  # pandas numbers the columns
-        if _are_numbers_of_cities(cells, [row.cell(margin + i) for i, row in enumerate(rest)]):
-            return True
-    has_points = any("." in label for label in labels)  # as NumPy writes whole numbers
-    if (
-        cells
-        and (is_zero(cells[0]) or (has_points and not cells[0]))
-        and len(rest) <= len(labels)
-        and labels[: len(rest)] == firsts
-    ):
-        return _holds_labels_after_zero(layout, first, rest, margin)
-    if not cells or is_cost(cells[0]) or not all(labels):
-        return False
-    if labels[: len(rest)] != firsts and sorted(labels) != sorted(firsts):
-        return False
+        diagonal = [row.cell(margin + i) for i, row in enumerate(rest)]
+        lacks_corner = cells[: len(rest)] == firsts and len(rest[0].cells) > len(first.cells)
+        is_from_pandas = cells in _countings(len(cells)) and all(map(_is_like_a_diagonal, diagonal))
+        if lacks_corner or is_from_pandas or _are_numbers_of_cities(cells, diagonal):
+            return Verdict.LABELS
+    is_mirrored = labels[: len(rest)] == firsts
+    if not cells or not all(labels) or not (is_mirrored or sorted(labels) == sorted(firsts)):
+        return Verdict.COSTS
+    if is_cost(cells[0]):
+        return judge(labels, rest, margin + 1) if is_mirrored and is_zero(cells[0]) else Verdict.COSTS
     if 2 * sum(map(is_cost, labels)) < len(labels) and len(set(labels)) > 1:
-        return True
-    if len(set(labels)) < len(labels) or any(is_cost(label) and not label.isdecimal() for label in labels):
-        return False
-    # Without labels, the first row of a symmetric matrix equals its first column as well.
-    if any(row.cell(margin + i) != cells[0] for i, row in enumerate(rest, 1)) or labels in _countings(
-        len(labels)
-    ):
-        return True
-    if not all(label.isdecimal() and len(label) < 19 for label in labels):
-        return False
-    if len(labels) > 3 and all(int(a) < int(b) for a, b in pairwise(labels)):
-        place = layout.table.place(first.number)
-        raise InputError(f"{place}: this row could hold labels or costs; give --header or --no-header")
-    return None
+        return Verdict.LABELS
+    are_whole = all(label.isdecimal() and len(label) < 19 for label in labels if is_cost(label))
+    are_distinct = len(set(labels)) == len(labels)
+    # Were the corner on the diagonal, the rest of the diagonal would be like it.
+    has_own_corner = any(row.cell(margin + i) != cells[0] for i, row in enumerate(rest, 1))
+    are_mostly_distinct = are_distinct or (not cells[0] and 2 * len(set(labels)) > len(labels))
+    if are_whole and are_mostly_distinct and (has_own_corner or labels in _countings(len(labels))):
+        return Verdict.LABELS
+    if are_whole and len(labels) > 3 and all(map(str.isdecimal, labels)) and _rise(labels):
+        return Verdict.UNCLEAR
+    return judge(labels, rest, margin + 1) if is_mirrored else Verdict.COSTS
 
 
-def _holds_labels_after_zero(layout: Layout, first: Row, rest: list[Row], margin: int) -> bool | None:
-    """Tell numbered rows and columns with 0 in the corner from the first row of a symmetric matrix.
-
-    Were they costs, most triangles through that first city would obey the triangle inequality.
-    """
-    numbers = [_roughly(cell) for cell in first.cells[margin + 1 : first.width]]
-    if len(numbers) < 3 or not all(a < b and b.is_integer() for a, b in pairwise(numbers)):
-        return False
-    pairs = [
-        (a, b, cost)
-        for row, a in zip(rest, numbers, strict=False)
-        for column, b in enumerate(numbers[:GLANCE], margin + 1)
-        if math.isfinite(cost := _roughly(row.cell(column))) and a != b
-    ]
-    is_unlike_costs = 4 * sum(not abs(a - b) - 2 <= cost <= a + b + 2 for a, b, cost in pairs) > len(pairs)
-    if numbers[0] in (0, 1) and numbers[-1] - numbers[0] == len(numbers) - 1:
-        return is_unlike_costs or None
-    if len(numbers) >= _FEWEST_RISING and is_unlike_costs:
-        place = layout.table.place(first.number)
-        raise InputError(f"{place}: this row could hold labels or costs; give --header or --no-header")
-    return False
-
-
-def _roughly(cell: str) -> float:
-    """Return a cell's number before its decimal mark is known, or NaN."""
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return math.nan
+def _rise(numbers: list[str]) -> bool:
+    return all(int(a) < int(b) for a, b in pairwise(numbers))
 
 
 def _heads_the_labels(headings: list[str], firsts: list[str], layout: Layout) -> bool:

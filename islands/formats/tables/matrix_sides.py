@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from islands.errors import InputError
-from islands.formats.numerals import CostReader, is_cost, is_error
-from islands.formats.tables.headings import is_made_of, is_total
+from islands.formats.numerals import FILLERS, CostReader, is_cost, is_error
+from islands.formats.tables.headings import is_made_of, is_summary
 from islands.formats.tables.layout import Layout
-from islands.formats.tables.table import FILLERS, Row
+from islands.formats.tables.table import Row
 from islands.formats.text import shown
 from islands.problem.validation import label_key
 
@@ -65,7 +65,7 @@ def without_sides(layout: Layout) -> tuple[Layout, int, tuple[str, ...]]:
         return Row(row.number, ([] if label is None else [row.cell(label)]) + row.cells[left:end])
 
     table = replace(layout.table, rows=lambda: map(cut, layout.rows()))
-    notes = tuple(f"column {shown(top.cell(c))} left out" for c in sorted(sides) if is_total(top.cell(c)))
+    notes = tuple(f"column {shown(top.cell(c))} left out" for c in sorted(sides) if is_summary(top.cell(c)))
     inner = replace(layout, table=table, header=layout.header and cut(top), body=list(map(cut, layout.body)))
     return inner, left - (label is not None), notes
 
@@ -94,7 +94,7 @@ def _fitness(cells: list[str], headings: set[str], is_text: bool) -> tuple[bool,
 
 def _holds_totals(layout: Layout, top: Row, column: int, texts: list[int]) -> bool:
     """Return whether the column holds totals. A place called Total has a row too, and ordinary costs."""
-    if not is_total(top.cell(column)) or column in texts:
+    if not is_summary(top.cell(column)) or column in texts:
         return False
     rows = [row for row in layout.body if row is not top]
     own = [row for row in rows if label_key(top.cell(column)) in map(label_key, row.cells[:_SIDE])]

@@ -32,9 +32,9 @@ def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
     if spec.columns:
         return Evidence(Strength.LIKELY, "--format points") if len(spec.columns) < 4 else NO_EVIDENCE
     spare, named = spare_numbers(layout), coordinate_columns(layout.headings)
-    if named:  # a list of roads may give the coordinates of both ends
-        has_both_ends = min(map(len, named.values())) > 1 and end_columns(layout.headings)
-        return Evidence(Strength.POSSIBLE if has_both_ends else Strength.CLEAR, "--format points")
+    if named:  # a list of roads may give the coordinates of both its ends
+        has_two_ends = min(map(len, named.values())) > 1
+        return Evidence(Strength.LIKELY if has_two_ends else Strength.CLEAR, "--format points")
     if by_angles(layout) or in_one_cell(layout, spec):
         return Evidence(Strength.CLEAR, "--format points")
     if len(spare) < 2:
@@ -44,7 +44,7 @@ def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
     if not layout.headings and len(spare) < 4:
         return Evidence(Strength.POSSIBLE, "--format points")
     option = layout.as_option(spare) if len(spare) == 2 else "--columns X,Y"
-    return Evidence(Strength.POSSIBLE, f"{option} (with --metric haversine if they are degrees)")
+    return Evidence(Strength.POSSIBLE, f"{option} (with --metric haversine if they are latitude, longitude)")
 
 
 def _are_bare_coordinates(layout: Layout, spec: ProblemSpec) -> bool:
@@ -92,7 +92,14 @@ def read(layout: Layout, spec: ProblemSpec, name: str, columns: Columns | None =
         metric=metric,
         table=_source_table(rows, layout, columns),
         notes=(*coordinates.notes, *id_notes, *reader.notes, *layout.notes),
-        warnings=(*layout.warnings, *totals, *doubtful_ends(rows, layout, points), *id_warnings, *doubts),
+        warnings=(
+            *layout.warnings,
+            *totals,
+            *doubtful_ends(rows, layout, points),
+            *id_warnings,
+            *coordinates.warnings,
+            *doubts,
+        ),
     )
 
 
@@ -130,10 +137,13 @@ def _pairs(rows: PackedRows, column: int) -> list[tuple[str, str]]:
 
 
 def _apply_hemispheres(angles: np.ndarray, rows: PackedRows, column: int, signs: dict[str, int]) -> None:
-    for row, cell in enumerate(rows.cells(column)):
+    cells = rows.cells(column)
+    if "w" in signs and len(others := {cell.strip().casefold() for cell in cells} & {"e", "w"}) == 1:
+        signs = signs | {"o": -signs[others.pop()]}  # Ost is east, but Ouest and Oeste are west
+    for row, cell in enumerate(cells):
         sign = signs.get(cell.strip().casefold())
         if sign is None and angles[row]:
-            expected = " or ".join(name.upper() for name in signs if len(name) == 1)
+            expected = " or ".join(name.upper() for name in signs if name in "nsew")
             raise InputError(f"{rows.place(row, column)}: {shown(cell)} is not {expected}")
         if sign == 1 and angles[row] < 0:
             raise InputError(

@@ -12,6 +12,7 @@ from islands.formats.numerals import fault_of_spreadsheet
 from islands.formats.source import Source
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables import edges, flow_shop, matrix, points
+from islands.formats.tables.columns import spare_numbers
 from islands.formats.tables.delimited import delimited_table
 from islands.formats.tables.evidence import Strength
 from islands.formats.tables.headings import mentions
@@ -49,7 +50,14 @@ def problem_from_table(table: Table, spec: ProblemSpec, name: str) -> Problem:
 def problem_from_layout(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
     if spec.format not in (None, *_READINGS):
         raise InputError(f"{layout.table.name}: --format {spec.format} does not fit a table")
-    return _READINGS[spec.format or _best_reading(layout, spec)][1].read(layout, spec, name)
+    format_ = spec.format or _best_reading(layout, spec)
+    try:
+        return _READINGS[format_][1].read(layout, spec, name)
+    except InputError as error:
+        spare = spare_numbers(layout)
+        if spec.format or spec.columns or format_ not in ("edges", "flowshop") or len(spare) != 2:
+            raise
+        raise InputError(f"{error}; if it lists places, give {layout.as_option(spare)}") from None
 
 
 def _best_reading(layout: Layout, spec: ProblemSpec) -> str:
@@ -65,7 +73,8 @@ def _best_reading(layout: Layout, spec: ProblemSpec) -> str:
     geocode = "addresses need coordinates, so geocode them and add the columns lat and lon"
     if most == Strength.NONE:
         expected = "expected two columns of coordinates, a square matrix, or from, to and cost"
-        raise InputError(f"{place}: {geocode if has_addresses else expected}; see --separator and --columns")
+        cause = geocode if has_addresses else f"{expected}; see --separator and --columns; {geocode}"
+        raise InputError(f"{place}: {cause}")
     choices = " or ".join(f"{weighed[format_].option} for {_READINGS[format_][0]}" for format_ in best)
     cause = (
         "it could be read in several ways"

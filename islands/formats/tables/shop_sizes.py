@@ -9,7 +9,6 @@ from islands.formats.tables.layout import Layout, whole_numbers
 from islands.formats.tables.table import Row
 
 _LONGEST_SIZE_LINE = 5  # Taillard adds a seed and two bounds
-_LEAST_SEED = 100_000  # his seeds have eight digits or more, and hardly any time has six
 
 
 def below_size_line(layout: Layout, spec: ProblemSpec) -> tuple[Layout, ProblemSpec] | None:
@@ -34,7 +33,8 @@ def below_size_line(layout: Layout, spec: ProblemSpec) -> tuple[Layout, ProblemS
     elif shape not in ((jobs, machines), (machines, jobs)):
         return None
     elif first.width == body[0].width and spec.header is None:
-        if min(jobs, machines) < 2 or (len(sizes) > 2 and sizes[2] < _LEAST_SEED):
+        longest = max(max(whole_numbers(row), default=0) for row in body)
+        if min(jobs, machines) < 2 or (len(sizes) > 2 and sizes[2] <= longest):  # a seed or a bound is larger
             return None
         options = "--header to skip it, or --no-header to keep it"
         raise InputError(

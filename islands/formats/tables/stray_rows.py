@@ -1,6 +1,7 @@
 """Rows at the top and the foot of a table of places that may be no place: totals, size lines and titles."""
 
 import math
+import statistics
 from contextlib import suppress
 from copy import copy
 
@@ -9,7 +10,7 @@ import numpy as np
 from islands.errors import InputError
 from islands.formats.numerals import NumberReader, is_number
 from islands.formats.tables.coordinates import Coordinates
-from islands.formats.tables.headings import is_total
+from islands.formats.tables.headings import is_summary
 from islands.formats.tables.layout import Layout, whole_numbers
 from islands.formats.tables.packing import PackedRows
 from islands.formats.tables.table import GLANCE
@@ -31,7 +32,7 @@ def without_totals(
     ends = [rows]
     labels: list[str] = []
     while len(labels) < _MOST_TOTALS and len(ends[-1].numbers) > 1:
-        label = next(filter(is_total, ends[-1].last_row()[:GLANCE]), None)
+        label = next(filter(is_summary, ends[-1].last_row()[:GLANCE]), None)
         if label is None:
             break
         ends, labels = [*ends, ends[-1].without_last()], [*labels, label]
@@ -44,19 +45,24 @@ def without_totals(
 
 
 def _sums_up(last: list[str], rows: PackedRows, columns: list[int], reader: NumberReader) -> bool:
-    """Return whether each coordinate of `last` is empty, or the sum, the mean or the count of those above."""
+    """Return whether each coordinate of `last` is empty, or a sum, a mean or the like of those above."""
     with suppress(InputError):
         for column in columns:
-            if last[column] and not is_total(last[column]):
+            if last[column] and not is_summary(last[column]):
                 *above, total = reader.read([*rows.cells(column), last[column]], str).tolist()
-                decimals = len(last[column].replace(",", ".").partition(".")[2])
-                is_mean = abs(total - sum(above) / len(above)) <= 0.51 * 10.0**-decimals + 1e-9 * abs(total)
-                # The sum may count rows that have since been hidden or commented out.
-                is_sum = abs(total - sum(above)) <= _SLACK * abs(total) and abs(total) > max(map(abs, above))
-                if not (is_mean or is_sum or total == len(above) or math.isclose(total, sum(above))):
+                if not _summarises(total, above, len(last[column].replace(",", ".").partition(".")[2])):
                     return False
         return True
     return False
+
+
+def _summarises(total: float, above: list[float], decimals: int) -> bool:
+    rounding = 0.51 * 10.0**-decimals if decimals > 1 else 0  # a coarser mean could be any place
+    exact = (sum(above), sum(above) / len(above), statistics.median(above))
+    # The sum may count rows that have since been hidden or commented out.
+    is_near_sum = abs(total - sum(above)) <= _SLACK * abs(total) and abs(total) > max(map(abs, above))
+    is_exact = any(math.isclose(total, value, abs_tol=rounding) for value in exact)
+    return is_exact or is_near_sum or total in (len(above), min(above), max(above))
 
 
 def check_no_size_line(rows: PackedRows, layout: Layout, dimensions: int) -> None:
@@ -81,6 +87,8 @@ def doubtful_ends(rows: PackedRows, layout: Layout, points: np.ndarray) -> tuple
         warnings.append(
             f"{rows.place(0)}: this row is read as a place; if it numbers the columns, give --header"
         )
+    if layout.header is None and (doubt := _bare_doubt(layout)):
+        warnings.append(f"{layout.table.name}: {doubt}")
     if points[-1].all() and np.allclose(points[:-1].sum(axis=0), points[-1], rtol=1e-6, atol=0):
         if np.count_nonzero(points[:-1], axis=0).min() >= _FEWEST_ROWS - 1 and layout.header:
             raise InputError(
@@ -88,3 +96,16 @@ def doubtful_ends(rows: PackedRows, layout: Layout, points: np.ndarray) -> tuple
             )
         warnings.append(f"{rows.place(-1)}: this row is read as a place, but is the sum of those above")
     return tuple(warnings)
+
+
+def _bare_doubt(layout: Layout) -> str | None:
+    """Describe what else bare columns of numbers may be."""
+    first, second = layout.sample(0), layout.sample(1)
+    if first not in ([str(start + i) for i in range(len(first))] for start in (0, 1)):
+        return None
+    if layout.body[0].width == 2 and not all(map(str.isdecimal, second)):
+        return "column 1 is read as x, but it only counts the rows; is a coordinate missing?"
+    is_ring = (
+        layout.body[0].width == 3 and sorted(first) == sorted(second) and all(map(str.__ne__, first, second))
+    )
+    return "the rows are read as id, x and y; if they are roads, give --format edges" if is_ring else None

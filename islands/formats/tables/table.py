@@ -7,16 +7,11 @@ from itertools import compress, count, filterfalse, islice
 from typing import NamedTuple
 
 from islands.formats.angles import is_angle, split_pair
-from islands.formats.numerals import is_cost
+from islands.formats.numerals import FILLERS, is_cost
 
 SAMPLE_ROWS = 60
 GLANCE = 100
 """A row is judged by at most this many cells."""
-
-FILLERS = frozenset(
-    ("", "-", "–", "—", "x", "X", "×", "*", ".", "n/a", "na", "nan", "null", "none", "\\", "/")
-)
-"""Marks that only fill a gap."""
 
 
 class Row(NamedTuple):

@@ -164,6 +164,10 @@ def test_other_numbers_for_labels(load, refusal):
     assert load(text(made_up)).matrix.tolist() == made_up
 
 
+def test_cities_called_e_and_n_are_no_coordinates(load):
+    assert load(text([list("ABCDEFGHIJKLMNO"), *symmetric(15)])).matrix.tolist() == symmetric(15)
+
+
 def test_lengths_with_their_unit(load, refusal):
     assert load(";A;B\nA;0;12,5 km\nB;3 km;0\n").matrix.tolist() == [[0, 12.5], [3, 0]]
     assert "unit is unclear" in refusal(",A,B\nA,0,12 km\nB,300 m,0\n")

@@ -8,7 +8,7 @@ from islands.errors import InputError
 from islands.formats.numerals import is_cost, is_infinite, is_number, is_zero
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.evidence import NO_EVIDENCE, Evidence, Strength
-from islands.formats.tables.headings import coordinate_columns, is_summary
+from islands.formats.tables.headings import is_summary, usual_coordinate_columns
 from islands.formats.tables.layout import Layout
 from islands.formats.tables.matrix_sides import is_filler, without_sides
 from islands.formats.tables.number_labels import Verdict, judge
@@ -104,7 +104,7 @@ def _strength(frame: Frame) -> Strength:
     layout, rows, width = frame.layout, len(frame.layout.body), frame.width
     if frame.has_matching_labels:
         return Strength.CERTAIN
-    if coordinate_columns(layout.headings[: len(layout.searched_columns)]):
+    if usual_coordinate_columns(layout.headings[: len(layout.searched_columns)]):
         return Strength.NONE
     costs = [[row.cell(frame.left + column) for column in range(rows)] for row in layout.body]
     columns = [list(column) for column in zip(*costs, strict=True)]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from islands.errors import InputError
-from islands.formats.numerals import FILLERS, CostReader, is_cost, is_error
+from islands.formats.numerals import FILLERS, CostReader, is_cost, is_error, is_zero
 from islands.formats.tables.headings import is_made_of, is_summary
 from islands.formats.tables.layout import Layout
 from islands.formats.tables.table import Row
@@ -99,8 +99,12 @@ def _holds_totals(layout: Layout, top: Row, column: int, texts: list[int]) -> bo
     rows = [row for row in layout.body if row is not top]
     own = [row for row in rows if label_key(top.cell(column)) in map(label_key, row.cells[:_SIDE])]
     corner = own[0].cell(column) if own else None
+    # A grand total stands out from a diagonal that is otherwise empty.
+    have_gaps = all(
+        any(is_filler(c.strip()) or is_zero(c) for c in row.cells) for row in rows if row not in own
+    )
     is_diagonal = corner is not None and (
-        not corner.strip("0.,:-") or all(corner in row.cells for row in rows)
+        is_filler(corner) or is_zero(corner) or not have_gaps or all(corner in r.cells for r in rows)
     )
     if layout.table.is_all_in_sample and texts and not is_diagonal:
         return True

@@ -31,6 +31,8 @@ def judge(labels: list[str], rest: list[Row], first_column: int) -> Verdict:
     numbers = [_roughly(label) for label in labels]
     if len(numbers) < _FEWEST or not all(number.is_integer() and number >= 0 for number in numbers):
         return Verdict.COSTS
+    if 2 * len(set(numbers)) <= len(numbers):
+        return Verdict.COSTS
     triangles = [
         (abs(a - b), cost, a + b)
         for row, a in zip(rest, numbers, strict=False)
@@ -47,7 +49,7 @@ def judge(labels: list[str], rest: list[Row], first_column: int) -> Verdict:
     broken = sum(not least - _ROUNDING <= cost <= most + _ROUNDING for least, cost, most in triangles)
     if min(steps) > 0 and len(numbers) >= _FEWEST_RISING and 4 * broken > len(triangles):
         return Verdict.UNCLEAR
-    far_too_short = sum(least > _FAR_OFF * cost + _ROUNDING for least, cost, _ in triangles)
+    far_too_short = sum(0 < _FAR_OFF * cost < least - _ROUNDING for least, cost, _ in triangles)
     if len(numbers) >= _FEWEST_UNSORTED and 4 * far_too_short > 3 * len(triangles):
         return Verdict.UNCLEAR
     is_even = len(steps) == 1 and len(numbers) > _FEWEST

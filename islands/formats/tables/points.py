@@ -11,7 +11,7 @@ from islands.formats.spec import ProblemSpec
 from islands.formats.tables.columns import Columns, choose_columns, counts_the_rows, spare_numbers
 from islands.formats.tables.coordinates import SIGNS, Axis, Coordinates, by_angles, in_one_cell
 from islands.formats.tables.evidence import NO_EVIDENCE, Evidence, Strength
-from islands.formats.tables.headings import coordinate_columns, end_columns
+from islands.formats.tables.headings import coordinate_columns, end_columns, usual_coordinate_columns
 from islands.formats.tables.layout import Layout
 from islands.formats.tables.packing import PackedRows, packed_rows
 from islands.formats.tables.place_ids import place_ids
@@ -32,9 +32,11 @@ def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
     if spec.columns:
         return Evidence(Strength.LIKELY, "--format points") if len(spec.columns) < 4 else NO_EVIDENCE
     spare, named = spare_numbers(layout), coordinate_columns(layout.headings)
-    if named:  # a list of roads may give the coordinates of both its ends
-        has_two_ends = min(map(len, named.values())) > 1
-        return Evidence(Strength.LIKELY if has_two_ends else Strength.CLEAR, "--format points")
+    if (
+        named
+    ):  # a list of roads may give the coordinates of both its ends, and a matrix may have cities E and N
+        is_clear = min(map(len, named.values())) == 1 and usual_coordinate_columns(layout.headings)
+        return Evidence(Strength.CLEAR if is_clear else Strength.LIKELY, "--format points")
     if by_angles(layout) or in_one_cell(layout, spec):
         return Evidence(Strength.CLEAR, "--format points")
     if len(spare) < 2:

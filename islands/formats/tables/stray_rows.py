@@ -61,6 +61,8 @@ def _summarises(total: float, above: list[float], decimals: int) -> bool:
     exact = (sum(above), sum(above) / len(above), statistics.median(above))
     # The sum may count rows that have since been hidden or commented out.
     is_near_sum = abs(total - sum(above)) <= _SLACK * abs(total) and abs(total) > max(map(abs, above))
+    if len(above) < _FEWEST_ROWS - 2:
+        return math.isclose(total, sum(above))
     is_exact = any(math.isclose(total, value, abs_tol=rounding) for value in exact)
     return is_exact or is_near_sum or total in (len(above), min(above), max(above))
 
@@ -68,6 +70,10 @@ def _summarises(total: float, above: list[float], decimals: int) -> bool:
 def check_no_size_line(rows: PackedRows, layout: Layout, dimensions: int) -> None:
     """Refuse a first row that gives the number of the other rows and of their coordinates."""
     size = len(rows.numbers)
+    if layout.size_line and whole_numbers(layout.size_line)[1:] not in ([], [dimensions]):
+        raise InputError(
+            f"{layout.table.place(layout.size_line.number)}: this row is neither a place nor a size line"
+        )
     if size >= _FEWEST_ROWS and whole_numbers(layout.body[0]) == [size - 1, dimensions]:
         options = "--header to skip it, --no-header to keep it, or --format flowshop for jobs and machines"
         raise InputError(f"{rows.place(0)}: this row could be a size line or a place; give {options}")

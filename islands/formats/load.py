@@ -2,18 +2,16 @@
 
 from islands.errors import InputError
 from islands.formats.costs import with_missing_roads
-from islands.formats.npy import MAGIC
 from islands.formats.options import with_options
 from islands.formats.registry import DEFAULT_FORMAT, FORMATS, Traits
 from islands.formats.source import Source
 from islands.formats.spec import ProblemSpec
-from islands.formats.tables.read import open_table
 from islands.formats.text import Text
 from islands.problem.limits import check_size
 from islands.problem.problem import Problem
 from islands.problem.user_objective import UserObjective
 
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_OLD_EXCEL, _NPY = b"\xd0\xcf\x11\xe0", b"\x93NUMPY"
 
 
 def load_problem(spec: ProblemSpec, given: object = None) -> Problem:
@@ -62,11 +60,13 @@ def _read(source: Source, spec: ProblemSpec) -> tuple[Problem, Traits]:
         raise InputError(
             f"{source.name}: an old or password-protected workbook; save it as plain .xlsx or .csv"
         )
-    is_array = source.head.startswith(MAGIC)
+    is_array = source.head.startswith(_NPY)
     if not (is_array or source.is_workbook):
         text = Text(source, spec.encoding)
         format_ = FORMATS[spec.format] if spec.format else _detected(text)
         return format_.load().read_text(text, spec), format_
+    from islands.formats.tables.read import open_table  # TSPLIB files need not wait for its imports
+
     format_ = FORMATS[spec.format] if spec.format else DEFAULT_FORMAT
     read = getattr(format_.load(), "read_array" if is_array else "read_table", None)
     if read is None:

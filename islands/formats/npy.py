@@ -20,8 +20,6 @@ from islands.problem.problem import Problem
 from islands.problem.source_table import SourceTable
 from islands.problem.validation import checked_points
 
-MAGIC = b"\x93NUMPY"
-
 
 def read_npy(source: Source, spec: ProblemSpec) -> Problem:
     name = source.name

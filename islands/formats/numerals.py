@@ -29,12 +29,12 @@ _NUMERAL = {".": _numeral(".", ","), ",": _numeral(",", ".")}
 FILLERS = frozenset(["", *"-–—xX×*.?/\\", "n/a", "na", "nan", "null", "none"])
 """Marks that only fill a gap."""
 
-_LENGTH = re.compile(r"(\d[\d.,]{0,20}) ?(km|mi|miles| m)", re.ASCII)
+LENGTH = re.compile(r"(\d[\d.,]{0,20}) ?(km|mi|miles| m)", re.ASCII)
 _DIGITS = re.compile("[1-9]")
 _ERROR = re.compile(r"(?i)#(n/a|n/d|nv|[^\W\d]{3,12}[!?]|¡\w{3,8}!|div/0!|#+)|err:\d{3}")
 
 
-def _tidy(cell: str) -> str:
+def tidy(cell: str) -> str:
     """Undo what typesetting and spreadsheets add to a number: unusual spaces and dashes, '12 and ="12"."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
@@ -51,7 +51,7 @@ def is_number(cell: str) -> bool:
     """Return whether the cell is a number, with either decimal mark."""
     if cell.isdecimal():
         return True
-    cell = _tidy(cell)
+    cell = tidy(cell)
     if cell.endswith(","):
         return False
     is_numeral = _NUMERAL["."].fullmatch(cell) or _NUMERAL[","].fullmatch(cell)
@@ -60,7 +60,7 @@ def is_number(cell: str) -> bool:
 
 def is_cost(cell: str) -> bool:
     """Return whether the cell is a number, a duration or a length such as 12 km."""
-    return is_number(cell) or duration(_tidy(cell)) is not None or _LENGTH.fullmatch(_tidy(cell)) is not None
+    return is_number(cell) or duration(tidy(cell)) is not None or LENGTH.fullmatch(tidy(cell)) is not None
 
 
 def is_zero(cell: str) -> bool:
@@ -102,7 +102,7 @@ class NumberReader:
                 continue
             if self._is_native(cell):
                 continue
-            cell = _tidy(cell)
+            cell = tidy(cell)
             marks = [mark for mark, numeral in _NUMERAL.items() if numeral.fullmatch(cell)]
             if len(marks) == 1:
                 self.mark = marks[0]
@@ -147,7 +147,7 @@ class NumberReader:
         return not self._separator and "," not in cell
 
     def _one(self, cell: str, blank_is_inf: bool) -> float:
-        cell, mark = _tidy(cell), "." if self._is_native(cell) else self.mark or "."
+        cell, mark = tidy(cell), "." if self._is_native(cell) else self.mark or "."
         if _NUMERAL[mark].fullmatch(cell) and not (
             self._are_degrees and ("," if mark == "." else ".") in cell
         ):
@@ -166,56 +166,6 @@ class NumberReader:
         if is_number(cell) and "°" not in cell:
             return f"{shown(cell)} is not a number with the decimal mark '{self.mark}' (see --decimal)"
         return f"{shown(cell)} is not a number{hint}"
-
-
-class CostReader(NumberReader):
-    """Reads costs that are all plain, all durations or all in one unit. Durations become minutes."""
-
-    def __init__(
-        self, name: str, mark: str | None, separator: str = "", missing: float | None = None
-    ) -> None:
-        super().__init__(name, mark, separator)
-        self._neutral = (0, math.inf, missing)  # costs that need no unit
-        self._first: tuple[str, str] | None = None  # the first form that was seen, and its cell
-        self._has_durations = self._has_lengths = False
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        is_short = self._first is not None and self._first[0] == "h:mm"
-        unit = "durations in minutes" + " (1:25 is 85)" * is_short
-        return (*super().notes, *[unit] * self._has_durations)
-
-    def read(
-        self, cells: Sequence[str], place: Callable[[int], str], blank_is_inf: bool = False
-    ) -> np.ndarray:
-        costs = super().read(cells, place, blank_is_inf)
-        if self._first is not None and not (self._has_durations or self._has_lengths):
-            return costs
-        for index, (cell, cost) in enumerate(zip(cells, costs.tolist(), strict=True)):
-            if cost not in self._neutral:
-                found = duration(_tidy(cell))
-                length = _LENGTH.fullmatch(_tidy(cell))
-                form = found.form if found else length[2] if length else "number"
-                self._first = self._first or (form, cell)
-                if form != self._first[0]:  # beside 1:05:00, a 45:00 is probably minutes and seconds
-                    cause = f"{shown(cell)} is not written as {shown(self._first[1])} is"
-                    raise InputError(f"{place(index)}: {cause}, so its unit is unclear; write all alike")
-                if not (self._has_durations or self._has_lengths):
-                    break
-        return costs
-
-    def _one(self, cell: str, blank_is_inf: bool) -> float:
-        if found := duration(cell) or duration(_tidy(cell)):
-            self._has_durations = self._has_durations or found.minutes > 0
-            return found.minutes
-        if length := _LENGTH.fullmatch(_tidy(cell)):
-            self._has_lengths, cell = True, length[1]
-        return super()._one(cell, blank_is_inf)
-
-    def settle_mark(self, cells: Iterable[str], place: Callable[[int], str]) -> None:
-        super().settle_mark(
-            (cell.rstrip("kmiles ") if cell[-1:].isalpha() else cell for cell in cells), place
-        )
 
 
 def _read_in_bulk(text: str, count: int) -> np.ndarray | None:

@@ -27,9 +27,17 @@ def edited(content, old, new):
 
 
 def test_places_beside_a_sheet_of_notes(load):
-    problem = load(workbook(Notes=[["Read me"]], Round=PLACES), "round.xlsx")
+    problem = load(
+        workbook(Notes=[["Read me"], ["from", "to"], ["9:00", "17:00"]], Round=PLACES), "round.xlsx"
+    )
     assert (problem.ids, problem.points.tolist()) == (("007", "12"), [[48.137, 11], [48.2, 11.5]])
     assert "sheet 'Round'" in problem.description
+
+
+def test_roads_beside_a_sheet_of_notes(load):
+    assert (
+        load(workbook(Notes=[["Read me"]], Roads=[["from", "to", "km"], ["A", "B", 2]]), "r.xlsx").size == 2
+    )
 
 
 def test_a_number_in_a_cell_is_never_read_another_way(load):

@@ -7,7 +7,8 @@ from typing import Any
 from islands.errors import InputError
 from islands.formats.json_file import read_json
 from islands.formats.json_inputs.geojson import is_geojson, read_geojson
-from islands.formats.json_inputs.routing import read_reply, service_of
+from islands.formats.json_inputs.routing import read_reply
+from islands.formats.json_inputs.services import service_of
 from islands.formats.records import Record, cell, keys_of
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.headings import coordinate_columns, end_columns, mentions, words

@@ -9,8 +9,9 @@ from itertools import islice
 import numpy as np
 
 from islands.errors import InputError
+from islands.formats.cost_reader import CostReader
 from islands.formats.costs import missing_number
-from islands.formats.numerals import CostReader, fault_of_spreadsheet, is_error
+from islands.formats.numerals import fault_of_spreadsheet, is_error
 from islands.formats.road_list import are_two_way, problem_from_roads
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.edge_columns import EdgeColumns, choose_edge_columns, weigh

@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from islands.errors import InputError
+from islands.formats.cost_reader import CostReader
 from islands.formats.costs import Place, check_no_triangle_of_zeros, finished_matrix, missing_number
-from islands.formats.numerals import CostReader, is_error
+from islands.formats.numerals import is_error
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.headings import is_summary
 from islands.formats.tables.layout import Layout

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from islands.errors import InputError
-from islands.formats.numerals import FILLERS, CostReader, is_cost, is_error, is_zero
+from islands.formats.cost_reader import CostReader
+from islands.formats.numerals import FILLERS, is_cost, is_error, is_zero
 from islands.formats.tables.headings import is_made_of, is_summary
 from islands.formats.tables.layout import Layout
 from islands.formats.tables.table import Row

@@ -15,8 +15,9 @@ from islands.formats.tables import edges, flow_shop, matrix, points
 from islands.formats.tables.columns import spare_numbers
 from islands.formats.tables.delimited import delimited_table
 from islands.formats.tables.evidence import Strength
+from islands.formats.tables.header import find_layout
 from islands.formats.tables.headings import mentions
-from islands.formats.tables.layout import Layout, find_layout
+from islands.formats.tables.layout import Layout
 from islands.formats.tables.table import GLANCE, Row, Table
 from islands.formats.tables.triangle import squared_triangle
 from islands.formats.text import Text

@@ -13,6 +13,7 @@ from typing import Any
 import openpyxl
 
 from islands.errors import InputError
+from islands.formats.numerals import is_number
 from islands.formats.source import Source
 from islands.formats.tables.headings import end_columns
 from islands.formats.tables.table import GLANCE, SAMPLE_ROWS, Row, Table
@@ -57,7 +58,13 @@ def _chosen_sheet(book: Any, wanted: int | str | None, name: str) -> Any:
             raise InputError(f"{name}: there is no sheet {shown(wanted)}, only {_titles(sheets)}")
         return known[str(wanted).casefold()]
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    with_data = [sheet for sheet in visible if _has_numbers(sheet, name)] if len(visible) > 1 else visible
+    with_data = visible
+    if len(visible) > 1:  # times of day, on a sheet of notes, must not rival a sheet of numbers
+        samples = [(sheet, list(islice(_rows(sheet, name), SAMPLE_ROWS))) for sheet in visible]
+        found = (
+            [sheet for sheet, rows in samples if any(map(test, rows))] for test in (_has_numbers, _has_costs)
+        )
+        with_data = next(filter(None, found), [])
     if len(with_data) > 1:
         raise InputError(f"{name}: the sheets {_titles(with_data)} all hold numbers; choose one with --sheet")
     return (with_data or sheets)[0]
@@ -67,13 +74,12 @@ def _titles(sheets: list[Any]) -> str:
     return ", ".join(shown(sheet.title) for sheet in sheets[:10])
 
 
-def _has_numbers(sheet: Any, name: str) -> bool:
-    rows = islice(_rows(sheet, name), SAMPLE_ROWS)
-    return any(_numbers(row) >= 2 or end_columns(row.cells[:GLANCE]) for row in rows)
+def _has_numbers(row: Row) -> bool:
+    return sum(is_number(cell) or cell.startswith("=") for cell in row.cells) >= 2
 
 
-def _numbers(row: Row) -> int:
-    return row.values + sum(cell.startswith("=") for cell in row.cells)
+def _has_costs(row: Row) -> bool:
+    return row.values >= 2 or end_columns(row.cells[:GLANCE]) is not None
 
 
 def _numbered(sheet: Any) -> Iterator[tuple[int, Any]]:

@@ -48,4 +48,5 @@ def cell(value: Any) -> str:
     if type(value) in (int, float):
         return repr(value)
     text = "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    return text.replace("\0", "").encode(errors="replace").decode()  # JSON can hold unpaired surrogates
+    text = text.replace("\0", "")
+    return text if text.isascii() else text.encode(errors="replace").decode()  # JSON allows lone surrogates

@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from islands.errors import InputError
+from islands.errors import InfeasibleError, InputError
 from islands.formats.costs import mark_missing
 from islands.formats.spec import ProblemSpec
-from islands.problem.description import counted
+from islands.problem.contradictions import REVISIT_HINT
+from islands.problem.description import counted, one_line
 from islands.problem.doubts import by_row, no_road_warning
 from islands.problem.limits import MAX_MATRIX_CITIES, check_size
 from islands.problem.network import Network
@@ -17,6 +18,8 @@ from islands.problem.source_table import SourceTable
 from islands.problem.validation import MAX_COST, Id
 
 Place = Callable[[int], str]
+
+_LARGE = 2000  # places, whose matrix is not worth making only to find that they have no tour
 
 
 def problem_from_roads(
@@ -49,7 +52,18 @@ def problem_from_roads(
         return Problem(
             name, ids, table=table, warnings=warnings, network=Network(ids, roads, np.arange(size))
         )
+    if size > _LARGE:
+        _check_dead_ends(roads, ids, source)
     return Problem(name, ids, matrix=roads.as_matrix(size), table=table, warnings=warnings)
+
+
+def _check_dead_ends(roads: Roads, ids: Sequence[Id], source: str) -> None:
+    """Refuse more dead ends than the two that an open path can have."""
+    both_ways = cheapest_roads(joined(roads, roads.turned()), len(ids))
+    ends = np.flatnonzero(np.bincount(both_ways.tails, minlength=len(ids)) < 2)
+    if len(ends) > 2:
+        cause = one_line(f"{len(ends):,} places, such as {ids[ends[0]]}, have at most one road")
+        raise InfeasibleError(f"{source}: no tour exists: {cause}{REVISIT_HINT}")
 
 
 def are_two_way(roads: Roads, size: int, spec: ProblemSpec, source: str) -> tuple[bool, str]:

@@ -17,6 +17,7 @@ from islands.problem.problem import Problem
 
 _PLACES = ("wpt", "rtept", "Placemark")
 _PROPERTIES = {"name": "name", "desc": "description", "description": "description", "address": "address"}
+_LONGEST_SHARED_NAME = 200
 _OTHERS = {"trk": "track", "LineString": "line", "Polygon": "area", "Track": "track", "NetworkLink": "link"}
 
 
@@ -87,6 +88,8 @@ class _Places:
                     f"{self._name}, placemark {self._count[tag]} ({shown(self._properties.get('name', ''))})"
                 )
                 raise InputError(f"{place}: it has no coordinates; an address must be geocoded first")
+            if len(self._positions) > 1:  # a long description must not be copied for each point
+                self._properties = {"name": self._properties.get("name", "")[:_LONGEST_SHARED_NAME]}
             self.places[tag] += [
                 (self._count[tag], self._properties, east, north) for east, north in self._positions
             ]
@@ -98,7 +101,7 @@ def _parsed(text: Text) -> _Places:
             f"{text.name}: larger than the limit of {MAX_XML_BYTES >> 20} MiB for this kind of file"
         )
     found = _Places(text.name)
-    parser, unparsed = XMLParser(target=found, encoding="utf-8"), 0
+    parser, unparsed = XMLParser(target=found, encoding="utf-8", forbid_dtd=True), 0
     try:
         with text.open() as stream:
             block = visible(stream.read(BLOCK)).lstrip()
@@ -113,7 +116,9 @@ def _parsed(text: Text) -> _Places:
                 block = visible(stream.read(BLOCK))
         parser.close()
     except DefusedXmlException:
-        raise InputError(f"{text.name}: it declares XML entities, which are never expanded") from None
+        raise InputError(
+            f"{text.name}: it has a DOCTYPE, but only GPX and KML are read, and never entities"
+        ) from None
     except ParseError as error:
         raise InputError(f"{text.name}: not valid XML: {error}") from None
     return found

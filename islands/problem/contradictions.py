@@ -10,6 +10,8 @@ from islands.problem.description import one_line
 from islands.problem.limits import MAX_MATRIX_CITIES
 from islands.problem.problem import Problem
 
+REVISIT_HINT = "; if a place may be passed more than once, give --revisit"
+
 
 def check_constraints(problem: Problem, source: str) -> None:
     """Raise `InputError` if constraints contradict each other, or `InfeasibleError` if roads are missing."""
@@ -23,7 +25,7 @@ def check_constraints(problem: Problem, source: str) -> None:
 def revisit_hint(problem: Problem) -> str:
     """Return the end of a message that there is no tour, for a problem that lacks roads."""
     is_sparse = problem.network is None and problem.matrix is not None and np.isinf(problem.matrix.max())
-    return "; if a place may be passed more than once, give --revisit" if is_sparse else ""
+    return REVISIT_HINT if is_sparse else ""
 
 
 def _named(problem: Problem, edge: Edge) -> str:

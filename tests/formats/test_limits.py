@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from islands.errors import InputError
+from islands.errors import InfeasibleError, InputError
 from islands.formats.load import load_problem
 from islands.formats.spec import ProblemSpec
 from islands.problem import limits
@@ -66,3 +66,14 @@ def test_a_file_too_large_is_not_read(tmp_path):
 def test_what_is_no_file(tmp_path, name, says):
     with pytest.raises(InputError, match=says):
         load_problem(ProblemSpec(file=tmp_path / name))
+
+
+def test_a_large_network_with_dead_ends_is_refused_without_its_matrix(saved):
+    spec = ProblemSpec(file=saved("from,to,km\n" + "".join(f"{i // 2},{i},1\n" for i in range(1, 19_000))))
+    tracemalloc.start()
+    try:
+        with pytest.raises(InfeasibleError, match="--revisit"):
+            load_problem(spec)
+        assert tracemalloc.get_traced_memory()[1] < 32 << 20
+    finally:
+        tracemalloc.stop()

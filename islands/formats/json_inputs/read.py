@@ -19,6 +19,7 @@ from islands.formats.text import Text, shown
 from islands.problem.limits import MAX_COLUMNS
 from islands.problem.problem import Problem
 
+_LONGEST_PREFIX = 100  # characters, as it is copied into every key below it
 _DEEPEST = 4  # objects within objects are opened up to this depth
 
 
@@ -147,7 +148,7 @@ def _flat(record: Record, prefix: str = "", depth: int = _DEEPEST) -> Record:
         if type(value) is dict and value.get("type") == "Point" and _is_pair(value.get("coordinates")):
             flat[f"{prefix}{key}.lon"], flat[f"{prefix}{key}.lat"] = value["coordinates"][:2]
         elif type(value) is dict and depth:
-            flat |= _flat(value, f"{prefix}{key}.", depth - 1)
+            flat |= _flat(value, f"{prefix}{key}."[-_LONGEST_PREFIX:], depth - 1)
         elif _is_pair(value) and mentions(key, "position"):
             # Some programs put the longitude first and some do not, so only the key can say.
             name = "".join(words(key))

@@ -88,7 +88,7 @@ def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
     unsure = (
         ()
         if is_sure
-        else (f"{table.name}: column {heading} is taken as the cost; --weight names it for sure",)
+        else (f"{table.name}: column {heading} is taken as the cost; if it is, say so with --weight",)
     )
     return replace(
         problem,

@@ -158,6 +158,7 @@ def test_other_numbers_for_labels(load, refusal):
     assert load(numbered([101, 102, 103, 104, 105], 0)).matrix.tolist() == symmetric(5)
     shared = load(numbered([1887, 1060, 1887, 2139, 1101], ""))
     assert (shared.ids[:3], shared.matrix.tolist()) == (("1887 (1)", "1060", "1887 (3)"), symmetric(5))
+    assert "line 4: other rows have this label too" in shared.warnings[1]
     assert "--header" in refusal(numbered([10921, 1404, 21392, 431, 30516], 0))
     assert "--header" in load(numbered([10, 20, 30, 40, 50], 0)).warnings[0]
     made_up = [[0, 1, 2, 3, 4], [1, 0, 5, 6, 7], [2, 5, 0, 8, 9], [3, 6, 8, 0, 10], [4, 7, 9, 10, 0]]

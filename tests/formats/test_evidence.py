@@ -133,6 +133,7 @@ def test_degrees_however_they_are_given(load, text):
         "name,lat,NS,lon,EW\nA,1.5,N,2.25,W\nB,3.5,S,4.75,O\n",
         "name,lat,NS,lon,EW\nA,1.5,N,2.25,O\nB,3.5,S,4.75,E\n",
         "A,1°30',-2°15'\nB,-3°30',4°45'\n",
+        "name,lat,lon,side\nA,1.5,2.25,W\nB,-3.5,4.75,E\n",
         "name,position\nA,1°30'N 2°15'W\nB,3°30'S 4°45'E\n",
     ],
 )
@@ -211,6 +212,7 @@ def test_a_total_is_no_place(load, foot):
 
 def test_a_place_may_be_called_total_and_a_total_may_have_no_name(load, refusal):
     assert load(PLAIN + "All,52.2,4.7\n").size == load(PLAIN + "Max,52.3,4.4\n").size == 7
+    assert "line 8" in refusal(PLAIN + "Max,,\n")
     assert load(PLAIN + "Total,52.3,4.4\n").ids[-1] == "Total"
     assert "line 8: this row is the sum" in refusal(table("x,y", "{lat},{lon}") + "312.9454,27.9945\n")
     assert "line 7" in load(table("", "{lat},{lon}") + "312.9454,27.9945\n").warnings[0]

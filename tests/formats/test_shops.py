@@ -154,6 +154,12 @@ def test_headings_of_jobs_or_machines_need_no_format(load, text):
     assert load(text, "shop.csv").objective.times.tolist() == [[3, 1.5], [1, 5], [4, 2]]
 
 
+def test_a_stage_may_be_called_ship(load):
+    assert (
+        load("job,date stamp,ship\na,3,1\nb,1,5\n", "shop.csv", format="flowshop").objective.times.size == 4
+    )
+
+
 @pytest.mark.parametrize(
     ("text", "options", "cause"),
     [

@@ -151,7 +151,7 @@ def test_what_is_not_a_run_is_refused_and_a_damaged_run_gives_what_is_left(cli, 
     assert "no such folder" in cli("report", "run").refusal
     assert "neither" in cli("report", ".").refusal
     run(islands.Problem.from_points(points(50)), tmp_path / "run", islands=THREE, stop={"epochs": 2})
-    assert "not an HTML file" in cli("report", "run", "--out", "run/result.json").refusal
+    assert "not a report" in cli("report", "run", "--out", "run/result.json").refusal
     for checkpoint in (tmp_path / "run").glob("checkpoint*"):
         checkpoint.write_bytes(b"")
     assert cli("report", "run", "--out", "page.html").code == 0

@@ -19,6 +19,7 @@ SIGNS = (
 
 _MINUTES = re.compile(r"(lat|latitude|lon|long|lng|longitude)(m|mm|min|mins|minutes?)")
 _SECONDS = re.compile(r"(lat|latitude|lon|long|lng|longitude)(s|ss|sec|secs|seconds?)")
+_WIDEST_STRADDLE = 30  # degrees; places that spread further come close to the meridian anyway
 _GPS_DECIMALS = 3  # under no telling heading, a pair needs this many to be taken for degrees
 
 
@@ -218,7 +219,8 @@ def _are_hemispheres(layout: Layout, column: int, axis: int) -> bool:
 def _with_parts(coordinates: Coordinates, layout: Layout) -> Coordinates:
     """Add the columns of minutes, seconds and hemispheres.
 
-    A lone column of E and W counts only under a heading that says so, since it may be a sales region.
+    A lone column of E and W may be a sales region. It counts if its heading says otherwise, or if the places
+    reach the meridian where the sign changes.
     """
     found = [[c for c in layout.searched_columns if _are_hemispheres(layout, c, axis)] for axis in (0, 1)]
     axes, notes = [], coordinates.notes
@@ -226,10 +228,19 @@ def _with_parts(coordinates: Coordinates, layout: Layout) -> Coordinates:
         parts = _parts_after(layout, axis.column)
         beside = [column for column in columns if column in (axis.column + len(parts) + 1, axis.column - 1)]
         named = [column for column in columns if _names_a_hemisphere(layout.heading(column))]
-        chosen = named or [column for column in beside if all(found) or not layout.heading(column)]
+        is_plain = all(found) or _straddles(layout, axis.column)
+        chosen = named or [column for column in beside if is_plain or not layout.heading(column)]
         axes.append(replace(axis, parts=parts, hemisphere=chosen[-1] if chosen else None))
         notes += tuple(f"hemispheres from column {column + 1}" for column in chosen[-1:])
     return Coordinates(tuple(axes), True, notes)
+
+
+def _straddles(layout: Layout, column: int) -> bool:
+    """Return whether unsigned degrees, with fractions, come close to 0 or to 180 for how far they spread."""
+    cells = layout.sample(column)
+    angles = [degrees(cell) for cell in cells]
+    is_unsigned = all(0 <= angle <= 180 for angle in angles) and not all(map(str.isdecimal, cells))
+    return is_unsigned and min(min(angles), 180 - max(angles)) < max(angles) - min(angles) < _WIDEST_STRADDLE
 
 
 def _names_a_hemisphere(heading: str) -> bool:

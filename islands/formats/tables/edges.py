@@ -22,7 +22,7 @@ from islands.formats.tables.table import Row
 from islands.formats.text import shown
 from islands.problem.doubts import by_row
 from islands.problem.problem import Problem
-from islands.problem.roads import Roads
+from islands.problem.roads import Roads, joined
 from islands.problem.validation import label_key
 
 __all__ = ["read", "weigh"]
@@ -46,54 +46,52 @@ def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
     rows = layout.rows()
     while listing.add(list(islice(rows, _BATCH))):
         pass
-    ids, roads, numbers = tuple(listing.ids), listing.roads(), np.asarray(listing.numbers)
+    ids, numbers = tuple(listing.ids), np.asarray(listing.numbers)
     layout.check_count(len(numbers))
     if layout.header and {layout.heading(columns.tail), layout.heading(columns.head)} <= listing.nodes.keys():
         cause = (
             f"{shown(layout.heading(columns.cost))} is not a cost, or else the headings are names of places"
         )
         raise InputError(f"{table.place(layout.header.number)}: {cause}")
-    if columns.way_back is not None:
-        back = np.asarray(listing.ways_back)
-        roads = Roads(
-            np.r_[roads.tails, roads.heads], np.r_[roads.heads, roads.tails], np.r_[roads.costs, back]
-        )
-        roads.costs[roads.costs < 0] = np.inf  # as pgRouting has it
-        is_two_way, note = np.zeros(len(roads.costs), bool), "a cost for each way"
-    elif columns.direction is not None and spec.one_way is None:
-        directions = np.asarray(listing.directions)
-        if exactly("two way", [layout.heading(columns.direction)]):
-            directions = np.where(directions == _BOTH_WAYS, _FORWARD, _BOTH_WAYS)
-        is_back = directions == _BACKWARD
-        roads.tails[is_back], roads.heads[is_back] = roads.heads[is_back], roads.tails[is_back]
-        is_two_way, note = (
-            directions == _BOTH_WAYS,
-            f"one-way roads by column {shown(layout.heading(columns.direction))}",
-        )
-    else:
-        are_both, note = are_two_way(roads, len(ids), spec, table.name)
-        is_two_way = np.full(len(numbers), are_both)
+    roads, is_two_way, note = _with_directions(listing, layout, columns, spec)
 
     def place(row: int) -> str:
         return table.place(numbers[row % len(numbers)])
 
     problem = problem_from_roads(name, table.name, ids, roads, is_two_way, spec, place)
-    heading = shown(layout.heading(columns.cost)) if layout.heading(columns.cost) else columns.cost + 1
-    blanks = by_row(
-        listing.blanks, lambda row: f"{place(row)}: the cost is empty, which is taken to mean no road"
-    )
-    is_sure = (
-        spec.columns or spec.weight or not layout.headings or mentions(layout.heading(columns.cost), "cost")
-    )
-    unsure = (
-        ()
-        if is_sure
-        else (f"{table.name}: column {heading} is taken as the cost; if it is, say so with --weight",)
-    )
+    heading = layout.heading(columns.cost)
+    cost = f"column {shown(heading) if heading else columns.cost + 1}"
+    warnings = [*layout.warnings]
+    if layout.headings and not (spec.columns or spec.weight or mentions(heading, "cost")):
+        warnings.append(f"{table.name}: {cost} is taken as the cost; if it is, say so with --weight")
+    warnings += by_row(listing.blanks, lambda row: f"{place(row)}: the cost is empty, so there is no road")
     return replace(
         problem,
-        notes=(note, f"costs from column {heading}", *listing.reader.notes, *layout.notes),
-        warnings=(*layout.warnings, *unsure, *blanks, *_alike_names(ids, table.name), *problem.warnings),
+        notes=(note, f"costs from {cost}", *listing.reader.notes, *layout.notes),
+        warnings=(*warnings, *_alike_names(ids, table.name), *problem.warnings),
+    )
+
+
+def _with_directions(
+    listing: "_Listing", layout: Layout, columns: EdgeColumns, spec: ProblemSpec
+) -> tuple[Roads, np.ndarray, str]:
+    """Return the roads, which of them also go back, and a note on how that was decided."""
+    roads = listing.roads()
+    if columns.way_back is not None:
+        roads = joined(roads, Roads(roads.heads, roads.tails, np.asarray(listing.ways_back)))
+        roads.costs[roads.costs < 0] = np.inf  # as pgRouting has it
+        return roads, np.zeros(len(roads.costs), bool), "a cost for each way"
+    if columns.direction is None or spec.one_way is not None:
+        are_both, note = are_two_way(roads, len(listing.ids), spec, layout.table.name)
+        return roads, np.full(len(roads.costs), are_both), note
+    directions, heading = np.asarray(listing.directions), layout.heading(columns.direction)
+    is_back = directions == _BACKWARD
+    roads.tails[is_back], roads.heads[is_back] = roads.heads[is_back], roads.tails[is_back]
+    is_no = directions == _BOTH_WAYS
+    return (
+        roads,
+        ~is_no if exactly("two way", [heading]) else is_no,
+        f"directions from column {shown(heading)}",
     )
 
 

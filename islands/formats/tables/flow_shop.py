@@ -59,8 +59,9 @@ def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
     down = [(index, "" if id_column is None else row.cell(id_column)) for index, row in enumerate(rows)]
     by_machine = has_a_row_a_machine(layout, spec, id_column, across, down)
     jobs, machines = (across, down) if by_machine else (down, across)
-    left_out = [label for _, label in jobs[1:][-2:] if is_total(label)]
-    jobs = jobs[: len(jobs) - len(left_out)] if left_out and is_total(jobs[-1][1]) else jobs
+    left_out = []
+    while len(jobs) > 1 and is_total(jobs[-1][1]):
+        left_out.append(jobs.pop()[1])
     chosen = choose_machines(machines, layout, spec, by_machine)
     left_out += [label for _, label in set(machines) - set(chosen) if not spec.columns]
     layout.check_count(len(chosen if by_machine else jobs))
@@ -139,16 +140,13 @@ def _check_no_due_dates(times: np.ndarray, names: list[str], table: Table, spec:
 
 
 def _ids(jobs: Lines, places: list[str]) -> Sequence[Id]:
-    seen = {""}
+    seen = set()
     for (_, name), place in zip(jobs, places, strict=True):
+        if not name:
+            raise InputError(f"{place}: the job has no name")
         if name in seen:
             raise InputError(
-                f"{place}: "
-                + (
-                    f"the job {shown(name)} is listed twice, but each needs just one row or column"
-                    if name
-                    else "the job has no name"
-                )
+                f"{place}: the job {shown(name)} is listed twice, but needs just one row or column"
             )
         if is_error(name) or words(name) in (("total",), ("subtotal",)):
             raise InputError(f"{place}: {shown(name)} is no job; remove it")

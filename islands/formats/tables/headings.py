@@ -34,11 +34,11 @@ _ROLES = {
     "one way": "oneway isoneway directed isdirected einbahn einbahnstrasse sensunique",
     "two way": "twoway istwoway bidirectional isbidirectional bothways undirected",
     "way back": "reversecost returncost costback",
-    "not a machine": "due deadline date release arrival priority ship dj dd rj liefertermin termin frist "
+    "not a machine": "due deadline date priority by dj dd rj liefertermin termin frist "
     "entrega livraison echeance no nr number",
-    "beside a job's attribute": "time day days hour hours min minutes by at of delivery ship order job start "
+    "beside a job's attribute": "time day days hour hours min minutes at of delivery ship order job start "
     "customer client fecha de",
-    "perhaps a machine": "weight quantity qty amount cost price value penalty profit",
+    "perhaps a machine": "weight quantity qty amount cost price value penalty profit release arrival",
 }
 # These count only where no usual name does, since some have other meanings too.
 _RARER = {

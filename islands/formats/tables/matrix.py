@@ -18,6 +18,7 @@ from islands.formats.tables.matrix_sides import is_row_of_labels
 from islands.formats.tables.place_ids import told_apart
 from islands.formats.tables.table import GLANCE, Row
 from islands.formats.text import shown
+from islands.problem.doubts import by_row
 from islands.problem.limits import check_size
 from islands.problem.problem import Problem
 from islands.problem.source_table import SourceTable
@@ -70,7 +71,10 @@ def read_frame(frame: Frame, spec: ProblemSpec, name: str) -> Problem:
     if order != list(range(room)):
         matrix = np.ascontiguousarray(matrix[:size, order])
     _check_no_sums(matrix, table.place(rows[-1].number))
-    problem = Problem(name, ids, matrix=matrix, table=SourceTable((), ()))
+    shared = [i for i, row in enumerate(rows) if row.cells[0] not in ("", ids[i])]
+    cause = "other rows have this label too, so it is called"
+    warnings = by_row(shared, lambda i: f"{table.place(rows[i].number)}: {cause} {shown(ids[i])}")
+    problem = Problem(name, ids, matrix=matrix, table=SourceTable((), ()), warnings=warnings)
     problem = _finished(problem, frame, spec, lambda a, b: _place_of_cell(frame, rows[a].number, order[b]))
     labels = () if isinstance(ids, range) else ("labelled",)
     return replace(problem, notes=(*labels, *problem.notes, *notes, *reader.notes, *layout.notes))
@@ -78,7 +82,8 @@ def read_frame(frame: Frame, spec: ProblemSpec, name: str) -> Problem:
 
 def _finished(problem: Problem, frame: Frame, spec: ProblemSpec, place: Place) -> Problem:
     """Decide which cells are no road, and warn of what looks wrong."""
-    matrix, layout, warnings = problem.matrix, frame.layout, (*frame.layout.warnings, *frame.warnings)
+    matrix, layout = problem.matrix, frame.layout
+    warnings = (*layout.warnings, *frame.warnings, *problem.warnings)
     assert matrix is not None
     check_no_triangle_of_zeros(matrix, spec, layout.table.name)
     is_marked = spec.missing is None and {cell.partition(".")[0] for cell in frame.diagonal} == {"-1"}

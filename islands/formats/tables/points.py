@@ -1,6 +1,7 @@
 """A table with a place in each row."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -32,9 +33,8 @@ def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
     if spec.columns:
         return Evidence(Strength.LIKELY, "--format points") if len(spec.columns) < 4 else NO_EVIDENCE
     spare, named = spare_numbers(layout), coordinate_columns(layout.headings)
-    if (
-        named
-    ):  # a list of roads may give the coordinates of both its ends, and a matrix may have cities E and N
+    if named:
+        # A list of roads may give the coordinates of both its ends, and a matrix may have cities E and N.
         is_clear = min(map(len, named.values())) == 1 and usual_coordinate_columns(layout.headings)
         return Evidence(Strength.CLEAR if is_clear else Strength.LIKELY, "--format points")
     if by_angles(layout) or in_one_cell(layout, spec):
@@ -97,7 +97,7 @@ def read(layout: Layout, spec: ProblemSpec, name: str, columns: Columns | None =
         warnings=(
             *layout.warnings,
             *totals,
-            *doubtful_ends(rows, layout, points),
+            *doubtful_ends(rows, layout, points, spec),
             *id_warnings,
             *coordinates.warnings,
             *doubts,
@@ -119,7 +119,7 @@ def _points(rows: PackedRows, coordinates: Coordinates, reader: NumberReader) ->
     values = reader.read(cells, lambda i: rows.place(i % size, axes[i // size].column)).reshape(-1, size)
     for number, (axis, angles) in enumerate(zip(axes, values, strict=True)):
         for power, column in enumerate(axis.parts, 1):
-            part = reader.read(rows.cells(column), lambda row, column=column: rows.place(row, column))  # type: ignore[misc]
+            part = reader.read(rows.cells(column), partial(rows.place, column=column))
             for row in np.flatnonzero((part < 0) | (part > 60))[:1]:
                 raise InputError(f"{rows.place(row, column)}: minutes and seconds run from 0 to 60")
             angles += np.copysign(part / 60**power, angles)

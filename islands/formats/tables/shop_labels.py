@@ -18,6 +18,7 @@ _JOB_HEADING = re.compile(
 _MACHINE_HEADING = re.compile(r"(?i)(machines?|stages?|stations?|maschine|m[aá]quina)([\W_].*)?")
 JOB = re.compile(r"(?i)(j|job)[\W_]*\d+|job[\W_]+\w")
 MACHINE = re.compile(r"(?i)(m|mc|machine|stage)[\W_]*\d+(\W.*)?|machine[\W_]+\w")
+_RELEASE = re.compile(r"(release|arrival|ready) (time|date|day)")
 Lines = list[tuple[int, str]]  # rows or columns, each with its index and its name
 
 
@@ -116,11 +117,13 @@ def choose_machines(lines: Lines, layout: Layout, spec: ProblemSpec, by_machine:
             if by_machine or not sure
             else layout.as_option([index for index, _ in sure])
         )
-        doubtful = next(label for line in [*kept, *lines] if line not in sure for label in line[1:])
+        _, doubtful = min(set(kept or lines) - set(sure))
         raise InputError(f"{name}: {shown(doubtful)} may be no machine; name the machines, as in {option}")
     return kept
 
 
 def _is_about_the_job(label: str, role: str) -> bool:
     """Return whether the label is like "due date" or "Order quantity", and unlike "date stamping"."""
+    if role == "not a machine" and _RELEASE.fullmatch(" ".join(words(label))):
+        return True
     return mentions(label, role) and is_made_of(label, role, "beside a job's attribute")

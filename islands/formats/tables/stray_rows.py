@@ -9,8 +9,9 @@ import numpy as np
 
 from islands.errors import InputError
 from islands.formats.numerals import NumberReader, is_number
+from islands.formats.spec import ProblemSpec
 from islands.formats.tables.coordinates import Coordinates
-from islands.formats.tables.headings import is_summary
+from islands.formats.tables.headings import is_summary, is_total
 from islands.formats.tables.layout import Layout, whole_numbers
 from islands.formats.tables.packing import PackedRows
 from islands.formats.tables.table import GLANCE
@@ -32,8 +33,10 @@ def without_totals(
     ends = [rows]
     labels: list[str] = []
     while len(labels) < _MOST_TOTALS and len(ends[-1].numbers) > 1:
-        label = next(filter(is_summary, ends[-1].last_row()[:GLANCE]), None)
-        if label is None:
+        last = ends[-1].last_row()
+        label = next((cell for cell in last[:GLANCE] if cell and not is_number(cell)), "")
+        # With no numbers to go by, Max is a customer whose geocode failed.
+        if not (is_summary(label) if any(is_number(last[column]) for column in columns) else is_total(label)):
             break
         ends, labels = [*ends, ends[-1].without_last()], [*labels, label]
     for count in range(len(labels), 0, -1):
@@ -79,7 +82,7 @@ def check_no_size_line(rows: PackedRows, layout: Layout, dimensions: int) -> Non
         raise InputError(f"{rows.place(0)}: this row could be a size line or a place; give {options}")
 
 
-def doubtful_ends(rows: PackedRows, layout: Layout, points: np.ndarray) -> tuple[str, ...]:
+def doubtful_ends(rows: PackedRows, layout: Layout, points: np.ndarray, spec: ProblemSpec) -> tuple[str, ...]:
     """Warn of a title that may be a place with no coordinates, and of places that may be no places."""
     warnings, first = [], layout.body[0]
     if layout.header is None and layout.titles and not is_number(first.cell(0)):
@@ -96,10 +99,13 @@ def doubtful_ends(rows: PackedRows, layout: Layout, points: np.ndarray) -> tuple
     if layout.header is None and (doubt := _bare_doubt(layout)):
         warnings.append(f"{layout.table.name}: {doubt}")
     if points[-1].all() and np.allclose(points[:-1].sum(axis=0), points[-1], rtol=1e-6, atol=0):
-        if np.count_nonzero(points[:-1], axis=0).min() >= _FEWEST_ROWS - 1 and layout.header:
-            raise InputError(
-                f"{rows.place(-1)}: this row is the sum of those above, so it is no place; remove it"
-            )
+        if (
+            np.count_nonzero(points[:-1], axis=0).min() >= _FEWEST_ROWS - 1
+            and layout.header
+            and not spec.columns
+        ):
+            cause = "this row is the sum of those above; remove it, or keep it by naming the --columns"
+            raise InputError(f"{rows.place(-1)}: {cause}")
         warnings.append(f"{rows.place(-1)}: this row is read as a place, but is the sum of those above")
     return tuple(warnings)
 

@@ -50,7 +50,6 @@ class ExperimentFolder:
         self.path = path
         self.records: dict[tuple[str, int], Record] = {}
         self._resume = resume
-        self._foreign: set[str] = set()  # what a new experiment's subfolders held before it began
         self._open = ExitStack()
 
     def __enter__(self) -> Self:
@@ -78,8 +77,8 @@ class ExperimentFolder:
                 files[f"problems/{source.path.name}"] = source.generated
         for number, case in enumerate(design.cases, 1):
             files[config_name(number)] = _config_text(case, self.path).encode(errors="replace")
-        for name in sorted(self._foreign & files.keys())[:1]:
-            raise _taken(self.path, name)
+        if not (self.path / EXPERIMENT).exists():
+            _check_free(self.path, sorted(files.keys() - {EXPERIMENT}))
         for name, content in files.items():
             self._write(name, content)
 
@@ -108,11 +107,7 @@ class ExperimentFolder:
                 )
             read_object(path / EXPERIMENT, EXPERIMENT_FORMAT)
             return
-        for name in (JOURNAL, RUNS, SUMMARY, SUMMARY_TABLE, COMPARISONS, config_name(1)):
-            if os.path.lexists(path / name):
-                raise _taken(path, name)
-        for folder in ("configs", "problems"):
-            self._foreign |= {f"{folder}/{file.name}" for file in (path / folder).glob("*")}
+        _check_free(path, [JOURNAL, RUNS, SUMMARY, SUMMARY_TABLE, COMPARISONS, config_name(1)])
         if path.is_file() or any(path.glob("checkpoint*.npz")):
             raise InputError(f"{path}: is a file or a run's folder; choose another --out")
 
@@ -123,8 +118,12 @@ class ExperimentFolder:
             file.write(content)
 
 
-def _taken(path: Path, name: str) -> InputError:
-    return InputError(f"{path}: already holds a {name} that would be overwritten; choose another --out")
+def _check_free(path: Path, names: list[str]) -> None:
+    for name in names:
+        if os.path.lexists(path / name):
+            raise InputError(
+                f"{path}: already holds a {name} that would be overwritten; choose another --out"
+            )
 
 
 def _append(path: Path, line: bytes) -> None:

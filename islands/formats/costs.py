@@ -8,7 +8,6 @@ import numpy as np
 
 from islands.errors import InputError
 from islands.formats.spec import ProblemSpec
-from islands.formats.text import shown
 from islands.problem.doubts import doubtful_costs
 from islands.problem.problem import Problem
 from islands.problem.validation import checked_matrix
@@ -57,6 +56,8 @@ def finished_matrix(
 
 def with_missing_roads(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
     """Apply `missing` and `one_way` to a problem that has been made without them."""
+    if spec.missing is None and spec.one_way is not False:
+        return problem
     if problem.matrix is None:
         option = "--missing" if spec.missing is not None else "--two-way"
         raise InputError(f"{source}: {option} is for a matrix or a list of roads")
@@ -77,14 +78,6 @@ def is_one_triangle(matrix: np.ndarray, filler: float) -> bool:
     is_lower_unused = all((row[:i] == filler).all() for i, row in enumerate(matrix))
     is_upper_unused = all((row[i + 1 :] == filler).all() for i, row in enumerate(matrix))
     return is_lower_unused != is_upper_unused
-
-
-def chosen_weight(spec: ProblemSpec, offered: list[str], name: str) -> str:
-    """Return the cost that `weight` names, or else the first. A plural will do."""
-    for weight in offered:
-        if spec.weight is None or spec.weight.casefold().removesuffix("s") == weight:
-            return weight
-    raise InputError(f"{name}: --weight {shown(spec.weight)}: the reply holds only {' and '.join(offered)}")
 
 
 def _mirror(matrix: np.ndarray) -> None:

@@ -34,8 +34,7 @@ def load_problem(spec: ProblemSpec, given: object = None) -> Problem:
 
 def _from_object(given: object, spec: ProblemSpec) -> Problem:
     if isinstance(given, Problem):
-        is_changed = given.network is None and (spec.missing is not None or spec.one_way is False)
-        return with_missing_roads(given, spec, given.name) if is_changed else given
+        return with_missing_roads(given, spec, given.name) if given.network is None else given
     from islands.formats.objects.read import reader_for
 
     if (read := reader_for(given)) is None:

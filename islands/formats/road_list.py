@@ -1,6 +1,6 @@
 """Make a problem from a list of roads, wherever the list came from."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,15 +9,13 @@ from islands.formats.costs import mark_missing
 from islands.formats.spec import ProblemSpec
 from islands.problem.contradictions import REVISIT_HINT
 from islands.problem.description import counted, one_line
-from islands.problem.doubts import by_row, no_road_warning
+from islands.problem.doubts import Place, by_row, no_road_warning
 from islands.problem.limits import MAX_MATRIX_CITIES, check_size
 from islands.problem.network import Network
 from islands.problem.problem import Problem
 from islands.problem.roads import Roads, cheapest_roads, joined
 from islands.problem.source_table import SourceTable
 from islands.problem.validation import MAX_COST, Id
-
-Place = Callable[[int], str]
 
 _LARGE = 2000  # places, whose matrix is not worth making only to find that they have no tour
 

@@ -54,11 +54,15 @@ class Text:
         with self.source.open() as stream, io.TextIOWrapper(stream, self.encoding) as text:
             yield text
 
-    def read(self, limit: int | None = None) -> str:
-        if limit is not None and self.characters > limit:
+    def check_length(self, limit: int) -> None:
+        if self.characters > limit:
             raise InputError(
                 f"{self.name}: larger than the limit of {limit / 2**20:g} MiB for this kind of file"
             )
+
+    def read(self, limit: int | None = None) -> str:
+        if limit is not None:
+            self.check_length(limit)
         with self.open() as stream:
             return visible(stream.read())
 

@@ -86,9 +86,9 @@ def _finder(ids: list[str], problem: Problem) -> IdFinder:
     return own
 
 
-def order_of(ids: Sequence[Id], problem: Problem, source: str, place: Place | None = None) -> Indexes:
+def order_of(ids: Sequence[Id], problem: Problem, source: str) -> Indexes:
     """Convert a tour's ids to city indexes, checking that it visits every city once."""
-    return _checked(ids, IdFinder(problem), problem, source, place or (lambda i: f"{source}, stop {i + 1}"))
+    return _checked(ids, IdFinder(problem), problem, source, lambda i: f"{source}, stop {i + 1}")
 
 
 def _checked(ids: Sequence[Id], finder: IdFinder, problem: Problem, source: str, place: Place) -> Indexes:
@@ -113,9 +113,9 @@ def _checked(ids: Sequence[Id], finder: IdFinder, problem: Problem, source: str,
 
 def _has_node_numbers(problem: Problem) -> bool:
     """Return whether the ids can stand in a tour file. A 0 can only if it is a TSPLIB file's own number."""
-    ids = list(map(str, (problem.ids[0], problem.ids[-1]) if isinstance(problem.ids, range) else problem.ids))
+    ids = (problem.ids[0], problem.ids[-1]) if isinstance(problem.ids, range) else problem.ids
     is_tsplib = problem.table is None and problem.metric is not None and problem.metric.is_rounded
-    return all(map(_NODE_NUMBER.fullmatch, ids)) and (is_tsplib or "0" not in ids)
+    return all(_NODE_NUMBER.fullmatch(id_) and (is_tsplib or id_ != "0") for id_ in map(str, ids))
 
 
 def _from_tsplib(text: Text, problem: Problem) -> Indexes:
@@ -131,10 +131,10 @@ def _from_tsplib(text: Text, problem: Problem) -> Indexes:
         ids += line.split()
         lines += [number] * (len(ids) - len(lines))
     ids = ids[: ids.index("-1")] if "-1" in ids else ids
-    finder = _finder(ids, problem)
     is_marked = any(_BY_ROW.lower() in comment.lower() for comment in parts.comments)
-    if is_marked:
-        finder = IdFinder(Problem(problem.name, range(1, problem.size + 1)))
+    finder = (
+        IdFinder(Problem(problem.name, range(1, problem.size + 1))) if is_marked else _finder(ids, problem)
+    )
     return _checked(ids, finder, problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
 
 

@@ -66,8 +66,7 @@ def read_text(text: Text, spec: ProblemSpec) -> Problem:
         problem = _explicit(parts, name, given.dimension, given.edge_weight_format)
     else:
         problem = _from_coordinates(parts, name, given.dimension, _metric(parts, weights, spec))
-    if spec.missing is not None or spec.one_way is False:
-        problem = with_missing_roads(problem, spec, text.name)
+    problem = with_missing_roads(problem, spec, text.name)
     if "FIXED_EDGES" in parts.sections:
         problem = replace(problem, constraints=Constraints(fixed=_fixed_edges(parts, problem)))
     return problem

@@ -96,10 +96,7 @@ class _Places:
 
 
 def _parsed(text: Text) -> _Places:
-    if text.characters > MAX_XML_BYTES:
-        raise InputError(
-            f"{text.name}: larger than the limit of {MAX_XML_BYTES >> 20} MiB for this kind of file"
-        )
+    text.check_length(MAX_XML_BYTES)
     found = _Places(text.name)
     parser, unparsed = XMLParser(target=found, encoding="utf-8", forbid_dtd=True), 0
     try:

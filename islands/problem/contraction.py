@@ -22,7 +22,7 @@ def contracted(roads: Roads, size: int, stops: np.ndarray) -> tuple[Roads, int, 
     """Return the roads of a smaller network, its number of nodes, and the stops' numbers in it."""
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    # With neighbours numbered alike, every later step misses the cache half as often.
+    # With neighbours numbered alike, the later steps miss the cache less often.
     number = np.argsort(reverse_cuthill_mckee(roads.as_graph(size)))
     roads, stops = (
         cheapest_roads(Roads(number[roads.tails], number[roads.heads], roads.costs), size),

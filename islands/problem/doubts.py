@@ -91,15 +91,19 @@ def _doubtful_places(points: np.ndarray, name: str, place: Place) -> tuple[str, 
 def doubtful_costs(matrix: np.ndarray, place: Callable[[int, int], str]) -> tuple[str, ...]:
     """Warn of a 0 or a -1 that may stand for no road. The diagonal must be 0."""
     found = []
-    if matrix.min() == -1 and not ((matrix < 0) & (matrix > -1)).any():
-        is_marked = matrix == -1
-        found.append(
-            no_road_warning(place(*divmod(int(is_marked.argmax()), len(matrix))), -1, int(is_marked.sum()))
-        )
+    if cell := first_minus_one(matrix):
+        found.append(no_road_warning(place(*cell), -1, int(np.count_nonzero(matrix == -1))))
     zeros = matrix.size - int(np.count_nonzero(matrix)) - len(matrix)
     if zeros and (cell := _unexplained_zero(matrix)):
         found.append(no_road_warning(place(*cell), 0, zeros))
     return tuple(found)
+
+
+def first_minus_one(matrix: np.ndarray) -> tuple[int, int] | None:
+    """Find the first -1, if no other cost is negative."""
+    if matrix.min() != -1 or ((matrix < 0) & (matrix > -1)).any():
+        return None
+    return divmod(int(matrix.argmin()), len(matrix))
 
 
 def no_road_warning(place: str, value: int, count: int) -> str:

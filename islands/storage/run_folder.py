@@ -89,10 +89,9 @@ class RunFolder:
     def remove_if_same(self, name: str, content: bytes) -> None:
         """Remove the file of this name, or of a numbered one, that holds exactly `content`."""
         for other in itertools.takewhile(lambda other: os.path.lexists(self.path / other), _numbered(name)):
+            path = self.path / other
             with suppress(OSError):
-                if (path := self.path / other).stat().st_size == len(
-                    content
-                ) and path.read_bytes() == content:
+                if path.stat().st_size == len(content) and path.read_bytes() == content:
                     self.remove(other)
                     return
 

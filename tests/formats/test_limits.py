@@ -12,6 +12,17 @@ from islands.formats.spec import ProblemSpec
 from islands.problem import limits
 
 
+def assert_refused_in_little_memory(path, error, says):
+    spec = ProblemSpec(file=path)
+    tracemalloc.start()
+    try:
+        with pytest.raises(error, match=says):
+            load_problem(spec)
+        assert tracemalloc.get_traced_memory()[1] < 32 << 20
+    finally:
+        tracemalloc.stop()
+
+
 def npy_header(shape):
     stream = io.BytesIO()
     np.lib.format.write_array_header_1_0(stream, {"descr": "<f8", "fortran_order": False, "shape": shape})
@@ -45,14 +56,7 @@ def swollen_workbook():
 def test_input_past_a_limit_is_refused_before_memory_is_taken(saved, make):
     import tsplib95  # noqa: F401  (so that its import is not measured)
 
-    spec = ProblemSpec(file=saved(make()))
-    tracemalloc.start()
-    try:
-        with pytest.raises(InputError, match="limit"):
-            load_problem(spec)
-        assert tracemalloc.get_traced_memory()[1] < 32 << 20
-    finally:
-        tracemalloc.stop()
+    assert_refused_in_little_memory(saved(make()), InputError, "limit")
 
 
 def test_a_file_too_large_is_not_read(tmp_path):
@@ -69,11 +73,5 @@ def test_what_is_no_file(tmp_path, name, says):
 
 
 def test_a_large_network_with_dead_ends_is_refused_without_its_matrix(saved):
-    spec = ProblemSpec(file=saved("from,to,km\n" + "".join(f"{i // 2},{i},1\n" for i in range(1, 19_000))))
-    tracemalloc.start()
-    try:
-        with pytest.raises(InfeasibleError, match="--revisit"):
-            load_problem(spec)
-        assert tracemalloc.get_traced_memory()[1] < 32 << 20
-    finally:
-        tracemalloc.stop()
+    roads = saved("from,to,km\n" + "".join(f"{i // 2},{i},1\n" for i in range(1, 19_000)))
+    assert_refused_in_little_memory(roads, InfeasibleError, "--revisit")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from islands.errors import InputError
-from islands.formats.costs import chosen_weight, finished_matrix
+from islands.formats.costs import finished_matrix
 from islands.formats.json_inputs.services import ASK_FOR_ALL, PARSERS, Reply
 from islands.formats.records import cell
 from islands.formats.spec import ProblemSpec
@@ -35,7 +35,7 @@ def read_reply(service: str, value: Any, text: Text, spec: ProblemSpec) -> Probl
             raise InputError(
                 f"{name}: this reply from {service} holds no durations or distances between places"
             )
-        weight = chosen_weight(spec, list(reply.costs), name)
+        weight = _chosen_weight(spec, list(reply.costs), name)
         matrix = _matrix(reply.costs[weight](), name)
         positions = _checked_places(reply, len(matrix), name)
     except InputError:
@@ -82,6 +82,14 @@ def _check_success(service: str, value: Any, name: str) -> None:
             raise InputError(
                 one_line(f"{name}: {service} replied with an error, not a matrix: {str(said)[:200]}")
             )
+
+
+def _chosen_weight(spec: ProblemSpec, offered: list[str], name: str) -> str:
+    """Return the cost that `weight` names, or else the first. A plural will do."""
+    for weight in offered:
+        if spec.weight is None or spec.weight.casefold().removesuffix("s") == weight:
+            return weight
+    raise InputError(f"{name}: --weight {shown(spec.weight)}: the reply holds only {' and '.join(offered)}")
 
 
 def _matrix(rows: Any, name: str) -> np.ndarray:

@@ -26,7 +26,7 @@ def read_graph(graph: Any, spec: ProblemSpec) -> Problem:
     edges = [edge for edge in graph.edges(data=True) if edge[0] != edge[1]]
 
     def place(edge: int) -> str:
-        tail, head, _ = edges[edge % len(edges)]
+        tail, head, _ = edges[edge]
         return f"graph, edge {shown(tail)} to {shown(head)}"
 
     is_unweighted = spec.weight is None and not any(attributes for _, _, attributes in edges)
@@ -42,8 +42,6 @@ def read_graph(graph: Any, spec: ProblemSpec) -> Problem:
     tails, heads = (np.array([index[edge[end]] for edge in edges], np.int64) for end in (0, 1))
     roads = Roads(tails, heads, np.array(costs, np.float64))
     is_two_way = np.full(len(edges), spec.one_way is False or not graph.is_directed())
-    if graph.is_multigraph() and not graph.is_directed():  # parallel edges may be listed from either end
-        roads = Roads(np.minimum(tails, heads), np.maximum(tails, heads), roads.costs)
     checked_ids(index, len(index))
     name = graph.name if isinstance(graph.name, str) and graph.name else "graph"
     problem = problem_from_roads(name, "graph", tuple(map(_id, index)), roads, is_two_way, spec, place)

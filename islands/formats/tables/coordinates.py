@@ -59,7 +59,7 @@ def as_listed(columns: list[int], layout: Layout, spec: ProblemSpec) -> Coordina
         return angles
     notes: tuple[str, ...] = ()
     if not found or (wants_degrees and not are_degrees):
-        listed = ", ".join(shown(layout.heading(c)) if layout.heading(c) else str(c + 1) for c in columns)
+        listed = ", ".join(map(layout.called, columns))
         notes = (f"{'latitude, longitude' if wants_degrees else 'coordinates'} in columns {listed}",)
     coordinates = Coordinates(tuple(map(Axis, columns)), are_degrees or wants_degrees, notes)
     return _with_parts(coordinates, layout) if coordinates.are_degrees and len(columns) == 2 else coordinates
@@ -192,7 +192,7 @@ def _ordered(
             raise InputError(f"{layout.table.place(layout.body[0].number, first.column)}: {cause}")
     order = "x, y" if not are_degrees else "longitude, latitude" if is_east_first else "latitude, longitude"
     axes = (second, first) if are_degrees and is_east_first else (first, second)
-    notes = (f"{order} in column {shown(heading) if heading else first.column + 1}",)
+    notes = (f"{order} in column {layout.called(first.column)}",)
     if are_degrees and cells[0].startswith("[") and max(reach) <= 90 and min(north, east) < 0:
         cause = "pairs in square brackets often have the longitude first; if these do, head the column lonlat"
         return Coordinates(axes, True, notes, (f"{layout.table.place(layout.body[0].number)}: {cause}",))

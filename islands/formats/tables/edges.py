@@ -59,8 +59,7 @@ def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
         return table.place(numbers[row % len(numbers)])
 
     problem = problem_from_roads(name, table.name, ids, roads, is_two_way, spec, place)
-    heading = layout.heading(columns.cost)
-    cost = f"column {shown(heading) if heading else columns.cost + 1}"
+    heading, cost = layout.heading(columns.cost), f"column {layout.called(columns.cost)}"
     warnings = [*layout.warnings]
     if layout.headings and not (spec.columns or spec.weight or mentions(heading, "cost")):
         warnings.append(f"{table.name}: {cost} is taken as the cost; if it is, say so with --weight")

@@ -101,9 +101,8 @@ def read(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
 
 def _parts(layout: Layout, spec: ProblemSpec) -> tuple[list[Row], int | None, list[int]]:
     """Return the rows, the column that names them, and the columns of times."""
-    table, top = layout.table, [*([layout.header] if layout.header else []), *layout.body]
-    left = min(next(i for i, cell in enumerate([*row.cells, "end"]) if cell.strip()) for row in top)
-    width, id_column = top[0].width, find_id_column(layout, spec, left)
+    table, left = layout.table, layout.margin
+    width, id_column = (layout.header or layout.body[0]).width, find_id_column(layout, spec, left)
     others = {id_column}
     for column in range(left, min(width, GLANCE)) if layout.headings and not spec.columns else ():
         heading, cells = layout.heading(column), layout.sample(column)

@@ -49,11 +49,21 @@ class Layout:
     def searched_columns(self) -> range:
         return range(min(_SEARCHED_COLUMNS, max(row.width for row in self.body)))
 
+    @cached_property
+    def margin(self) -> int:
+        """Count the columns at the left that are empty in the header and in every row of the sample."""
+        rows = [self.header, *self.body] if self.header else self.body
+        return min(next(i for i, cell in enumerate([*row.cells, "end"]) if cell.strip()) for row in rows)
+
     def sample(self, column: int) -> list[str]:
         return [row.cell(column) for row in self.body]
 
     def heading(self, column: int) -> str:
         return self.header.cell(column) if self.header else ""
+
+    def called(self, column: int) -> str:
+        """Return how a message names a column: by its heading, or else by its number from 1."""
+        return shown(self.heading(column)) if self.heading(column) else str(column + 1)
 
     def column(self, name: int | str, option: str) -> int:
         """Return the column that an option names, by its heading or its number from 1."""
@@ -115,6 +125,11 @@ def whole_numbers(row: Row) -> list[int]:
     """Return the row's cells as numbers if all are whole, and otherwise nothing."""
     cells = [row.cell(column) for column in range(min(row.width, GLANCE))]
     return list(map(int, cells)) if all(cell.isdecimal() and len(cell) < 19 for cell in cells) else []
+
+
+def is_counting(cells: list[str]) -> bool:
+    """Return whether the cells count up from 0 or from 1."""
+    return any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
 
 
 def are_years(row: Row) -> bool:

@@ -18,7 +18,7 @@ from islands.formats.tables.matrix_sides import is_row_of_labels
 from islands.formats.tables.place_ids import told_apart
 from islands.formats.tables.table import GLANCE, Row
 from islands.formats.text import shown
-from islands.problem.doubts import by_row
+from islands.problem.doubts import by_row, first_minus_one
 from islands.problem.limits import check_size
 from islands.problem.problem import Problem
 from islands.problem.source_table import SourceTable
@@ -87,10 +87,10 @@ def _finished(problem: Problem, frame: Frame, spec: ProblemSpec, place: Place) -
     assert matrix is not None
     check_no_triangle_of_zeros(matrix, spec, layout.table.name)
     is_marked = spec.missing is None and {cell.partition(".")[0] for cell in frame.diagonal} == {"-1"}
-    if is_marked and matrix.min() == -1 and not ((matrix < 0) & (matrix > -1)).any():
+    if is_marked and (marked := first_minus_one(matrix)):
         spec = spec.model_copy(update={"missing": "-1"})
         cause = "-1 fills the diagonal, so it is taken to mean no road; if it is a cost, give --missing none"
-        warnings += (f"{place(*divmod(int(matrix.argmin()), len(matrix)))}: {cause}",)
+        warnings += (f"{place(*marked)}: {cause}",)
     has_blanks = not any(
         "inf" in (text := "".join(row.cells[frame.left :]).lower()) or "∞" in text for row in layout.body
     )

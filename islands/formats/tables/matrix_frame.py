@@ -9,7 +9,7 @@ from islands.formats.numerals import is_cost, is_infinite, is_number, is_zero
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.evidence import NO_EVIDENCE, Evidence, Strength
 from islands.formats.tables.headings import is_summary, usual_coordinate_columns
-from islands.formats.tables.layout import Layout
+from islands.formats.tables.layout import Layout, is_counting
 from islands.formats.tables.matrix_sides import is_filler, without_sides
 from islands.formats.tables.number_labels import Verdict, judge
 from islands.formats.tables.table import Row
@@ -121,7 +121,7 @@ def _strength(frame: Frame) -> Strength:
         # The matrix reader will report the wrong shape.
         return Strength.LIKELY if is_flat and min(rows, width) > 3 else Strength.NONE
     could_be_points = all(is_number(cell) and not is_infinite(cell) for row in costs for cell in row)
-    counts_rows = columns[0] in _countings(rows) and not is_flat
+    counts_rows = is_counting(columns[0]) and not is_flat
     if (
         could_be_points
         and not (layout.header and is_flat)
@@ -133,20 +133,16 @@ def _strength(frame: Frame) -> Strength:
 
 def _margin(layout: Layout) -> int:
     """Count the empty columns at the left, except those that stand for a city that no road leads to."""
-    rows = [*([layout.header] if layout.header else []), *layout.body]
-    margin = min(next(i for i, cell in enumerate([*row.cells, "end"]) if cell.strip()) for row in rows)
-    if layout.header is None and layout.table.is_all_in_sample:
+    rows, margin = layout.body, layout.margin
+    if layout.header is not None:
+        return margin
+    if layout.table.is_all_in_sample:
         return max(0, min(margin, max(row.width for row in rows) - len(rows)))
-    is_city = layout.header is None and all(_is_like_a_diagonal(row.cell(i)) for i, row in enumerate(rows))
-    return 0 if is_city else margin
+    return 0 if all(_is_like_a_diagonal(row.cell(i)) for i, row in enumerate(rows)) else margin
 
 
 def _is_like_a_diagonal(cell: str) -> bool:
     return not cell.strip("0.,") or is_zero(cell) or is_infinite(cell) or not is_cost(cell)
-
-
-def _countings(count: int) -> list[list[str]]:
-    return [[str(number) for number in range(first, first + count)] for first in (0, 1)]
 
 
 def _are_numbers_of_cities(cells: list[str], diagonal: list[str]) -> bool:
@@ -169,7 +165,7 @@ def _first_row(first: Row, rest: list[Row], margin: int) -> Verdict:
     if len(set(cells)) == len(cells) > 3 and len(rest) <= len(cells):
         diagonal = [row.cell(margin + i) for i, row in enumerate(rest)]
         lacks_corner = cells[: len(rest)] == firsts and len(rest[0].cells) > len(first.cells)
-        is_from_pandas = cells in _countings(len(cells)) and all(map(_is_like_a_diagonal, diagonal))
+        is_from_pandas = is_counting(cells) and all(map(_is_like_a_diagonal, diagonal))
         if lacks_corner or is_from_pandas or _are_numbers_of_cities(cells, diagonal):
             return Verdict.LABELS
     is_mirrored = labels[: len(rest)] == firsts
@@ -184,7 +180,7 @@ def _first_row(first: Row, rest: list[Row], margin: int) -> Verdict:
     # Were the corner on the diagonal, the rest of the diagonal would be like it.
     has_own_corner = any(row.cell(margin + i) != cells[0] for i, row in enumerate(rest, 1))
     are_mostly_distinct = are_distinct or (not cells[0] and 2 * len(set(labels)) > len(labels))
-    if are_whole and are_mostly_distinct and (has_own_corner or labels in _countings(len(labels))):
+    if are_whole and are_mostly_distinct and (has_own_corner or is_counting(labels)):
         return Verdict.LABELS
     if are_whole and len(labels) > 3 and all(map(str.isdecimal, labels)) and _rise(labels):
         return Verdict.UNCLEAR

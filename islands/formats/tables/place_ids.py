@@ -24,7 +24,7 @@ def place_ids(
     notes: tuple[str, ...] = ()
     for column in columns.labels if columns.id is None else [columns.id]:
         names = list(map(str.strip, rows.cells(column))) if column < len(rows.columns) else [""] * size
-        heading = shown(layout.heading(column)) if layout.heading(column) else column + 1
+        heading = layout.called(column)
         if all(names) and len(set(names)) == size:
             return tuple(names), (f"ids from column {heading}",), _error_values(names, rows, column)
         if columns.id is None or not any(names):

@@ -7,7 +7,7 @@ from islands.errors import InputError
 from islands.formats.numerals import is_cost
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.headings import is_made_of, is_total, mentions, words
-from islands.formats.tables.layout import Layout
+from islands.formats.tables.layout import Layout, is_counting
 from islands.formats.tables.table import GLANCE
 from islands.formats.text import shown
 
@@ -34,7 +34,7 @@ def with_numbered_header(layout: Layout, spec: ProblemSpec) -> Layout:
         _MACHINE_HEADING.fullmatch(corner) and not MACHINE.fullmatch(corner)
     )
     if (
-        _counts(labels)
+        is_counting(labels)
         and is_corner
         and len(layout.body) > 1
         and layout.header is None
@@ -61,16 +61,12 @@ def find_id_column(layout: Layout, spec: ProblemSpec, left: int) -> int | None:
     for column in range(left, layout.body[0].width):
         if not holds_times(layout, column):
             return column
-    if len(layout.body) > 2 and _counts(layout.sample(left)) and not spec.columns:
+    if len(layout.body) > 2 and is_counting(layout.sample(left)) and not spec.columns:
         raise InputError(
             f"{layout.table.place(layout.body[0].number, left)}: this column could number the rows or hold "
             f"times; give --id-column {left + 1} or --id-column none"
         )
     return None
-
-
-def _counts(cells: list[str]) -> bool:
-    return any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
 
 
 def has_a_row_a_machine(
@@ -87,7 +83,7 @@ def has_a_row_a_machine(
     is_of_jobs = bool(
         words(corner) and _JOB_HEADING.fullmatch(words(corner)[0]) and not mentions(corner, "id", "name")
     )
-    if is_of_jobs and are(MACHINE, down) and not _counts([label for _, label in across]):
+    if is_of_jobs and are(MACHINE, down) and not is_counting([label for _, label in across]):
         cause = "its rows are named like machines, but headed as jobs; give --rows jobs or --rows machines"
         raise InputError(f"{layout.table.name}: {cause}")
     return bool(_MACHINE_HEADING.fullmatch(corner)) or are(MACHINE, down)

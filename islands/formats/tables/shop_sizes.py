@@ -5,7 +5,7 @@ from itertools import islice
 
 from islands.errors import InputError
 from islands.formats.spec import ProblemSpec
-from islands.formats.tables.layout import Layout, whole_numbers
+from islands.formats.tables.layout import Layout, is_counting, whole_numbers
 from islands.formats.tables.table import Row
 
 _LONGEST_SIZE_LINE = 5  # Taillard adds a seed and two bounds
@@ -50,5 +50,4 @@ def below_size_line(layout: Layout, spec: ProblemSpec) -> tuple[Layout, ProblemS
 
 def _numbers_the_machines(row: Row, machines: int) -> bool:
     """Return whether each time follows its machine's number, as in OR-Library's files."""
-    numbers = [row.cell(column) for column in range(0, 2 * machines, 2)]
-    return any(numbers == [str(first + i) for i in range(machines)] for first in (0, 1))
+    return is_counting([row.cell(column) for column in range(0, 2 * machines, 2)])

@@ -12,7 +12,7 @@ from islands.formats.numerals import NumberReader, is_number
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.coordinates import Coordinates
 from islands.formats.tables.headings import is_summary, is_total
-from islands.formats.tables.layout import Layout, whole_numbers
+from islands.formats.tables.layout import Layout, is_counting, whole_numbers
 from islands.formats.tables.packing import PackedRows
 from islands.formats.tables.table import GLANCE
 from islands.formats.text import shown
@@ -113,7 +113,7 @@ def doubtful_ends(rows: PackedRows, layout: Layout, points: np.ndarray, spec: Pr
 def _bare_doubt(layout: Layout) -> str | None:
     """Describe what else bare columns of numbers may be."""
     first, second = layout.sample(0), layout.sample(1)
-    if first not in ([str(start + i) for i in range(len(first))] for start in (0, 1)):
+    if not is_counting(first):
         return None
     if layout.body[0].width == 2 and not all(map(str.isdecimal, second)):
         return "column 1 is read as x, but it only counts the rows; is a coordinate missing?"

@@ -6,7 +6,8 @@ from itertools import accumulate
 from typing import Any
 
 from islands.cli.lines import Lines
-from islands.cli.output import cost_text, printable
+from islands.cli.output import printable
+from islands.display import cost_text, shortened
 from islands.driver.observer import Progress
 from islands.plan import Plan
 from islands.problem.description import counted
@@ -96,8 +97,7 @@ def _island_table(progress: Progress, width: int, rows: int) -> list[Any]:
 
 
 def _cells(number: int, island: Any) -> list[str]:
-    name = printable(island.crossover)
-    name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    name = shortened(island.crossover, _LONGEST_NAME)
     counts = (f"{count:,}" for count in (island.children, island.accepted, island.migrants_in))
     return [str(number), name, str(island.population), _rounded(island.best), _rounded(island.mean), *counts]
 

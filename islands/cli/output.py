@@ -38,7 +38,3 @@ def announcer(quiet: bool) -> Callable[[str], None]:
 def printable(text: str) -> str:
     """Escape control characters, so that names from users' files cannot send commands to the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
-
-
-def cost_text(cost: float) -> str:
-    return str(cost) if isinstance(cost, int) else f"{cost:.12g}"

@@ -12,7 +12,8 @@ import click
 from islands.api.launch import Launch
 from islands.cli import clock
 from islands.cli.display import display
-from islands.cli.output import cost_text, show
+from islands.cli.output import show
+from islands.display import cost_text
 from islands.driver.result import Result
 from islands.driver.signals import Signals
 from islands.problem.description import counted

@@ -5,7 +5,7 @@ import shutil
 import textwrap
 from typing import Any
 
-from islands.cli.output import cost_text
+from islands.display import cost_text
 from islands.problem.description import counted, one_line
 
 _LABEL = 12  # columns

@@ -10,7 +10,8 @@ from islands.compiled.halt import Halt
 from islands.compiled.warmup import ensure_compiled, is_compiled, lacks
 from islands.config.schema import StopConfig
 from islands.crossover.registry import crossover_traits
-from islands.driver.observer import Observer, cost_text
+from islands.display import cost_text
+from islands.driver.observer import Observer
 from islands.driver.state import RunState
 from islands.evolution.replacement.registry import REPLACEMENTS
 from islands.evolution.selection.registry import SELECTIONS
@@ -50,8 +51,9 @@ def compile_for_first_tour(state: RunState, observer: Observer) -> None:
     if state.is_brief() or isinstance(state.plan.search, ExactPlan) or not state.problem.has_edge_costs:
         compile_for(state, observer)
         return
+    needed = {*_for_one_tour(state.problem), *_for_groups(state)}
     with state.clock.paused():
-        ensure_compiled(observer.note, set(_for_first_tour(state)), purpose="a first tour")
+        ensure_compiled(observer.note, needed, purpose="a first tour")
 
 
 def compile_for(state: RunState, observer: Observer, halt: Halt | None = None) -> None:
@@ -90,10 +92,6 @@ def _for_run(state: RunState, has_islands: bool) -> Iterator[str]:
         yield "shared_population.*"
     if problem.has_edge_costs and _is_bred_as_a_map(problem):
         yield from ("objectives.tour_*", *(_MERGE if problem.directed else ()))
-
-
-def _for_first_tour(state: RunState) -> Iterator[str]:
-    yield from (*_for_one_tour(state.problem), *_for_groups(state))
 
 
 def _for_groups(state: RunState) -> Iterator[str]:

@@ -6,15 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from islands.display import cost_text
 from islands.errors import InputWarning
 
 if TYPE_CHECKING:
     from islands.methods.search import IslandReport
     from islands.plan import Plan
-
-
-def cost_text(cost: float | None) -> str:
-    return f"{cost:.10g}" if isinstance(cost, float) else str(cost)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from islands.display import cost_text, shortened
+
 if TYPE_CHECKING:
     from islands.config.schema import Config
     from islands.problem.indexes import Indexes
@@ -67,8 +69,8 @@ class Result:
     save_fault: str | None = None  # what is not in `folder`, and where it went
 
     def __repr__(self) -> str:
-        name = self.problem if len(self.problem) <= _LONGEST_NAME else f"{self.problem[:_LONGEST_NAME]}…"
-        return f"<Result {name!r}: cost {self.cost:.12g}, {len(self.tour):,} in its tour, {self.stop_reason}>"
+        name, cost = shortened(self.problem, _LONGEST_NAME), cost_text(self.cost)
+        return f"<Result {name!r}: cost {cost}, {len(self.tour):,} in its tour, {self.stop_reason}>"
 
     def to_json(self) -> dict[str, Any]:
         """Return what `result.json` holds."""

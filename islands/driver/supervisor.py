@@ -13,6 +13,7 @@ from queue import Empty, Queue
 
 from islands.backends.lifecycle import ManagedBackend, RunEnded
 from islands.compiled.halt import Halted
+from islands.display import LONGEST_ERROR
 from islands.driver.epoch_loop import EpochLoop
 from islands.driver.observer import Callback, Observer, Progress
 from islands.driver.outcome import infeasible, make_result
@@ -21,8 +22,6 @@ from islands.driver.signals import Signals
 from islands.driver.state import RunState
 from islands.driver.writer import RunWriter
 from islands.params.run import STOP_GRACE_SECONDS, TICK_SECONDS, USER_CODE_GRACE_SECONDS
-
-_LONGEST_FAILURE = 1000  # characters; an error may list a whole sequence
 
 
 class Supervisor:
@@ -142,7 +141,7 @@ class Supervisor:
     def _failure(self, result: Result | None) -> str | None:
         """Say why the run has no result to write, if it has none."""
         if self._error is not None and not isinstance(self._error, KeyboardInterrupt):
-            return (str(self._error) or type(self._error).__name__)[:_LONGEST_FAILURE]
+            return (str(self._error) or type(self._error).__name__)[:LONGEST_ERROR]
         if result is None and self._state.stop_requested:
             return "it was interrupted before it had a feasible tour"
         return None if result else "no feasible tour was found"

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from islands.display import cost_text
+
 
 class ExperimentLog:
     def __init__(self, write: Callable[[str], None]) -> None:
@@ -22,8 +24,7 @@ def run_line(record: Mapping[str, Any]) -> str:
     run = f"{record['problem']}, {record['variant']}, seed {record['seed']}"
     if "error" in record:
         return f"{run}: failed: {record['error']}"
-    cost = record["cost"] if isinstance(record["cost"], int) else f"{record['cost']:.12g}"
-    return f"{run}: {cost} in {record['seconds']:.1f} s"
+    return f"{run}: {cost_text(record['cost'])} in {record['seconds']:.1f} s"
 
 
 def failures_line(summary: Mapping[str, Any]) -> str:

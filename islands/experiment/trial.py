@@ -9,6 +9,7 @@ from typing import Any
 from islands.compiled.kernel import Kernel
 from islands.compiled.warmup import ensure_compiled, kernel_modules
 from islands.config.schema import Config
+from islands.display import LONGEST_ERROR
 from islands.driver.observer import Observer, Progress
 from islands.driver.start import run_search
 from islands.errors import InfeasibleError, InputError, RunError
@@ -17,7 +18,6 @@ from islands.problem.problem import Problem
 from islands.user_code import one_line
 
 Outcome = dict[str, Any]  # JSON
-LONGEST_ERROR = 1000
 
 
 class _Improvements(Observer):

@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_hex
 
+from islands.display import shortened
 from islands.problem.problem import Problem
 from islands.problem.schedule import Operation
-from islands.reporting.style import INK, label_axes, shortened
+from islands.reporting.style import INK, label_axes
 
 MOST_BARS = 30_000
 MOST_VECTOR_BARS = 3000

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from rich.cells import cell_len
 
-from islands.reporting.style import INK, shortened
+from islands.display import shortened
+from islands.reporting.style import INK
 
 MOST_LABELS = 200
 _SIZE, _GAP = 10.0, 4.0  # points

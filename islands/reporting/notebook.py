@@ -6,10 +6,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from islands.display import shortened
 from islands.driver.result import Result
 from islands.reporting.page import render
 from islands.reporting.plots import plot_result
-from islands.reporting.style import shortened
 
 _LISTED = 30
 _INCHES = (5.5, 4.0)

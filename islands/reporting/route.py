@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from islands.display import shortened
 from islands.formats.outputs import extra_names
 from islands.formats.tables.headings import exactly, mentions
 from islands.formats.tables.time_headings import time_heading
@@ -14,7 +15,6 @@ from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
 from islands.problem.source_table import SourceTable
 from islands.problem.times import PER_HOUR, Notation
-from islands.reporting.style import shortened
 from islands.reporting.tables import number
 
 MOST_STOPS = 1000

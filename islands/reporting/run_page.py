@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from islands.display import shortened
 from islands.driver import result
 from islands.errors import InputError
 from islands.formats.tours import read_tour
@@ -20,7 +21,7 @@ from islands.reporting.migration import MOST_NODES, draw_migration
 from islands.reporting.page import chart, picture, render
 from islands.reporting.route import is_a_round, route_of, stop_names
 from islands.reporting.stored import read_object
-from islands.reporting.style import PALETTE, colour, shortened, thinned
+from islands.reporting.style import PALETTE, colour, thinned
 from islands.storage.run_folder import BEST, CONFIG, PROGRESS, RESULT
 from islands.storage.saved_run import SavedRun, read_run
 

@@ -56,9 +56,3 @@ def thinned(count: int, most: int = MOST_POINTS) -> np.ndarray:
         return np.arange(count)
     steps = np.linspace(0, 1, most) ** 2
     return np.unique(np.rint(steps * (count - 1)).astype(int))
-
-
-def shortened(name: str, most: int = 18) -> str:
-    """Make a user's name fit a label, by replacing unprintable characters and cutting it to length."""
-    line = "".join(character if character.isprintable() else " " for character in name)
-    return line if len(line) <= most else line[: most - 1] + "…"

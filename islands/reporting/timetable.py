@@ -4,10 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
+from islands.display import shortened
 from islands.problem.problem import Problem
 from islands.problem.times import Notation
 from islands.reporting.gantt import draw_bars
-from islands.reporting.style import INK, PALETTE, label_axes, shortened
+from islands.reporting.style import INK, PALETTE, label_axes
 
 MOST_NAMED_STOPS = 60
 COLOURS = {"window": "#cfe3f2", "travel": INK, "wait": PALETTE[4], "service": PALETTE[0]}

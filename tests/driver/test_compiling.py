@@ -119,4 +119,4 @@ def test_a_run_that_is_stopped_while_it_compiles_has_its_first_tour(monkeypatch,
     problem = islands.load(repository / "examples" / "opening_hours.csv", speed=45)
     result, log = first_run(problem, monkeypatch, interrupted, signals)
     assert result.stop_reason == "interrupted"
-    assert log == [f"first tour: cost {result.cost:.10g}"]
+    assert log == [f"first tour: cost {result.cost:.12g}"]

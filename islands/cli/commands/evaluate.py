@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 from islands.cli.options import problem_options, problem_settings, set_option
-from islands.cli.output import announcer, cost_text, output_options, show
+from islands.cli.output import announcer, output_options, show
+from islands.display import cost_text
 from islands.errors import InputError
 
 

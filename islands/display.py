@@ -1,0 +1,14 @@
+"""How costs, names and errors are shown, in logs, on terminals and on pages alike."""
+
+LONGEST_ERROR = 1000  # characters; an error may list a whole sequence
+
+
+def cost_text(cost: float | None) -> str:
+    """Write a whole cost in full, and any other to twelve digits, which hides the noise of a long sum."""
+    return f"{cost:.12g}" if isinstance(cost, float) else str(cost)
+
+
+def shortened(name: str, most: int = 18) -> str:
+    """Make a user's name fit a label, by replacing unprintable characters and cutting it to length."""
+    line = "".join(character if character.isprintable() else " " for character in name)
+    return line if len(line) <= most else line[: most - 1] + "…"

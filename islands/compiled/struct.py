@@ -46,7 +46,8 @@ def _number_property(offset: int, kind: types.Type) -> property:
 def _address(array: np.ndarray) -> int:
     """Where an array's data are. `array.ctypes.data` is slower, but works for any array."""
     if array.size and array.flags.writeable:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
+        # Under Python 3.11, NumPy's types do not say that an array is a buffer.
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type, unused-ignore]
     return array.ctypes.data
 
 

@@ -91,7 +91,7 @@ class AssemblyLine(SequenceObjective):
     def lower_limit(self) -> float:
         """Return the cost with no idle time, and one set-up for each type at each stage."""
         setups, runs = self.setup_times.sum(axis=1), self.run_times @ self.counts
-        return plain(setups @ self.rates[:, 0] + runs @ self.rates[:, 1])
+        return plain(float(setups @ self.rates[:, 0] + runs @ self.rates[:, 1]))
 
     def construct(self, order: Cities, generator: np.random.Generator, rng: Random, halt: Halt) -> None:
         """Load each type in one batch, and the types in a random order."""

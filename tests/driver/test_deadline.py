@@ -17,11 +17,14 @@ RNG = np.random.default_rng(1)
 POINTS = islands.Problem.from_points(RNG.random((120, 2)))
 FEW_POINTS = islands.Problem.from_points(POINTS.points[:24])
 SMALL_ISLANDS = [{"crossover": "eax-single", "finish": "eax-block", "population": 3, "count": 2}]
+RULES = {"before": [(k, k + 10) for k in range(1, 10)], "latest": 500}
+# Rounds that grew would take minutes at the later steps.
+EQUAL_ROUNDS = {"restarts": {"scales": [1] * 10}}
 RUNS = {
     "rounds": (POINTS, {"islands": SMALL_ISLANDS, "migration": {"interval": 20}}),
     "regions": (POINTS, {"method": "regions", "regions": {"size": 60, "batch": 1, "populations": [1, 3]}}),
     "bound": (POINTS, {"islands": SMALL_ISLANDS, "bound": True}),
-    "order rules": (FEW_POINTS, {"before": [(k, k + 10) for k in range(1, 10)], "latest": 500}),
+    "order rules": (FEW_POINTS, RULES | EQUAL_ROUNDS),
     "objective": (islands.Problem.from_objective(lambda order: order[:4].sum(), 9), {}),
     "exact": (islands.Problem.from_objective(lambda order: order[:2].sum(), 5), {}),
 }
@@ -64,4 +67,5 @@ def test_the_deadline_may_fall_at_any_step(name, monkeypatch, tmp_path):
         assert result.cost == problem.cost(result.order)
         longer = islands.solve(problem, epochs=result.epochs + 2, resume=True, **options)
         assert longer.cost == problem.cost(longer.order)
-    assert name != "rounds" or result.history[-1]["round"] > 0  # the steps include a restart
+    if name in ("rounds", "order rules"):
+        assert result.history[-1]["round"] > 0  # the steps include a restart

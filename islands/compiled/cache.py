@@ -4,12 +4,14 @@ Numba's own cache misses a change to a callee in another file and has no write l
 module's folder is named by a hash of its source and of every module of ours that it imports.
 """
 
+import ast
 import functools
 import hashlib
 import os
 import re
 import sys
 import tempfile
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -22,7 +24,6 @@ from numba.core import caching
 
 PACKAGE = Path(__file__).resolve().parent.parent
 _SOURCE_ROOT = str(PACKAGE.parent)
-_IMPORT = re.compile(r"^from (islands[\w.]*) import (\w+)?", re.MULTILINE)
 # Thread counts in particular differ between the nodes that share a cache.
 _NO_EFFECT_ON_CODE = re.compile(r"THREAD|CACHE|CUDA|DUMP|COLOR|WARNINGS|TRACE")
 
@@ -55,8 +56,24 @@ def source_of(module: str) -> str:
 
 @functools.cache
 def _imports_of(module: str) -> set[str]:
-    found = _IMPORT.findall(source_of(module))
-    return {package for package, _ in found} | {f"{package}.{name}" for package, name in found if name}
+    """Return the modules of ours that a module imports, anywhere in its text."""
+    source = source_of(module)
+    # Parsing whole modules would add a tenth of a second to every run. Two empty lines end a statement.
+    end = source.find("\n\n\n", max(0, source.rfind("import ")))
+    names = _imported_names(ast.parse(source if end < 0 else source[:end]))
+    return {name for name in names if name.partition(".")[0] == "islands" and source_of(name)}
+
+
+def _imported_names(node: ast.AST) -> Iterator[str]:
+    """Yield the full name of all that is imported. The package has no relative imports."""
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        yield str(node.module)
+        yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    elif not isinstance(node, ast.expr):
+        for child in ast.iter_child_nodes(node):
+            yield from _imported_names(child)
 
 
 @functools.cache

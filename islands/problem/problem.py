@@ -74,6 +74,7 @@ class Problem:
         sizes += [] if self.objective is None else [self.objective.size]
         if windows := self.windows:
             sizes += map(len, (windows.earliest, windows.latest, windows.service))
+            sizes += [] if windows.travel is None else windows.travel.shape
         if wrong := [size for size in sizes if size != self.size]:
             raise InputError(f"{self.name}: there are {self.size} ids, for {wrong[0]} cities")
         rules = self.constraints
@@ -228,6 +229,13 @@ class Problem:
             raise InputError(f"{self.name}: only whole sequences have a cost, not their edges")
         return distances(self.metric, self.points[tails], self.points[heads])
 
+    def travel_times(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        """Return the times between two arrays of indexes. The problem must have `windows`."""
+        assert self.windows is not None
+        if self.windows.travel is not None:
+            return self.windows.travel[tails, heads]
+        return self.windows.pace * self.edge_costs(tails, heads)
+
     def legs(self, order: ArrayLike) -> np.ndarray:
         """Return the cost of each step, as floats, with the way home last if the tour is closed."""
         return self.edge_costs(*self.constraints.ends_of_legs(checked_order(order, self.size)))
@@ -276,7 +284,7 @@ class Problem:
         """Return the times along a tour as arrays. The problem must have `windows`."""
         assert self.windows is not None
         cities = self._from_first_city(checked_order(order, self.size))
-        return self.windows.timetable(cities, self.legs(cities))
+        return self.windows.timetable(cities, self.travel_times(*self.constraints.ends_of_legs(cities)))
 
     def timetable(self, order: ArrayLike) -> list[dict[str, Any]] | None:
         """Return each stop's `id`, `arrival`, `wait` and `departure`, or `None` if the problem has no times.

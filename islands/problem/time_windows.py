@@ -23,7 +23,10 @@ class Timetable(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TimeWindows:
-    """For each city, when its service may start and how long it takes. A leg takes `pace` times its cost."""
+    """For each city, when its service may start and how long it takes.
+
+    A leg takes `pace` times its cost, unless `travel` gives its time. The pace is then only a typical one.
+    """
 
     earliest: np.ndarray  # -inf if the window is open from the beginning
     latest: np.ndarray  # inf if it never closes
@@ -34,6 +37,7 @@ class TimeWindows:
     # For messages: a file's name with the word for its rows, and the row of each city.
     source: str = ""
     rows: np.ndarray | None = None
+    travel: np.ndarray | None = None  # from each city to each; inf wherever there is no road
 
     @property
     def binds(self) -> bool:
@@ -68,14 +72,17 @@ class TimeWindows:
         return np.minimum(ROUNDING * (latest - self.opening().min()), 0.25) + 4 * np.spacing(np.abs(latest))
 
     def timetable(self, order: np.ndarray, legs: np.ndarray) -> Timetable:
-        """Leave the first city as soon as its window allows, and wait wherever the route is early."""
+        """Leave the first city as soon as its window allows, and wait wherever the route is early.
+
+        `legs` are the travel times.
+        """
         cities = np.append(order, order[0]) if len(legs) == len(order) else order
         opening = self.opening()[cities]
         # Times count from the departure, so that large ones lose no digits as they are added.
         zero, service = opening[0], self.service[cities]
         service[len(order) :] = 0
         arrival, start, now = [], [], 0.0
-        travel = [0.0, *(legs * self.pace).tolist()]
+        travel = [0.0, *legs.tolist()]
         for leg, opens, stay in zip(travel, (opening - zero).tolist(), service.tolist(), strict=True):
             arrival.append(now + leg)
             start.append(max(now + leg, opens))

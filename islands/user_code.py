@@ -185,13 +185,14 @@ def _own_modules() -> list[ModuleType]:
     for name, module in list(sys.modules.items()):
         file = vars(module).get("__file__") if type(module) is ModuleType else None
         is_source = isinstance(file, str) and file.endswith(".py") and module.__name__ == name
-        if is_source and not _is_installed(str(file)):
+        if is_source and not is_installed(str(file)):
             own.append(module)
     return own
 
 
 @functools.cache
-def _is_installed(file: str) -> bool:
+def is_installed(file: str) -> bool:
+    """Whether a source file is Python's, a library's or ours, and so not the user's own."""
     folders = (
         sysconfig.get_path("stdlib"),
         *site.getsitepackages(),
@@ -230,7 +231,7 @@ def with_frames(error: BaseException) -> str:
     called = [
         each for each in frames if not each[0].startswith((f"{Path(__file__).parent}{os.sep}", "<frozen"))
     ]
-    own = [each for each in called if not _is_installed(each[0])]
+    own = [each for each in called if not is_installed(each[0])]
     if not (own or isinstance(error, ImportError | SyntaxError)):  # the function is in an installed package
         own = called[:1]
     places = [f"{file}, line {line}, in {name}" for file, line, name in own[::-1][:_MOST_FRAMES]]

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Self
 
 from islands.errors import InputError
-from islands.storage.atomic import replacing
+from islands.storage.atomic import is_plain, replacing
 
 CONFIG, RESULT, BEST, PROGRESS = "config.yaml", "result.json", "best.tour", "progress.jsonl"
 _LOCK = ".lock"
@@ -37,6 +37,8 @@ def check_free(path: str | os.PathLike[str], extra_names: Iterable[str] = ()) ->
 
 def is_in_use(folder: Path) -> bool:
     """Whether a process holds the folder's lock. The system frees that however the process ends."""
+    if not is_plain(folder / _LOCK):
+        return False
     if sys.platform == "win32":
         from filelock import FileLock
 
@@ -78,8 +80,10 @@ class RunFolder:
     def __enter__(self) -> Self:
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            if (lock := self.path / _LOCK).is_symlink() or (lock.is_file() and lock.stat().st_size):
+            if os.path.lexists(lock := self.path / _LOCK) and (not is_plain(lock) or lock.stat().st_size):
                 raise InputError(f"{self.path}: its {_LOCK} is another program's; choose another --out")
+            if lock.exists() and lock.stat().st_nlink > 1 and not is_in_use(self.path):
+                lock.unlink()  # a copy made of hard links would share its lock with the original
             self._lock.acquire()
             with suppress(OSError):
                 lock.touch()

@@ -1,0 +1,75 @@
+"""Remembers what islands wrote in a folder, so that a file which the user has edited is known for theirs."""
+
+import hashlib
+import json
+from contextlib import suppress
+from pathlib import Path
+
+from islands.storage.atomic import is_plain, mode_of, replacing
+
+FORMAT = 1
+LEDGER = ".written"
+
+
+class Ledger:
+    """Only the process that holds the folder's lock may use it. A name is a path within the folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._digests: dict[str, list[str]] = {}  # a file has one of these, even if a write was cut short
+        self._modes: dict[str, int] = {}  # of the files that were removed, for when they are written again
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            if is_plain(folder / LEDGER):
+                values = json.loads((folder / LEDGER).read_bytes())
+                self._digests = {name: list(map(str, known)) for name, known in values["sha256"].items()}
+                self._modes = {name: mode & 0o777 for name, mode in values["modes"].items()}
+
+    def knows(self, name: str) -> bool:
+        """Whether the file was ever recorded. Releases before 0.3 recorded none."""
+        return name in self._digests
+
+    def is_own(self, name: str) -> bool:
+        """Whether the file is there, just as islands wrote it."""
+        return self.knows(name) and self._digest_of(name) in self._digests[name]
+
+    def adopt(self, name: str) -> None:
+        """Take a file for islands' own, as it is now."""
+        if digest := self._digest_of(name):
+            self._digests[name] = [digest]
+
+    def write(self, name: str, content: bytes, mode: int | None = None) -> None:
+        """Replace the file, whoever's it is. `mode` is for one that is new."""
+        digest = hashlib.sha256(content).hexdigest()
+        self._digests[name] = [*self._digests.get(name, ()), digest]
+        self._save()
+        try:
+            with replacing(self._folder / name, mode=self._modes.get(name, mode)) as file:
+                file.write(content)
+        except OSError:
+            self._digests[name].pop()
+            raise
+        self._digests[name] = [digest]
+        self._modes.pop(name, None)
+
+    def remove(self, name: str, keep_as: str | None = None) -> None:
+        """Remove or rename the file, and remember its mode."""
+        path = self._folder / name
+        if (mode := mode_of(path)) is not None:
+            self._modes[name] = mode
+        if keep_as is None:
+            path.unlink()
+        else:
+            path.rename(self._folder / keep_as)
+        self._save()
+
+    def _digest_of(self, name: str) -> str | None:
+        with suppress(OSError):
+            if is_plain(self._folder / name):
+                with (self._folder / name).open("rb") as file:
+                    return hashlib.file_digest(file, "sha256").hexdigest()
+        return None
+
+    def _save(self) -> None:
+        # A ledger that is out of date loses nothing: a file that it does not know is kept.
+        with suppress(OSError), replacing(self._folder / LEDGER) as file:
+            file.write(json.dumps({"format": FORMAT, "sha256": self._digests, "modes": self._modes}).encode())

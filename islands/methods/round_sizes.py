@@ -3,7 +3,11 @@
 import math
 
 from islands.params import rounds as params
-from islands.plan import ArchipelagoPlan
+from islands.plan import ArchipelagoPlan, IslandPlan
+
+
+def scaled_population(island: IslandPlan, scale: float) -> int:
+    return max(2, round(island.population * scale))
 
 
 def untimed_scale(plan: ArchipelagoPlan, scale: float) -> float:

@@ -109,7 +109,7 @@ def _with_room_to_grow(plan: Rounds, objective: Objective, config: Config, most_
 
 
 def plan_regions(objective: Objective, config: Config, workers: int, seconds: float | None) -> RegionsPlan:
-    """The first island that the user lists, if any, says how each region is bred."""
+    """The one island that the user lists, if any, says how each region is bred."""
     asked = config.islands[0] if config.islands else _DEFAULT_EAX
     island = _plan_island(objective, asked, seconds)
     cores = _cores_to_plan_for(config, workers)
@@ -139,7 +139,7 @@ def _plan_island(objective: Objective, asked: IslandConfig, seconds: float | Non
     crossovers = tuple(_operator(given.pop(key)) for key in ("crossover", "finish") if key in given)
     given |= {"crossovers": crossovers, "mutation": _operator(asked.mutation)}
     default = objective.default_island(crossovers[0], seconds)
-    if isinstance(given["mutation"], UserCode) and not default.mutation_rate:  # or it would never be called
+    if "mutation" in asked.model_fields_set and not default.mutation_rate:  # or it would never be used
         default = replace(default, mutation_rate=params.OWN_MUTATION_RATE)
     island = replace(default, **given)
     _check_suits(objective, island)

@@ -8,7 +8,7 @@ import secrets
 
 import numpy as np
 
-from islands.config.schema import Config, MigrationConfig, StopConfig
+from islands.config.schema import Config, StopConfig
 from islands.errors import InputError
 from islands.objectives.base import Objective
 from islands.objectives.registry import check_has_bound, objective_of
@@ -16,6 +16,7 @@ from islands.params import planning as params
 from islands.plan import ExactPlan, Plan, SearchPlan, StopPlan
 from islands.planning import memory
 from islands.planning.islands import plan_archipelago, plan_population, plan_regions
+from islands.planning.requests import asks_for_islands, check_is_followed, given_keys
 from islands.planning.runtime import expected_seconds, plan_runtime
 from islands.problem.collapsed import collapsed
 from islands.problem.problem import Problem
@@ -52,8 +53,10 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
 
 
 def plan_new_run(problem: Problem, config: Config, workers: int, seconds: float | None) -> Plan:
-    """Like `make_plan`, but also refuse a run that would not fit in memory."""
+    """Like `make_plan`, but also refuse an option that would be dropped, or a run too large for memory."""
     plan = make_plan(problem, config, workers, seconds)
+    if problem.size >= params.SMALLEST_SEARCH:
+        check_is_followed(config, plan.search)
     groups = collapsed(problem) if plan.groups else None
     memory.check_fits((groups.problem if groups else problem).size, plan.search, workers, config.runtime)
     return plan
@@ -68,7 +71,13 @@ def _plan_search(
     problem: Problem, objective: Objective, config: Config, workers: int, seconds: float | None
 ) -> SearchPlan:
     method, fits_exact = config.method, problem.size <= objective.largest_exact
-    if problem.size < params.SMALLEST_SEARCH or (method == "auto" and fits_exact and not config.islands):
+    has_regions = problem.points is not None and objective.scores_only_edges
+    if method == "auto" and has_regions and given_keys(config.regions):
+        method = "regions"
+    elif method == "auto" and asks_for_islands(config):
+        method = "islands"
+    is_open = method == "auto" and not config.restarts.scales  # which only rounds of whole tours have
+    if problem.size < params.SMALLEST_SEARCH or (is_open and fits_exact):
         return ExactPlan()
     if method == "exact":
         if not fits_exact:
@@ -80,9 +89,11 @@ def _plan_search(
         if problem.points is None:
             raise InputError("method: regions needs coordinates; use islands")
         return plan_regions(objective, config, workers, seconds)
-    is_shared = method == "population" or (method == "auto" and _suits_one_population(objective, config))
+    suits_sharing = objective.scores_only_edges and objective.size > params.SMALL_PROBLEM
+    is_shared = method == "population" or (method == "auto" and suits_sharing)
     archipelago = (plan_population if is_shared else plan_archipelago)(objective, config, workers, seconds)
-    if method == "auto" and not config.islands and problem.points is not None and objective.scores_only_edges:
+    if is_open and has_regions:
+        assert problem.points is not None
         is_too_large = _suits_regions(problem.points) or (
             problem.size >= params.FEWEST_CITIES_FOR_REGIONS
             and seconds is not None
@@ -91,14 +102,6 @@ def _plan_search(
         if is_too_large:
             return plan_regions(objective, config, workers, seconds)
     return archipelago
-
-
-def _suits_one_population(objective: Objective, config: Config) -> bool:
-    """A user who says anything about islands gets islands."""
-    asks_for_islands = (
-        config.islands or config.migration != MigrationConfig() or not config.sharing.edge_table
-    )
-    return objective.scores_only_edges and objective.size > params.SMALL_PROBLEM and not asks_for_islands
 
 
 def _suits_regions(points: np.ndarray) -> bool:

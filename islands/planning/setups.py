@@ -3,7 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from islands.plan import IslandPlan, RegionsPlan, SearchPlan
+from islands.methods.round_sizes import scaled_population
+from islands.plan import ArchipelagoPlan, IslandPlan, SearchPlan
 from islands.user_code import describe
 
 
@@ -13,7 +14,7 @@ class Setup:
 
     crossover: str
     count: int
-    population: int | None  # that of a region changes from sweep to sweep
+    population: int | None  # in the first round; `None` if that is one of kicks, or a sweep
     init: str
     local_search: str
     replacement: str
@@ -21,28 +22,36 @@ class Setup:
     mutation: str
 
     def __str__(self) -> str:
-        tours = f"{self.count} × " * (self.count > 1) + f"{self.population} tours with " * bool(
-            self.population
-        )
+        tours = f"{self.population} tours with " if self.population else ""
+        count = f"{self.count} × " if self.count > 1 else ""
         search = "no local search" if self.local_search == "none" else f"local search {self.local_search}"
-        mutation = f", mutation {self.mutation}" * (self.mutation != "none")
+        mutation = "" if self.mutation == "none" else f", mutation {self.mutation}"
         return (
-            f"{tours}{self.crossover}: {self.init} starts, {search}, replacement {self.replacement}{mutation}"
+            f"{count}{tours}{self.crossover}: {self.init} starts, {search}, "
+            f"replacement {self.replacement}{mutation}"
         )
 
 
 def setups(search: SearchPlan) -> list[Setup]:
     counts: Counter[Setup] = Counter()
     for island in search.islands:
-        counts[_setup(island, isinstance(search, RegionsPlan))] += island.count
+        counts[_setup(island, _population(island, search))] += island.count
     return [replace(setup, count=count) for setup, count in counts.items()]
 
 
-def _setup(island: IslandPlan, is_of_regions: bool) -> Setup:
+def _population(island: IslandPlan, search: SearchPlan) -> int | None:
+    """Later rounds may never run, or are not sized yet. The log gives the size of each as it begins."""
+    if not isinstance(search, ArchipelagoPlan):
+        return None
+    scale = (search.restarts.scales or (1.0,))[0]
+    return scaled_population(island, scale) if scale else None
+
+
+def _setup(island: IslandPlan, population: int | None) -> Setup:
     return Setup(
         crossover=" then ".join(map(describe, island.crossovers)),
         count=1,
-        population=None if is_of_regions else island.population,
+        population=population,
         init=island.init,
         local_search=island.local_search,
         replacement=island.replacement,

@@ -112,7 +112,9 @@ def test_a_planted_tour_is_found_among_thousands_of_points(method, slack, is_ope
     problem, order, steps = planted_lattice(rng, 46)
     problem = replace(problem, constraints=rules_around(rng, order, steps, is_open))
     assert problem.cost(order) == 46 * 46 - is_open
-    assert search(problem, method=method, regions={"size": 500}).cost <= slack * problem.cost(order)
+    assert search(
+        problem, method=method, regions={"size": 500 if method == "regions" else None}
+    ).cost <= slack * problem.cost(order)
 
 
 @pytest.mark.slow

@@ -26,15 +26,6 @@ def noted_keys(problem, config):
     [
         (DIRECTED, {"islands": [{}, {"local_search": "2-opt"}]}, ["islands.1.local_search"]),
         (POINTS, {"islands": [{"local_search": "2-opt"}]}, []),
-        (POINTS, {"islands": [{"mutation": "swap"}]}, ["islands.0.mutation"]),
-        (POINTS, {"islands": [{"mutation": "swap", "mutation_rate": 0.1}]}, []),
-        (SEQUENCE, {"islands": [{"crossover": "ox", "mutation": "swap"}]}, []),
-        (POINTS, {"islands": [{"crossover": "eax-rand", "alpha": 2}]}, ["islands.0.alpha"]),
-        (POINTS, {"islands": [{"crossover": "ox", "finish": "eax-alpha", "alpha": 2, "merge": "mst"}]}, []),
-        (POINTS, {"islands": [{"crossover": "erx", "merge": "mst"}]}, ["islands.0.merge"]),
-        (POINTS, {"method": "regions", "islands": [{}, {}]}, ["islands"]),
-        (POINTS, {"method": "regions", "migration": {"topology": "torus"}}, ["migration"]),
-        (POINTS, {"regions": {"size": 50}}, ["regions"]),
     ],
 )
 def test_a_setting_that_is_not_followed_is_named(problem, keys, expected):

@@ -6,7 +6,7 @@ import pytest
 import islands
 from islands.config.load import load_config
 from islands.errors import InputError
-from islands.plan import ArchipelagoPlan, ExactPlan, PopulationPlan, RegionsPlan
+from islands.plan import ExactPlan, PopulationPlan, RegionsPlan
 from islands.planning.planner import make_plan, plan_new_run
 from islands.planning.resolved import resolved_config
 from islands.problem.problem import Problem
@@ -46,14 +46,6 @@ def test_the_points_choose_between_regions_and_whole_tours_whatever_the_time(sec
 @pytest.mark.parametrize("keys", [{}, {"stop": {"epochs": 99}}, {"migration": {"topology": "torus"}}])
 def test_with_no_time_limit_the_plan_is_the_same_for_any_workers(problem, keys):
     assert len({planned(problem, workers, **keys) for workers in (1, 2, 3, 32, 256)}) == 1
-
-
-@pytest.mark.parametrize(
-    "keys", [{"migration": {"elites": 1}}, {"sharing": {"edge_table": False}}, {"method": "islands"}]
-)
-def test_a_user_who_says_anything_of_islands_gets_islands(keys):
-    assert type(planned(MIDDLING)) is PopulationPlan
-    assert type(planned(MIDDLING, **keys)) is ArchipelagoPlan
 
 
 @pytest.mark.parametrize("problem", [POINTS, MIDDLING])

@@ -26,21 +26,29 @@ def best_route(encoding: OrderedEncoding) -> Cities:
     costs, signs, windows = exact_costs(encoding), rule_signs(encoding.costs), encoding.windows
     best = _best_path(encoding, lambda a, b, late: math.inf if late else costs[a][b])
     if best is None or (windows and signs[best, np.roll(best, -1)].sum() > -encoding.fixed_edges):
-        assert windows and encoding.true_costs is not None
-        travel = encoding.true_costs[np.isfinite(encoding.true_costs)].sum() * windows.pace
+        assert windows
+        travel = _legs(encoding).sum()
         most = encoding.size * (travel + windows.service.sum() + windows.opening().max() - windows.origin)
         penalties = (signs * (2 * most + 1)).tolist()
         best = _best_path(encoding, lambda a, b, late: penalties[a][b] + late)
     return np.array(best, np.int32)
 
 
+def _legs(encoding: OrderedEncoding) -> np.ndarray:
+    """Return the travel times by the user's indexes. A missing road takes none, as its cost rules it out."""
+    windows, costs = encoding.windows, encoding.true_costs
+    assert windows is not None and costs is not None
+    legs = costs * windows.pace if windows.travel is None else windows.travel
+    return np.where(np.isinf(legs), 0, legs)
+
+
 def _times(encoding: OrderedEncoding) -> tuple[list[list[float]], list[list[float]]]:
     """Return the travel times, and each city's opening, closing and service. The dummy city has none."""
     cities, size, windows = encoding.user_index, encoding.size, encoding.windows
     travel, stops = np.zeros((size, size)), np.tile([0, math.inf, 0], (size, 1))
-    if windows is not None and windows.binds and encoding.true_costs is not None:
-        legs, zero = encoding.true_costs[np.ix_(cities, cities)], windows.opening().min()
-        travel[: len(cities), : len(cities)] = np.where(np.isinf(legs), 0, legs) * windows.pace
+    if windows is not None and windows.binds:
+        zero = windows.opening().min()
+        travel[: len(cities), : len(cities)] = _legs(encoding)[np.ix_(cities, cities)]
         closing = windows.latest - zero + windows.allowance() / 2
         stops[: len(cities)] = np.column_stack([windows.opening() - zero, closing, windows.service])[cities]
     return travel.tolist(), stops.tolist()

@@ -10,6 +10,7 @@ from islands.encoding.encoding import Encoding
 from islands.encoding.units import widest_shift
 from islands.params.constrained import LARGEST_TABLE
 from islands.problem.problem import Problem
+from islands.problem.time_windows import TimeWindows
 
 _NO_TIME = 1e-200  # all that is left of a window that closes at 0; scaling it to ticks would overflow
 NEVER = 1 << 59
@@ -45,7 +46,7 @@ def encode_windows(problem: Problem, encoding: Encoding) -> Windows:
     zero = given.opening().min()
     # Half of the allowance is left for the rounding of ticks, so a route that is in time here really is.
     earliest, latest = given.opening() - zero, given.latest - zero + given.allowance() / 2
-    longest_leg = given.pace * _longest_leg(problem, encoding)
+    longest_leg = _longest_leg(problem, given, encoding)
     whole_route = earliest.max() + given.service.sum() + size * longest_leg
     latest[latest > 2 * whole_route] = np.inf
     horizon = 2 * max(
@@ -75,12 +76,13 @@ def encode_windows(problem: Problem, encoding: Encoding) -> Windows:
         return windows
     windows.table = np.zeros((size, size), np.int64)
     for row, city in zip(windows.table, cities, strict=False):
-        legs = problem.edge_costs(city, cities) * given.pace
+        legs = problem.travel_times(city, cities)
         row[: len(cities)] = ticks(np.minimum(legs, longest_leg))  # a missing road is penalised in the costs
     return windows
 
 
-def _longest_leg(problem: Problem, encoding: Encoding) -> float:
+def _longest_leg(problem: Problem, given: TimeWindows, encoding: Encoding) -> float:
     if problem.matrix is None:
-        return float(np.ldexp(float(encoding.longest), -encoding.units.shift))
-    return max(float(row[np.isfinite(row)].max()) for row in problem.matrix)
+        return given.pace * float(np.ldexp(float(encoding.longest), -encoding.units.shift))
+    legs, pace = (problem.matrix, given.pace) if given.travel is None else (given.travel, 1.0)
+    return pace * max(float(row.max(where=np.isfinite(row), initial=0)) for row in legs)

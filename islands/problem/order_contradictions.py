@@ -52,7 +52,7 @@ def check_windows(problem: Problem, source: str) -> None:
         others = f"; likewise for {listed([str(ids[city]) for city in cities[1:]])}" * (len(cities) > 1)
         return InputError(one_line(f"{row}: the window of {ids[cities[0]]} {cause}{others}"))
 
-    if problem.matrix is not None and problem.matrix.min() < 0:
+    if problem.matrix is not None and windows.travel is None and problem.matrix.min() < 0:
         a, b = np.argwhere(problem.matrix < 0)[0]
         cause = f"the cost from {ids[a]} to {ids[b]} is negative, so it cannot be a travel time"
         raise InputError(one_line(f"{source}: {cause}"))
@@ -87,7 +87,7 @@ def _soonest_arrivals(problem: Problem, windows: TimeWindows, start: int) -> np.
 
     def onwards(city: int, time: float) -> np.ndarray:
         leaves = max(time, opening[city]) + windows.service[city]
-        return leaves + windows.pace * problem.edge_costs(np.array(city), cities)
+        return leaves + problem.travel_times(np.array(city), cities)
 
     soonest = onwards(start, -np.inf)
     soonest[start] = opening[start]

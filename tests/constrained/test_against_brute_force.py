@@ -1,7 +1,9 @@
 """Precedences and time windows, mixed with every other rule, against a checker that shares no code."""
 
+import itertools
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -60,6 +62,23 @@ def test_the_islands_find_the_optimum(size):
     for _ in range(25):
         case = random_case(rng, size)
         assert solved(case, method="islands").cost == pytest.approx(solved(case).cost)
+
+
+@pytest.mark.parametrize("method", ["exact", "islands"])
+@pytest.mark.parametrize("pace", [0.01, 1, 100])
+def test_travel_times_may_have_nothing_to_do_with_the_costs(method, pace):
+    rng = np.random.default_rng(1)
+    for _ in range(8):
+        costs, travel = rng.integers(1, 100, (2, 7, 7)) * (1 - np.eye(7))
+        planted = np.array([0, *1 + rng.permutation(6)])
+        latest = np.full(7, 1e6)
+        latest[planted[1:]] = travel[planted[:-1], planted[1:]].cumsum() + rng.integers(60, size=6)
+        timed = islands.load(islands.Problem.from_matrix(travel), latest=latest)
+        problem = replace(timed, matrix=costs, windows=replace(timed.windows, travel=travel, pace=pace))
+        routes = [np.array([0, *rest, 0]) for rest in itertools.permutations(range(1, 7))]
+        in_time = [one for one in routes if (travel[one[:-1], one[1:]].cumsum() <= latest[one[1:]]).all()]
+        optimum = min(costs[one[:-1], one[1:]].sum() for one in in_time)
+        assert islands.solve(problem, method=method, seed=1).cost == optimum
 
 
 def test_the_problem_judges_every_route_as_the_checker_does():

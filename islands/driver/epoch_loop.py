@@ -1,6 +1,5 @@
 """The search thread. It runs epoch after epoch, and goes back to the recovery point when a worker is lost."""
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -71,7 +70,7 @@ class EpochLoop:
                 with state:
                     state.best = better(state.best, found)
             raise
-        if not state.stats.optimal:
+        if reason != "optimal" or not state.stats.optimal:
             self.bound_thread.wait()
         return "optimal" if self._stop_reason() == "optimal" else reason
 
@@ -124,7 +123,6 @@ class EpochLoop:
 
     def _run_from_recovery_point(self, on_epoch: OnEpoch) -> StopReason:
         state, clock, stop = self._state, self._state.clock, self._state.plan.stop
-        wants_epochs = on_epoch is not None or min(stop.epochs, stop.children, stop.stagnation) < math.inf
         if self._writer:
             self._writer.drop_result()
         self._place()
@@ -134,7 +132,7 @@ class EpochLoop:
             if state.stats.epochs == 1:  # the first may have needed no islands
                 compile_for(state, self._observer, self._halt)
                 self._busyness.restart()
-            budget = Budget(clock.seconds_left(), stop.children - state.stats.children, wants_epochs)
+            budget = Budget(clock.seconds_left(), stop.children - state.stats.children)
             epoch = self._search.step(self._backend, budget)
             progress = self._record(epoch)
             if self._is_snapshot_due(epoch):

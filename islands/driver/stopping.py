@@ -13,7 +13,9 @@ def stop_reason(stop: StopPlan, stats: RunStats, bound: Bound | None, time_is_up
     cost = stats.cost
     proven = bound is not None and (bound.value == math.inf or (cost is not None and bound.is_met_by(cost)))
     met = rules_met(stop, stats, bound)
-    if stats.optimal or proven:
+    # A proof that islands find by the way does not cut short the work that the user counts.
+    is_counted = bool(stats.islands) and min(stop.epochs, stop.children, stop.stagnation) < math.inf
+    if proven or (stats.optimal and not is_counted):
         return "optimal"
     if met & {"target", "gap"}:
         return "target"

@@ -11,6 +11,8 @@ import time
 from contextlib import suppress
 from queue import Empty, Queue
 
+import numpy as np
+
 from islands.backends.lifecycle import ManagedBackend, RunEnded
 from islands.compiled.halt import Halted
 from islands.display import LONGEST_ERROR
@@ -22,6 +24,11 @@ from islands.driver.signals import Signals
 from islands.driver.state import RunState
 from islands.driver.writer import RunWriter
 from islands.params.run import STOP_GRACE_SECONDS, TICK_SECONDS, USER_CODE_GRACE_SECONDS
+
+
+def _is_true(answer: object) -> bool:
+    """A callback may return something by accident, as `lambda now: log.write(...)` does."""
+    return isinstance(answer, bool | np.bool_) and bool(answer)
 
 
 class Supervisor:
@@ -42,7 +49,7 @@ class Supervisor:
         self._answered = threading.Semaphore(0)
         self._reason: StopReason | None = None
         self._error: BaseException | None = None
-        self._ended = False
+        self._ended = self._is_called_off = False
         self._give_up_at = math.inf
         context = contextvars.copy_context()
         self._thread = threading.Thread(
@@ -109,7 +116,8 @@ class Supervisor:
         if self._signals and self._signals.received:
             self._request_stop()
         if progress and self._callback:
-            if not self._state.stop_requested and self._callback(progress):
+            if not self._state.stop_requested and _is_true(self._callback(progress)):
+                self._is_called_off = True
                 self._request_stop()
             self._answered.release()
         if self._writer and not (self._ended or self._state.stop_requested or self._state.clock.is_up()):
@@ -130,6 +138,8 @@ class Supervisor:
             state.stats = state.recovery_point.stats
         state.history.cut(state.stats.epochs)
         unfinished: StopReason = "interrupted" if state.stop_requested or self._error else "time_limit"
+        if self._is_called_off and self._reason == "converged":
+            self._reason = "interrupted"
         result = None
         try:
             result = make_result(state, self._reason or unfinished)

@@ -11,8 +11,6 @@ class Budget:
 
     seconds: float | None = None  # never negative; `None` with no time limit
     children: float = math.inf
-    # The caller counts epochs or children, or has a callback, so a round of kicks must not end the run.
-    wants_epochs: bool = False
 
 
 def share_children(children: float, demands: Sequence[float], turn: int) -> list[float]:

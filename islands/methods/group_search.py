@@ -72,7 +72,7 @@ class GroupSearch:
         self._best = None if self._warm_start is None else self.first_tour()
         if snapshot:
             if len(snapshot.arrays["tours"]):
-                self._best = scored(self._objective, np.array(snapshot.arrays["tours"][0]), 0)
+                self._offer(scored(self._objective, np.array(snapshot.arrays["tours"][0]), 0))
             self._polish = Polish(**snapshot.values["polish"])
             arrays = {
                 name.removeprefix(INNER): each for name, each in snapshot.arrays.items() if INNER in name

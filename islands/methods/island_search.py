@@ -16,7 +16,7 @@ from islands.evolution.epoch import IslandSpec
 from islands.evolution.island import Tours
 from islands.evolution.population import NO_COST
 from islands.methods.budget import Budget, share_children
-from islands.methods.round_sizes import timed_scale, untimed_scale
+from islands.methods.round_sizes import scaled_population, timed_scale, untimed_scale
 from islands.methods.rounds import Round, has_stalled, is_exhausted
 from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour, scored
 from islands.objectives.base import Kicked, Objective
@@ -54,6 +54,8 @@ class IslandSearch:
         self._best = Best(np.array(arrays["best"]), *values["best"]) if values["best"] else None
         if self._best and snapshot.is_stale:
             self._best = scored(self._objective, self._best.order, self._best.island)
+        if self._warm_start is not None and (warm := self.first_tour()).cost < self._cost_to_beat():
+            self._best = warm
         if self._round.epochs and self._scale():
             ends = np.cumsum([island.population for island in self._scaled_islands()])
             tours = Tours(arrays["tours"], arrays["costs"])
@@ -84,32 +86,31 @@ class IslandSearch:
         return self._breed(backend, budget) if self._scale() else self._kick(backend, budget)
 
     def _kick(self, backend: Backend, budget: Budget) -> Epoch:
-        """Run a round of size 0, which takes one epoch."""
+        """Run an epoch of a round of size 0. The first makes a tour, and a second may try to confirm it."""
         this, start = self._round, None if self._best is None else self._best.order
         most = int(min(budget.children, MOST_CHILDREN))
-        [kicked] = backend.call([partial(_kicked_tour, start, most, (self._seed, this.number))])
+        [kicked] = backend.call([partial(_kicked_tour, start, most, (self._seed, this.number), this.epochs)])
         found = scored(self._objective, kicked.order, 0)
         if self._best is None or found.cost < self._best.cost:
             self._best = found
         self._counts[0, 0] += kicked.kicks
         this.record_epoch(0, kicked.kicks, found.cost)
         this.seconds = kicked.seconds_a_tour
-        this.converged, this.is_confirmed = True, kicked.is_confirmed and not budget.wants_epochs
+        this.converged, this.is_confirmed = not kicked.needs_trials, kicked.is_confirmed
         cost = self._objective.in_user_units(self._best.cost)
         report = IslandReport("kicks", 1, cost, cost, *self._counts[0].tolist())
-        return replace(self._epoch([report], budget), entropy=0.0)
+        return replace(self._epoch([report]), entropy=0.0)
 
-    def _epoch(self, reports: list[IslandReport], budget: Budget) -> Epoch:
+    def _epoch(self, reports: list[IslandReport]) -> Epoch:
         this, restarts, best = self._round, self.plan.restarts, self._best
         assert best is not None
         has_next = restarts.enabled and this.number + 1 < len(restarts.scales) and not this.is_confirmed
-        has_bound = 0 in restarts.scales and not budget.wants_epochs
         return Epoch(
             best,
             reports,
             converged=this.converged and not has_next,
             ends_round=this.converged,
-            optimal=has_bound and self._objective.is_proven(best.order, best.cost),
+            optimal=0 in restarts.scales and self._objective.is_proven(best.order, best.cost),
             round=this.number,
         )
 
@@ -127,12 +128,12 @@ class IslandSearch:
             self._coordinator = None  # halted while building tours, so a resumed run builds them again
         else:
             self._follow_round(coordinator, generations)
-        return self._epoch_of(coordinator, budget)
+        return self._epoch_of(coordinator)
 
-    def _epoch_of(self, coordinator: Coordinator, budget: Budget) -> Epoch:
+    def _epoch_of(self, coordinator: Coordinator) -> Epoch:
         this, outputs = self._round, coordinator.outputs
         return replace(
-            self._epoch(self._reports(coordinator), budget),
+            self._epoch(self._reports(coordinator)),
             exhausted=is_exhausted(
                 this, self.plan, self._scale(), sum(output.accepted for output in outputs)
             ),
@@ -158,8 +159,7 @@ class IslandSearch:
 
     def _scaled_islands(self) -> list[IslandPlan]:
         return [
-            replace(island, population=max(2, round(island.population * self._scale())))
-            for island in self._islands
+            replace(island, population=scaled_population(island, self._scale())) for island in self._islands
         ]
 
     def _share_children(self, budget: Budget, generations: int) -> list[int]:
@@ -246,5 +246,9 @@ class IslandSearch:
         return reports
 
 
-def _kicked_tour(start: Cities | None, most_kicks: int, keys: tuple[int, int], worker: Worker) -> Kicked:
+def _kicked_tour(
+    start: Cities | None, most_kicks: int, keys: tuple[int, int], epochs: int, worker: Worker
+) -> Kicked:
+    if epochs and start is not None:
+        return worker.objective.agreed_tour(start, most_kicks, stream(*keys, epochs), worker.halt)
     return worker.objective.kicked_tour(start, most_kicks, stream(*keys), worker.halt)

@@ -43,7 +43,7 @@ class PopulationSearch(IslandSearch):
             rng = stream(self._seed, *self._counts[0, :1])
             coordinator.merge(backend, start, rng.state, int(min(budget.children, MOST_CHILDREN)))
             self._collect(coordinator)
-            return self._epoch_of(coordinator, budget)
+            return self._epoch_of(coordinator)
         if epochs_left < params.QUENCH_EPOCHS:
             this.temperature = min(this.temperature, params.QUENCH_TEMPERATURE)
         if epochs_left < params.FINISH_EPOCHS and self._islands[0].has_finish and not this.finishing:

@@ -62,6 +62,8 @@ class RegionSearch:
         self._best, self._cells = None, []
         if snapshot and len(snapshot.arrays["tours"]):
             self._adopt(snapshot.arrays["tours"][0])
+            if self._warm_start is not None and self.first_tour().cost < self._tour.cost:
+                self._adopt(self._warm_start)
 
     def snapshot(self, backend: Backend) -> Snapshot:
         tours = self._best.order[None] if self._best else np.zeros((0, self._encoding.size), np.int32)

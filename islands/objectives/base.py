@@ -28,6 +28,7 @@ class Kicked:
     kicks: int
     is_confirmed: bool  # so surely the best that a search with no time limit should end here
     seconds_a_tour: float = 0.0  # that each tour would add to a round on one core, if it was timed
+    needs_trials: bool = False  # of `agreed_tour`, which may confirm it
 
 
 class Objective(ABC):
@@ -98,6 +99,10 @@ class Objective(ABC):
         order = self.first_tour()
         next(self.starts("greedy", order, rng, halt))
         return Kicked(order, 0, is_confirmed=False)
+
+    def agreed_tour(self, best: Cities, most_kicks: int, rng: Random, halt: Halt) -> Kicked:
+        """Search from other starts, to see whether they agree with the tour that `kicked_tour` found."""
+        return Kicked(best, 0, is_confirmed=False)
 
     def is_proven(self, order: Cities, score: int) -> bool:
         """Whether a tour meets a bound that `kicked_tour` finds along the way."""

@@ -5,7 +5,7 @@ import numpy as np
 from islands.compiled import Cities
 from islands.compiled.halt import Halt
 from islands.compiled.random import Random
-from islands.encoding.costs import UNREACHABLE, Kind, tour_cost
+from islands.encoding.costs import Kind, tour_cost
 from islands.encoding.encoding import Encoding
 from islands.encoding.neighbours import Neighbours
 from islands.local_search.kicks import Kicker, iterated_search, new_kicker
@@ -25,8 +25,19 @@ def _descent_for(near: Neighbours) -> str:
 
 
 def kicked_tour(encoding: Encoding, start: Cities | None, most_kicks: int, rng: Random, halt: Halt) -> Kicked:
-    search = _agreed_tour if len(encoding.user_index) <= params.TINY_PROBLEM else _one_trial
-    return search(encoding, start, most_kicks, rng, halt)
+    if len(encoding.user_index) > params.TINY_PROBLEM:
+        return _one_trial(encoding, start, most_kicks, rng, halt)
+    near = encoding.best_neighbours
+    order = np.empty(encoding.size, np.int32) if start is None else start.copy()
+    if start is None:
+        nearest_neighbour_tour(new_walk(near, rng, params.SKIP_NEAREST, halt), order)
+    kicks = _kick(new_kicker(near, "3-opt", rng, halt), near, order, min(_trial_kicks(encoding), most_kicks))
+    is_proven = tour_cost(encoding.costs, order) <= near.bound
+    return Kicked(order, kicks, is_proven, needs_trials=not is_proven)
+
+
+def _trial_kicks(encoding: Encoding) -> int:
+    return int(params.TRIAL_KICKS_A_SQUARED_CITY * encoding.size**2)
 
 
 def _one_trial(encoding: Encoding, start: Cities | None, most_kicks: int, rng: Random, halt: Halt) -> Kicked:
@@ -43,20 +54,13 @@ def _one_trial(encoding: Encoding, start: Cities | None, most_kicks: int, rng: R
     return Kicked(order, kicks, tour_cost(encoding.costs, order) <= near.bound, seconds_a_tour)
 
 
-def _agreed_tour(
-    encoding: Encoding, start: Cities | None, most_kicks: int, rng: Random, halt: Halt
-) -> Kicked:
-    """Make trials, the first from `start` if there is one, until enough of them agree on the best cost."""
-    near, size = encoding.best_neighbours, encoding.size
+def agreed_tour(encoding: Encoding, best: Cities, most_kicks: int, rng: Random, halt: Halt) -> Kicked:
+    """Follow the trial that found `best` with others, until enough of them agree on the best cost."""
+    near, a_trial = encoding.best_neighbours, _trial_kicks(encoding)
     walk, kicker = new_walk(near, rng, params.SKIP_NEAREST, halt), new_kicker(near, "3-opt", rng, halt)
-    a_trial = int(params.TRIAL_KICKS_A_SQUARED_CITY * size**2)
-    order = best = np.empty(size, np.int32)
-    lowest, agreeing, kicks = UNREACHABLE, 0, 0
-    for trial in range(params.MOST_TRIALS):
-        if trial or start is None:
-            nearest_neighbour_tour(walk, order)
-        else:
-            order[:] = start
+    order, lowest, agreeing, kicks = np.empty_like(best), tour_cost(encoding.costs, best), 1, 0
+    for _ in range(params.MOST_TRIALS - 1):
+        nearest_neighbour_tour(walk, order)
         kicks += _kick(kicker, near, order, min(a_trial, most_kicks - kicks))
         if (cost := tour_cost(encoding.costs, order)) < lowest:
             best, lowest, agreeing = order.copy(), cost, 0

@@ -19,7 +19,7 @@ from islands.local_search.descents import DESCENTS
 from islands.local_search.single_tour import single_tour
 from islands.objectives.base import Kicked, Objective
 from islands.objectives.tour_improvement import bind_improver
-from islands.objectives.tour_kicks import kicked_tour
+from islands.objectives.tour_kicks import agreed_tour, kicked_tour
 from islands.objectives.tour_starts import greedy_tours
 from islands.params import planning as params
 from islands.params.encoding import LARGEST_EXACT_TOUR
@@ -82,6 +82,9 @@ class TourLength(Objective):
 
     def kicked_tour(self, start: Cities | None, most_kicks: int, rng: Random, halt: Halt) -> Kicked:
         return kicked_tour(self.encoding, start, most_kicks, rng, halt)
+
+    def agreed_tour(self, best: Cities, most_kicks: int, rng: Random, halt: Halt) -> Kicked:
+        return agreed_tour(self.encoding, best, most_kicks, rng, halt)
 
     def is_proven(self, order: Cities, score: int) -> bool:
         encoding, problem = self.encoding, self._source

@@ -7,6 +7,7 @@ import importlib.machinery
 import importlib.util
 import os
 import pickle
+import re
 import site
 import sys
 import sysconfig
@@ -26,6 +27,10 @@ _lock = threading.RLock()
 _MOST_FRAMES = 3
 _LONGEST_MESSAGE = 400  # characters, so that the frames after it are not cut off in a table
 
+_NO_MODULE = "<python>"  # in a saved name, for a callable that no module has under a name
+# What releases before 0.3 saved for such callables.
+_NOT_IMPORTABLE = re.compile(rf"({_NO_MODULE}|__main__):.*|functools:partial|.*:_lambda_")
+
 
 def is_reference(text: str) -> bool:
     """Whether `text` is `module:name`, perhaps with a folder before it, as in `ops/mine.py:cross`."""
@@ -33,12 +38,53 @@ def is_reference(text: str) -> bool:
     return bool(module) and all(part.isidentifier() for part in name.split("."))
 
 
+def is_code(operator: Any) -> bool:
+    """Whether an operator is the user's own, and not the name of a built-in one."""
+    return is_reference(operator) if isinstance(operator, str) else callable(operator)
+
+
+def is_importable(name: str) -> bool:
+    """Whether a saved name leads another process to its function."""
+    return is_reference(name) and not _NOT_IMPORTABLE.fullmatch(describe(name))
+
+
+def saved_name(code: Any) -> str:
+    """Return what a saved configuration holds for `code`: a name that finds it, or else an `unsaved_name`."""
+    if isinstance(code, str):
+        return code
+    module, name = str(getattr(code, "__module__", "")), str(getattr(code, "__qualname__", ""))
+    found: Any = sys.modules.get(module)
+    file = getattr(found, "__file__", None)
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    if found is code and is_importable(reference := f"{module}:{name}"):
+        if module in sys.builtin_module_names or (file and is_installed(file)):
+            return reference
+        path = Path(file or "").absolute()
+        path = path.parent if path.stem == "__init__" else path.with_name(path.name.partition(".")[0])
+        if list(path.parts[-1 - module.count(".") :]) == module.split("."):
+            return with_folder(reference, path.parents[module.count(".")])
+    return unsaved_name(code)
+
+
+def unsaved_name(code: Any) -> str:
+    """Return the saved name of a callable that must be passed again. It has the form of a reference."""
+    shown = describe(code.func if isinstance(code, functools.partial) else code)
+    name = re.sub(r"\W", "", shown.rpartition(":")[2])
+    return f"{_NO_MODULE}:{name if name.isidentifier() else 'function'}"
+
+
+def with_folder(reference: str, folder: Path) -> str:
+    _, module, name = _split(reference)
+    return f"{folder / module}:{name}"
+
+
 def anchor(reference: str, folder: Path | None = None) -> str:
     """Add its module's folder to `reference`, if that is `folder` or the current one. It runs no code."""
-    within, module, name = _split(reference)
+    within, module, _ = _split(reference)
     for base in (folder, Path()):
         if module and base is not None and _find(module, home := (base / within).resolve()):
-            return f"{home / module}:{name}"
+            return with_folder(reference, home)
     return reference
 
 
@@ -48,11 +94,11 @@ def module_folder(reference: str) -> Path | None:
     return Path(folder) if folder.is_absolute() else None
 
 
-def anchor_again(reference: str, folders: Iterable[Path]) -> str:
+def anchor_again(reference: str, folders: Iterable[Path]) -> str | None:
     """Anchor `reference` to the first of `folders` that has its module, if any has. It runs no code."""
-    _, module, name = _split(reference)
+    module = _split(reference)[1]
     home = next((folder for folder in map(Path.resolve, folders) if _find(module, folder)), None)
-    return reference if home is None else f"{home / module}:{name}"
+    return None if home is None else with_folder(reference, home)
 
 
 def describe(function: Any) -> str:
@@ -134,6 +180,12 @@ def _load(reference: str) -> Callable[..., Any]:
     if not is_reference(reference):
         raise InputError(f"{reference!r} is not of the form module:name")
     folder, module, name = _split(reference)
+    if module == _NO_MODULE:
+        raise InputError(
+            f"{reference} stands for a callable from Python, which no module has under a name; "
+            "put a module:name in its place, or pass it again, as in "
+            'islands.run(config, set={"islands.0.crossover": function})'
+        )
     try:
         with _lock:
             found: Any = _import(module, Path(folder))
@@ -150,7 +202,7 @@ def _load(reference: str) -> Callable[..., Any]:
 
 def _import(module: str, folder: Path) -> ModuleType:
     spec = _find(module, folder) if folder.is_absolute() else None
-    if spec is None:  # installed, or the run was moved to a machine where the folder is another
+    if spec is None:  # installed, or this is a machine where the folder is another
         return importlib.import_module(module)
     sys.path.insert(0, str(folder))
     try:

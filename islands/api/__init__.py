@@ -21,7 +21,6 @@ from islands.api.options import (
     with_keywords,
 )
 from islands.api.result import Result
-from islands.config.keywords import KEYS
 from islands.config.load import load_settings
 from islands.config.schema import Config
 from islands.config.settings import Settings
@@ -49,7 +48,7 @@ def solve(
 
     Args:
         problem: A file's path, a `Problem`, a NumPy array, a DataFrame, a graph or a `tsplib95` problem.
-        callback: Called with a `Progress` after each epoch. It stops the run by returning true.
+        callback: Called with a `Progress` after each epoch. It stops the run by returning `True`.
         verbose: Whether to log to standard error.
         resume: Whether to carry on the run in the folder `out`, if there is one.
         **options: Rules for the problem (`start`, `before`, ...), when to stop (`time_limit`, ...), how to
@@ -58,7 +57,7 @@ def solve(
     Raises:
         InputError: The problem or an option is bad.
         InfeasibleError: No tour that keeps the rules was found.
-        RunError: The run could not go on, as when your own function fails.
+        RunError: The run could not go on, as when your own function fails, or it could not be saved.
     """
     return run({}, problem=_required(problem), callback=callback, verbose=verbose, resume=resume, **options)
 
@@ -111,7 +110,7 @@ def run(
     Args:
         config: The path of a YAML file, a dict with the same keys, or an earlier result's `config`.
         problem: A problem to solve in place of the one that the configuration names.
-        callback: Called with a `Progress` after each epoch. It stops the run by returning true.
+        callback: Called with a `Progress` after each epoch. It stops the run by returning `True`.
         verbose: Whether to log to standard error.
         resume: Whether to carry on the run in the folder `out`, if there is one.
         **options: Those of `solve`. They override the configuration's keys.
@@ -126,6 +125,7 @@ def resume(
     folder: File,
     *,
     objective: Any = None,
+    code: Iterable[Any] = (),
     callback: Callback | None = None,
     verbose: bool = False,
     **options: Unpack[ResumeOptions],
@@ -135,13 +135,16 @@ def resume(
     Args:
         folder: The folder that the run was given as `out`.
         objective: The function of a problem from `Problem.from_objective`, since no code is ever saved.
-        callback: Called with a `Progress` after each epoch. It stops the run by returning true.
+        code: The run's own code, each as a function or as `module:name`. A copy of a folder needs it, since
+            stored names are believed only in the folder that your own run made.
+        callback: Called with a `Progress` after each epoch. It stops the run by returning `True`.
         verbose: Whether to log to standard error.
         **options: New stop rules, or other workers. A time limit counts from now.
     """
     launch = _launch(callback, verbose)
+    code = [code] if isinstance(code, str) or not isinstance(code, Iterable) else code
     with _plottable_errors():
-        return Result(**vars(launch.resume(folder, with_keywords(Settings(), options), objective)))
+        return Result(**vars(launch.resume(folder, with_keywords(Settings(), options), objective, code)))
 
 
 def load(problem: Input, **options: Unpack[LoadOptions]) -> Problem:
@@ -152,10 +155,9 @@ def load(problem: Input, **options: Unpack[LoadOptions]) -> Problem:
         **options: How to read the file and which rules to add, such as `metric`, `start` or `fixed`.
     """
     settings, given = _with_problem(Settings(), _required(problem))
-    for name in options:
-        if not KEYS.get(name, "problem.").startswith("problem."):
-            raise InputError(f"{name}: is an option of a run, not of a problem")
-    return Launch().read(with_keywords(settings, options), given)
+    settings = with_keywords(settings, options)
+    settings.refuse_all_but("problem", cause="is an option of a run, not of a problem")
+    return Launch().read(settings, given)
 
 
 def lower_bound(

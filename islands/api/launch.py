@@ -11,7 +11,7 @@ import math
 import os
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any
 from islands.api.log import Log, problem_line
 from islands.config.settings import Settings
 from islands.driver.observer import Callback, Observer
+from islands.driver.result import Result
 from islands.errors import InfeasibleError, InputError
 from islands.formats.load import load_problem
 from islands.formats.outputs import extra_names
@@ -26,7 +27,6 @@ from islands.problem.problem import Problem
 
 if TYPE_CHECKING:
     from islands.bounds.bound import Bound
-    from islands.driver.result import Result
     from islands.driver.signals import Signals
 
 
@@ -80,16 +80,40 @@ class Launch:
                 )
             if isinstance(self.observer, Log):
                 self.observer.problem = problem
-            return run_search(problem, config, resume=resume, **vars(self))
+            return self._finished(lambda: run_search(problem, config, resume=resume, **vars(self)))
 
-    def resume(self, folder: str | os.PathLike[str], changes: Settings, objective: Any = None) -> Result:
+    def resume(
+        self,
+        folder: str | os.PathLike[str],
+        changes: Settings,
+        objective: Any = None,
+        code: Iterable[Any] = (),
+    ) -> Result:
         checked = _checked_changes(changes)
         if not Path(folder).is_dir():
             raise InputError(f"{folder}: no such run folder")
 
         from islands.driver.start import resume_search
 
-        return resume_search(Path(folder), checked, objective=objective, **vars(self))
+        return self._finished(
+            lambda: resume_search(folder, checked, objective=objective, code=code, **vars(self))
+        )
+
+    def _finished(self, search: Callable[[], Result]) -> Result:
+        """Run `search`, and pass on the warnings about its result, even if an error carries that."""
+        try:
+            result = search()
+        except BaseException as error:
+            if isinstance(so_far := getattr(error, "result", None), Result):
+                self._warn_of(so_far, told=str(error))
+            raise
+        self._warn_of(result)
+        return result
+
+    def _warn_of(self, result: Result, told: str = "") -> None:
+        for warning in result.warnings:
+            if warning not in (*result.instance.warnings, told):
+                self.observer.warn(warning)
 
     def bound(self, problem: Problem, time_limit: float | None) -> Bound:
         from islands.compiled.halt import Halt

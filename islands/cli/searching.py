@@ -14,7 +14,7 @@ from islands.cli import clock
 from islands.cli.display import display
 from islands.cli.output import show
 from islands.display import cost_text
-from islands.driver.result import Result
+from islands.driver.result import Result, SaveError
 from islands.driver.signals import Signals
 from islands.problem.description import counted
 
@@ -35,8 +35,13 @@ def search(start: Callable[[Launch], Result], as_json: bool, quiet: bool) -> int
     """Run `start`, print its result, and return the exit code."""
     signals: Signals = click.get_current_context().obj
     _import_tsplib95_alone()
-    with _output_to_stderr(), display(quiet) as observer:
-        result = start(Launch(observer, signals=signals, started=clock.started()))
+    try:
+        with _output_to_stderr(), display(quiet) as observer:
+            result = start(Launch(observer, signals=signals, started=clock.started()))
+    except SaveError as error:  # what is printed may be the only copy
+        with contextlib.suppress(OSError):  # the output may go to the same full disk
+            show(error.result.to_json(), summary(error.result), as_json)
+        raise
     show(result.to_json(), summary(result), as_json)
     return 0
 
@@ -56,8 +61,8 @@ def summary(result: Result) -> str:
         lines.append(result.instance.describe_times(result.order))
     effort = f"{counted(result.epochs, 'epoch')} and {result.seconds:.1f} s"
     lines.append(f"{_ENDINGS[result.stop_reason]} after {effort}, with seed {result.seed}")
-    if result.folder:
-        lines.append(result.save_fault or f"Saved in {result.folder}")
+    if result.folder and not result.save_fault:
+        lines.append(f"Saved in {result.folder}")
     return "\n".join(lines)
 
 

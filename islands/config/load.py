@@ -7,7 +7,9 @@ from typing import Any
 
 from islands.config.schema import Config
 from islands.config.settings import PATH_KEYS, Settings, names_a_file
+from islands.config.values import OPERATOR_KEYS
 from islands.errors import InputError
+from islands.user_code import saved_name
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
 
@@ -25,23 +27,30 @@ def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None
     return load_settings(source).updated(overrides or {}).config()
 
 
-def with_overrides(config: Config, overrides: Mapping[str, Any]) -> Config:
-    return load_config(config, overrides)
-
-
 def config_values(config: Config) -> dict[str, Any]:
-    """Return every key's value in JSON form. A Python crossover is given as its `module:name`."""
-    return config.model_dump(mode="json")
+    """Return every key's value in JSON form, to be saved.
+
+    A cluster's address is left out, since whoever uses the saved values would send their token there.
+    """
+    values = config.model_dump(mode="json")
+    values["runtime"]["address"] = None
+    for island, saved in zip(config.islands, values["islands"], strict=True):
+        saved |= {key: saved_name(code) for key in OPERATOR_KEYS if callable(code := getattr(island, key))}
+    return values
 
 
 def config_text(config: Config) -> str:
     """Return YAML that repeats the run from any folder. `out` is cleared, as that folder is now in use."""
-    import yaml
-
     values: dict[str, Any] = config_values(config) | {"out": None}
     for key in PATH_KEYS:
         if key[0] == "problem" and names_a_file(key, path := values["problem"].get(key[1])):
             values["problem"][key[1]] = str(Path(path).absolute())
+    return yaml_text(values)
+
+
+def yaml_text(values: dict[str, Any]) -> str:
+    import yaml
+
     return yaml.dump(values, Dumper=_dumper(), sort_keys=False, allow_unicode=True)
 
 

@@ -101,6 +101,14 @@ class Settings:
             settings = Settings(values, places | {key: place})
         return settings
 
+    def refuse_all_but(self, *keys: str, cause: str) -> None:
+        """Refuse any key that is set and is not within one of these dotted `keys`, as it would be ignored."""
+        allowed = [tuple(key.split(".")) for key in keys]
+        for name, value in self.values.items():
+            for key in [(name, part) for part in value] if isinstance(value, dict) else [(name,)]:
+                if not any(key[: len(each)] == each for each in allowed):
+                    raise self.error(key, cause)
+
     def config(self) -> Config:
         return self._config
 

@@ -49,7 +49,7 @@ def _operator_checker(role: str, names: Collection[str]) -> PlainValidator:
 
 
 def _operator_text(operator: Any) -> str:
-    """Name an operator for a saved configuration. That must read back, so `<lambda>` loses its brackets."""
+    """Name an operator wherever its module lies. That must read back, so `<lambda>` loses its brackets."""
     return operator if isinstance(operator, str) else re.sub(r"[^\w.:]", "_", describe(operator))
 
 

@@ -38,9 +38,9 @@ class Progress:
     """The number of the round, from 0."""
     bound: float | None
     """The lower bound so far, if one was asked for."""
-    workers: int = 1
+    workers: int
     """How many cores the run holds."""
-    busy: float = 0.0
+    busy: float
     """The share of their time in this epoch that went on searching, from 0 to 1."""
 
     def announcement(self) -> str:
@@ -60,7 +60,7 @@ class Progress:
 
 
 Callback = Callable[[Progress], object]
-"""Called after each epoch, in the caller's thread. Returning a true value stops the run."""
+"""Called after each epoch, in the caller's thread. Returning `True` stops the run."""
 
 
 class Observer:

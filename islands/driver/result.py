@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from islands.display import cost_text, shortened
+from islands.errors import RunError
 
 if TYPE_CHECKING:
     from islands.config.schema import Config
@@ -17,6 +18,10 @@ _LONGEST_NAME = 30
 StopReason = Literal[
     "time_limit", "epochs", "target", "stagnation", "children", "converged", "optimal", "interrupted"
 ]
+
+
+class SaveError(RunError):
+    """The search ended well, but not all of its files could be written. Its `result` is the whole result."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,7 +59,7 @@ class Result:
     timetable: list[dict[str, Any]] | None
     """With time windows or a speed, each stop's `id`, `arrival`, `wait` and `departure`."""
     warnings: list[str]
-    """The warnings about the input, and about anything that could not be saved."""
+    """The warnings about the input, and about the result itself."""
 
     history: list[dict[str, Any]]
     """A row for each epoch, which `pandas.DataFrame(result.history)` loads."""

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -17,22 +17,25 @@ from islands.config.schema import Config
 from islands.driver import resuming
 from islands.driver.clock import Clock
 from islands.driver.compiling import compile_for, compile_for_first_tour, needed_by_workers
+from islands.driver.earlier_files import adopt_earlier_files
 from islands.driver.incumbents import evaluate
 from islands.driver.observer import Callback, Observer
-from islands.driver.rescoring import rescore
-from islands.driver.result import Result
+from islands.driver.rescoring import take_in_changed_code
+from islands.driver.result import Result, SaveError
 from islands.driver.signals import Signals
 from islands.driver.state import RunState
 from islands.driver.supervisor import Supervisor
 from islands.driver.writer import RunWriter
+from islands.errors import InputError
 from islands.formats.outputs import extra_names
 from islands.planning.cluster import Cluster, cluster_for, why_no_cluster
 from islands.planning.notes import notes_on_settings
 from islands.planning.planner import make_plan, plan_new_run
 from islands.planning.runtime import may_move_to_ray
 from islands.problem.problem import Problem
-from islands.storage.checkpoint import NEWEST, has_checkpoint, read_checkpoint
-from islands.storage.run_folder import RunFolder, check_free
+from islands.storage.atomic import is_plain
+from islands.storage.checkpoint import NEWEST, Checkpoint, has_checkpoint, read_checkpoint
+from islands.storage.run_folder import PROGRESS, RunFolder, check_free
 from islands.storage.stats import RecoveryPoint, RunStats
 
 if TYPE_CHECKING:
@@ -59,7 +62,7 @@ def run_search(
         if resume and config.out is not None and has_checkpoint(Path(config.out)):
             driver.take_folder(Path(config.out))
             saved, name = read_checkpoint(Path(config.out), driver.observer.warn)
-            return driver.carry_on(resuming.with_same_command(saved, problem, config, started), name)
+            return driver.carry_on(resuming.with_same_command(saved, problem, config, started), saved, name)
         return driver.begin(problem, config, started)
 
 
@@ -68,18 +71,23 @@ def resume_search(
     changes: Mapping[str, Any] | None = None,
     *,
     objective: Any = None,
+    code: Iterable[Any] = (),
     observer: Observer | None = None,
     callback: Callback | None = None,
     signals: Signals | None = None,
     started: float | None = None,
 ) -> Result:
-    """Carry on the run in `folder`. `changes` has the nested keys of its configuration that are to differ."""
+    """Carry on the run in `folder`. `changes` has the nested keys of its configuration that are to differ.
+
+    `objective` and `code` are the user's code, named again.
+    """
     started, path = time.monotonic() if started is None else started, Path(folder)
     with _Driver(observer, callback, signals) as driver:
         if has_checkpoint(path):
             driver.take_folder(path)
         saved, name = read_checkpoint(path, driver.observer.warn)
-        return driver.carry_on(resuming.with_changes(saved, path, changes or {}, objective, started), name)
+        state = resuming.with_changes(saved, path, changes or {}, objective, code, started)
+        return driver.carry_on(state, saved, name)
 
 
 class _Driver(ExitStack):
@@ -100,8 +108,13 @@ class _Driver(ExitStack):
         if self._supervisor:
             self._supervisor.join()
 
-    def take_folder(self, path: Path) -> None:
+    def take_folder(self, path: Path) -> RunFolder:
+        if os.path.lexists(log := path / PROGRESS) and not is_plain(log):
+            raise InputError(
+                f"{log}: is a link or the like, which a run never writes to; put the file itself there"
+            )
         self._folder = self.enter_context(RunFolder(path, self.observer.warn))
+        return self._folder
 
     def begin(self, problem: Problem, config: Config, started: float) -> Result:
         if config.out is not None:
@@ -113,27 +126,36 @@ class _Driver(ExitStack):
         )
         if cluster := cluster_for(config.runtime):
             plan = plan_new_run(problem, config, self._join_cluster(cluster, config), clock.seconds_left())
-        warm = None if problem.initial_tour is None else evaluate(problem, problem.initial_tour)
-        state = RunState(problem, config, plan, clock, RecoveryPoint(RunStats(best=warm)), best=warm)
+        state = RunState(problem, config, plan, clock)
+        if config.out is not None:  # before the code is first called
+            state.fingerprints = {role: [now] for role, now in state.fingerprints_now().items()}
+        if problem.initial_tour is not None:
+            state.best = evaluate(problem, problem.initial_tour)
+            state.stats = RunStats(best=state.best)
+            state.recovery_point = RecoveryPoint(state.stats)
         _check_can_be_sent(state)
         if config.out is not None:
-            self.take_folder(Path(config.out))
+            folder = self.take_folder(Path(config.out))
             check_free(config.out, extra_names(problem))  # again, now that no other process can get between
+            folder.begin_run()
         compile_for_first_tour(state, self.observer)
         return self._supervise(state, newest_is_good=True)
 
-    def carry_on(self, state: RunState, checkpoint_name: str) -> Result:
-        config = state.config
+    def carry_on(self, state: RunState, saved: Checkpoint, checkpoint_name: str) -> Result:
+        assert self._folder
+        adopt_earlier_files(self._folder, saved, state.problem)
         compile_for(state, self.observer)
-        if state.objective.user_code and rescore(state):
-            self.observer.warn(
-                f"{config.out}: the objective no longer gives the stored costs, so the sequences are scored "
-                "again; the log keeps the old costs"
-            )
-        resuming.take_newer_best(state)
+        take_in_changed_code(state, saved.fingerprints, self.observer.warn)
+        resuming.take_better_tours(state)
+        config = state.config
         if (cluster := cluster_for(config.runtime)) and not state.stop_reason():
             state.plan = make_plan(
                 state.problem, config, self._join_cluster(cluster, config), state.clock.seconds_left()
+            )
+        elif saved.had_address and config.runtime.backend != "local" and not state.stop_reason():
+            self.observer.warn(
+                f"{config.out}: this run was on a cluster, and goes on here, since an address is never taken "
+                "from a folder; to use a cluster, give --address"
             )
         _check_can_be_sent(state)
         self.observer.note(f"resuming {config.out} from epoch {state.stats.epochs}")
@@ -160,10 +182,15 @@ class _Driver(ExitStack):
             self.observer.note(note)
         self._supervisor = Supervisor(state, backend, writer, self.observer, self._callback, self._signals)
         try:
-            return self._supervisor.run()
+            result = self._supervisor.run()
         finally:
             if self._session and self._signals:  # a command, whose process ends now
                 self._session.exiting = bool(self._signals.received) or state.clock.is_up()
+        if result.save_fault:
+            error = SaveError(result.save_fault)
+            error.result = result
+            raise error
+        return result
 
     def _start_backend(self, state: RunState) -> ManagedBackend:
         runtime, may_move = state.plan.runtime, may_move_to_ray(state.config.runtime, state.plan)

@@ -15,6 +15,7 @@ from islands.objectives.registry import objective_of
 from islands.params.local_search import TINY_PROBLEM
 from islands.plan import Plan
 from islands.problem.problem import Problem
+from islands.storage.fingerprint import Fingerprint, fingerprint
 from islands.storage.progress_log import History
 from islands.storage.stats import Incumbent, RecoveryPoint, RunStats, better
 
@@ -35,6 +36,7 @@ class RunState:
     fallback: Incumbent | None = None  # a quick tour, which counts until an epoch has run in full
     bound: Bound | None = None
     history: History = field(default_factory=History)
+    fingerprints: dict[str, list[Fingerprint]] = field(default_factory=dict)  # as in a checkpoint
     stop_requested: bool = False
     closed: bool = False
     lock: threading.RLock = field(default_factory=threading.RLock)
@@ -62,6 +64,10 @@ class RunState:
         """Return the tour that the run would give if it ended now."""
         with self.lock:
             return better(better(self.stats.best, self.best), self.fallback)
+
+    def fingerprints_now(self) -> dict[str, Fingerprint]:
+        operators = (code for island in self.plan.search.islands for code in island.user_code)
+        return {"objective": fingerprint(self.objective.user_code), "operators": fingerprint(operators)}
 
     def is_brief(self) -> bool:
         """Whether the run is over too soon to need a thread to watch it, or a fallback tour."""

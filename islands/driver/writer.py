@@ -8,6 +8,7 @@ from dataclasses import replace
 from islands.config.load import config_text, config_values
 from islands.driver.result import Result
 from islands.driver.state import RunState
+from islands.driver.stored_code import seal_for, stored_names
 from islands.errors import RunError
 from islands.formats.outputs import extra_files, extra_names
 from islands.formats.tours import tour_text
@@ -39,10 +40,9 @@ class RunWriter:
         self._saved_plan: Plan | None = None
         self._saved_best: Incumbent | None = None
         self._best_due = self.checkpoint_due = 0.0
-        self._resumed_best = state.incumbent()  # what an earlier end of this run wrote its routes for
 
     def open(self) -> None:
-        """Write the first files. The checkpoint leads, so that a folder with any file can be resumed."""
+        """Write the first files."""
         started = time.monotonic()
         self._save_checkpoint()
         self._state.clock.saving = (
@@ -63,19 +63,8 @@ class RunWriter:
 
     def drop_result(self) -> None:
         """Remove the result of a finished run that is being extended."""
-        self._folder.remove(RESULT)
-        self._drop_own_routes()
-
-    def _drop_own_routes(self) -> None:
-        """Remove the routes and the schedule that this run wrote before, unless they have been changed."""
-        problem, best, self._resumed_best = self._state.problem, self._resumed_best, None
-        if (
-            best
-            and best.cost is not None
-            and any((self._folder.path / n).exists() for n in extra_names(problem))
-        ):
-            for name, content in extra_files(problem, best.order).items():
-                self._folder.remove_if_same(name, content)
+        for name in (RESULT, *extra_names(self._state.problem)):
+            self._folder.remove(name)
 
     def write_due(self) -> None:
         """Write whatever is due."""
@@ -101,15 +90,16 @@ class RunWriter:
         with self._folder.reporting(PROGRESS):
             self._log.cut(self._state.stats.epochs)
             self._log.flush()
+        for role, now in self._state.fingerprints_now().items():
+            self._state.fingerprints[role].append(now)
         self._save_checkpoint(failure)
+        self._saved_plan = None  # so that a write which failed is tried again
         self._save_config()
         with suppress(OSError):
             self._log.close()
         if result is None:
             return None
-        self._drop_own_routes()
-        routes = extra_files(result.instance, result.order)
-        files = {self._folder.unused_name(name): content for name, content in routes.items()}
+        files = extra_files(result.instance, result.order)
         if self._saved_best is not self._state.incumbent():
             files[BEST] = tour_text(result.instance, result.order).encode()
         if failure is None:  # last, as it marks the run as ended
@@ -142,19 +132,21 @@ class RunWriter:
         proof = bound.to_state() if bound else None
         # The runtime is stored as it was asked for, since the run may resume on another machine.
         update = {"runtime": state.config.runtime, "out": None}
-        config = config_values(resolved_config(state.config, state.plan).model_copy(update=update))
+        config = resolved_config(state.config, state.plan).model_copy(update=update)
         self.checkpoint_due = time.monotonic() + state.plan.checkpoint_seconds
         self._saved_point = point
-        seconds = state.clock.seconds()
         checkpoint = Checkpoint(
             self._problem_state,
-            config,
+            config_values(config),
             point,
             best,
-            seconds,
+            state.clock.seconds(),
             proof,
-            str(self._folder.path.resolve()),
-            failure,
+            folder=str(self._folder.path.resolve()),
+            failure=failure,
+            had_address=config.runtime.address is not None,
+            seal=seal_for(self._folder.path, stored_names(config, self._problem_state[0])),
+            fingerprints=state.fingerprints,
         )
         if self._log:
             with suppress(OSError):  # the next line to be written reports it
@@ -162,3 +154,4 @@ class RunWriter:
         with self._folder.reporting(NEWEST):
             write_checkpoint(self._folder.path, checkpoint, keep_previous=self._newest_is_good)
             self._newest_is_good = True
+            self._folder.note_checkpoint()

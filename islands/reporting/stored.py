@@ -28,6 +28,8 @@ def reading_from(folder: Path) -> Iterator[None]:
 
 
 def read_object(path: Path, newest_format: int) -> dict[str, Any]:
+    if path.exists() and not path.is_file():  # a pipe would never answer
+        raise InputError(f"{path}: is not a file")
     try:
         values = json.loads(path.read_bytes())
     except OSError as error:
@@ -42,7 +44,7 @@ def read_object(path: Path, newest_format: int) -> dict[str, Any]:
 
 def read_journal(folder: Path) -> Iterator[dict[str, Any]]:
     """Yield the record of each finished run, skipping lines cut short by a crash or still being written."""
-    if not (path := folder / JOURNAL).exists():
+    if not (path := folder / JOURNAL).is_file():
         return
     with path.open("rb") as file:
         for line in file:

@@ -3,7 +3,7 @@
 import json
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +13,13 @@ from islands.errors import InputError
 from islands.methods.search import IslandReport, Snapshot
 from islands.problem.indexes import Indexes
 from islands.problem.sequence_cost import State
-from islands.storage.atomic import replacing, sync_folder
+from islands.storage.atomic import mode_of, replacing, sync_folder
+from islands.storage.fingerprint import Fingerprint
+from islands.storage.run_folder import was_never_saved
 from islands.storage.stats import Incumbent, RecoveryPoint, RunStats
 
 # Each format only adds keys and values to the one before, so the earlier ones read as they are.
-FORMAT = 5
+FORMAT = 6
 NEWEST, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
 
 Arrays = dict[str, np.ndarray]
@@ -33,12 +35,17 @@ class Checkpoint:
     bound: dict[str, Any] | None = None
     folder: str | None = None  # where it was written, which tells whether the run has moved since
     failure: str | None = None  # why the run ended with no result, if it did
+    had_address: bool = False  # whether it named a cluster, whose address is never taken from a checkpoint
+    seal: str | None = None  # see `origin`
+    # Of the `objective` and the `operators`. Code that keeps a count has several, at different moments.
+    fingerprints: dict[str, list[Fingerprint]] = field(default_factory=dict)
 
 
 def write_checkpoint(folder: Path, checkpoint: Checkpoint, keep_previous: bool = True) -> None:
     state, arrays = _flatten(checkpoint)
     previous = folder / PREVIOUS if keep_previous else None
-    with replacing(folder / NEWEST, previous) as file, zipfile.ZipFile(file, "w") as archive:
+    mode = mode_of(folder / PREVIOUS)  # in case the newest is missing
+    with replacing(folder / NEWEST, previous, mode) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(zipfile.ZipInfo("state.json"), json.dumps(state, default=np.generic.item))
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
@@ -51,7 +58,8 @@ def read_checkpoint(folder: Path, warn: Callable[[str], None]) -> tuple[Checkpoi
     if not folder.is_dir():
         raise InputError(f"{folder}: no such run folder")
     if not has_checkpoint(folder):
-        raise InputError(f"{folder}: holds no checkpoint")
+        cure = "; to start the run again, repeat its command" if was_never_saved(folder) else ""
+        raise InputError(f"{folder}: holds no checkpoint{cure}")
     faults: list[str] = []
     for name in (NEWEST, PREVIOUS):
         try:
@@ -77,13 +85,19 @@ def read_state(folder: Path) -> tuple[dict[str, Any], Path | None]:
     """Return `state.json` of the newest checkpoint that has it whole, and that file. No array is read."""
     for path in (folder / NEWEST, folder / PREVIOUS):
         try:
-            with zipfile.ZipFile(path) as archive:
+            with _opened(path) as archive:
                 return _state_in(archive, path), path
         except InputError:
             raise
         except Exception:  # as in `read_checkpoint`
             continue
     return {}, None
+
+
+def _opened(path: Path) -> zipfile.ZipFile:
+    if path.exists() and not path.is_file():  # a pipe would never answer
+        raise ValueError("it is not a file")
+    return zipfile.ZipFile(path)
 
 
 def _state_in(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
@@ -99,7 +113,7 @@ def _state_in(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
 
 
 def _read(path: Path) -> Checkpoint:
-    with zipfile.ZipFile(path) as archive:
+    with _opened(path) as archive:
         state = _state_in(archive, path)
         if damaged := archive.testzip():  # before any array's header is believed
             raise ValueError(f"wrong checksum for {damaged}")
@@ -130,6 +144,9 @@ def _flatten(checkpoint: Checkpoint) -> tuple[dict[str, Any], Arrays]:
         "seconds": checkpoint.seconds,
         "folder": checkpoint.folder,
         "failure": checkpoint.failure,
+        "had_address": checkpoint.had_address,
+        "seal": checkpoint.seal,
+        "fingerprints": checkpoint.fingerprints,
         "config": checkpoint.config,
         "problem": checkpoint.problem[0],
         "tally": counts | {"islands": [vars(island) for island in stats.islands]},
@@ -152,12 +169,16 @@ def _assemble(state: dict[str, Any], arrays: Arrays) -> Checkpoint:
     stats = RunStats(**state["tally"] | {"islands": islands, "best": incumbents.get("at_epoch")})
     snapshot = None if state["search"] is None else Snapshot(state["search"], group("search/"))
     problem, point = (state["problem"], group("problem/")), RecoveryPoint(stats, snapshot)
+    runtime = state["config"]["runtime"]  # up to format 5, it holds the address
     return Checkpoint(
         problem,
-        state["config"],
+        state["config"] | {"runtime": runtime | {"address": None}},
         point,
         incumbents.get("ever"),
         state["seconds"],
         state["bound"],
-        state.get("folder"),
+        folder=state.get("folder") and str(state["folder"]),
+        had_address=bool(state.get("had_address") or runtime.get("address")),
+        seal=state.get("seal"),
+        fingerprints={role: list(map(dict, each)) for role, each in state.get("fingerprints", {}).items()},
     )

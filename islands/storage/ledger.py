@@ -28,9 +28,12 @@ class Ledger:
         """Whether the file was ever recorded. Releases before 0.3 recorded none."""
         return name in self._digests
 
-    def is_own(self, name: str) -> bool:
-        """Whether the file is there, just as islands wrote it."""
-        return self.knows(name) and self._digest_of(name) in self._digests[name]
+    def is_own(self, name: str, content: bytes | None = None) -> bool:
+        """Whether the file is there just as islands wrote it, or holds just the `content` to be written."""
+        digest = self._digest_of(name)
+        return digest in self._digests.get(name, ()) or (
+            content is not None and digest == hashlib.sha256(content).hexdigest()
+        )
 
     def adopt(self, name: str) -> None:
         """Take a file for islands' own, as it is now."""

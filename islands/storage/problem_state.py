@@ -47,6 +47,7 @@ def problem_state(problem: Problem) -> State:
     if (windows := fields["windows"]) is not None:
         values["windows"] = {"notation": asdict(windows.notation), "speed": windows.speed}
         arrays |= {name: getattr(windows, name) for name in _TIMES} | {"pace": np.array([windows.pace])}
+        arrays |= {} if windows.travel is None else {"travel": windows.travel}
     if fields["cost_unit"]:
         values["cost_unit"] = fields["cost_unit"]
     _store_ids(ids, "", (values, arrays))
@@ -85,7 +86,9 @@ def problem_from_state(state: State, function: Any = None) -> Problem:
     if windows := values.get("windows"):
         notation, pace = Notation(**windows["notation"]), float(arrays["pace"][0])
         earliest, latest, service = (arrays[name] for name in _TIMES)
-        fields["windows"] = TimeWindows(earliest, latest, service, notation, pace, windows["speed"])
+        fields["windows"] = TimeWindows(
+            earliest, latest, service, notation, pace, windows["speed"], travel=arrays.get("travel")
+        )
     if _NETWORK + "stops" in arrays:
         roads = Roads(*(arrays[_NETWORK + name] for name in Roads._fields))
         fields["network"] = Network(_stored_ids(_NETWORK, state), roads, arrays[_NETWORK + "stops"])

@@ -12,9 +12,11 @@ from typing import Any
 
 from islands.methods.search import IslandReport
 from islands.params.run import DETAIL_SECONDS, DETAILED_EPOCHS, HISTORY_ROWS, MOST_PENDING_LOG_BYTES
+from islands.storage.atomic import appending
 
 FORMAT = 1
 _TAIL_BYTES = 1 << 22  # holds a line that lists the most islands that a run can have
+_LINE_START = b'{"epoch":'
 _ROW_KEYS = ("epoch", "seconds", "best", "mean", "children", "entropy", "round", "found_by")
 
 Row = dict[str, Any]
@@ -56,7 +58,7 @@ def _finite(number: float | None) -> float | None:
 
 def read_progress(path: Path, only: Container[int] | None = None) -> Iterator[Row]:
     """Yield each whole line, or `only` those, from 0. The file may be missing, or still being written."""
-    if path.exists():
+    if path.is_file():
         with path.open("rb") as file:
             for number, line in enumerate(file):
                 if only is not None and number not in only:
@@ -71,6 +73,8 @@ def read_progress(path: Path, only: Container[int] | None = None) -> Iterator[Ro
 
 def last_line(path: Path) -> Row:
     """Return the last whole line, or nothing if there is none. Only the end of the file is read."""
+    if not path.is_file():
+        return {}
     with suppress(FileNotFoundError), path.open("rb") as file:
         file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
         for line in reversed(file.read().split(b"\n")[:-1]):
@@ -110,7 +114,7 @@ class History:
 class ProgressLog:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._file = path.open("ab", buffering=0)
+        self._file = appending(path)
         self._pending = bytearray()  # what a full disk has not taken yet
         self._migrations: Counter[tuple[int, int]] = Counter()
         self._detailed_at = -math.inf
@@ -144,18 +148,22 @@ class ProgressLog:
         os.fsync(self._file.fileno())
 
     def cut(self, epochs: int) -> None:
-        """Drop the lines after that epoch's, and any that is not whole."""
-        marker = b'{"epoch":%d,' % (epochs + 1)
+        """Drop the lines after that epoch's, and any that is not whole. The user's own lines stay."""
+        marker = b"%s%d," % (_LINE_START, epochs + 1)
         if (start := self._pending.find(marker)) >= 0:
             del self._pending[start:]
-        elif self.path.stat().st_size:
-            with self.path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        elif os.fstat(self._file.fileno()).st_size:
+            with mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ) as text:
                 end = text.rfind(marker)
                 if end >= 0:
                     self._pending.clear()
                 else:
                     end = len(text) if self._pending else text.rfind(b"\n") + 1
+                dropped = text[end:].replace(b"\0", b"").splitlines()  # a power cut may leave zeros
             self._file.truncate(end)
+            for line in dropped:
+                if not _LINE_START.startswith(line[: len(_LINE_START)]):
+                    self._pending += line + b"\n"
 
     def close(self) -> None:
         self._file.close()

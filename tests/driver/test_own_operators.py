@@ -1,6 +1,8 @@
 """The user's own crossover and mutation work wherever a built-in one does."""
 
-import shutil
+import functools
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -20,20 +22,6 @@ SETTINGS = {
     "directed": (islands.Problem.from_matrix(RNG.integers(1, 99, (30, 30))), {}),
     "objective": (islands.Problem.from_objective(lambda order: order[:5].sum(), 15), {}),
 }
-JOB = """
-problem: {objective: "costs:disorder", size: 20}
-islands: [{crossover: "ops/mine.py:cross", mutation: "ops/mine.py:turn"}, {crossover: cx}]
-seed: 1
-runtime: {backend: local}
-"""
-OPERATORS = """
-def cross(first, second, rng):
-    head = list(first[: rng.integers(len(first))])
-    return head + [city for city in second if city not in head]
-
-def turn(tour, rng):
-    return [*tour[1:], tour[0]]
-"""
 
 
 def own_operator(key, calls):
@@ -60,6 +48,8 @@ def test_it_gets_plain_indexes_and_its_run_resumes_exactly(name, key, tmp_path):
         **keys,
         **LOCAL,
     }
+    if name == "regions":
+        del island["population"], island["count"], options["migration"]
     for epochs in (2, 5):
         resumed = islands.solve(problem, epochs=epochs, out=tmp_path, resume=True, **options)
     assert calls and all(calls)
@@ -88,21 +78,53 @@ def test_they_give_the_same_regions_on_ray():
     assert (ray.backend, ray.tour, ray.islands) == ("ray", local.tour, local.islands)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("how", [shutil.move, shutil.copytree])
-@pytest.mark.parametrize(
-    "command",
-    [("resume", "new/job/runs/a"), ("run", "new/job/job.yaml", "--resume", "--out", "new/job/runs/a")],
-)
-def test_a_job_that_is_moved_with_its_modules_resumes(command, how, cli_process, tmp_path):
-    (job := tmp_path / "job" / "ops").mkdir(parents=True)
-    (job / "mine.py").write_text(OPERATORS)
-    (job.parent / "job.yaml").write_text(JOB)
-    (job.parent / "costs.py").write_text("def disorder(order): return int(abs(order - sorted(order)).sum())")
-    assert cli_process("run", "job/job.yaml", "--epochs", 2, "--out", "job/runs/a").code == 0
-    how(job.parent, tmp_path / "new" / "job")
-    if job.exists():  # a copy uses its own modules
-        (job / "mine.py").write_text("raise SystemExit")
-    assert cli_process(*command, "--epochs", 4, "--json").json["epochs"] == 4
-    config = (tmp_path / "new/job/runs/a/config.yaml").read_text()
-    assert config.count(str(tmp_path / "new" / "job")) == 3
+def splice(first, second, rng, head=3):
+    return np.concatenate([first[:head], second[~np.isin(second, first[:head])]])
+
+
+class Splicer:
+    def __call__(self, first, second, rng):
+        return splice(first, second, rng)
+
+
+NAMELESS = {
+    "partial": functools.partial(splice, head=5),
+    "lambda": lambda first, second, rng: splice(first, second, rng),
+    "closure": (lambda head: functools.wraps(splice)(lambda *given: splice(*given, head)))(5),
+    "method": Splicer().__call__,
+    "object": Splicer(),
+}
+
+
+@pytest.mark.parametrize("kind", NAMELESS)
+def test_a_saved_callable_with_no_name_says_what_to_pass(kind, tmp_path):
+    cross = NAMELESS[kind]
+    options = {"islands": [{"crossover": cross, "population": 4}], "out": tmp_path, **LOCAL}
+    first = islands.solve(POINTS, epochs=2, **options)
+    with pytest.raises(islands.InputError, match=r'pass it again, as in .*set=\{"islands.0.crossover"'):
+        islands.run(tmp_path / "config.yaml", problem=POINTS)
+    again = islands.run(tmp_path / "config.yaml", problem=POINTS, set={"islands.0.crossover": cross})
+    assert again.tour == first.tour
+    with pytest.raises(islands.InputError, match=r"islands.0.crossover, .* with resume=True"):
+        islands.resume(tmp_path)
+    assert islands.solve(POINTS, epochs=3, resume=True, **options).epochs == 3
+    assert islands.resume(tmp_path, code=[cross], epochs=4).epochs == 4
+
+
+def test_a_scripts_functions_are_saved_so_that_they_run_or_say_what_to_pass(cli, tmp_path):
+    (job := tmp_path / "job/ops").mkdir(parents=True)
+    (job / "mine.py").write_text("class Ops:\n    def turn(tour, rng): return tour[::-1]")
+    (job.parent / "script.py").write_text(
+        "import islands, ops.mine\n"
+        "def turn(tour, rng): return tour[::-1]\n"
+        "for out, own in {'module': ops.mine.Ops.turn, 'script': turn}.items():\n"
+        "    islands.solve('cities.tsp', islands=[{'mutation': own}], epochs=2, backend='local', out=out)"
+    )
+    cli("generate", "uniform", 30, "--out", "cities.tsp")
+    subprocess.run([sys.executable, "job/script.py"], check=True)
+    assert (
+        cli("run", "module/config.yaml", "--json").json["tour"]
+        == cli("resume", "module", "--json").json["tour"]
+    )
+    assert "<python>:turn stands for" in cli("run", "script/config.yaml").refusal
+    assert "resume=True" in cli("resume", "script").refusal

@@ -55,11 +55,50 @@ def test_a_change_that_spares_the_best_sequence_is_noticed_too(tmp_path):
     def changed(order):
         return first.cost if order.tolist() == first.tour else 1000 + disorder(order)
 
-    result = islands.resume(tmp_path, objective=changed, epochs=2)
+    with pytest.warns(RuntimeWarning, match="the objective has changed"):
+        result = islands.resume(tmp_path, objective=changed, epochs=2)
     means = np.mean(
         np.reshape(list(map(changed, read_run(tmp_path).population())), (len(result.islands), -1)), axis=1
     )
     assert [island["mean"] for island in result.islands] == pytest.approx(means)
+
+
+FINED = """
+def cost(order):
+    misplaced = sum(abs(job - place) for place, job in enumerate(order))
+    return misplaced + FINE * (order[0] < 5)
+"""
+
+
+@pytest.mark.parametrize("restarts", ["true", "false"])
+def test_a_converged_run_goes_on_once_a_fine_that_it_did_not_pay_is_gone(cli_process, tmp_path, restarts):
+    (tmp_path / "job.yaml").write_text(
+        f"problem: {{objective: 'fined:cost', size: 12}}\nseed: 1\nrestarts: {{enabled: {restarts}}}\n"
+        "runtime: {backend: local, workers: 1}"
+    )
+    (tmp_path / "fined.py").write_text(f"from rates import FINE\n{FINED}")
+    (tmp_path / "rates.py").write_text("FINE = 1000")
+    command = "run", "job.yaml", "--out", "run", "--resume", "--json"
+    first, same = cli_process(*command), cli_process(*command)
+    assert (
+        first.json["cost"] == 10
+        and same.json["epochs"] == first.json["epochs"]
+        and "warning" not in same.stderr
+    )
+    (tmp_path / "rates.py").write_text("FINE = 0")
+    again = cli_process(*command)
+    assert (again.json["cost"], again.json["stop_reason"]) == (0, "converged") and "rates.py" in again.stderr
+
+
+def test_a_weight_that_a_script_sets_is_noticed_but_a_count_of_calls_is_not(tmp_path, recwarn):
+    settings = {"FINE": 1000, "calls": []}
+    exec(FINED.replace("    return", "    calls.append(1)\n    return"), settings)
+    problem = islands.Problem.from_objective(settings["cost"], 12)
+    first, same = (islands.solve(problem, seed=1, out=tmp_path, resume=True, **LOCAL) for _ in range(2))
+    assert (first.cost, first.epochs) == (10, same.epochs) and not recwarn
+    settings["FINE"] = 0
+    assert islands.resume(tmp_path, objective=settings["cost"]).cost == 0
+    assert "the objective has changed" in str(recwarn.pop().message)
 
 
 def test_a_proof_is_made_again(tmp_path):

@@ -24,6 +24,12 @@ def copied(run, tmp_path):
     return shutil.copytree(HERE / run.parent, tmp_path / "stored") / run.name
 
 
+def resume(folder, **options):
+    """A copy's code must be named again."""
+    own = (f"{folder.parent}/tardiness:weighted_tardiness", f"{folder.parent}/own_crossover:head_then_rest")
+    return islands.resume(folder, code=own if folder.name == "own-code" else (), **options)
+
+
 def lines_of(folder):
     return [json.loads(line) for line in (folder / "progress.jsonl").read_text().splitlines()]
 
@@ -40,12 +46,12 @@ def test_every_checkpoint_format_has_a_folder():
 @each_run
 def test_a_finished_run_gives_its_result_and_its_files_again(run, tmp_path):
     folder = copied(run, tmp_path)
-    before, again = json.loads((folder / "result.json").read_text()), islands.resume(folder).to_json()
+    before, again = json.loads((folder / "result.json").read_text()), resume(folder).to_json()
     assert {key: again[key] for key in before} | {"seconds": 0} == before | {"seconds": 0}
     for path in (HERE / run).iterdir():
         if path.suffix in (".csv", ".geojson", ".gpx", ".jsonl"):
             assert (folder / path.name).read_bytes() == path.read_bytes(), path.name
-    assert not list(folder.glob("*-2.*"))  # its earlier routes were known for its own
+    assert not [*folder.glob("*-2.*"), *folder.glob("*.kept.*")]  # its earlier files were known for its own
     saved = read_run(folder)
     for tour in (folder / "best.tour", HERE / run / "best.tour"):  # the older may count from 0
         assert read_tour(tour, saved.problem).tolist() == saved.best.tolist()
@@ -60,10 +66,10 @@ def test_a_run_carries_on_from_its_own_tours(run, tmp_path):
         read_run(folder),
     )
     # Its tours mean what they did: another numbering of the cities would give them other costs.
-    problem = islands.resume(folder).instance  # with its Python objective, if it has one
+    problem = resume(folder).instance  # with its Python objective, if it has one
     costs = [problem.cost(order) for order in saved.population() or [saved.best]]  # kicks keep one
     assert min(costs) == pytest.approx(min([each["best"] for each in before["islands"]] or [before["cost"]]))
-    result = islands.resume(folder, epochs=before["epochs"] + 5, backend="local")
+    result = resume(folder, epochs=before["epochs"] + 5, backend="local")
     assert sorted(result.tour) == sorted(before["tour"]) and result.instance.is_feasible(result.order)
     assert result.cost == result.instance.cost(result.order) <= before["cost"]
     assert lines_of(folder)[: len(logged)] == logged
@@ -76,7 +82,7 @@ def test_a_run_carries_on_from_its_own_tours(run, tmp_path):
 
 def test_a_table_keeps_its_constraints_and_its_columns(tmp_path):
     folder = copied(Path("95ccfdc/stored/table"), tmp_path)
-    route = " > ".join(islands.resume(folder, epochs=30).tour)
+    route = " > ".join(resume(folder, epochs=30).tour)
     assert route.startswith("Depot > ") and not route.startswith("Depot > Ely")
     assert "Royston > Newmarket" in route or "Newmarket > Royston" in route
     assert "Side door, ring twice" in (folder / "route.csv").read_text(encoding="utf-8")

@@ -1,5 +1,7 @@
-"""No output replaces a file that islands did not make."""
+"""No output replaces a file that islands did not make, or that the user has edited."""
 
+import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +58,117 @@ def test_a_resume_replaces_its_own_routes_and_keeps_one_that_was_edited(cli, pla
         assert cli("evaluate", places, "run/route-2.csv", "--json").json["cost"] == outcome.json["cost"]
     assert edited.read_text() == MINE and Path("run/route.gpx").read_text() != gpx
     assert len(list(Path("run").glob("route*"))) == 4
+
+
+EDITS = {
+    "config.yaml": [lambda text: text + "# mine\n", lambda text: text.replace("seed: 1", "seed: 2")],
+    "result.json": [
+        lambda text: text.replace("{", '{"mine": 1, ', 1),
+        lambda text: json.dumps(json.loads(text), indent=1),
+    ],
+    "best.tour": [
+        lambda text: "COMMENT : mine\n" + text,
+        lambda text: text.replace("\n7\n", "\n").replace("-1", "7\n-1"),
+    ],
+    "route.csv": [lambda text: text + "mine\n"],
+}
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("has_ledger", [True, False])
+@pytest.mark.parametrize("epochs", [1, 3])
+@pytest.mark.parametrize("which", [0, -1])
+def test_a_resume_keeps_every_edit(cli, places, which, epochs, has_ledger):
+    islands.solve(places, out="run", epochs=1, seed=1, islands=[{"crossover": "erx", "population": 6}])
+    edited = {name: edits[which](Path("run", name).read_text()) for name, edits in EDITS.items()}
+    for name, text in edited.items():
+        Path("run", name).write_text(text)
+    with Path("run/progress.jsonl").open("a") as log:
+        log.write("mine")
+    if not has_ledger:
+        Path("run/.written").unlink()
+    for _ in range(2):
+        result = islands.resume("run", epochs=epochs)
+    kept = {"result.json": "result.kept.json", "best.tour": "best.kept.tour"}
+    assert {name: Path("run", kept.get(name, name)).read_text() for name in EDITS} == edited
+    assert "mine" in Path("run/progress.jsonl").read_text().splitlines()
+    assert sorted(path.name for path in Path("run").glob("*-?.*")) == ["config-2.yaml", "route-2.csv"]
+    assert islands.run("run/config-2.yaml").tour == result.tour
+    assert (
+        cli("status", "run", "--json").json["best"] == cli("evaluate", places, "run", "--json").json["cost"]
+    )
+
+
+def test_an_edit_during_the_run_is_kept(places):
+    def edit(progress):
+        if progress.epoch == 1:
+            mine("run/config.yaml"), mine("run/best.tour")
+
+    with pytest.warns(RuntimeWarning, match="so it is kept"):
+        islands.solve(places, out="run", epochs=40, seed=1, callback=edit)
+    assert Path("run/config.yaml").read_text() == MINE
+    assert MINE in [path.read_text() for path in Path("run").glob("best*.tour")]
+
+
+def files_of_a_run(places):
+    islands.solve(places, out="run", epochs=1, seed=1, islands=[{"crossover": "erx", "population": 6}])
+    islands.report("run")
+    return sorted(Path("run").iterdir())
+
+
+@pytest.mark.parametrize("link", [os.symlink, os.link])
+def test_no_draft_is_written_through_a_link(cli, places, link):
+    outside = mine("outside.txt").absolute()
+    for path in files_of_a_run(places):
+        link(outside, path.with_name(f".{path.name}.part"))
+    assert cli("resume", "run", "--epochs", 3).code == cli("report", "run").code == 0
+    assert outside.read_text() == MINE
+
+
+@pytest.mark.parametrize("link", [os.symlink, os.link])
+def test_no_file_is_written_through_a_link(cli, places, link):
+    Path("outside").mkdir()
+    for path in files_of_a_run(places):
+        link(path.rename(Path("outside", path.name)).absolute(), path)
+
+    def outside():
+        return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in Path("outside").iterdir()}
+
+    before = outside()
+    if link is os.symlink:
+        for name, command in (("progress.jsonl", "resume"), (".lock", "resume"), ("report.html", "report")):
+            assert name in cli(command, "run").refusal
+            Path("run", name).unlink()
+    assert cli("resume", "run", "--epochs", 3, "--json").json["epochs"] == 3
+    assert cli("report", "run").code == 0 and outside() == before
+
+
+@pytest.mark.parametrize(
+    "name", [".lock", ".written", "progress.jsonl", "result.json", "best.tour", "checkpoint.npz"]
+)
+def test_a_pipe_in_the_folder_hangs_no_command(cli, places, name):
+    files_of_a_run(places)
+    Path("run", name).unlink()
+    os.mkfifo(Path("run", name))
+    assert {cli(command, "run").code for command in ("status", "resume")} <= {0, 2}
+
+
+def test_every_file_keeps_its_mode(cli, places):
+    modes = {path: 0o640 if path.suffix == ".gpx" else 0o600 for path in files_of_a_run(places)}
+    del modes[Path("run/.lock")]  # it holds nothing
+    for path, mode in modes.items():
+        path.chmod(mode)
+    with pytest.raises(ZeroDivisionError):  # which leaves the folder with no result for a while
+        islands.resume("run", epochs=2, callback=lambda _: 1 / 0)
+    assert cli("resume", "run", "--epochs", 4).code == cli("report", "run").code == 0
+    assert {path: path.stat().st_mode & 0o777 for path in modes} == modes
+
+
+def test_an_edited_report_is_kept(cli, places):
+    files_of_a_run(places)
+    report = Path("run/report.html")
+    report.write_bytes(edited := report.read_bytes().replace(b"</main>", b"<p>Mine</p></main>"))
+    assert "not a report" in cli("report", "run").refusal and report.read_bytes() == edited
 
 
 def test_a_file_that_appears_during_the_run(places):

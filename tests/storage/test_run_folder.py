@@ -1,10 +1,13 @@
 import errno
 import json
 import math
+import os
 import random
+import resource
 import shutil
 import subprocess
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -129,15 +132,15 @@ def test_a_failed_sync_keeps_the_checkpoint_and_the_result(folder, monkeypatch, 
     before = (folder / NEWEST).read_bytes()
     monkeypatch.setattr(atomic.os, "fsync", no_space)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    with pytest.warns(RuntimeWarning) as warnings:
-        result = islands.resume(folder, epochs=12)
+    with pytest.warns(RuntimeWarning) as warnings, pytest.raises(islands.RunError) as raised:
+        islands.resume(folder, epochs=12)
+    result = raised.value.result
     assert any("No space left" in str(warning.message) for warning in warnings)
     assert (folder / NEWEST).read_bytes() == before
     [rescued] = tmp_path.glob("islands-result-*/result.json")
     assert json.loads(rescued.read_text())["tour"] == result.tour
-    last_line = summary(result).splitlines()[-1]
-    assert [last_line] == result.warnings and "Saved in" not in last_line
-    assert f"went to {rescued.parent}" in last_line and "lost: the last checkpoint" in last_line
+    assert [message := str(raised.value)] == result.warnings and "Saved in" not in summary(result)
+    assert f"went to {rescued.parent}" in message and "lost: the last checkpoint" in message
 
 
 @pytest.mark.slow
@@ -147,9 +150,8 @@ def test_a_disk_that_really_fills(config, tmp_path):
     if not shutil.which("unshare") or subprocess.run([*mount, "true"], cwd=tmp_path).returncode:
         pytest.skip("needs unshare, to mount a small disk")
     command = f"{' '.join(ISLANDS)} run run.yaml --out small/run --resume --json --epochs"
-    script = (
-        f"{command} 4 >/dev/null; cat /dev/zero >small/filler; TMPDIR=. {command} 30 && cp -r small/run ."
-    )
+    script = f"{command} 4 >/dev/null; cat /dev/zero >small/filler; "
+    script += f"TMPDIR=. {command} 30; [ $? = 1 ] && cp -r small/run ."
     done = subprocess.run([*mount, script], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "checkpoint.npz: cannot be written: No space left" in done.stderr
@@ -159,6 +161,49 @@ def test_a_disk_that_really_fills(config, tmp_path):
         and "lost:" in json.loads(done.stdout)["warnings"][0]
     )
     assert_undisturbed(tmp_path / "run", config)
+
+
+@pytest.mark.parametrize("again", [[], ["--resume"]])
+@pytest.mark.parametrize("most_bytes", [0, 3000])
+def test_a_run_that_saved_no_checkpoint_fails_and_can_be_started_again(
+    config, cli, cli_process, tmp_path, most_bytes, again
+):
+    expected, command = (
+        islands.run(config, epochs=3),
+        ["run", config, "--epochs", 3, "--out", "run", "--json"],
+    )
+    failed = cli_process(
+        *command,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes)),
+        env=os.environ | {"TMPDIR": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"},
+    )
+    assert failed.code == 1 and json.loads(failed.stdout)["tour"] == expected.tour
+    assert failed.stderr.splitlines()[-1].startswith("error: Not all could be written")
+    assert "repeat its command" in cli("resume", "run").refusal
+    assert cli(*command, *again).json["tour"] == expected.tour
+    assert (tmp_path / "run/result.kept.json").exists() == bool(most_bytes)
+    assert [line[0] for line in course(tmp_path / "run")] == [1, 2, 3]
+    for name in (NEWEST, PREVIOUS):  # but a result whose checkpoints were deleted is not run over
+        (tmp_path / "run" / name).unlink()
+    assert "already holds a result.json" in cli(*command, *again).refusal
+
+
+def test_a_file_that_could_not_be_written_at_first_is_no_loss(config, tmp_path):
+    (block := tmp_path / "run/.config.yaml.part").mkdir(parents=True)
+    with pytest.warns(RuntimeWarning, match="config.yaml: cannot be written"):
+        islands.run(config, epochs=1, out=block.parent, callback=lambda _: block.rmdir())
+    assert (block.parent / "config.yaml").exists()
+
+
+def test_travel_times_are_stored_and_are_part_of_the_problem(tmp_path):
+    costs = np.random.default_rng(1).integers(1, 9, (6, 6))
+    plain = islands.load(islands.Problem.from_matrix(costs), start=0, latest=500)
+    problem, other = (replace(plain, windows=replace(plain.windows, travel=costs.T * k)) for k in (2.0, 3.0))
+    first = islands.solve(problem, out=tmp_path)
+    assert np.array_equal(read_run(tmp_path).problem.windows.travel, problem.windows.travel)
+    assert islands.resume(tmp_path).timetable == first.timetable
+    with pytest.raises(islands.InputError, match="another problem"):
+        islands.solve(other, out=tmp_path, resume=True)
 
 
 def test_the_best_tour_and_a_checkpoint_are_there_during_the_run(config, tmp_path):

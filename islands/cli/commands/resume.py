@@ -10,11 +10,14 @@ from islands.cli.output import output_options
 
 @click.command("resume")
 @click.argument("folder", metavar="RUN_DIR")
+@click.option(
+    "--code", metavar="MODULE:NAME", multiple=True, help="Code that a copied run may call. Repeatable."
+)
 @stop_options
 @runtime_options
 @set_option
 @output_options
-def command(folder: str, as_json: bool, quiet: bool, **options: Any) -> int:
+def command(folder: str, code: tuple[str, ...], as_json: bool, quiet: bool, **options: Any) -> int:
     """Carry on from a run's last checkpoint.
 
     Stop and runtime options may change, so a finished run can be extended.
@@ -23,4 +26,4 @@ def command(folder: str, as_json: bool, quiet: bool, **options: Any) -> int:
     from islands.config.settings import Settings
 
     changes = with_options(Settings(), options)
-    return search(lambda launch: launch.resume(folder, changes), as_json, quiet)
+    return search(lambda launch: launch.resume(folder, changes, code=code), as_json, quiet)

@@ -16,15 +16,16 @@ from islands.cli.output import output_options, show
     "--interval",
     metavar="SECONDS",
     type=click.FloatRange(0.05, 86400),
-    default=2.0,
     help="How often --watch looks. Default: 2.",
 )
 @output_options
-def command(folder: str, watch: bool, interval: float, as_json: bool, quiet: bool) -> None:
+def command(folder: str, watch: bool, interval: float | None, as_json: bool, quiet: bool) -> None:
     """Say whether a run or an experiment is going, has ended or has died."""
     from islands.cli.status_view import status_text
     from islands.reporting.status import read_status
 
+    if interval is not None and not watch:
+        raise click.UsageError("--interval needs --watch")
     while True:
         status = read_status(Path(folder))
         if watch and not as_json and sys.stdout.isatty():
@@ -33,4 +34,4 @@ def command(folder: str, watch: bool, interval: float, as_json: bool, quiet: boo
         show(status, status_text(status) + "\n" * (not is_last), as_json)
         if is_last:
             return
-        time.sleep(interval)
+        time.sleep(interval or 2.0)

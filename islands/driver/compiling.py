@@ -40,7 +40,7 @@ _PRECEDENCE = "encoding.precedence", "tour.moves"
 _ONE_ROUTE = (
     *_PRECEDENCE,
     *(f"encoding.{name}" for name in ("windows", "timely_neighbours", "matrix_neighbours")),
-    *(f"constrained.{name}" for name in ("spans", "route", "reinsertion")),
+    *(f"constrained.{name}" for name in ("spans", "route", "reinsertion", "starts")),
 )
 
 

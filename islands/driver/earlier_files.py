@@ -39,9 +39,9 @@ def _is_own(name: str, path: Path, saved: Checkpoint, problem: Problem) -> bool:
         return False
     if name == RESULT:
         return _is_result(content, problem.tour_ids(best.order), best.cost)
-    if name == BEST:  # 0.1 counted some tours from 0, so only the other lines are compared as text
-        words = {line for line in content.decode().splitlines() if not line.isdecimal()}
-        is_laid_out = words <= set(tour_text(problem, best.order).splitlines())
+    if name == BEST:  # 0.1 counted some tours from 0, and then had a shorter comment
+        header = tour_text(problem, best.order).partition("TOUR_SECTION")[0] + "TOUR_SECTION -1 EOF"
+        is_laid_out = all(line.isdecimal() or line in header for line in content.decode().splitlines())
         return is_laid_out and np.array_equal(read_tour(path, problem), best.order)
     return content == extra_files(problem, best.order)[name]
 

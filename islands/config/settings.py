@@ -23,7 +23,8 @@ PATH_KEYS = (
     *(("problem", name) for name in ("file", "initial_tour", "stops", "before_file", "windows")),
     ("out",),
 )
-_BY_ID = (("problem", "earliest"), ("problem", "latest"), ("problem", "service"))  # their keys are users' ids
+# The keys of these mappings are the user's own ids or headings, and are kept as they are written.
+_BY_ID = tuple(("problem", name) for name in ("earliest", "latest", "service", "roles", "units"))
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 
 
@@ -88,6 +89,8 @@ class Settings:
         settings = self
         for dotted, value in overrides.items():
             key = _folded(tuple(str(dotted).split(".")))
+            if key[:2] in _BY_ID and key[2:]:
+                key = (*key[:2], str(dotted).split(".", 2)[2])
             if key == ("problem",) and isinstance(value, str | os.PathLike):
                 key = ("problem", "file")
             if isinstance(value, Mapping) and value and key not in _BY_ID:

@@ -39,8 +39,9 @@ _EAX = *_MERGE, "crossover.eax.cycles", "crossover.eax.assembly"
 _PRECEDENCE = "encoding.precedence", "tour.moves"
 _ONE_ROUTE = (
     *_PRECEDENCE,
+    "local_search.nearest_neighbour",
     *(f"encoding.{name}" for name in ("windows", "timely_neighbours", "matrix_neighbours")),
-    *(f"constrained.{name}" for name in ("spans", "route", "reinsertion", "starts")),
+    *(f"constrained.{name}" for name in ("spans", "route", "reinsertion")),
 )
 
 

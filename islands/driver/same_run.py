@@ -1,5 +1,6 @@
 """Checks that a command which resumes a run asks for that run, so that none of its options is dropped."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -45,15 +46,16 @@ def _is_same_problem(problem: Problem, saved: Checkpoint) -> bool:
         values.get(key) != stored_values.get(key) for key in ("metric", "open", "start", "end", "id_range")
     ):
         return False
-    objective, stored_objective = values.get("objective", {}), stored_values.get("objective", {})
-    if any(
-        objective.get(key) != stored_objective.get(key) for key in objective.keys() - {"name", "reference"}
-    ):
+    if _without_names(values.get("objective")) != _without_names(stored_values.get("objective")):
         return False
     names = (arrays.keys() | stored_arrays.keys()) - {"initial_tour", "display_points"}
-    return bool(objective) == bool(stored_objective) and all(
-        np.array_equal(arrays.get(name, ()), stored_arrays.get(name, ())) for name in names
-    )
+    return all(np.array_equal(arrays.get(name, ()), stored_arrays.get(name, ())) for name in names)
+
+
+def _without_names(objective: dict[str, Any] | None) -> Any:
+    """Return an objective's values as a checkpoint holds them. The user's function may be another."""
+    values = {key: value for key, value in (objective or {}).items() if key not in ("name", "reference")}
+    return json.loads(json.dumps(values, default=np.generic.item))
 
 
 def _differs(key: str, given: Any, value: Any, held: Any) -> bool:

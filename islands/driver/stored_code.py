@@ -21,11 +21,9 @@ from islands.user_code import (
     describe,
     is_code,
     is_importable,
-    is_reference,
     module_folder,
     saved_name,
     unsaved_name,
-    with_folder,
 )
 
 Slot = tuple[int, str] | str
@@ -121,7 +119,7 @@ def _how_to_name(lacking: Mapping[Slot, str], saved: Checkpoint, folder: Path, i
             return f"this run's {role}, {name.rpartition(':')[2]}, came from Python and is not stored: {cure}"
     likely = list(dict.fromkeys(_likely_place(name, saved, folder) for name in lacking.values()))
     cause = (
-        "the code that this run names is no longer where it was"
+        "the code that this run names is no longer where it was, or another module has its name"
         if is_own
         else "this folder may be a copy or someone else's, so the code that it names is not run unasked"
     )
@@ -134,7 +132,8 @@ def _how_to_name(lacking: Mapping[Slot, str], saved: Checkpoint, folder: Path, i
 
 def _likely_place(name: str, saved: Checkpoint, folder: Path) -> str:
     """Return a name for the user to check and paste. A module that came with the folder is tried first."""
-    home = module_folder(name) if is_reference(name) else None
-    found = home and anchor_again(name, [_moved(home, saved, folder), Path(), home])
-    place = found and module_folder(found)
-    return with_folder(name, Path(os.path.relpath(place))) if place else describe(name)
+    home = module_folder(name)
+    found = anchor(name) if home is None else anchor_again(name, [_moved(home, saved, folder), Path(), home])
+    if not (place := found and module_folder(found)):
+        return describe(name)
+    return f"{os.path.relpath(place)}{os.sep}{describe(name)}"  # even `./`, so that it is seen to be a file

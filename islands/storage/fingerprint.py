@@ -7,6 +7,7 @@ without the comments. Neither depends on where the files lie. A file that is rea
 
 import ast
 import hashlib
+import marshal
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -23,6 +24,9 @@ Fingerprint = dict[str, str]
 
 VERSION = "islands"
 _SIMPLE = frozenset((type(None), bool, int, float, complex, str, bytes))
+# A larger collection is a table of data, which `marshal` reads far faster. Its later versions would also tell
+# which equal values are one object.
+_FEW_ITEMS, _MARSHAL_VERSION = 100, 2
 _MOST_DEPTH = 50  # of values within values, which keeps clear of Python's limit on recursion
 
 
@@ -89,14 +93,19 @@ class _Reader:
     def _parts(self, value: Any) -> Iterable[str | bytes]:
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
             return str((value.dtype, value.shape)), value.tobytes()
+        if type(value) in (list, tuple, dict) and len(value) > _FEW_ITEMS:
+            with suppress(ValueError):  # it holds more than plain data
+                if isinstance(value, dict):
+                    return sorted(marshal.dumps(item, _MARSHAL_VERSION) for item in list(value.items()))
+                return [marshal.dumps(value, _MARSHAL_VERSION)]
         if type(value) in (list, tuple):
-            return [repr(value)] if _SIMPLE.issuperset(map(type, value)) else map(self.digest, list(value))
+            return map(self.digest, list(value))
         if isinstance(value, set | frozenset):  # their order differs between processes
             return sorted(map(self.digest, list(value)))
         if isinstance(value, dict):
             return sorted(f"{self.digest(key)}:{self.digest(item)}" for key, item in list(value.items()))
         if isinstance(value, CodeType):
-            return value.co_code, self.digest(value.co_consts), self.digest(value.co_names)
+            return value.co_code, *map(self.digest, (*value.co_consts, value.co_names))
         if isinstance(value, PurePath):  # a job may move
             return [value.name]
         if isinstance(value, ModuleType):

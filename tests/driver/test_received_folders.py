@@ -124,7 +124,15 @@ def test_a_checkpoint_that_came_back_with_other_names_is_not_believed(cli, job):
 def test_a_module_that_is_gone_is_not_taken_from_the_current_folder(cli, job):
     Path("job/costs.py").rename("costs.py")
     assert "no longer where it was" in (refusal := cli("resume", "job/runs/a").refusal)
-    assert "--code costs:disorder" in refusal and not imported()
+    assert "--code ./costs:disorder" in refusal and not imported()
+
+
+def test_a_stray_file_does_not_stand_in_for_an_installed_module(cli, monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    islands.run({"problem": {"objective": "numpy:argmax", "size": 4}}, out="run")
+    assert cli("resume", "run").code == 0
+    Path("numpy.py").write_text(TELLS)
+    assert "--code ./numpy:argmax" in cli("resume", "run").refusal and not imported()
 
 
 def test_code_that_the_run_does_not_have_is_refused(cli, job):

@@ -91,6 +91,22 @@ def test_what_the_planner_makes_of_a_key_does_not_count_against_it(name, options
     assert first.tour == second.tour
 
 
+@pytest.mark.parametrize(
+    "problem",
+    [
+        "examples/deliveries.csv --start Depot --before Ely,Soham",
+        "examples/opening_hours.csv --start Depot --speed 50",
+        "examples/valley_roads.csv --revisit",
+        "examples/flow_shop.csv --format flowshop",
+        "configs/papers/problems/assembly-line-200.yaml",
+    ],
+)
+def test_the_same_command_resumes_every_kind_of_problem(cli, repository, problem):
+    file, *options = problem.split()
+    command = "solve", repository / file, *options, "--epochs", 1, "--out", "run", "--resume", "--json"
+    assert cli(*command).json["tour"] == cli(*command).json["tour"]
+
+
 def test_fewer_islands_are_refused(tmp_path):
     islands.solve(PROBLEMS["points"], islands=[ISLAND] * 2, epochs=1, out=tmp_path, **LOCAL)
     with pytest.raises(islands.InputError, match="another `islands`"):

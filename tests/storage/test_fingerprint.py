@@ -77,6 +77,8 @@ KINDS = {
     "object": Shop,
     "method": lambda weight: Shop(weight).__call__,
     "array": lambda weight: Shop(np.full((3, 3), weight)),
+    "rows": lambda weight: Shop([[0.5] * 200 + [weight]] * 200),
+    "pairs": lambda weight: Shop({(k, k + 1): k * weight for k in range(200)}),
     "frame": lambda weight: Shop(pd.DataFrame({"name": ["a", "b"], "weight": [1, weight]})),
     "cached": lambda weight: functools.cache(lambda order: weight),
     "compiled": lambda weight: numba.njit(lambda order: weight),

@@ -90,6 +90,15 @@ def test_a_converged_run_goes_on_once_a_fine_that_it_did_not_pay_is_gone(cli_pro
     assert (again.json["cost"], again.json["stop_reason"]) == (0, "converged") and "rates.py" in again.stderr
 
 
+@pytest.mark.parametrize("restarts", [True, False])
+def test_tours_that_were_bred_for_the_old_objective_do_not_have_the_last_word(tmp_path, restarts):
+    problem = islands.Problem.from_objective(disorder, 12)
+    first = islands.solve(problem, seed=1, out=tmp_path, restarts={"enabled": restarts}, **LOCAL)
+    with pytest.warns(RuntimeWarning, match="the search goes on"):
+        again = islands.resume(tmp_path, objective=CHANGED["opposite"])
+    assert again.stop_reason == "converged" and again.history[-1]["round"] == first.history[-1]["round"] + 1
+
+
 def test_a_weight_that_a_script_sets_is_noticed_but_a_count_of_calls_is_not(tmp_path, recwarn):
     settings = {"FINE": 1000, "calls": []}
     exec(FINED.replace("    return", "    calls.append(1)\n    return"), settings)

@@ -42,6 +42,13 @@ def test_nor_for_one_that_gets_the_place_and_the_inodes_of_the_original(folder, 
     assert not is_sealed(folder, CODE, seal)
 
 
+def test_inodes_alone_prove_nothing(folder):
+    """Whether a copy gets the same ones is chance, so here only the mark's time of change differs."""
+    seal = make_seal(folder, CODE)
+    subprocess.run(["sh", "-c", "sleep 0.05; chmod 600 .origin"], cwd=folder, check=True)
+    assert not is_sealed(folder, CODE, seal)
+
+
 def test_it_holds_for_no_other_user(folder, tmp_path, monkeypatch):
     seal = make_seal(folder, CODE)
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "other"))

@@ -17,7 +17,7 @@ from islands.evolution.replacement.registry import REPLACEMENTS
 from islands.evolution.selection.registry import SELECTIONS
 from islands.mutation.registry import MUTATIONS
 from islands.objectives.registry import objective_of
-from islands.params.constrained import MAP_LIKE_SHARE
+from islands.params.constrained import MAP_LIKE_SHARE, QUICK_STOPS
 from islands.params.local_search import TINY_PROBLEM
 from islands.plan import ArchipelagoPlan, ExactPlan, IslandPlan, PopulationPlan, RegionsPlan
 from islands.problem.problem import Problem
@@ -39,7 +39,6 @@ _EAX = *_MERGE, "crossover.eax.cycles", "crossover.eax.assembly"
 _PRECEDENCE = "encoding.precedence", "tour.moves"
 _ONE_ROUTE = (
     *_PRECEDENCE,
-    "local_search.nearest_neighbour",
     *(f"encoding.{name}" for name in ("windows", "timely_neighbours", "matrix_neighbours")),
     *(f"constrained.{name}" for name in ("spans", "route", "reinsertion")),
 )
@@ -114,6 +113,8 @@ def _for_one_tour(problem: Problem) -> Iterator[str]:
     yield from _for_matrix(problem.directed) if problem.points is None else _POINTS
     if problem.has_order_rules:
         yield from _ONE_ROUTE
+        if problem.size > QUICK_STOPS:
+            yield "local_search.nearest_neighbour"
     elif problem.size <= TINY_PROBLEM:
         yield from _TABLE
 

@@ -95,7 +95,7 @@ def test_tours_that_were_bred_for_the_old_objective_do_not_have_the_last_word(tm
     problem = islands.Problem.from_objective(disorder, 12)
     first = islands.solve(problem, seed=1, out=tmp_path, restarts={"enabled": restarts}, **LOCAL)
     with pytest.warns(RuntimeWarning, match="the search goes on"):
-        again = islands.resume(tmp_path, objective=CHANGED["opposite"])
+        again = islands.resume(tmp_path, objective=CHANGED["higher"])
     assert again.stop_reason == "converged" and again.history[-1]["round"] == first.history[-1]["round"] + 1
 
 

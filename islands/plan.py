@@ -150,7 +150,7 @@ class RuntimePlan:
 class Plan:
     seed: int
     search: SearchPlan
-    groups: bool  # whether `search` is among the problem's groups, and not its cities
+    groups: bool  # whether the problem's groups are searched; if they stand alone, `search` is for them
     stop: StopPlan
     proves_bound: bool
     runtime: RuntimePlan

@@ -155,10 +155,10 @@ def _insert(route: Route, city: int, after: int) -> None:
     retime(route, after + 1, after + 1)
 
 
-def build(state: Reinsertion, order: Cities, otherwise: Cities) -> Cities:
-    """Insert the cities in this order, which must keep the precedences. If halted, return `otherwise`."""
+def build(state: Reinsertion, order: Cities) -> Cities | None:
+    """Insert the cities in this order, which must keep the precedences. If halted, return `None`."""
     _insert_all(state, order)
-    return state.route.order[:-1] if state.route.end == len(order) else otherwise
+    return state.route.order[:-1] if state.route.end == len(order) else None
 
 
 @kernel

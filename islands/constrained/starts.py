@@ -12,14 +12,31 @@ from islands.constrained.beam import LARGEST_BEAM_PROBLEM, WIDEST_BEAM, beam_sea
 from islands.constrained.reinsertion import build, new_reinsertion
 from islands.constrained.route import new_route, score_of
 from islands.encoding.order_rules import OrderedEncoding, OrderRules
-from islands.encoding.precedence import new_repair, repair_order
+from islands.encoding.precedence import LATER, new_repair, repair_order
+from islands.local_search.single_tour import quick_tour
 from islands.params import constrained as params
 
 
-def quick_route(rules: OrderRules) -> Cities:
-    """Return the cities by their closing times, or else by their numbers, which follow the map."""
-    times = rules.windows.latest if rules.windows.binds else np.zeros(rules.costs.size)
-    return _repaired(rules, np.argsort(times, kind="stable").astype(np.int32))
+def quick_route(encoding: OrderedEncoding, rng: Random) -> Cities:
+    """Return the better of the cities by their closing times, and laps of a tour that ignores the rules."""
+    rules = encoding.rules
+    times = rules.windows.latest if rules.windows.binds else np.zeros(encoding.size)
+    by_time = _repaired(rules, np.argsort(times, kind="stable").astype(np.int32))
+    if len(encoding.user_index) <= params.QUICK_STOPS:  # insertion will do better at once
+        return by_time
+    return _best_of(rules, [by_time, _in_laps(rules, quick_tour(encoding, rng))])
+
+
+def _in_laps(rules: OrderRules, tour: Cities) -> Cities:
+    """Go round the tour again and again, and take each city as soon as its predecessors have been visited."""
+    tour = np.roll(tour, -int(np.argmax(tour == rules.depot)))
+    size, lists = len(tour), np.repeat(np.arange(2 * len(tour)), np.diff(rules.precedence.start))
+    is_later = lists % 2 == LATER
+    earlier, later = lists[is_later] // 2, rules.precedence.cities[is_later]
+    position, lap = np.argsort(tour), np.zeros(size, np.int64)
+    for _ in range(params.LONGEST_CHAIN):
+        np.maximum.at(lap, later, lap[earlier] + (position[later] < position[earlier]))
+    return _repaired(rules, tour[np.argsort(lap[tour], kind="stable")])
 
 
 def _repaired(rules: OrderRules, order: Cities) -> Cities:
@@ -43,15 +60,24 @@ def repaired_tours(rules: OrderRules, order: Cities, tours: Iterator[None]) -> I
 
 
 def inserted_routes(encoding: OrderedEncoding, order: Cities, rng: Random, halt: Halt) -> Iterator[None]:
-    """Insert each city where it costs least, those with narrow windows first and otherwise at random."""
+    """Insert each city where it costs least, those with narrow windows first and otherwise at random.
+
+    A long route is built one part of the day after another, since an insertion moves all the later stops.
+    """
     rules = encoding.rules
     state = new_reinsertion(new_route(rules, rng, halt), encoding.candidates(halt))
     state.route.weight = params.WARP_WEIGHTS[1] / rules.windows.pace
-    widths = rules.windows.latest - rules.windows.earliest + 1 if rules.windows.binds else 1
+    widths: np.ndarray = np.ones(len(order))
+    parts: np.ndarray = np.zeros(len(order))
+    if rules.windows.binds:
+        closing = rules.windows.latest
+        widths = closing - rules.windows.earliest + 1
+        parts = np.searchsorted(np.sort(closing), closing) // params.STOPS_A_PART
     while True:
         noise = np.random.default_rng(random_bits(rng)).uniform(1, params.WIDTH_NOISE, len(order))
-        by_width = np.argsort(widths * noise, kind="stable").astype(np.int32)
-        order[:] = build(state, _repaired(rules, by_width), quick_route(rules))
+        by_width = np.lexsort((widths * noise, parts)).astype(np.int32)
+        route = build(state, _repaired(rules, by_width))
+        order[:] = quick_route(encoding, rng) if route is None else route
         yield
 
 

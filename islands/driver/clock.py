@@ -1,11 +1,19 @@
 """A run's time, across resumes, and its deadline."""
 
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TypeVar
 
+from islands.errors import RunError
 from islands.params import run as params
+
+Answer = TypeVar("Answer")
+
+NO_FIRST_COST = "the time ran out in the objective's first call; if it does not hang, raise the time limit"
 
 
 @dataclass
@@ -43,6 +51,30 @@ class Clock:
         if self.limit is None:
             return False
         return -self._until_deadline(self.limit) >= params.OVERDUE_SECONDS + params.OVERDUE_SHARE * self.limit
+
+    def has_no_grace_left(self) -> bool:
+        """Whether even a first cost, without which there is no result, can be waited for no longer."""
+        if self.limit is None:
+            return False
+        return self._elapsed() >= self.limit + params.FIRST_COST_SECONDS + params.OVERDUE_SHARE * self.limit
+
+    def wait_for(self, call: Callable[[], Answer]) -> Answer:
+        """Make a first call of the user's objective, and leave it behind if it outlasts the limit."""
+        if self.limit is None:
+            return call()
+        answer: Future[Answer] = Future()
+
+        def attempt() -> None:
+            try:
+                answer.set_result(call())
+            except BaseException as error:
+                answer.set_exception(error)
+
+        threading.Thread(target=attempt, name="islands-first-cost", daemon=True).start()
+        while not wait([answer], params.TICK_SECONDS).done:
+            if self.has_no_grace_left():
+                raise RunError(NO_FIRST_COST)
+        return answer.result()
 
     def _until_deadline(self, limit: float) -> float:
         """The deadline is the limit, or sooner if the results will take long to write."""

@@ -12,7 +12,8 @@ from islands.compiled.halt import Halt
 from islands.driver.bound_thread import BoundThread
 from islands.driver.busyness import Busyness
 from islands.driver.compiling import compile_for
-from islands.driver.incumbents import decode, stats_after
+from islands.driver.group_tour import GroupTour
+from islands.driver.incumbents import before_encoding, decode, stats_after
 from islands.driver.observer import Observer, Progress
 from islands.driver.result import StopReason
 from islands.driver.state import RunState
@@ -29,7 +30,7 @@ from islands.problem.description import counted
 from islands.problem.groups import Groups
 from islands.problem.user_objective import ObjectiveError
 from islands.storage.progress_log import history_row
-from islands.storage.stats import RecoveryPoint, better
+from islands.storage.stats import Incumbent, RecoveryPoint, better
 
 OnEpoch = Callable[[Progress], None] | None
 
@@ -47,6 +48,7 @@ class EpochLoop:
     ) -> None:
         self._state, self._backend, self._writer, self._observer = state, backend, writer, observer
         self._halt = Halt()
+        self._group_tour = GroupTour(state, observer, self._halt)
         self.bound_thread = BoundThread(state, observer, self._halt)
         self._logged = state.stats.epochs  # a replay repeats these exactly, so they are not logged again
         self._events: list[str] = []
@@ -77,29 +79,41 @@ class EpochLoop:
     def halt(self) -> None:
         """Cut short the work that is not on a worker. Any thread may call this."""
         self._halt.requested = True
+        self._group_tour.halt()
 
     def _prepare(self) -> None:
-        state, initial_tour = self._state, self._state.problem.initial_tour
-        encoding = state.objective.encoding
-        encoding.halt, encoding.cores = self._halt, min(state.plan.runtime.workers, usable_cores())
-        warm_start = None if initial_tour is None else encoding.from_user(initial_tour)
-        plan, self._for_workers = state.plan, state.objective
-        if groups := self._groups():
+        state, plan, initial_tour = self._state, self._state.plan, self._state.problem.initial_tour
+        killed_runs_best = state.fallback
+        if state.clock.limit is not None and state.incumbent() is None:
+            self._fall_back_on(before_encoding(state.problem))
+        state.objective.prepare(self._halt, min(plan.runtime.workers, usable_cores()))
+        warm_start = None if initial_tour is None else state.objective.encoding.from_user(initial_tour)
+        groups = self._groups()
+        if groups and (groups.stands_alone or state.recovery_point.snapshot):
             from islands.methods.group_search import GroupSearch
 
             search = GroupSearch(state.problem, state.objective, groups, plan.search, plan.seed, warm_start)
-            self._search, self._for_workers = search, search.for_workers
+            self._search, self._for_workers, groups = search, search.for_workers, None
         else:
             self._search = make_search(state.objective, plan.search, plan.seed, warm_start)
+            self._for_workers = state.objective
         if not state.stats.epochs and not state.is_brief():
-            first = decode(state.problem, state.objective, self._search.first_tour())
-            with state:
-                found, state.fallback = state.fallback, first
-                if found and not np.array_equal(found.order, first.order):  # by a killed run's search
-                    state.best = better(state.best, found)
+            self._fall_back_on(first := decode(state.problem, state.objective, self._search.first_tour()))
+            if killed_runs_best and not np.array_equal(killed_runs_best.order, first.order):
+                with state:
+                    state.best = better(state.best, killed_runs_best)
         compile_for(state, self._observer, self._halt)
+        if groups and not self._stop_reason():
+            found = self._group_tour.find(groups, warm_start)
+            # With no time limit the search stays the very one of `groups: false`, and so cannot end worse.
+            if found is not None and state.clock.limit is not None:
+                self._search = make_search(state.objective, plan.search, plan.seed, found)
         if self.bound_thread.is_needed:
             self.bound_thread.start()
+
+    def _fall_back_on(self, tour: Incumbent | None) -> None:
+        with self._state:
+            self._state.fallback = better(self._state.fallback, tour)
 
     def _groups(self) -> Collapsed | None:
         """A resumed run keeps the groups that it had, which another version might not find."""

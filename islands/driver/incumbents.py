@@ -2,8 +2,11 @@
 
 import math
 
+import numpy as np
+
 from islands.methods.search import Best, Epoch
 from islands.objectives.base import Objective
+from islands.params.local_search import QUICKLY_ENCODED_MATRIX
 from islands.problem.indexes import Indexes, checked_order
 from islands.problem.problem import Problem
 from islands.storage.stats import Incumbent, RunStats, better
@@ -13,6 +16,21 @@ def evaluate(problem: Problem, order: Indexes) -> Incumbent:
     """Work out a tour's cost from the problem itself."""
     cost = problem.cost(order) if problem.is_feasible(order) else math.inf
     return Incumbent(checked_order(order, problem.size), cost if math.isfinite(cost) else None)
+
+
+def before_encoding(problem: Problem) -> Incumbent | None:
+    """Return a nearest-neighbour tour of a matrix that takes long to encode, if that tour is feasible."""
+    if problem.matrix is None or problem.size <= QUICKLY_ENCODED_MATRIX:
+        return None
+    start, end = problem.constraints.start, problem.constraints.end
+    order, free = [int(end == 0) if start is None else start], np.arange(problem.size)
+    free = free[(free != order[0]) & (free != end)]
+    while len(free):
+        nearest = problem.matrix[order[-1]].take(free).argmin()
+        order.append(free[nearest])
+        free[nearest], free = free[-1], free[:-1]
+    found = evaluate(problem, Indexes(np.array(order if end is None else [*order, end], np.int32)))
+    return None if found.cost is None else found
 
 
 def decode(problem: Problem, objective: Objective, best: Best) -> Incumbent:

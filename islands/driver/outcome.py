@@ -11,6 +11,8 @@ from islands.planning.resolved import resolved_config
 from islands.problem.contradictions import revisit_hint
 from islands.storage.progress_log import island_values
 
+_ONLY_QUICK = "the time ran out before the end of the first epoch, so this is only a quick first tour"
+
 
 def make_result(state: RunState, reason: StopReason) -> Result | None:
     """Return `None` when no tour meets the constraints."""
@@ -25,6 +27,7 @@ def make_result(state: RunState, reason: StopReason) -> Result | None:
         bound, gap = best.cost, 0.0
     elif state.bound is not None:
         bound, gap = state.bound.value, state.bound.gap(best.cost)
+    is_quick = reason == "time_limit" and state.fallback is not None and state.stats.epochs <= 1
     return Result(
         problem=problem.name,
         cost=best.cost,
@@ -40,7 +43,7 @@ def make_result(state: RunState, reason: StopReason) -> Result | None:
         gap=gap,
         walk=problem.walk(best.order),
         timetable=problem.timetable(best.order),
-        warnings=list(problem.warnings),
+        warnings=[*problem.warnings, *([_ONLY_QUICK] if is_quick else [])],
         history=state.history.rows,
         order=best.order,
         instance=problem,

@@ -16,6 +16,7 @@ import numpy as np
 from islands.backends.lifecycle import ManagedBackend, RunEnded
 from islands.compiled.halt import Halted
 from islands.display import LONGEST_ERROR
+from islands.driver.clock import NO_FIRST_COST
 from islands.driver.epoch_loop import EpochLoop
 from islands.driver.observer import Callback, Observer, Progress
 from islands.driver.outcome import infeasible, make_result
@@ -23,6 +24,7 @@ from islands.driver.result import Result, StopReason
 from islands.driver.signals import Signals
 from islands.driver.state import RunState
 from islands.driver.writer import RunWriter
+from islands.errors import RunError
 from islands.params.run import STOP_GRACE_SECONDS, TICK_SECONDS, USER_CODE_GRACE_SECONDS
 
 
@@ -120,6 +122,8 @@ class Supervisor:
                 self._is_called_off = True
                 self._request_stop()
             self._answered.release()
+        if self._state.clock.is_up() and self._state.incumbent() is not None:
+            self._loop.halt()  # like the workers, it may then still hand in what it has
         if self._writer and not (self._ended or self._state.stop_requested or self._state.clock.is_up()):
             self._writer.write_due()
 
@@ -130,7 +134,12 @@ class Supervisor:
     def _is_out_of_patience(self) -> bool:
         if time.monotonic() >= self._give_up_at:
             return True
-        return self._state.clock.is_overdue() and self._state.incumbent() is not None
+        if self._state.incumbent() is not None:
+            return self._state.clock.is_overdue()
+        if self._state.objective.user_code and self._state.clock.has_no_grace_left():
+            self._error = RunError(NO_FIRST_COST)
+            return True
+        return False
 
     def _conclude(self) -> Result | None:
         state = self._state
@@ -162,6 +171,4 @@ class Supervisor:
             raise self._error
         if result is None:
             raise KeyboardInterrupt if self._signals and self._signals.received else infeasible(self._state)
-        if result.stop_reason == "time_limit" and not self._state.history.rows:
-            self._observer.note("the time ran out before the first epoch, so this is only a quick first tour")
         return result

@@ -7,7 +7,9 @@ search never finds the local change that removes it. So a missing road costs mor
 import numpy as np
 
 from islands.compiled import Cities, CityTable, Longs, LongTable, Struct, kernel
+from islands.compiled.halt import Halt, Halted
 from islands.encoding.costs import UNREACHABLE, Costs
+from islands.encoding.matrix import bands
 from islands.params.encoding import DETOUR_PLACES, DETOUR_ROADS, DETOUR_SAMPLE, FEWEST_CITIES_FOR_DETOURS
 
 
@@ -20,7 +22,7 @@ class _Map(Struct):
     seen: Cities
 
 
-def slope_missing_roads(costs: Costs) -> bool:
+def slope_missing_roads(costs: Costs, halt: Halt) -> bool:
     """Make each missing road's cost depend on its detour, and return whether that was done.
 
     If the input marks missing roads with a huge cost, that cost is only lowered, so lower bounds still hold.
@@ -34,10 +36,12 @@ def slope_missing_roads(costs: Costs) -> bool:
     is_marked = missing != costs.penalty
     if missing <= 0 or (is_marked and missing < cities * sample[sample < missing].max(initial=0)):
         return False
-    roads = _roads(matrix, missing, costs.penalty)
+    roads = _roads(matrix, missing, costs.penalty, halt)
     if (roads.road_to >= 0).all():
         return False
-    _find_detours(roads)
+    _find_detours(roads, halt)
+    if halt.requested:
+        raise Halted
     far = int(roads.detour.max())
     if is_marked and 2 * far > missing:
         return False
@@ -46,21 +50,23 @@ def slope_missing_roads(costs: Costs) -> bool:
     lacking = matrix[tails, heads] == missing
     tails, heads, savings = tails[lacking], heads[lacking], savings[lacking]
     highest = missing if is_marked else missing + far
-    for row in matrix:
-        row[row == missing] = highest
+    for rows in () if is_marked else bands(matrix, halt):
+        matrix[rows] += far * (matrix[rows] == missing)
     matrix[tails, heads] = highest - savings
     if not costs.directed:
         matrix[tails, heads] = matrix[heads, tails] = np.minimum(matrix[tails, heads], matrix[heads, tails])
     return True
 
 
-def _roads(matrix: np.ndarray, missing: int, penalty: int) -> _Map:
+def _roads(matrix: np.ndarray, missing: int, penalty: int, halt: Halt) -> _Map:
     cities = len(matrix)
     road_to, road_cost = (
         np.full((cities, DETOUR_ROADS), -1, np.int32),
         np.zeros((cities, DETOUR_ROADS), np.int64),
     )
     for city, row in enumerate(matrix):
+        if halt.requested:
+            raise Halted
         heads = np.flatnonzero(row < missing)
         heads = heads[heads != city]
         if len(heads) > DETOUR_ROADS:
@@ -78,13 +84,15 @@ def _roads(matrix: np.ndarray, missing: int, penalty: int) -> _Map:
 
 
 @kernel
-def _find_detours(roads: _Map) -> None:
+def _find_detours(roads: _Map, halt: Halt) -> None:
     """Run Dijkstra's algorithm from each city until DETOUR_PLACES cities are settled.
 
     The settled cities are kept at the front of `seen`.
     """
     reach, seen = roads.reach, roads.seen
     for start in range(len(reach)):
+        if halt.requested:
+            return
         seen[0], reach[start], count, settled = start, 0, 1, 0
         while settled < min(count, DETOUR_PLACES):
             for i in range(settled, count):

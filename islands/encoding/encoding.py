@@ -20,7 +20,7 @@ from islands.encoding.rules import encode_rules
 from islands.encoding.units import Units
 from islands.params.encoding import LARGEST_EXACT_TOUR
 from islands.params.local_search import TINY_PROBLEM
-from islands.problem.collapsed import collapsed
+from islands.problem.groups import groups_of
 from islands.problem.indexes import Indexes
 from islands.problem.problem import Problem
 
@@ -126,23 +126,25 @@ class SequenceEncoding(Encoding):
         return Indexes(np.array(order, np.int32))
 
 
-def encode(problem: Problem) -> Encoding:
-    """Encode a problem that has edge costs."""
+def encode(problem: Problem, halt: Halt | None = None) -> Encoding:
+    """Encode a problem that has edge costs. A matrix takes long, and so may raise `Halted`."""
+    halt = halt or Halt()
     rules, cities = problem.constraints, np.arange(problem.size, dtype=np.int32)
     true_costs = problem.edge_costs(cities[:, None], cities) if problem.size <= LARGEST_EXACT_TOUR else None
     whole = problem.has_integer_costs
     if problem.matrix is not None:
-        costs, units, longest = encode_matrix(problem.matrix, problem.directed, whole, rules.open)
+        costs, units, longest = encode_matrix(problem.matrix, problem.directed, whole, rules.open, halt)
     else:
         assert problem.points is not None and problem.metric is not None
         costs, units, longest, cities = encode_points(problem.points, problem.metric, whole, rules.open)
-    fixed = encode_rules(costs, rules, _inverse(cities), longest)
-    sloped = problem.matrix is not None and slope_missing_roads(costs)
+    fixed = encode_rules(costs, rules, _inverse(cities), longest, halt)
+    sloped = problem.matrix is not None and slope_missing_roads(costs, halt)
     is_exact = whole and not (units.error or costs.penalty or sloped)
     encoding = Encoding(costs, cities, units, longest, fixed, rules.start, rules.end, is_exact, true_costs)
-    if problem.matrix is not None and (found := collapsed(problem)):
+    encoding.halt = halt
+    if problem.matrix is not None and (found := groups_of(problem)):
         # The dummy city is a group of its own.
-        encoding.group = np.append(found.groups.number, np.int32(len(found.members)))[: costs.size]
+        encoding.group = np.append(found.number, found.number.max() + 1)[: costs.size]
     return encoding
 
 

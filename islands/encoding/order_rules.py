@@ -51,8 +51,8 @@ class OrderedEncoding(Encoding):
         return np.roll(cities, -int(np.argmax(cities == self.rules.depot)))
 
 
-def encode_with_order_rules(problem: Problem) -> OrderedEncoding:
-    plain = encode(problem)
+def encode_with_order_rules(problem: Problem, halt: Halt | None = None) -> OrderedEncoding:
+    plain = encode(problem, halt)
     costs, windows, inside = plain.costs, encode_windows(problem, plain), np.argsort(plain.user_index)
     depot = costs.dummy_city if costs.dummy_city >= 0 else int(inside[problem.first_city])
     pairs = inside[_with_ends(problem)]

@@ -3,12 +3,13 @@
 import numpy as np
 
 from islands.compiled import Cities
+from islands.compiled.halt import Halt
 from islands.encoding.costs import Costs, Kind
-from islands.encoding.matrix import NO_ROAD
+from islands.encoding.matrix import NO_ROAD, bands
 from islands.problem.constraints import Constraints
 
 
-def encode_rules(costs: Costs, rules: Constraints, inside: Cities, longest: int) -> int:
+def encode_rules(costs: Costs, rules: Constraints, inside: Cities, longest: int, halt: Halt) -> int:
     """Write the constraints into `costs`, and return the number of fixed edges.
 
     `inside` maps the user's city indexes to the search's.
@@ -23,10 +24,15 @@ def encode_rules(costs: Costs, rules: Constraints, inside: Cities, longest: int)
         if rules.end is not None:
             fixed = np.vstack([fixed, (inside[rules.end], dummy_city)])
     fixed, forbidden = _distinct(fixed, costs.directed), _distinct(forbidden, costs.directed)
-    has_holes = costs.kind == Kind.MATRIX and costs.matrix.min() == NO_ROAD
+    has_holes = costs.kind == Kind.MATRIX and any(
+        costs.matrix[rows].min() == NO_ROAD for rows in bands(costs.matrix, halt)
+    )
     if rules.open or has_holes or len(fixed) or len(forbidden):
         costs.penalty = _penalty(costs.size, longest)
-        (_write_into_matrix if costs.kind == Kind.MATRIX else _list_by_city)(costs, fixed, forbidden)
+        if costs.kind == Kind.MATRIX:
+            _write_into_matrix(costs, fixed, forbidden, halt)
+        else:
+            _list_by_city(costs, fixed, forbidden)
     return len(fixed) if costs.directed else len(fixed) // 2
 
 
@@ -45,11 +51,11 @@ def _penalty(size: int, longest: int) -> int:
     return 1 << min((4 * size * (longest + 1)).bit_length(), 60 - size.bit_length())
 
 
-def _write_into_matrix(costs: Costs, fixed: np.ndarray, forbidden: np.ndarray) -> None:
+def _write_into_matrix(costs: Costs, fixed: np.ndarray, forbidden: np.ndarray, halt: Halt) -> None:
     matrix = costs.matrix
     matrix[tuple(forbidden.T)] = NO_ROAD
-    for row in matrix:
-        row[row == NO_ROAD] = costs.penalty
+    for rows in bands(matrix, halt):
+        matrix[rows][matrix[rows] == NO_ROAD] = costs.penalty
     matrix[tuple(fixed.T)] -= costs.penalty
 
 

@@ -5,6 +5,7 @@ import copy
 import numpy as np
 
 from islands.compiled import Longs, LongTable, Struct, inline_kernel
+from islands.compiled.halt import Halted
 from islands.encoding.costs import Costs, distance
 from islands.encoding.encoding import Encoding
 from islands.encoding.units import widest_shift
@@ -76,6 +77,8 @@ def encode_windows(problem: Problem, encoding: Encoding) -> Windows:
         return windows
     windows.table = np.zeros((size, size), np.int64)
     for row, city in zip(windows.table, cities, strict=False):
+        if encoding.halt.requested:
+            raise Halted
         legs = problem.travel_times(city, cities)
         row[: len(cities)] = ticks(np.minimum(legs, longest_leg))  # a missing road is penalised in the costs
     return windows

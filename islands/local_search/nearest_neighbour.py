@@ -18,6 +18,7 @@ class Walk(Struct):
     rng: Random
     halt: Halt
     skip: float  # the chance of passing over the nearest free city
+    look_around: int = LOOK_AROUND
     visited: Flags
     inside_chain: Flags  # only a fixed edge may lead here
     free_ring: Cities  # the unvisited cities, doubly linked in index order
@@ -62,7 +63,7 @@ def _far_free_city(walk: Walk, city: int, free: int) -> int:
     chosen, lowest = walk.free_ring[2 * city], UNREACHABLE
     for side in range(2):
         other = city
-        for _ in range((free + side) // 2 if walk.costs.kind == Kind.MATRIX else min(free, LOOK_AROUND)):
+        for _ in range((free + side) // 2 if walk.costs.kind == Kind.MATRIX else min(free, walk.look_around)):
             other = walk.free_ring[2 * other + side]
             cost = distance(walk.costs, city, other) + walk.inside_chain[other] * 2 * walk.costs.penalty
             if cost < lowest:

@@ -12,13 +12,14 @@ import numpy as np
 
 from islands.backends.protocol import Backend
 from islands.compiled import Cities
-from islands.compiled.random import stream
+from islands.compiled.halt import Halted
+from islands.compiled.random import Random, stream
 from islands.local_search.kicks import iterated_search, new_kicker
 from islands.methods.budget import Budget
 from islands.methods.registry import make_search
 from islands.methods.search import Best, Epoch, IslandReport, Snapshot, scored
 from islands.objectives.base import Objective
-from islands.objectives.tour_length import TourLength
+from islands.objectives.registry import objective_of
 from islands.params import groups as params
 from islands.plan import SearchPlan
 from islands.problem.collapsed import Collapsed
@@ -49,13 +50,15 @@ class GroupSearch:
     ) -> None:
         self._problem, self._objective, self._groups, self._seed = problem, objective, groups, seed
         self._warm_start = warm_start
-        self.for_workers = inner = TourLength(groups.problem)
-        inner.encoding.halt, inner.encoding.cores = objective.encoding.halt, objective.encoding.cores
+        self.for_workers = inner = objective_of(groups.problem)
+        inner.prepare(objective.encoding.halt, objective.encoding.cores)
         if warm_start is not None:
             warm_start = inner.encoding.from_user(groups.collapse(objective.encoding.to_user(warm_start)))
         self._inner = make_search(inner, plan, seed, warm_start)
         self._best: Best | None = None
         self._polish = Polish()
+        self._reserved: float | None = None
+        self._last_round: Best | None = None  # the groups' best as the last round ended
         self._inner_best: Best | None = None  # as last offered, with its groups expanded
 
     @property
@@ -99,7 +102,7 @@ class GroupSearch:
             self._offer(self._expanded(epoch.best))
         children = sum(island.children for island in epoch.islands)
         deadline = math.inf if budget.seconds is None else began + budget.seconds
-        if epoch.ends_round or epoch.converged or epoch.optimal or time.monotonic() >= deadline - reserve:
+        if self._is_due(epoch, deadline - reserve - time.monotonic()) and time.monotonic() < deadline:
             self._order_cities(epoch.best, budget.children - (children - self._polish.children), deadline)
         self._polish.children = children
         assert self._best is not None
@@ -114,6 +117,21 @@ class GroupSearch:
     def _reserve(self, budget: Budget) -> float:
         if budget.seconds is None or self._groups.groups.are_equal:
             return 0.0
+        if self._reserved is None:
+            self._reserved = min(self._seconds_to_order, params.MOST_RESERVED_SHARE * budget.seconds)
+        return self._reserved
+
+    def _is_due(self, epoch: Epoch, seconds: float) -> bool:
+        """Whether to order the cities. That can wait if it takes much of the groups' `seconds`."""
+        if epoch.optimal or seconds <= 0:
+            return True
+        if not (epoch.ends_round or epoch.converged):
+            return False
+        has_stalled, self._last_round = epoch.best is self._last_round, epoch.best
+        return has_stalled or self._seconds_to_order <= params.EARLY_ORDERING_SHARE * seconds
+
+    @property
+    def _seconds_to_order(self) -> float:
         return params.RESERVED_SECONDS_A_CITY * self._objective.size
 
     def _offer(self, found: Best) -> None:
@@ -130,17 +148,28 @@ class GroupSearch:
         encoding, polish, order = self._objective.encoding, self._polish, self._best.order.copy()
         if groups.cost != polish.expanded:
             in_turn = self.for_workers.encoding.to_user(groups.order)
-            order = encoding.from_user(self._groups.expand_well(in_turn, self._problem))
+            until = time.monotonic() + params.EXPANDING_SHARE * (deadline - time.monotonic())
+            order = encoding.from_user(self._groups.expand_well(in_turn, self._problem, until))
         rng = stream(self._seed, polish.times, encoding.size)
-        # Deeper moves get lost among a group's many equal costs, and are far slower there.
-        kicker = new_kicker(encoding.neighbours, "3-opt", rng, encoding.halt)
         for _ in range(params.KICKS_AN_EQUAL_CITY if self._groups.groups.are_equal else params.KICKS_A_CITY):
-            made = iterated_search(kicker, order, int(min(encoding.size, most_kicks)))
+            try:
+                made = self._kick(order, int(min(encoding.size, most_kicks)), rng)
+            except Halted:  # before the cities had neighbours, and the groups' epoch must not be lost
+                break
             polish.kicks, most_kicks = polish.kicks + made, most_kicks - made
-            if time.monotonic() >= deadline:
+            if encoding.halt.requested or time.monotonic() >= deadline:
                 break
         polish.expanded, polish.times = groups.cost, polish.times + 1
         self._offer(scored(self._objective, order, groups.island))
+
+    def _kick(self, order: Cities, kicks: int, rng: Random) -> int:
+        encoding = self._objective.encoding
+        if not self._objective.scores_only_edges:
+            kicked = self._objective.kicked_tour(order, kicks, rng, encoding.halt)
+            order[:] = kicked.order
+            return kicked.kicks
+        # Deeper moves get lost among a group's many equal costs, and are far slower there.
+        return iterated_search(new_kicker(encoding.neighbours, "3-opt", rng, encoding.halt), order, kicks)
 
     def _reports(self, epoch: Epoch, best: Best) -> list[IslandReport]:
         """Add to the islands' costs what the best tour spends inside its groups, and count the kicks."""

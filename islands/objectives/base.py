@@ -55,6 +55,10 @@ class Objective(ABC):
     def encoding(self) -> Encoding:
         """The problem as the kernels see it. It is built on first use, since planning does not need it."""
 
+    def prepare(self, halt: Halt, cores: int) -> None:
+        """Build the encoding for a run that may cut this work short, and that has so many cores here."""
+        self.encoding.halt, self.encoding.cores = halt, cores
+
     def with_precedences(self, pairs: Sequence[Edge]) -> "Objective":
         """Return this objective for a problem with these pairs, in which one item comes before another."""
         if pairs:

@@ -30,6 +30,7 @@ class ConstrainedTour(TourLength):
 
     scores_only_edges = False
     local_searches = ("none", *DESCENTS, RUIN_AND_RECREATE)
+    _encode = staticmethod(encode_with_order_rules)
 
     def __init__(self, source: Problem | OrderedEncoding) -> None:
         super().__init__(source)
@@ -39,17 +40,15 @@ class ConstrainedTour(TourLength):
 
     @property
     def encoding(self) -> OrderedEncoding:
-        if self._encoding is None:
-            assert isinstance(self._source, Problem)
-            self._encoding = encode_with_order_rules(self._source)
-        assert isinstance(self._encoding, OrderedEncoding)
-        return self._encoding
+        encoding = self._encoded(None)
+        assert isinstance(encoding, OrderedEncoding)
+        return encoding
 
     def score(self, order: Cities) -> int:
         return score_of(self.encoding.rules, order)
 
     def first_tour(self) -> Cities:
-        encoding, order = self.encoding, starts.quick_route(self.encoding.rules)
+        encoding, order = self.encoding, starts.quick_route(self.encoding, stream(0))
         if self.size > params.QUICK_STOPS:
             return order
         inserted = order.copy()

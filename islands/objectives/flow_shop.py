@@ -66,6 +66,16 @@ class FlowShop(SequenceObjective):
         machines = before.min(axis=0) + self.ticks.sum(axis=0) + after.min(axis=0)
         return int(max(machines.max(), through.max()))
 
+    def first_tour(self) -> Cities:
+        """Return NEH's sequence, or for a shop in which that takes long, the jobs by Palmer's slopes."""
+        is_quick, machines = self.size * self.times.size <= params.QUICK_NEH_STEPS, len(self.machines)
+        keys = self.times.sum(axis=1) if is_quick else self.times @ (2 * np.arange(machines) + 1 - machines)
+        order = np.argsort(-keys, kind="stable").astype(np.int32)
+        self.repair(order)
+        if is_quick:
+            insert_in_turn(new_shop(self.ticks, self.precedence, order, Random(state=0), Halt()))
+        return order
+
     def greedy_starts(self, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]:
         """Improve on some starts by beam search, with beams that are wider in a larger population."""
         best, lowest, width = UNREACHABLE, self._lowest_score(), 1

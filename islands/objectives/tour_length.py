@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
-import numpy as np
-
 from islands.bounds.bound import Bound
 from islands.bounds.exact import best_cycle
 from islands.compiled import Cities, Hook
@@ -16,7 +14,7 @@ from islands.crossover.registry import crossover_traits
 from islands.encoding.costs import Kind, tour_cost
 from islands.encoding.encoding import Encoding, encode
 from islands.local_search.descents import DESCENTS
-from islands.local_search.single_tour import single_tour
+from islands.local_search.single_tour import quick_tour, single_tour
 from islands.objectives.base import Kicked, Objective
 from islands.objectives.tour_improvement import bind_improver
 from islands.objectives.tour_kicks import agreed_tour, kicked_tour
@@ -35,6 +33,7 @@ class TourLength(Objective):
     local_searches: ClassVar[tuple[str, ...]] = ("none", *DESCENTS)
     largest_exact = LARGEST_EXACT_TOUR
     migration_mode = "move"
+    _encode: Callable[[Problem, Halt | None], Encoding] = staticmethod(encode)
 
     def __init__(self, source: Problem | Encoding) -> None:
         """Workers and regions have only an encoding. That serves for everything but `lower_bound`."""
@@ -47,9 +46,16 @@ class TourLength(Objective):
 
     @property
     def encoding(self) -> Encoding:
+        return self._encoded(None)
+
+    def prepare(self, halt: Halt, cores: int) -> None:
+        self._encoded(halt)
+        super().prepare(halt, cores)
+
+    def _encoded(self, halt: Halt | None) -> Encoding:
         if self._encoding is None:
             assert isinstance(self._source, Problem)
-            self._encoding = encode(self._source)
+            self._encoding = self._encode(self._source, halt)
         return self._encoding
 
     def score(self, order: Cities) -> int:
@@ -67,11 +73,12 @@ class TourLength(Objective):
         return self.encoding.in_user_units(sum(scores) / len(scores))
 
     def first_tour(self) -> Cities:
-        """Return a local optimum. Very many points are taken in their spatial order, which is free."""
-        costs, is_small = self.encoding.costs, self.encoding.size <= QUICK_CITIES
-        if is_small or costs.kind == Kind.MATRIX or costs.has_rules:
-            return single_tour(self.encoding, stream(0), self.encoding.halt, improve=is_small)
-        return np.arange(costs.size, dtype=np.int32)
+        """Return a local optimum, or for very many points a walk that does not wait for their neighbours."""
+        encoding, is_small = self.encoding, self.encoding.size <= QUICK_CITIES
+        has_fixed_edges = encoding.fixed_edges > (encoding.start is not None) + (encoding.end is not None)
+        if is_small or encoding.costs.kind == Kind.MATRIX or has_fixed_edges:
+            return single_tour(encoding, stream(0), encoding.halt, improve=is_small)
+        return quick_tour(encoding, stream(0))
 
     def greedy_starts(self, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]:
         return greedy_tours(self.encoding, order, rng, halt, first)

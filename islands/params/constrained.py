@@ -51,6 +51,11 @@ TIMED_MAP_SCALE, UNTIMED_MAP_SCALE = 0.1, 0.5
 WIDTH_NOISE = 2.0
 # Up to this size, insertion takes some milliseconds, so even the fallback route gets it.
 QUICK_STOPS = 300
+# The fallback route's laps follow chains of up to so many precedences. Longer ones are merely repaired.
+LONGEST_CHAIN = 8
+# A route with windows is built in parts of so many stops, which keeps the time linear. Parts of 500 left
+# routes with wide windows 3% longer.
+STOPS_A_PART = 2048
 # A beam gives better starts than insertion does if a step has at most so many cities to choose from.
 MOST_CHOICES = 20
 # The width of an island's widest beam, for each city and each of its tours. It solves nearly all of SOPLIB.

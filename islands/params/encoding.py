@@ -3,6 +3,8 @@
 # Up to this many cities a problem is solved exactly, in its own costs. The time doubles with each city.
 LARGEST_EXACT_TOUR = 12
 
+# Costs of a matrix that are handled at a time. So few stay in the processor's cache.
+COSTS_A_BAND = 12_000
 # Encoded units between a city's cheapest edge and its next. With so many, rounding decides nothing.
 FINE_ENOUGH = 1 << 16
 # That gap is read off so many cities, at this percentile, so that a few near ties do not set it.

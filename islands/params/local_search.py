@@ -4,10 +4,14 @@
 SKIP_NEAREST = 0.1
 # At a dead end, so many free cities on each side in spatial order are tried, in place of all of them.
 LOOK_AROUND = 12
+# A walk that has no neighbours tries so many at every step. It is 1.4 times the optimum, and 1.6 with 12.
+QUICK_LOOK_AROUND = 32
 # A directed problem starts from the cheapest assignment up to this size. It can take cubic time.
 LARGEST_ASSIGNMENT = 1500
 # Up to this size, local search takes some hundredths of a second, so even the fallback tour gets it.
 QUICK_CITIES = 20_000
+# A larger matrix may take a second to encode, so under a time limit it first gets a tour in its own costs.
+QUICKLY_ENCODED_MATRIX = 3000
 
 # A block of the two-level tour has so many times √n cities, and so many more. Moving a city within a block
 # is cheaper than moving a block.

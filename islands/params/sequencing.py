@@ -44,3 +44,5 @@ IDLE_WEIGHTS = 2.0, 16.0
 
 # A halt drops the whole epoch if it stops an assembly line's schedule, so one of some 10 ms is finished.
 UNHALTED_SCHEDULE_STEPS = 1 << 24
+# Up to so many jobs² × machines, NEH takes a tenth of a second, so even the fallback sequence gets it.
+QUICK_NEH_STEPS = 30_000_000

@@ -13,6 +13,7 @@ from islands.errors import InputError
 from islands.objectives.base import Objective
 from islands.objectives.registry import check_has_bound, objective_of
 from islands.params import planning as params
+from islands.params.groups import SECONDS_A_COST, SECONDS_TO_SPARE
 from islands.plan import ExactPlan, Plan, SearchPlan, StopPlan
 from islands.planning import memory
 from islands.planning.islands import plan_archipelago, plan_population, plan_regions
@@ -33,8 +34,13 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
     objective, proves_bound = objective_of(problem), config.bound or config.stop.gap is not None
     if proves_bound:
         check_has_bound(problem)
-    wants_groups = config.method == "auto" and not config.islands if config.groups is None else config.groups
-    if groups := collapsed(problem) if wants_groups else None:
+    wants_groups = config.groups
+    if wants_groups is None:
+        costs = problem.size if problem.matrix is None else problem.matrix.size
+        has_time = seconds is None or seconds >= SECONDS_A_COST * costs - SECONDS_TO_SPARE
+        wants_groups = config.method == "auto" and not config.islands and has_time
+    groups = collapsed(problem) if wants_groups else None
+    if groups and groups.stands_alone:
         problem, objective = groups.problem, objective_of(groups.problem)
     search, stop = _plan_search(problem, objective, config, workers, seconds), plan_stop(config.stop)
     user_code = (*(code for island in search.islands for code in island.user_code), *objective.user_code)
@@ -58,7 +64,8 @@ def plan_new_run(problem: Problem, config: Config, workers: int, seconds: float 
     if problem.size >= params.SMALLEST_SEARCH:
         check_is_followed(config, plan.search)
     groups = collapsed(problem) if plan.groups else None
-    memory.check_fits((groups.problem if groups else problem).size, plan.search, workers, config.runtime)
+    searched = groups.problem if groups and groups.stands_alone else problem
+    memory.check_fits(searched.size, plan.search, workers, config.runtime)
     return plan
 
 

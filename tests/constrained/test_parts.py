@@ -86,7 +86,7 @@ def test_moves_keep_the_routes_books_and_a_descent_never_loses():
         route, fresh = new_route(rules, stream(number), Halt()), new_route(rules, stream(0), Halt())
         descent, reinsertion = new_descent(route, candidates), new_reinsertion(route, candidates)
         route.weight = 3 / rules.windows.pace
-        load(route, quick_route(rules))
+        load(route, quick_route(encoding, stream(0)))
         for at in rng.integers(1, route.end, 10):
             route.changed_from, route.changed_to = route.end, 0
             ruin_and_recreate(reinsertion, at)

@@ -9,7 +9,7 @@ from islands.driver.state import RunState
 from islands.methods.round_sizes import untimed_scale
 from islands.methods.search import Snapshot, scored
 from islands.plan import ArchipelagoPlan
-from islands.storage.fingerprint import Fingerprint, differences
+from islands.storage.fingerprint import PYTHON, Fingerprint, differences
 from islands.storage.stats import Incumbent, RecoveryPoint, RunStats, better
 
 
@@ -22,7 +22,9 @@ def take_in_changed_code(
         known = stored.get(role) or [now]  # formats before 6 have none
         is_changed = all(differences(each, now) for each in known)
         changed[role] = ", ".join(differences(known[0], now)) if is_changed else ""
-        state.fingerprints[role] = [now] if is_changed else [known[0], now]
+        state.fingerprints[role] = (
+            [now] if is_changed or known[0].get(PYTHON) != now[PYTHON] else [known[0], now]
+        )
     if changed["operators"]:
         warn(
             f"{state.config.out}: your operators have changed ({changed['operators']}); the new ones are used"
@@ -78,4 +80,4 @@ def _with_another_round(state: RunState, snapshot: Snapshot) -> Snapshot:
 
 def _scored_again(state: RunState, best: Incumbent) -> Incumbent:
     order = state.objective.encoding.from_user(best.order)
-    return decode(state.problem, state.objective, scored(state.objective, order))
+    return state.costed(lambda: decode(state.problem, state.objective, scored(state.objective, order)))

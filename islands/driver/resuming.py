@@ -112,16 +112,16 @@ def _run_state(problem: Problem, config: Config, saved: Checkpoint, folder: Path
 def take_better_tours(state: RunState) -> None:
     """Take in the warm start, and `best.tour`, which a killed run may have written after its checkpoint."""
     if (warm_start := state.problem.initial_tour) is not None:
-        state.best = better(state.best, evaluate(state.problem, warm_start))
+        state.best = better(state.best, state.costed(lambda: evaluate(state.problem, warm_start)))
     if not is_plain(path := Path(state.config.out or "", BEST)):
         return
     with suppress(InputError):
         order = read_tour(path, state.problem)
         if state.best is None or not np.array_equal(order, state.best.order):
             if state.stats.epochs:
-                state.best = better(state.best, evaluate(state.problem, order))
+                state.best = better(state.best, state.costed(lambda: evaluate(state.problem, order)))
             else:
-                state.fallback = evaluate(state.problem, order)
+                state.fallback = state.costed(lambda: evaluate(state.problem, order))
 
 
 def _clock(config: Config, saved: Checkpoint, started: float, cities: int) -> Clock:

@@ -129,8 +129,8 @@ class _Driver(ExitStack):
         state = RunState(problem, config, plan, clock)
         if config.out is not None:  # before the code is first called
             state.fingerprints = {role: [now] for role, now in state.fingerprints_now().items()}
-        if problem.initial_tour is not None:
-            state.best = evaluate(problem, problem.initial_tour)
+        if (warm_start := problem.initial_tour) is not None:
+            state.best = state.costed(lambda: evaluate(problem, warm_start))
             state.stats = RunStats(best=state.best)
             state.recovery_point = RecoveryPoint(state.stats)
         _check_can_be_sent(state)

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from islands.backends.lifecycle import RunEnded
@@ -64,6 +65,14 @@ class RunState:
         """Return the tour that the run would give if it ended now."""
         with self.lock:
             return better(better(self.stats.best, self.best), self.fallback)
+
+    def costed(self, call: Callable[[], Incumbent]) -> Incumbent:
+        """Cost a tour before the search begins. The user's objective may hang, and must keep the limit too.
+
+        A run whose time was already spent has no limit left to keep, and must still give its result.
+        """
+        is_spent = self.clock.earlier > 0 and self.clock.is_up()
+        return self.clock.wait_for(call) if self.objective.user_code and not is_spent else call()
 
     def fingerprints_now(self) -> dict[str, Fingerprint]:
         operators = (code for island in self.plan.search.islands for code in island.user_code)

@@ -9,6 +9,7 @@ import ast
 import hashlib
 import marshal
 import sys
+import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePath
@@ -20,9 +21,9 @@ import numpy as np
 from islands.user_code import UserCode, describe, is_installed
 
 Fingerprint = dict[str, str]
-"""The package's version under `VERSION`, and a digest for each function and each of the user's modules."""
+"""The versions under `VERSION` and `PYTHON`, and a digest for each of the user's functions and modules."""
 
-VERSION = "islands"
+VERSION, PYTHON = "islands", "python"
 _SIMPLE = frozenset((type(None), bool, int, float, complex, str, bytes))
 # A larger collection is a table of data, which `marshal` reads far faster. Its later versions would also tell
 # which equal values are one object.
@@ -42,12 +43,17 @@ def fingerprint(codes: Iterable[UserCode]) -> Fingerprint:
         modules |= _sources(reader.files)
     digests = {name: _digest(*sorted(each)) for name, each in functions.items()}
     version = sys.modules["islands"].__version__  # not imported, as the package's front is above this layer
-    return {VERSION: version} | dict(sorted((digests | modules).items()))
+    return {VERSION: version, PYTHON: sysconfig.get_python_version()} | dict(
+        sorted((digests | modules).items())
+    )
 
 
 def differences(old: Fingerprint, new: Fingerprint) -> list[str]:
-    """Return the functions and the modules that differ, or that only one has. The version is left aside."""
-    return sorted(name for name in (old.keys() | new.keys()) - {VERSION} if old.get(name) != new.get(name))
+    """Return the functions and the modules that differ, or that only one has. The versions are left aside."""
+    names = (old.keys() | new.keys()) - {VERSION, PYTHON}
+    if old.get(PYTHON) != new.get(PYTHON):  # each has its own instructions, so only sources can be compared
+        names = {name for name in names if name.endswith(".py") and ":" not in name} or names
+    return sorted(name for name in names if old.get(name) != new.get(name))
 
 
 def _digest(*parts: str | bytes) -> str:

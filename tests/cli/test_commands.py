@@ -188,3 +188,9 @@ def test_examples_are_copied_and_replace_nothing(cli, repository, tmp_path):
     name = "configs/archipelago.yaml"
     assert (tmp_path / name).read_bytes() == (repository / name).read_bytes()
     assert "cannot be written" in cli("examples", name).refusal
+
+
+@pytest.mark.parametrize("flags", [["-q"], ["--json"], ["-q", "--json"]])
+def test_no_option_hides_that_a_tour_is_only_a_first_one(cli, repository, flags):
+    outcome = cli("solve", repository / "examples/uniform1000.tsp", "--time-limit", "1ms", *flags)
+    assert outcome.code == 0 and outcome.stderr.count("only a quick first tour") == 1

@@ -1,5 +1,7 @@
 """A result's cost is the cost of its tour, whatever a checkpoint says."""
 
+import threading
+
 import numpy as np
 import pytest
 
@@ -108,6 +110,20 @@ def test_a_weight_that_a_script_sets_is_noticed_but_a_count_of_calls_is_not(tmp_
     settings["FINE"] = 0
     assert islands.resume(tmp_path, objective=settings["cost"]).cost == 0
     assert "the objective has changed" in str(recwarn.pop().message)
+
+
+@pytest.mark.parametrize("resume", [False, True])
+def test_an_objective_that_hangs_on_a_given_tour_keeps_the_limit(tmp_path, resume):
+    if resume:
+        islands.solve(islands.Problem.from_objective(disorder, 12), epochs=1, out=tmp_path, **LOCAL)
+    released = threading.Event()
+    hung = islands.Problem.from_objective(lambda order: released.wait(60), 12)
+    with pytest.raises(islands.RunError, match="objective"):
+        if resume:
+            islands.resume(tmp_path, objective=hung.objective.code.function, time_limit=0.5)
+        else:
+            islands.solve(hung, initial_tour=range(12), time_limit=0.2, **LOCAL)
+    released.set()
 
 
 def test_a_proof_is_made_again(tmp_path):

@@ -52,6 +52,13 @@ def test_a_job_is_known_by_its_modules_and_its_data_wherever_it_lies(tmp_path):
     assert differences(first, of_job(tmp_path / "edited", 1, **edits)) == ["costs:cost", "parts/deep.py"]
 
 
+def test_another_python_is_no_change_where_the_sources_tell():
+    now = fingerprint([UserCode(weighted)])
+    other = {name: "other" if name == "python" or ":" in name else each for name, each in now.items()}
+    assert differences(other, now) == []
+    assert differences(dict.fromkeys(now, "other"), now) == ["tests/storage/test_fingerprint.py"]
+
+
 def weighted(order, weight):
     return weight * order[0]
 

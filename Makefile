@@ -17,11 +17,11 @@ check: lint
 	"$(BIN)/pytest" -q -m "not slow"
 
 # Everything. Tests on public instances need TSPLIB_DIR, FLOWSHOP_DIR and BENCHMARKS_DIR, and skip without them.
-# Two files run at a time, since tests of Ray mostly wait.
+# Two files run at a time, since tests of Ray mostly wait. In the order of their names, the longest start early.
 test: lint site
 	.ci/install-tools
 	"$(BIN)/islands" warmup
-	"$(BIN)/pytest" -q -rs --durations=10 --numprocesses=2 --dist=loadfile
+	"$(BIN)/pytest" -q -rs --durations=10 --numprocesses=2 --dist=loadfile --no-loadscope-reorder
 
 lint: .venv/installed-test
 	"$(BIN)/ruff" check .

@@ -1,4 +1,4 @@
-# From the top of the checkout: docker build -f deploy/Dockerfile -t tsp-islands:0.1.0 .
+# From the top of the checkout: docker build -f deploy/Dockerfile -t tsp-islands:0.2.0 .
 FROM python:3.11-slim
 
 # KubeRay's probes need wget, and its job submission needs the dashboard of ray[default].

@@ -30,14 +30,16 @@ setup_commands:
   # The launcher runs `ray` in a login shell.
   - grep -q islands-env ~/.bashrc || echo 'export PATH=~/islands-env/bin:$PATH' >> ~/.bashrc
 
-# To change a running cluster, use ray down and then ray up.
+# To change a running cluster, use ray down and then ray up. The umask keeps Ray's logs from other users.
 head_start_ray_commands:
   - >-
+    umask 077 &&
     RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=disabled RAY_worker_niceness=0
     ~/islands-env/bin/ray start --head --port=6379 --include-dashboard=false
     --autoscaling-config=~/ray_bootstrap_config.yaml
 
 worker_start_ray_commands:
   - >-
+    umask 077 &&
     RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0 RAY_worker_niceness=0
     ~/islands-env/bin/ray start --address=$RAY_HEAD_IP:6379

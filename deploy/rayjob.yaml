@@ -1,6 +1,7 @@
 # A run on Kubernetes, with the KubeRay 1.7 operator: kubectl apply -f deploy/rayjob.yaml
-# Set the image to where you pushed the one from deploy/Dockerfile. A retry gets a new cluster, finds
-# the run folder on the volume and carries on. KubeRay makes the token and gives it to every pod.
+# Set the image to where you pushed the one from deploy/Dockerfile, and put your problem on the volume
+# as cities.tsp: without it the job fails. A retry gets a new cluster, finds the run folder on the volume
+# and carries on. KubeRay makes the token and gives it to every pod.
 #
 # The cluster starts with no worker, and the autoscaler adds those that the run asks for. They may be
 # pre-empted: the run goes on with the others, or waits, and uses each replacement.
@@ -32,10 +33,7 @@ kind: RayJob
 metadata:
   name: islands
 spec:
-  # The first command makes a sample problem, unless you have put your own on the volume.
-  entrypoint: >-
-    bash -c "test -e /data/cities.tsp || islands generate uniform 10000 --seed 1 --out /data/cities.tsp;
-    exec islands run /config/run.yaml --address auto --out /data/run --resume"
+  entrypoint: islands run /config/run.yaml --address auto --out /data/run --resume
   backoffLimit: 10
   shutdownAfterJobFinishes: true
   rayClusterSpec:
@@ -59,7 +57,7 @@ spec:
             fsGroup: 1000
           containers:
             - name: ray-head
-              image: tsp-islands:0.1.0
+              image: tsp-islands:0.2.0
               resources:
                 requests: {cpu: "2", memory: 8Gi}
                 limits: {cpu: "2", memory: 8Gi}
@@ -96,7 +94,7 @@ spec:
               runAsUser: 1000
             containers:
               - name: ray-worker
-                image: tsp-islands:0.1.0
+                image: tsp-islands:0.2.0
                 resources:
                   requests: {cpu: "4", memory: 8Gi}
                   limits: {cpu: "4", memory: 8Gi}

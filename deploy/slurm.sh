@@ -2,6 +2,7 @@
 #SBATCH --job-name=islands
 #SBATCH --nodes=4
 #SBATCH --exclusive
+#SBATCH --mem=0
 #SBATCH --time=04:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append
@@ -12,7 +13,8 @@
 # Submit it from the checkout, or set START_NODE to the path of start-node.sh. RUN_DIR must be on a
 # disk that every node can reach, as a requeued job may get another first node. A minute before
 # its time ends, the job saves and requeues itself, and it carries on from RUN_DIR. HEAD_IP
-# overrides the first node's address, for instance to choose a faster network.
+# overrides the first node's address, for instance to choose a faster network. --exclusive gives the
+# job all of a node's cores, and --mem=0 all of its memory.
 set -euo pipefail
 
 if [[ $# -lt 2 ]]; then
@@ -59,13 +61,13 @@ host, port = address.split(":")
 while socket.socket().connect_ex((host, int(port))):
     if time.monotonic() > deadline:
         sys.exit(f"the Ray head did not start at {address}")
-    time.sleep(1)
+    time.sleep(0.2)
 
 import ray
 
 ray.init(address=address, logging_level="ERROR")
 while sum(node["Alive"] for node in ray.nodes()) < wanted and time.monotonic() < deadline:
-    time.sleep(1)
+    time.sleep(0.2)
 PYTHON
 }
 

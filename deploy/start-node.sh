@@ -32,6 +32,8 @@ fi
 
 islands warmup --quiet
 
+umask 077  # Ray's logs, in a folder that it opens to all users, hold what the user's code prints
+
 if [[ $role == head ]]; then
     exec ray start --block --head --node-ip-address="$head_ip" --port="$port" --include-dashboard=false "$@"
 fi

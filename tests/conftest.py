@@ -25,6 +25,11 @@ def _no_cluster_of_the_developers():
     os.environ.pop("RAY_ADDRESS", None)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_key_of_the_developers(tmp_path_factory):
+    os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
+
+
 def _folder_from(variable):
     if not os.environ.get(variable):
         pytest.skip(f"set {variable} to run this test")

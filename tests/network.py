@@ -37,6 +37,9 @@ def demanded_cpus(address):
 class Network:
     """Loopback and nothing else, with a home folder, a token and Ray's temporary files of its own."""
 
+    def __init__(self, has_dashboard=False):
+        self._has_dashboard = has_dashboard
+
     def __enter__(self):
         user = [] if os.geteuid() == 0 else ["--map-root-user"]
         unshare = ["unshare", "--net", *user]
@@ -57,12 +60,16 @@ class Network:
         (self.home / "bin").mkdir()
         (self.home / "ray_bootstrap_config.yaml").write_text("{}")  # or Ray asks which cloud it is on
         self.add_command("islands", f'exec {sys.executable} -m islands "$@"')
+        (self.home / "python").mkdir()
+        if not self._has_dashboard:  # Ray is then as it is without `ray[default]`, and starts far sooner
+            for name in ("aiohttp", "opencensus", "opentelemetry", "prometheus_client"):
+                (self.home / f"python/{name}.py").write_text("raise ModuleNotFoundError")
         self.env = {
             "HOME": str(self.home),
             "PATH": os.pathsep.join(
                 [str(self.home / "bin"), str(Path(sys.executable).parent), os.environ["PATH"]]
             ),
-            "PYTHONPATH": str(ROOT),
+            "PYTHONPATH": os.pathsep.join([str(self.home / "python"), str(ROOT)]),
             "ISLANDS_CACHE_DIR": str(cache_folder()),
             "RAY_TMPDIR": str(self.home),
             "RAY_AUTH_TOKEN": secrets.token_hex(32),

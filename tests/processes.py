@@ -17,6 +17,22 @@ from islands.storage.progress_log import read_progress
 
 ROOT = Path(__file__).resolve().parents[1]
 ISLANDS = (sys.executable, "-m", "islands")
+# For a run that goes on while a test waits. It leaves the cores to Ray, and has fewer epochs to repeat.
+UNHURRIED = """
+import time
+from islands.backends.ray.backend import RayBackend
+
+def call(self, tasks, call=RayBackend.call):
+    time.sleep(0.05)
+    return call(self, tasks)
+
+RayBackend.call = call
+"""
+
+
+def islands_after(code):
+    """The command, in a process that first runs some Python."""
+    return sys.executable, "-c", f"{code}\nfrom islands.cli import main\nmain()"
 
 
 def write_config(folder, cities=400, **keys):

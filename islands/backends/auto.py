@@ -1,18 +1,22 @@
 """The backend of `auto` on one machine: a private Ray where that pays and can start, or else threads."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from islands.backends.call_meter import CallMeter
-from islands.backends.lifecycle import ManagedBackend, WorkerLost
+from islands.backends.lifecycle import ManagedBackend, StoreFull, WorkerLost
 from islands.backends.protocol import Reply, Worker
 from islands.errors import RunError
 from islands.objectives.base import Objective
 
 
 class AutoBackend:
-    """It tries Ray once at most, at the start or between two epochs. That cannot change the tour."""
+    """It tries Ray once at most, at the start or between two epochs. That cannot change the tour.
+
+    If Ray's store fills up later, the search goes back to its recovery point, and on from there on threads.
+    """
 
     def __init__(
         self,
@@ -50,13 +54,16 @@ class AutoBackend:
         if self._meter and not self._has_tried_ray:
             self._meter.probe(objective)
         if not (self._wants_ray() and self._move_to_ray(objective)):
-            self._current.start_workers(objective)
+            with self._leaving_a_full_ray():
+                self._current.start_workers(objective)
 
     def has_new_workers(self) -> bool:
-        return self._wants_ray() or self._current.has_new_workers()
+        with self._leaving_a_full_ray():
+            return self._wants_ray() or self._current.has_new_workers()
 
     def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
-        return self._current.call(tasks)
+        with self._leaving_a_full_ray():
+            return self._current.call(tasks)
 
     def halt(self) -> None:
         self._halted = True
@@ -84,7 +91,16 @@ class AutoBackend:
                 raise
             self._on_failure(str(error))
             return False
-        self._threads.close()
+        self._threads.start_workers(objective)  # so that they let go of what the search kept there
         self._current, self.can_fail = self._ray, True
         self._on_ray()
         return True
+
+    @contextmanager
+    def _leaving_a_full_ray(self) -> Iterator[None]:
+        try:
+            yield
+        except StoreFull as error:
+            self._current, self.can_fail = self._threads, False
+            self._on_failure(str(error))
+            raise WorkerLost("Ray's object store is full") from error

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from islands.backends.protocol import Backend, Worker
+from islands.errors import RunError
 from islands.objectives.base import Objective
 
 SecondsLeft = Callable[[], float | None]
@@ -17,6 +18,10 @@ class RunEnded(BaseException):
 
 class WorkerLost(Exception):
     """A worker died, hung or was cut off. The search must be placed again."""
+
+
+class StoreFull(RunError):
+    """Ray has no room for what passes between the driver and the workers."""
 
 
 class ManagedBackend(Backend, Protocol):

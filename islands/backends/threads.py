@@ -38,6 +38,8 @@ class ThreadBackend:
         with self._lock:
             if self._closed:
                 raise RunEnded
+            for worker in self._workers:
+                worker.team.close()
             self._workers = [Worker(objective, cores=cores) for cores in self.cores]
             self._timer.cancel()
             self._timer = halt_after(self._seconds_left(), self._workers)

@@ -7,7 +7,7 @@ import queue
 import subprocess
 import sys
 import threading
-from typing import Any
+from typing import Any, BinaryIO
 
 from islands.pools.protocol import Failure, Job
 from islands.user_code import one_line
@@ -50,10 +50,13 @@ class Worker:
 
 
 def _serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # keep an objective's prints out of the replies
+    # An objective must not read the requests. And on Windows, importing NumPy or SciPy hangs for as long as
+    # another thread waits on standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, tasks), daemon=True).start()
     while True:
         try:
             function, arguments = pickle.loads(tasks.get())
@@ -64,15 +67,14 @@ def _serve() -> None:
         replies.flush()
 
 
-def _listen(tasks: queue.SimpleQueue[bytes]) -> None:
-    """Queue tasks from standard input, and exit when it closes, even during a job.
+def _listen(requests: BinaryIO, tasks: queue.SimpleQueue[bytes]) -> None:
+    """Queue the parent's tasks, and exit when its pipe closes, even during a job.
 
     The pipe closes however the parent ends, so a worker never outlives it.
     """
     try:
-        with os.fdopen(os.dup(0), "rb") as pipe:
-            while True:
-                tasks.put(pickle.load(pipe))
+        while True:
+            tasks.put(pickle.load(requests))
     finally:
         os._exit(0)
 

@@ -8,6 +8,8 @@ from islands.backends.ray.cpu_wait import CpuWait
 from islands.backends.ray.demand import Demand
 from islands.backends.ray.faults import RayFault
 from islands.backends.ray.session import Handle, RaySession
+from islands.backends.ray.versions import check_version, with_version
+from islands.errors import RunError
 from islands.params.ray import FEWEST_QUEUED_CORES, LONGEST_BLOCK_SECONDS
 from islands.pools.protocol import Failure, Job
 from islands.user_code import one_line
@@ -41,7 +43,7 @@ class RayPool:
         return min(self._session.largest_node(), self.cores())
 
     def start(self, job: Job) -> None:
-        self._running[self._session.submit(job.function, *job.arguments, cpus=job.cores)] = job
+        self._running[self._session.submit(with_version(job.function, job.arguments), cpus=job.cores)] = job
 
     def finished(self, timeout: float) -> list[tuple[Job, Any]]:
         self._check_for_room()
@@ -49,7 +51,11 @@ class RayPool:
         for handle in self._session.wait(list(self._running), timeout):
             job = self._running.pop(handle)
             try:
-                ended.append((job, self._session.get(handle)))
+                version, answer = self._session.get(handle)
+                check_version(version)
+                ended.append((job, answer))
+            except RunError:  # a fault of the cluster must not count against a job
+                raise
             except RayFault as fault:
                 if job in self._repeated:
                     ended.append((job, Failure(f"its process died twice: {fault}")))

@@ -22,6 +22,7 @@ from islands.reporting.page import chart, picture, render
 from islands.reporting.route import is_a_round, route_of, stop_names
 from islands.reporting.stored import read_object
 from islands.reporting.style import PALETTE, colour, thinned
+from islands.storage.atomic import is_plain
 from islands.storage.run_folder import BEST, CONFIG, PROGRESS, RESULT
 from islands.storage.saved_run import SavedRun, read_run
 
@@ -222,6 +223,6 @@ def _credits(digest: Digest, islands: list[dict[str, Any]]) -> list[dict[str, An
 
 
 def _config_text(path: Path) -> str:
-    text = path.read_text("utf-8", "replace") if path.exists() else ""
+    text = path.read_text("utf-8", "replace") if is_plain(path) else ""  # a link could lead to a secret
     cut = len(text) > MOST_CONFIG_CHARACTERS
     return text[:MOST_CONFIG_CHARACTERS] + f"\n… the rest is in {CONFIG}" if cut else text

@@ -14,7 +14,10 @@ _LONGEST_NAME = 0.35  # of the width; longer names give way to numbers, with a k
 
 
 def plain_text(summary: Mapping[str, Any], width: int) -> str:
-    parts = [_table_text(table, width) for table in all_tables(summary)]
+    names = summary["variants"]
+    are_long = any(cell_len(one_line(name)) > _LONGEST_NAME * width for name in names)
+    labels = {name: f"#{number}" for number, name in enumerate(names, 1)} if are_long else {}
+    parts = [_table_text(table, labels, width) for table in all_tables(summary)]
     return "\n\n".join([*parts, *(wrapped(note, width) for note in [METHOD, *summary["notes"]])])
 
 
@@ -22,12 +25,12 @@ def wrapped(text: str, width: int, indent: str = "") -> str:
     return textwrap.fill(text, width, subsequent_indent=indent, break_on_hyphens=False)
 
 
-def _table_text(table: Table, width: int) -> str:
-    rows, lines = [list(map(one_line, row)) for row in table.texts], []
-    if max(cell_len(row[0]) for row in rows) > _LONGEST_NAME * width:
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(row[0] for row in rows[1:]), 1)}
-        lines = [wrapped(f"#{number} is {name}", width, _GAP) for name, number in numbers.items()]
-        rows[1:] = ([f"#{numbers[name]}", *cells] for name, *cells in rows[1:])
+def _table_text(table: Table, labels: Mapping[str, str], width: int) -> str:
+    """`labels` stand for the variants' names. They are the same in every table, whatever its order."""
+    headings, *body = table.texts
+    shown = {name for name, *_ in body}
+    lines = [wrapped(f"{labels[name]} is {one_line(name)}", width, _GAP) for name in labels if name in shown]
+    rows = [headings, *([*map(one_line, (labels.get(name, name), *cells))] for name, *cells in body)]
     columns = [
         _padded(cells, is_text)
         for cells, is_text in zip(zip(*rows, strict=True), table.text_columns, strict=True)

@@ -14,9 +14,11 @@ from tests.network import Network, kill_tree
 from tests.processes import (
     ISLANDS,
     ROOT,
+    UNHURRIED,
     actors_under,
     assert_undisturbed,
     is_alive,
+    islands_after,
     until,
     write_config,
     write_population_config,
@@ -83,11 +85,11 @@ def test_a_waiting_run_states_its_demand_and_obeys_ctrl_c_and_its_time_limit(clu
         run.process.send_signal(signal.SIGINT)
         assert run.finish(130)["stop_reason"] == "interrupted"
     await_demand(cluster, 0)
-    with cluster.run(tmp_path / "run", *command, "--time-limit", 4) as run:
+    with cluster.run(tmp_path / "run", *command, "--time-limit", 3) as run:
         assert run.finish()["stop_reason"] == "time_limit"
 
 
-def test_an_experiment_states_its_demand_and_waits_for_a_node(cluster, tmp_path):
+def test_an_experiment_waits_for_a_node_on_which_the_tutorial_then_works_in_private(cluster, tmp_path):
     (tmp_path / "compare.yaml").write_text(EXPERIMENT)
     command = (*ISLANDS, "compare", "compare.yaml", "--json")
     with cluster.run(tmp_path / "run", *command, RAY_ADDRESS=ADDRESS[1]) as run:
@@ -95,18 +97,17 @@ def test_an_experiment_states_its_demand_and_waits_for_a_node(cluster, tmp_path)
         await_demand(cluster, 5)
         node = add_node(cluster)
         summary = run.finish()
-    stop_node(node)
     assert (summary["planned"], summary["failed"]) == (5, 0)
     assert "ray backend" in run.stderr and "RAY_ADDRESS" in run.stderr
 
-
-def test_the_tutorial_of_a_long_job_works_on_a_cluster(cluster, tmp_path):
-    node, environment = add_node(cluster), cluster.env | {"RAY_ADDRESS": ADDRESS[1]}
+    environment = cluster.env | {"RAY_ADDRESS": ADDRESS[1]}
     page = ROOT / "docs" / "tutorials" / "long-job.md"
     run_blocks(page, tmp_path, Path(sys.executable).parent, cluster.prefix, **environment)
     stop_node(node)
     assert "RAY_ADDRESS" in (tmp_path / "job.log").read_text()
     assert '"stop_reason": "time_limit"' in (tmp_path / "job" / "result.json").read_text()
+    logs = list(cluster.home.glob("ray/session_latest/logs/worker*.out"))  # what the user's code prints
+    assert logs and not any(log.stat().st_mode & 0o077 for log in logs)
 
 
 @pytest.mark.parametrize(
@@ -140,7 +141,7 @@ def test_a_cluster_that_cannot_be_used_gives_a_message(cluster, tmp_path, addres
 def test_a_run_that_starts_with_no_worker_uses_each_node_that_comes_and_outlives_one(cluster, tmp_path):
     config, out = write_config(tmp_path), tmp_path / "run"
     command = (
-        *ISLANDS,
+        *islands_after(UNHURRIED),
         "run",
         config,
         *ADDRESS,

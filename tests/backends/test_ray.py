@@ -5,7 +5,9 @@ import os
 import re
 import shutil
 import signal
+import stat
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
@@ -14,10 +16,12 @@ import islands
 from tests.network import Network
 from tests.processes import (
     ISLANDS,
+    UNHURRIED,
     Running,
     actors_under,
     assert_undisturbed,
     is_alive,
+    islands_after,
     until,
     write_config,
 )
@@ -25,47 +29,13 @@ from tests.processes import (
 pytestmark = pytest.mark.slow
 
 ON_RAY = ("--backend", "ray", "--workers", 2, "--json", "--out", "run")
+ALONE = ("--workers", 1)
 ENDLESS = ("--epochs", 10**6)
-
-FREES_HANDLES = """
-import threading, time
-from islands.backends.ray.session import RaySession
-
-def drop(handles):
-    while handles:
-        handles.pop()
-        time.sleep(0.0001)
-
-with RaySession(None, 1) as session:
-    dropping = threading.Thread(target=drop, args=[[session.put(0) for _ in range(10_000)]])
-    dropping.start()
-dropping.join()
-print("true")
-"""
-
-TERMINATES_A_CHILD = """
-import signal, subprocess
-import islands
-from islands.backends.ray.session import RaySession
-
-def cost(order):
-    child = subprocess.Popen(["sleep", "5"])
-    child.terminate()
-    assert child.wait() == -signal.SIGTERM
-    return order[0]
-
-problem = islands.Problem.from_objective(cost, 6)
-assert islands.solve(problem, epochs=1, backend="ray", workers=1).backend == "ray"
-with RaySession(None, 1) as session:
-    assert session.get(session.submit(cost, [7])) == 7
-"""
 
 IMPATIENT = """
 from islands.backends.ray import watchdog
-from islands.cli import main
 
-watchdog.SILENT_SECONDS, watchdog.NO_REPLY_SECONDS, watchdog.HEARTBEAT_SECONDS = 4, 6, 0.5
-main()
+watchdog.SILENT_SECONDS, watchdog.NO_REPLY_SECONDS, watchdog.HEARTBEAT_SECONDS = 3, 4.5, 0.25
 """
 
 FAULTY = """
@@ -90,7 +60,7 @@ FOLDER, DRIVER = os.path.dirname(__file__), os.getpid()
 """
 
 FROM_PYTHON = """
-import logging, os, signal, sys
+import logging, os, signal, subprocess, sys, threading, time
 import psutil
 import islands
 from islands.backends.ray.session import RaySession
@@ -101,8 +71,23 @@ def state():
     hooks = logging.getLogRecordFactory(), sys.excepthook
     return dict(os.environ), handlers, root.level, list(root.handlers), hooks
 
-weights = list(range(20))
-problem = islands.Problem.from_objective(lambda order: sum(map(int.__mul__, weights, order.tolist())), 20)
+def terminate_a_child():
+    child = subprocess.Popen(["sleep", "5"])
+    child.terminate()
+    assert child.wait() == -signal.SIGTERM
+    return True
+
+def cost(order):
+    if os.getpid() not in checked:
+        checked.append(terminate_a_child() and os.getpid())
+    return sum(place * job for place, job in enumerate(order.tolist()))
+
+def drop(handles):
+    while handles:
+        handles.pop()
+        time.sleep(0.0001)
+
+checked, problem = [], islands.Problem.from_objective(cost, 20)
 local = islands.solve(problem, backend="local", workers=1, epochs=3, seed=1)
 before = state()
 private = islands.solve(problem, backend="ray", workers=1, epochs=3, seed=1)
@@ -115,7 +100,12 @@ with RaySession(None, 2) as mine:
     session = ray.get_runtime_context().get_job_id(), psutil.Process().children()
     assert islands.solve(problem, workers=1, epochs=3, seed=1).tour == local.tour
     assert (ray.get_runtime_context().get_job_id(), psutil.Process().children()) == session
-    assert mine.get(mine.submit(abs, -3, cpus=2)) == 3  # its actors are gone
+    assert mine.get(mine.submit(terminate_a_child, cpus=2))  # its actors are gone
+    # Handles that are freed while Ray shuts down must not end the process.
+    dropping = threading.Thread(target=drop, args=[[mine.put(0) for _ in range(10_000)]])
+    dropping.start()
+dropping.join()
+print("true")
 """
 
 
@@ -153,7 +143,7 @@ def test_five_islands_on_one_worker_stay_on_loopback_and_give_the_local_tour(tmp
     with Network() as network:
         # A way out, which leads nowhere, for Ray to be tempted by.
         lure = 'ip address add 192.0.2.7/24 dev lo && ip route add default dev lo src 192.0.2.7; exec "$@"'
-        command = (*ISLANDS, "run", config, *ON_RAY, "--workers", 1, "--epochs", 12)
+        command = (*ISLANDS, "run", config, *ON_RAY, *ALONE, "--epochs", 12)
         with Running(out, *network.prefix, "sh", "-c", lure, "sh", *strace, *command) as run:
             assert run.finish()["backend"] == "ray"  # strace ends only when every process has
     found = re.findall(r'inet_addr\("([^"]+)"\)|AF_INET6, "([^"]+)"', trace.read_text())
@@ -165,7 +155,7 @@ def test_five_islands_on_one_worker_stay_on_loopback_and_give_the_local_tour(tmp
 
 def test_a_killed_and_a_frozen_actor_change_nothing(tmp_path):
     config, out = write_config(tmp_path), tmp_path / "run"
-    with Running(out, sys.executable, "-c", IMPATIENT, "run", config, *ON_RAY, *ENDLESS) as run:
+    with Running(out, *islands_after(IMPATIENT + UNHURRIED), "run", config, *ON_RAY, *ENDLESS) as run:
         for fault, message in ((psutil.Process.kill, "process ended"), (psutil.Process.suspend, "it hung")):
             run.wait_for(lambda: len(actors_under(run.process)) >= 2, "two actors")
             run.reach(run.epochs + 5)
@@ -189,44 +179,42 @@ def test_sigterm_to_the_group_saves_without_the_actors(tmp_path):
     assert_undisturbed(out, config)
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
-def test_a_signal_to_every_process_leaves_ray_up_until_the_driver_has_saved(tmp_path, number):
+def test_a_signal_to_every_process_leaves_ray_up_until_the_driver_has_saved(tmp_path):
     config, out = write_config(tmp_path), tmp_path / "run"
-    with Running(out, *ISLANDS, "run", config, *ON_RAY, *ENDLESS) as run:
+    with Running(out, *ISLANDS, "run", config, *ON_RAY, *ALONE, *ENDLESS) as run:
         run.reach(5)
         services = [each for each in run.process.children() if each.name() in ("raylet", "gcs_server")]
         assert len(services) == 2
-        for process in (*services, *actors_under(run.process)):
-            process.send_signal(number)
-        run.log("lost a worker")
-        run.reach(run.epochs + 100)
-        assert all(map(is_alive, services))
+        for times, number in enumerate((signal.SIGTERM, signal.SIGHUP), 1):
+            for process in (*services, *actors_under(run.process)):
+                process.send_signal(number)
+            run.log("lost a worker", times)
+            run.reach(run.epochs + 100)
+            assert all(map(is_alive, services))
         # Without its actors the run would end at its last snapshot, which may be older than its best tour.
-        assert stop(run, number, os.kill)["stop_reason"] == "interrupted"
+        assert stop(run, signal.SIGHUP, os.kill)["stop_reason"] == "interrupted"
     assert_undisturbed(out, config)
 
 
-def test_user_code_on_a_private_ray_can_terminate_its_own_child(tmp_path):
-    with Running(tmp_path / "run", sys.executable, "-c", TERMINATES_A_CHILD) as run:
-        run.finish(0)
-
-
-def test_a_killed_driver_takes_its_ray_with_it(tmp_path):
+def test_a_private_ray_is_private_imports_no_stray_module_and_ends_with_a_killed_driver(tmp_path):
     config, out = write_config(tmp_path), tmp_path / "run"
-    with Running(out, *ISLANDS, "run", config, *ON_RAY, *ENDLESS) as run:
+    (tmp_path / "numba.py").write_text("raise SystemExit('a module in the current folder was imported')")
+    with Running(out, sys.executable, "-P", *ISLANDS[1:], "run", config, *ON_RAY, *ALONE, *ENDLESS) as run:
         run.reach(2)
         family = run.process.children(recursive=True)
         assert "sh" not in [child.name() for child in run.process.children()]  # Windows has none
         folder = re.search(
             r"/[^= ]*/islands-\w+", " ".join(word for each in family for word in each.cmdline())
         )
+        assert list(Path(folder[0]).rglob("worker*.out"))  # what the user's code prints
+        assert stat.S_IMODE(Path(folder[0]).stat().st_mode) == 0o700
         run.process.kill()
         until(lambda: not any(map(is_alive, family)), "Ray to end")
-    assert not os.path.exists(folder[0])  # noqa: PTH110
+    assert not Path(folder[0]).exists()
 
 
 def test_an_objective_that_hangs_is_tried_again_and_one_that_fails_is_not(tmp_path, faulty):
-    command = (sys.executable, "-c", IMPATIENT, "run", faulty, *ON_RAY, *ENDLESS)
+    command = (*islands_after(IMPATIENT), "run", faulty, *ON_RAY, *ENDLESS)
     with Running(tmp_path / "run", *command) as run:
         for fault, message in (("spin", "no reply"), ("sleep", "no sign of life")):
             run.reach(run.epochs + 4)
@@ -245,7 +233,7 @@ def test_an_objective_that_hangs_is_tried_again_and_one_that_fails_is_not(tmp_pa
 
 
 def test_the_same_fault_again_and_again_ends_with_a_checkpoint_and_the_cause(tmp_path, faulty):
-    with Running(tmp_path / "run", *ISLANDS, "run", faulty, *ON_RAY, *ENDLESS) as run:
+    with Running(tmp_path / "run", *ISLANDS, "run", faulty, *ON_RAY, *ALONE, *ENDLESS) as run:
         run.reach(3)
         (tmp_path / "exit").touch()
         run.finish(1)
@@ -256,7 +244,7 @@ def test_the_same_fault_again_and_again_ends_with_a_checkpoint_and_the_cause(tmp
 def test_a_kill_by_rays_memory_monitor_is_named(tmp_path):
     threshold = {"RAY_memory_usage_threshold": "0.001"}
     with Running(
-        tmp_path / "run", *ISLANDS, "run", write_config(tmp_path), *ON_RAY, *ENDLESS, env=threshold
+        tmp_path / "run", *ISLANDS, "run", write_config(tmp_path), *ON_RAY, *ALONE, *ENDLESS, env=threshold
     ) as run:
         run.finish(1)
     assert re.search(
@@ -272,12 +260,7 @@ def test_a_time_limit_shorter_than_the_start_of_ray_still_gives_a_tour(tmp_path)
     assert (result["stop_reason"], len(set(result["tour"]))) == ("time_limit", 400)
 
 
-def test_the_library_is_silent_leaves_no_trace_and_uses_the_callers_ray(tmp_path):
+def test_the_library_is_silent_leaves_no_trace_blocks_no_signal_and_uses_the_callers_ray(tmp_path):
     with Running(tmp_path / "script", sys.executable, "-c", FROM_PYTHON) as run:
-        assert run.finish() is None
-    assert run.stderr == ""
-
-
-def test_handles_that_are_freed_while_ray_shuts_down_do_not_end_the_process(tmp_path):
-    with Running(tmp_path / "script", sys.executable, "-c", FREES_HANDLES) as run:
         assert run.finish() is True
+    assert run.stderr == ""

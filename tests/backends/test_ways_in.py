@@ -5,9 +5,10 @@ import sys
 
 import pytest
 
+import islands
 from islands.storage.checkpoint import read_checkpoint
 from tests.network import Network
-from tests.processes import ISLANDS, assert_undisturbed, write_config
+from tests.processes import ISLANDS, assert_undisturbed, islands_after, write_config
 
 pytestmark = pytest.mark.slow
 
@@ -77,19 +78,11 @@ assert solve() == solve(shares_memory=True) == ("ray", 2)
 assert ray.is_initialized()
 """
 
-COMMAND_AFTER = """
-import sys
-{}
-from islands.cli import main
-
-main()
-"""
-
 
 @pytest.fixture(scope="module")
 def cluster():
     """A head with two CPUs, a dashboard and a server for Ray Client."""
-    with Network() as network:
+    with Network(has_dashboard=True) as network:
         # Ray's server forks for each client, and gRPC's handling of a fork can kill the child.
         network.env |= {"RAY_AUTH_MODE": "token", "GRPC_ENABLE_FORK_SUPPORT": "0"}
         network.start_node(
@@ -105,7 +98,7 @@ def run_script(cluster, tmp_path, script, address):
 
 def last_line(cluster, tmp_path, address, before="", **env):
     """Run the command, which must fail, after the Python code `before`."""
-    command = (sys.executable, "-c", COMMAND_AFTER.format(before), "run", write_config(tmp_path, runtime={}))
+    command = (*islands_after(f"import sys\n{before}"), "run", write_config(tmp_path, runtime={}))
     with cluster.run(tmp_path / "run", *command, "--address", address, **env) as run:
         run.finish(1)
     return run.stderr.splitlines()[-1]
@@ -150,6 +143,18 @@ def test_a_missing_ray_client_gives_the_cure(cluster, tmp_path):
 def test_another_version_of_ray_gives_both_versions_and_the_cure(cluster, tmp_path):
     line = last_line(cluster, tmp_path, GCS, "import ray; ray.__version__ = '2.3.0'")
     assert line.count("Ray: 2.") == 2 and "Ray: 2.3.0" in line and "install the cluster's versions" in line
+
+
+def test_workers_with_another_version_of_this_package_get_no_work(cluster, tmp_path):
+    newer = "import islands; islands.__version__ = '99.0'"
+    message = f"has islands {islands.__version__}, and this command has 99.0; install the same version"
+    failing_fast = f"{newer}\nfrom islands.params import ray; ray.FAILED_STARTS = 1"
+    assert message in last_line(cluster, tmp_path, GCS, failing_fast)
+    (tmp_path / "compare.yaml").write_text("problems: [cities.tsp]\nseeds: 1")
+    command = (*islands_after(newer), "compare", "compare.yaml", "--address", GCS, "--out", "compared")
+    with cluster.run(tmp_path / "compared", *command) as run:
+        run.finish(1)
+    assert message in run.stderr.splitlines()[-1] and not (run.out / "runs.jsonl").exists()
 
 
 def test_a_cluster_with_no_token_is_joined_as_the_message_says(tmp_path):

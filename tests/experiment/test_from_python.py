@@ -66,6 +66,14 @@ def test_the_text_fits_the_terminal_and_loses_no_column(comparison, width):
     assert all(word in text for word in ("local search", "replacement", "success %", "children", "mean rank"))
 
 
+def test_a_number_stands_for_one_variant_in_every_table(comparison):
+    values = comparison.to_json()
+    without_the_first = [row for row in values["summary"] if (row["problem"], row["variant"]) != ("p1", ODD)]
+    text = terminal.plain_text(values | {"summary": without_the_first}, 200)
+    assert set(re.findall(r"(?m)^(#\d) is (.*)", text)) == {("#1", ODD), ("#2", LONG), ("#3", "ox")}
+    assert re.findall(r"(?m)^(#\d) +(\d)\.00", text) == [("#1", "1"), ("#3", "2"), ("#2", "3")]
+
+
 def test_a_document_that_the_user_has_taken_over_is_kept(tmp_path):
     (tmp_path / "summary.md").write_text("Our notes")
     islands.compare({"problems": [{"generate": "uniform", "size": 8}]}, seeds=1, out=tmp_path)

@@ -17,6 +17,8 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
+import islands
+from islands.formats.generate import generate
 from tests.network import Network
 from tests.processes import ROOT, Running, assert_undisturbed, write_config
 
@@ -31,7 +33,11 @@ HEAD_IP = "192.0.2.7"
 SRUN = f"""
 [[ " $* " == *" --export=ALL "* ]] || unset RAY_AUTH_TOKEN
 while [[ $1 == --* ]]; do [[ $1 == --nodelist=* ]] && export NODE=${{1#*=}}; shift; done
-exec "$@" {SMALL}
+[[ $1 == getent ]] && exec "$@"
+# Slurm ends every process of a step, and Ray's polite stop would take many seconds.
+setsid "$@" {SMALL} &
+trap "kill -KILL -- -$!" TERM
+wait
 """
 
 
@@ -91,15 +97,27 @@ def test_every_file_has_the_token_on_opens_no_port_and_names_this_ray():
     assert re.search(r"USER 1000.*RUN islands warmup", texts["Dockerfile"], re.DOTALL)
 
 
-def test_the_ray_jobs_entrypoint_on_the_launchers_cluster_resumes_on_a_retry(tmp_path):
+def test_the_image_is_that_of_this_version():
+    texts = "".join(path.read_text() for path in DEPLOY.iterdir())
+    assert re.findall(r"tsp-islands:(\S+)", texts) == [islands.__version__] * 3
+
+
+def test_slurm_is_asked_for_all_of_each_nodes_memory():
+    lines = (DEPLOY / "slurm.sh").read_text().partition("\nset ")[0].splitlines()
+    assert {"#SBATCH --exclusive", "#SBATCH --mem=0"} <= set(lines)
+
+
+def test_the_ray_job_needs_its_input_and_resumes_on_a_retry_on_the_launchers_cluster(tmp_path):
     def here(text):
-        return (
-            text.replace("/data/", f"{tmp_path}/").replace("/config/", f"{tmp_path}/").replace("10000", "300")
-        )
+        return text.replace("/data/", f"{tmp_path}/").replace("/config/", f"{tmp_path}/")
 
     (tmp_path / "run.yaml").write_text(here(CONFIG_MAP["data"]["run.yaml"]))
     entrypoint = shlex.split(here(RAY_JOB["spec"]["entrypoint"]))
     with Network() as network:
+        with Running(tmp_path / "run", *network.prefix, *entrypoint, env=network.env) as run:
+            run.finish(2)
+        assert "cities.tsp: no such file" in run.stderr
+        generate("uniform", 300, 1, tmp_path / "cities.tsp")
         (network.home / "islands-env").symlink_to(Path(sys.executable).parent.parent)
         # The launcher's own part, reaching the other machines by SSH, is left out.
         head = LAUNCHER["head_start_ray_commands"][0].partition("--autoscaling-config")[0]

@@ -11,6 +11,7 @@ from islands.backends.ray.faults import RayFault
 from islands.backends.ray.placement import PerCore, PerNode, Slot
 from islands.backends.ray.reservation import Reservation
 from islands.backends.ray.session import Actor, Handle, RaySession
+from islands.backends.ray.versions import OtherVersion, check_version
 from islands.backends.ray.worker import RayWorker
 from islands.errors import RunError
 from islands.params.ray import (
@@ -164,22 +165,29 @@ class ActorPool:
 
     def _admit(self, member: _Member) -> None:
         try:
+            if not member.slot.is_reservation:
+                check_version(self._session.get(member.scheduled))
             self._session.get(member.prepared)
+        except OtherVersion as error:
+            self._turn_away(member, str(error))
+        except RayFault as fault:
+            self._turn_away(member, str(fault), counts=not fault.is_node_lost)
         except RunError:
             raise
         except Exception as error:
-            self._stop([member])
-            self._failed_starts += not (isinstance(error, RayFault) and error.is_node_lost)
-            self._last_failure = (
-                str(error) if isinstance(error, RayFault) else f"{type(error).__name__}: {error}"
-            )
-            if self._failed_starts >= FAILED_STARTS:
-                self._retry_at = time.monotonic() + RETRY_SECONDS
-            self._note(f"a worker could not start: {self._last_failure}")
+            self._turn_away(member, f"{type(error).__name__}: {error}")
         else:
             self._failed_starts = 0
             self._ready.append(member)
             self._starting.remove(member)
+
+    def _turn_away(self, member: _Member, cause: str, counts: bool = True) -> None:
+        self._stop([member])
+        self._failed_starts += counts
+        self._last_failure = cause
+        if self._failed_starts >= FAILED_STARTS:
+            self._retry_at = time.monotonic() + RETRY_SECONDS
+        self._note(f"a worker could not start: {cause}")
 
     def _check_wait(self, waited: float) -> None:
         """Raise if no worker will come."""

@@ -34,6 +34,14 @@ class RayFault(Exception):
         super().__init__(text)
 
 
+def why_store_is_full(error: BaseException) -> str:
+    what = "its temporary folder's disk" if type(error).__name__ == "OutOfDiskError" else "its memory"
+    return (
+        f"Ray's object store has no room, as {what} is full; make /dev/shm larger (in Docker, with "
+        "--shm-size), make room in the temporary folder, or use --backend local"
+    )
+
+
 def why_not_started(error: BaseException) -> str:
     """Explain an error of `ray.init`."""
     text = _one_line(error).rstrip(".")

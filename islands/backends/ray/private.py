@@ -103,8 +103,10 @@ class Processes:
     """The processes of one private Ray, known by the folder in their command lines, and their descendants."""
 
     def __init__(self) -> None:
-        fits = len(os.fsencode(tempfile.gettempdir())) + len("/islands-12345678") <= _LONGEST_FOLDER
+        fits = len(os.fsencode(tempfile.gettempdir())) + len("/islands-12345678/ray") <= _LONGEST_FOLDER
         self.folder = tempfile.mkdtemp(prefix="islands-", dir=None if fits or os.name == "nt" else "/tmp")
+        # Ray opens its own folder to all users, and logs there what the user's code prints.
+        self.ray_folder = f"{self.folder}{os.sep}ray"
         self._known: dict[int, psutil.Process] = {}
         self._cleaner = subprocess.Popen(
             [sys.executable, "-I", "-S", cleaner.__file__],
@@ -180,6 +182,12 @@ def keep_to_loopback(ray: Any, processes: Processes, undo: ExitStack) -> None:
     undo.callback(shut_down, ray)  # while the patches hold
 
 
+def keep_lean(ray: Any, undo: ExitStack) -> None:
+    """Start Ray's agent as it starts without `ray[default]`. The dashboard's parts only slow the start."""
+    with suppress(AttributeError):
+        patch(undo, ray._private.utils, "get_dashboard_dependency_error", ImportError)
+
+
 def keep_quiet(ray: Any, undo: ExitStack) -> None:
     """Keep Ray from the caller's logging, output and signals. A run can do without its private API here."""
     ray_logger = logging.getLogger("ray")
@@ -189,6 +197,21 @@ def keep_quiet(ray: Any, undo: ExitStack) -> None:
         patch(undo, ray._private.worker, "print_to_stdstream", lambda *_, **__: None)
     with suppress(AttributeError):  # its handler in C++ takes SIGTERM for a crash, and aborts a saving run
         patch(undo, ray._private.ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True)
+
+
+def job_without_current_folder(ray: Any) -> Any:
+    """Return a job whose workers import only from folders that this process imports from.
+
+    Ray would put the current folder first on their path, and that may be a folder that the user was sent.
+    """
+
+    class Job(ray.job_config.JobConfig):
+        def _serialize(self) -> bytes:
+            own = {os.path.abspath(entry) for entry in sys.path}  # noqa: PTH100
+            self._py_driver_sys_path: list[str] = [path for path in self._py_driver_sys_path if path in own]
+            return super()._serialize()
+
+    return Job()
 
 
 def reread_environment(ray: Any) -> None:

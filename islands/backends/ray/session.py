@@ -11,15 +11,18 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, Self
 
+from islands.backends.lifecycle import StoreFull
 from islands.backends.machine import caller_runs_ray, callers_cpus, usable_cores
 from islands.backends.ray.address import CLIENT, check_reachable
-from islands.backends.ray.faults import RayFault, why_not_started
+from islands.backends.ray.faults import RayFault, why_not_started, why_store_is_full
 from islands.backends.ray.private import (
     Processes,
     block_stop_signals,
     cluster_environment,
     environment,
     hooks_kept,
+    job_without_current_folder,
+    keep_lean,
     keep_quiet,
     keep_to_loopback,
     loopback_environment,
@@ -205,8 +208,13 @@ class RaySession:
                 yield self._ray
             except self._ray.exceptions.RayError as error:
                 cause = getattr(error, "cause", None)
-                if isinstance(error, self._ray.exceptions.RayTaskError) and isinstance(cause, Exception):
-                    raise cause from error
+                kinds = self._ray.exceptions
+                is_tasks_own = isinstance(error, kinds.RayTaskError) and isinstance(cause, Exception)
+                fault = cause if is_tasks_own and cause is not None else error
+                if isinstance(fault, kinds.OutOfDiskError | kinds.ObjectStoreFullError):
+                    raise StoreFull(why_store_is_full(fault)) from error
+                if is_tasks_own:
+                    raise fault from error
                 raise RayFault(error) from error
             except ConnectionError as error:
                 raise RunError(f"lost the connection to the Ray cluster: {why_not_started(error)}") from error
@@ -239,12 +247,15 @@ class RaySession:
             keep_quiet(ray, undo)
             undo.callback(shut_down, ray)
             options = {"logging_level": logging.CRITICAL, "log_to_driver": False}
+            if not str(self._address).startswith(CLIENT):
+                options["job_config"] = job_without_current_folder(ray)
             if self._processes is None:
                 ray.init(address=self._address, **options)
                 self._is_client = ray.util.client.ray.is_connected()
                 return
             block_stop_signals(True)
             keep_to_loopback(ray, self._processes, undo)
+            keep_lean(ray, undo)
             ray.init(
                 address="local",
                 num_cpus=self._workers or usable_cores(),
@@ -252,7 +263,7 @@ class RaySession:
                 resources={"TPU": 0},  # else Ray asks a cloud's metadata service
                 include_dashboard=False,
                 _node_ip_address="127.0.0.1",
-                _temp_dir=self._processes.folder,
+                _temp_dir=self._processes.ray_folder,
                 **options,
             )
             self._processes.track()

@@ -14,6 +14,7 @@ import cloudpickle
 from islands.backends.lifecycle import halt, halt_after
 from islands.backends.protocol import Worker
 from islands.backends.ray.private import block_stop_signals
+from islands.backends.ray.versions import own_version
 from islands.backends.remote_ref import Bundle, from_bundle, pack_reply, unpack_task
 from islands.compiled.warmup import ensure_compiled
 from islands.errors import RunError
@@ -30,8 +31,9 @@ class RayWorker:
         self._thread: int | None = None
         self._placement = 0
 
-    def hello(self) -> None:
-        """Return at once, which shows that the actor has a CPU and that this package is on its node."""
+    def hello(self) -> str:
+        """Return the version of this package on the node. The answer also shows that the actor has a CPU."""
+        return own_version()
 
     def prepare(self, objective: Bundle, kernels: Collection[str]) -> None:
         block_stop_signals(False)

@@ -7,7 +7,7 @@ STOP_GRACE_SECONDS = 1.0
 # Past the time limit, halted workers get so many seconds and this share of the limit to answer.
 OVERDUE_SECONDS, OVERDUE_SHARE = 0.3, 0.02
 # With no cost from the user's objective there is no result, so its first call gets this long instead.
-FIRST_COST_SECONDS = 0.6
+FIRST_COST_SECONDS = 0.4
 # A call of the user's code cannot be halted. It is waited for this long, so that most end before `solve`.
 USER_CODE_GRACE_SECONDS = 0.3
 # Saving may take so many seconds and this share past the limit. If it needs more, the search ends sooner.

@@ -5,8 +5,10 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -103,3 +105,18 @@ def cli_process(tmp_path):
         return Outcome(done.returncode, done.stdout, done.stderr)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def _pool_process():
+    from islands.pools.process import Worker
+
+    with closing(Worker()) as worker:
+        yield worker
+
+
+@pytest.fixture
+def warm_pool(_pool_process, monkeypatch):
+    """Experiments on one core share one real process, which has started and loaded its kernels only once."""
+    lent = SimpleNamespace(is_alive=True, run=_pool_process.run, close=lambda: None)
+    monkeypatch.setattr("islands.pools.local.Worker", lambda: lent)

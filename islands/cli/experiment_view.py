@@ -11,7 +11,13 @@ from islands.experiment.log import ExperimentLog, failures_line, run_line
 from islands.reporting.terminal import plain_text
 
 
+def warn(message: str) -> None:
+    say(f"warning: {message}")
+
+
 class _Bar:
+    warn = staticmethod(warn)
+
     def __init__(self) -> None:
         from rich import progress
         from rich.console import Console
@@ -24,10 +30,11 @@ class _Bar:
             transient=True,
             refresh_per_second=2,
         )
+        self._task = self.bar.add_task("")
 
     def started(self, message: str, done: int, total: int) -> None:
         self.note(message)
-        self._task = self.bar.add_task("", completed=done, total=total)
+        self.bar.reset(self._task, completed=done, total=total)
         self.bar.start()
 
     def finished(self, record: dict[str, Any]) -> None:
@@ -42,7 +49,7 @@ class _Bar:
 @contextmanager
 def progress_view(quiet: bool) -> Iterator[Any]:
     if quiet or not sys.stderr.isatty():
-        yield ExperimentLog(announcer(quiet))
+        yield ExperimentLog(announcer(quiet), warn)
         return
     view = _Bar()
     try:

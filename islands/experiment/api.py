@@ -96,7 +96,8 @@ def compare(
 ) -> Comparison:
     """Run every variant on every problem with every seed, and test which variants differ.
 
-    A run that fails is recorded and counts against its variant, and a `RuntimeWarning` tells of it.
+    A run that fails is recorded and counts against its variant, and a `RuntimeWarning` tells of it. If the
+    folder `out` cannot be written, the experiment stops with a `RunError`.
 
     Args:
         experiment: The path of an experiment's YAML file, or a dict with the same keys. In a dict, a
@@ -123,9 +124,9 @@ def compare(
             print(line, file=sys.stderr, flush=True)
 
     cores = cores_for(design, write)
-    with ExperimentFolder(design.out, resume) as folder:
+    with ExperimentFolder(design.out, resume, Observer().warn) as folder:
         ensure_compiled(write)
-        runs, values = run_experiment(design, cores, folder, ExperimentLog(write))
+        runs, values = run_experiment(design, cores, folder, ExperimentLog(write, Observer().warn))
     if values["failed"]:
         warnings.warn(failures_line(values), RuntimeWarning, stacklevel=2)
     return Comparison(runs, values, design.out)

@@ -3,11 +3,13 @@
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Protocol
 
 from islands.backends.machine import usable_cores
-from islands.errors import InputError
+from islands.errors import InputError, RunError
 from islands.experiment.design import Design, Trial
+from islands.experiment.files import LostSave
 from islands.experiment.findings import findings, notes_before_running, setup_rows
 from islands.experiment.folder import ExperimentFolder
 from islands.experiment.summary import Record, Row
@@ -18,7 +20,7 @@ from islands.planning.cluster import cluster_for, why_no_cluster
 from islands.planning.setups import Setup
 from islands.pools.opening import open_pool
 from islands.pools.protocol import Failure, Job, Pool
-from islands.problem.description import listed
+from islands.problem.description import counted, listed
 from islands.user_code import one_line
 
 _MOST_SETUP_LINES = 30
@@ -32,6 +34,9 @@ class View(Protocol):
     @property
     def note(self) -> Callable[[str], None]: ...
 
+    @property
+    def warn(self) -> Callable[[str], None]: ...
+
 
 def run_experiment(
     design: Design, cores: int | None, folder: ExperimentFolder, view: View
@@ -40,35 +45,52 @@ def run_experiment(
 
     Even after an error or an interrupt, the tables hold every finished run.
     """
-    done = {key for key, record in folder.records.items() if record["status"] == "ok"}
-    waiting = deque(trial for trial in design.trials if trial.key not in done)
-    if stale := len(done - {trial.key for trial in design.trials}):
-        view.note(f"{stale} finished runs no longer match the experiment; they stay in runs.jsonl only")
-    if waiting:
+    if set_aside := folder.take_runs_of(design):
+        view.note(set_aside)
+    if waiting := _waiting(design, folder):
         backend = _backend(design, waiting, cores)
-        cluster = cluster_for(design.runtime)
-        note = cluster.note if cluster else why_no_cluster(design.runtime)
-        wanted = sum(trial.case.cores for trial in waiting)
-        with open_pool(backend, design.runtime, cores, wanted, view.note) as pool:
-            _check_cores(design, pool.largest_job())
-            folder.begin(design)
-            where = f"{pool.cores()} core{'s' * (pool.cores() != 1)}, {backend} backend"
-            total = len(design.trials)
-            view.started(f"{design.name}: {design.description}, on {where}", total - len(waiting), total)
-            for line in filter(None, [note, *_setup_lines(design), *notes_before_running(design)]):
-                view.note(line)
-            try:
-                _run_all(waiting, pool, design, folder, view)
-            except BaseException as error:
-                rows, summary = findings(design, folder.records)
-                cause = "interrupted" if isinstance(error, KeyboardInterrupt) else one_line(error)
-                folder.write_tables(rows, summary | {"stopped": cause})
+        is_optional = (
+            backend == "ray" and design.runtime.backend == "auto" and not cluster_for(design.runtime)
+        )
+        try:
+            _run_on(backend, design, cores, folder, view)
+        except RunError as error:
+            if isinstance(error, LostSave) or not is_optional:
                 raise
+            view.warn(f"running in local processes, since {error}")
+            _run_on("local", design, cores, folder, view)
     else:
         folder.begin(design)
     rows, summary = findings(design, folder.records)
     folder.write_tables(rows, summary)
     return rows, summary
+
+
+def _waiting(design: Design, folder: ExperimentFolder) -> deque[Trial]:
+    done = {key for key, record in folder.records.items() if record["status"] == "ok"}
+    return deque(trial for trial in design.trials if trial.key not in done)
+
+
+def _run_on(backend: str, design: Design, cores: int | None, folder: ExperimentFolder, view: View) -> None:
+    waiting, cluster = _waiting(design, folder), cluster_for(design.runtime)
+    note = cluster.note if cluster else why_no_cluster(design.runtime)
+    wanted = sum(trial.case.cores for trial in waiting)
+    with open_pool(backend, design.runtime, cores, wanted, view.note) as pool:
+        _check_cores(design, pool.largest_job())
+        folder.begin(design)
+        where = f"{counted(pool.cores(), 'core')}, {backend} backend"
+        total = len(design.trials)
+        view.started(f"{design.name}: {design.description}, on {where}", total - len(waiting), total)
+        for line in filter(None, [note, *_setup_lines(design), *notes_before_running(design)]):
+            view.note(line)
+        try:
+            _run_all(waiting, pool, design, folder, view)
+        except BaseException as error:
+            rows, summary = findings(design, folder.records)
+            cause = "interrupted" if isinstance(error, KeyboardInterrupt) else one_line(error)
+            with suppress(LostSave):  # the first cause is the one to tell, and the journal has the runs
+                folder.write_tables(rows, summary | {"stopped": cause})
+            raise
 
 
 def _setup_lines(design: Design) -> list[str]:

@@ -38,6 +38,8 @@ class ProblemEntry(ProblemSpec):
             raise ValueError("give one of file, generate and objective")
         if self.generate and self.size is None:
             raise KeyFault(("generate",), "needs a size")
+        if "seed" in self.model_fields_set and not self.generate:
+            raise KeyFault(("seed",), "is only for `generate`; the runs' seeds are in `seeds`")
         return self
 
 

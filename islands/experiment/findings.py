@@ -6,8 +6,10 @@ from typing import Any
 from islands.experiment.comparisons import compare_variants, seeds_needed, too_few_seeds, verdicts
 from islands.experiment.design import Design
 from islands.experiment.ranks import rank_variants
+from islands.experiment.stored_runs import earlier_versions
 from islands.experiment.summary import Records, Row, run_rows, scopes_of, summary_rows, yardsticks
 from islands.planning.setups import Setup
+from islands.problem.description import listed
 from islands.reporting.stored import EXPERIMENT_FORMAT
 
 MOST_FAILURES = 20  # listed in the summary; runs.csv has them all
@@ -35,14 +37,17 @@ def findings(design: Design, records: Records) -> tuple[list[Row], dict[str, Any
         "problems": {name: vars(yardstick) for name, yardstick in against.items()},
         "variants": variants,
         "seeds": design.seeds,
-        "cases": {case.key: [case.name, case.variant.name] for case in design.cases},
+        "cases": {case.key: [case.name, case.variant.name] for case in design.cases}
+        | {record["case"]: [record["problem"], record["variant"]] for record in records.values()},
+        "version": design.version,
+        "earlier_versions": earlier_versions(design, records),
         "summary": summary_rows(rows, list(against), variants),
         "comparisons": tests,
         "ranks": ranks,
         "friedman": friedman,
         "setups": setup_rows(design),
         "verdicts": [{"problem": scope, "lines": verdicts(own, variants)} for scope, own in by_scope.items()],
-        "notes": _notes(design, rows),
+        "notes": [*_notes(design, rows), *_notes_on_versions(design, records)],
         "failures": [
             {key: row[key] for key in ("problem", "variant", "seed", "error")}
             for row in failures[:MOST_FAILURES]
@@ -77,6 +82,17 @@ def notes_before_running(design: Design) -> list[str]:
             "differ. To compare the crossovers alone, set `preset: published`."
         )
     return notes
+
+
+def _notes_on_versions(design: Design, records: Records) -> list[str]:
+    versions = {each for seeds in earlier_versions(design, records).values() for each in seeds.values()}
+    if not versions:
+        return []
+    note = f"Some seeds were run by islands {listed(sorted(versions), 3)}, for all variants alike."
+    with_own_code = {case.key for case in design.cases if case.user_code}
+    if any(key in with_own_code and "code" not in record for (key, _), record in records.items()):
+        note += " Those runs did not record your own code: if it has changed since, use a new folder."
+    return [note]
 
 
 def _notes(design: Design, rows: list[Row]) -> list[str]:

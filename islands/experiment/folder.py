@@ -4,14 +4,18 @@ import json
 import os
 import re
 import time
-from contextlib import ExitStack
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, Self
 
-from islands.config.load import config_text
 from islands.errors import InputError
-from islands.experiment.design import Case, Design, Trial
+from islands.experiment.configs import config_file, is_config_of_format_1
+from islands.experiment.design import Design, Trial
 from islands.experiment.environment import environment
+from islands.experiment.files import ExperimentFiles
+from islands.experiment.findings import findings
+from islands.experiment.stored_runs import runs_that_count, why_set_aside
 from islands.experiment.summary import RUN_COLUMNS, Record, Row, config_name
 from islands.formats.csv_text import csv_bytes
 from islands.reporting import documents
@@ -22,8 +26,9 @@ from islands.reporting.stored import (
     SUMMARY,
     read_journal,
     read_object,
+    reading_from,
 )
-from islands.storage.atomic import replacing
+from islands.storage.atomic import is_plain
 from islands.storage.run_folder import RunFolder
 
 RUNS, SUMMARY_TABLE, COMPARISONS = "runs.csv", "summary.csv", "comparisons.csv"
@@ -44,28 +49,59 @@ def default_folder(name: str, resume: bool) -> Path:
     return path
 
 
+def check_folder(path: Path, resume: bool) -> None:
+    """Refuse a folder that the experiment cannot use."""
+    if not (path / EXPERIMENT).exists():
+        _check_free(path, [EXPERIMENT, JOURNAL, RUNS, SUMMARY, SUMMARY_TABLE, COMPARISONS, config_name(1)])
+        if path.is_file() or any(path.glob("checkpoint*.npz")):
+            raise InputError(f"{path}: is a file or a run's folder; choose another --out")
+    elif resume:
+        read_object(path / EXPERIMENT, EXPERIMENT_FORMAT)
+    else:
+        raise InputError(f"{path}: already holds an experiment; add --resume, or choose another --out")
+    if os.path.lexists(path / JOURNAL) and not is_plain(path / JOURNAL):
+        raise InputError(f"{path / JOURNAL}: is not an ordinary file; put a copy of the file in its place")
+    for subfolder in (path / "configs", path / "problems"):
+        if subfolder.is_symlink():
+            raise InputError(f"{subfolder}: is a link, which islands does not write through; remove it")
+
+
 class ExperimentFolder:
     """The records of an experiment and the files that hold them. With no path, nothing is written."""
 
-    def __init__(self, path: Path | None, resume: bool) -> None:
+    _files: ExperimentFiles
+
+    def __init__(self, path: Path | None, resume: bool, warn: Callable[[str], None]) -> None:
         self.path = path
-        self.records: dict[tuple[str, int], Record] = {}
-        self._resume = resume
+        self.records: dict[tuple[str, int], Record] = {}  # those that count, by their trials' keys
+        self._resume, self._warn = resume, warn
         self._open = ExitStack()
 
     def __enter__(self) -> Self:
         if self.path is None:
             return self
-        self._check(self.path)
+        check_folder(self.path, self._resume)
         with ExitStack() as stack:
-            stack.enter_context(RunFolder(self.path, warn=lambda _: None))  # for its lock
-            self._check(self.path)  # again, as another process may have written before the lock was taken
-            self.records = {(record["case"], record["seed"]): record for record in read_journal(self.path)}
+            stack.enter_context(RunFolder(self.path, self._warn))  # for its lock
+            check_folder(self.path, self._resume)  # again, as another process may have got between
+            self._files = ExperimentFiles(self.path, self._warn)
+            self._adopt_format_1(self.path)
             self._open = stack.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._open.close()
+
+    def take_runs_of(self, design: Design) -> str | None:
+        """Read the stored runs that count for this design, and return a line on any others."""
+        if self.path is None:
+            return None
+        with reading_from(self.path):
+            journal = list(read_journal(self.path))
+            self.records = runs_that_count(design, journal)
+            if self.records:
+                findings(design, self.records)  # so that a damaged record is refused before any run
+            return why_set_aside(design, journal, self.records)
 
     def begin(self, design: Design) -> None:
         if self.path is None:
@@ -77,57 +113,52 @@ class ExperimentFolder:
             if source.generated and source.path:
                 files[f"problems/{source.path.name}"] = source.generated
         for number, case in enumerate(design.cases, 1):
-            files[config_name(number)] = _config_text(case, self.path).encode(errors="replace")
+            name = config_name(number)
+            files[name] = config_file(case, self.path).encode(errors="replace")
+            if (earlier := self._files.unrecorded(name)) and is_config_of_format_1(earlier, case):
+                self._files.adopt(name)
         if not (self.path / EXPERIMENT).exists():
-            _check_free(self.path, sorted(files.keys() - {EXPERIMENT}))
-        for name, content in files.items():
-            self._write(name, content)
+            _check_free(self.path, sorted(files))
+        self._files.write(files)
 
     def add(self, trial: Trial, outcome: dict[str, Any]) -> Record:
         case = trial.case
         record = {"format": EXPERIMENT_FORMAT, "case": case.key, "problem": case.name}
-        record |= {"variant": case.variant.name, "seed": trial.seed, **outcome}
+        record |= {"variant": case.variant.name, "seed": trial.seed, "code": case.code, **outcome}
         if self.path:
-            _append(self.path / JOURNAL, json.dumps(record, separators=(",", ":")).encode())
+            self._files.append(JOURNAL, json.dumps(record, separators=(",", ":")).encode())
         self.records[trial.key] = record
         return record
 
     def write_tables(self, rows: list[Row], summary: dict[str, Any]) -> None:
         if self.path is None:
             return
-        self._write(RUNS, csv_bytes([self._columns, *([row[key] for key in self._columns] for row in rows)]))
-        for name, table in ((SUMMARY_TABLE, summary["summary"]), (COMPARISONS, summary["comparisons"])):
-            self._write(name, csv_bytes([*map(list, table[:1]), *(row.values() for row in table)]))
-        self._write(SUMMARY, _json(summary))
-        for name, document in (("summary.md", documents.markdown), ("summary.tex", documents.latex)):
-            if _is_ours(self.path / name):
-                self._write(name, document(summary).encode(errors="replace"))
+        runs = csv_bytes([self._columns, *([row[key] for key in self._columns] for row in rows)])
+        self._files.write({RUNS: runs} | _tables(summary))
+        for name, content in _documents(summary).items():
+            self._files.write_document(name, content)
 
-    def _check(self, path: Path) -> None:
-        if (path / EXPERIMENT).exists():
-            if not self._resume:
-                raise InputError(
-                    f"{path}: already holds an experiment; add --resume, or choose another --out"
-                )
-            read_object(path / EXPERIMENT, EXPERIMENT_FORMAT)
-            return
-        _check_free(path, [JOURNAL, RUNS, SUMMARY, SUMMARY_TABLE, COMPARISONS, config_name(1)])
-        if path.is_file() or any(path.glob("checkpoint*.npz")):
-            raise InputError(f"{path}: is a file or a run's folder; choose another --out")
-
-    def _write(self, name: str, content: bytes) -> None:
-        assert self.path
-        (self.path / name).parent.mkdir(exist_ok=True)
-        with replacing(self.path / name) as file:
-            file.write(content)
+    def _adopt_format_1(self, path: Path) -> None:
+        """Format 1 kept no ledger. A file is ours if it is what the stored summary gives."""
+        with suppress(InputError), reading_from(path):
+            if (summary := read_object(path / SUMMARY, EXPERIMENT_FORMAT))["format"] == 1:
+                header = {EXPERIMENT: _json(read_object(path / EXPERIMENT, EXPERIMENT_FORMAT))}
+                for name, content in (header | _tables(summary) | _documents(summary)).items():
+                    if self._files.unrecorded(name) == content:
+                        self._files.adopt(name)
 
 
-def _is_ours(path: Path) -> bool:
-    """Whether a document may be written there. One whose first line has been changed is the user's own."""
-    if not path.is_file():
-        return not os.path.lexists(path)
-    with path.open("rb") as file:
-        return documents.SIGNATURE.encode() in file.readline(200)
+def _tables(summary: dict[str, Any]) -> dict[str, bytes]:
+    tables = {SUMMARY_TABLE: summary["summary"], COMPARISONS: summary["comparisons"]}
+    return {
+        name: csv_bytes([*map(list, table[:1]), *(row.values() for row in table)])
+        for name, table in tables.items()
+    } | {SUMMARY: _json(summary)}
+
+
+def _documents(summary: dict[str, Any]) -> dict[str, bytes]:
+    texts = {"summary.md": documents.markdown(summary), "summary.tex": documents.latex(summary)}
+    return {name: text.encode(errors="replace") for name, text in texts.items()}
 
 
 def _check_free(path: Path, names: list[str]) -> None:
@@ -136,24 +167,6 @@ def _check_free(path: Path, names: list[str]) -> None:
             raise InputError(
                 f"{path}: already holds a {name} that would be overwritten; choose another --out"
             )
-
-
-def _append(path: Path, line: bytes) -> None:
-    with path.open("a+b") as file:
-        if file.tell():  # a crash may have left half a line
-            file.seek(-1, os.SEEK_END)
-            line = line if file.read(1) == b"\n" else b"\n" + line
-        file.write(line + b"\n")
-        file.flush()
-        os.fsync(file.fileno())
-
-
-def _config_text(case: Case, folder: Path) -> str:
-    config = case.config.model_copy(update={"seed": None})
-    if case.source.generated and case.source.path:
-        kept = config.problem.model_copy(update={"file": str(folder / "problems" / case.source.path.name)})
-        config = config.model_copy(update={"problem": kept})
-    return config_text(config)
 
 
 def _json(values: dict[str, Any]) -> bytes:

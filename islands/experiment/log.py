@@ -7,8 +7,8 @@ from islands.display import cost_text
 
 
 class ExperimentLog:
-    def __init__(self, write: Callable[[str], None]) -> None:
-        self.note = write
+    def __init__(self, write: Callable[[str], None], warn: Callable[[str], None]) -> None:
+        self.note, self.warn = write, warn
         self._done = self._total = 0
 
     def started(self, message: str, done: int, total: int) -> None:

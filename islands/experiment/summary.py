@@ -48,7 +48,8 @@ def _yardstick(cases: list[Case], design: Design, records: Records) -> Yardstick
     optimum = cases[0].optimum
     reference = best if optimum is None else optimum
     stops = {case.config.stop.target for case in cases}
-    target = stops.pop() if len(stops) == 1 else None
+    has_own_gap = "target_gap" in design.definition.model_fields_set
+    target = stops.pop() if len(stops) == 1 and not has_own_gap else None
     if target is None and reference is not None:
         target = reference + abs(reference) * design.definition.target_gap / 100
     return Yardstick(reference, optimum is not None, target)

@@ -13,8 +13,8 @@ from islands.reporting.stored import (
     EXPERIMENT,
     EXPERIMENT_FORMAT,
     SUMMARY,
+    counted_runs,
     first_at_target,
-    read_journal,
     read_object,
 )
 from islands.reporting.style import PALETTE
@@ -55,18 +55,12 @@ def experiment_page(folder: Path) -> str:
 
 
 def _runs_by_problem(folder: Path, summary: Mapping[str, Any]) -> dict[str | None, Runs]:
-    """Group the runs by problem and variant, with all problems together under `None`.
-
-    A later record of a run replaces an earlier one.
-    """
-    seeds = set(summary["seeds"])
-    records = {(record["case"], record["seed"]): record for record in read_journal(folder)}
+    """Group the runs by problem and variant, with all problems together under `None`."""
     runs: dict[str | None, Runs] = {problem: {} for problem in (None, *summary["problems"])}
-    for (case, seed), record in records.items():
-        if case in summary["cases"] and seed in seeds:
-            problem, variant = summary["cases"][case]
-            for scope in (problem, None):
-                runs[scope].setdefault(variant, []).append((record, summary["problems"][problem]))
+    for record in counted_runs(folder, summary):
+        problem, variant = summary["cases"][record["case"]]
+        for scope in (problem, None):
+            runs[scope].setdefault(variant, []).append((record, summary["problems"][problem]))
     return runs
 
 

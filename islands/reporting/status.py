@@ -14,7 +14,7 @@ from islands.reporting.stored import (
     EXPERIMENT_FORMAT,
     JOURNAL,
     SUMMARY,
-    read_journal,
+    counted_runs,
     read_object,
     reading_from,
 )
@@ -117,15 +117,8 @@ def _counts_in(summary: dict[str, Any]) -> Status:
 
 
 def _counts_in_journal(folder: Path, summary: dict[str, Any]) -> Status:
-    """The journal may also hold runs of an earlier form of the experiment, which do not count."""
-    cases, seeds = summary.get("cases", {}), set(summary.get("seeds", ()))
-    runs = {
-        (record["case"], record["seed"]): (record["problem"], record.get("cost"))
-        for record in read_journal(folder)
-        if record["case"] in cases and record["seed"] in seeds
-    }
-    failed = sum(cost is None for _, cost in runs.values())
-    return {"finished": len(runs), "failed": failed, "best": _least(runs.values())}
+    runs = [(record["problem"], record.get("cost")) for record in counted_runs(folder, summary)]
+    return {"finished": len(runs), "failed": sum(cost is None for _, cost in runs), "best": _least(runs)}
 
 
 def _least(costs: Iterable[tuple[str, float | None]]) -> dict[str, float]:

@@ -1,14 +1,14 @@
 """Name and read the files in an experiment's folder."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from islands.errors import InputError
 
-EXPERIMENT_FORMAT = 1
+EXPERIMENT_FORMAT = 2
 EXPERIMENT, JOURNAL, SUMMARY = "experiment.json", "runs.jsonl", "summary.json"
 ROUNDING = 1e-9  # costs within this relative difference are the same cost, summed in a different order
 
@@ -55,6 +55,31 @@ def read_journal(folder: Path) -> Iterator[dict[str, Any]]:
             if isinstance(record, dict) and {"format", "case", "seed", "status"} <= record.keys():
                 _check_format(path, record, EXPERIMENT_FORMAT)
                 yield record
+
+
+def version_of(record: Mapping[str, Any]) -> str:
+    """Return the version of islands that made a run. Runs in format 1 did not record the user's code."""
+    if record["format"] > 1:
+        return record["code"]["islands"]
+    return f"{record.get('environment', {}).get('versions', {}).get('islands')} (format 1)"
+
+
+def counted_runs(folder: Path, summary: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Return the latest record of each run that the summary is about. The journal may hold others too."""
+    cases, seeds = summary.get("cases", {}), set(summary.get("seeds", ()))
+
+    def is_of_its_version(record: dict[str, Any]) -> bool:
+        earlier = summary["earlier_versions"].get(record["problem"], {})
+        return version_of(record) == earlier.get(str(record["seed"]), summary["version"])
+
+    latest = {
+        (record["case"], record["seed"]): record
+        for record in read_journal(folder)
+        if record["case"] in cases
+        and record["seed"] in seeds
+        and (summary["format"] == 1 or is_of_its_version(record))
+    }
+    return list(latest.values())
 
 
 def first_at_target(trace: list[list[float]], target: float | None) -> list[float] | None:

@@ -51,7 +51,7 @@ def setup_tables(summary: Mapping[str, Any]) -> list[Table]:
         "start": [row["init"] for row in setups],
         "local search": [row["local_search"] for row in setups],
         "replacement": [row["replacement"] for row in setups],
-        "tours": [f"{row['count']} × " * (row["count"] > 1) + number(row["population"]) for row in setups],
+        "tours": list(map(_tours, setups)),
         "brood": [number(row["children"]) for row in setups],
         "mutation": [row["mutation"] for row in setups],
         "problems": [listed(row["problems"] or ["all"], 2) for row in setups],
@@ -61,6 +61,11 @@ def setup_tables(summary: Mapping[str, Any]) -> list[Table]:
     }
     rows = [[(cell, "") for cell in row] for row in zip(*columns.values(), strict=True)]
     return [Table(None, "Islands", "what each variant runs", list(columns), rows, [])]
+
+
+def _tours(setup: Mapping[str, Any]) -> str:
+    size = "auto" if setup["population"] is None else number(setup["population"])  # chosen during the run
+    return f"{setup['count']} × {size}" if setup["count"] > 1 else size
 
 
 def rank_tables(summary: Mapping[str, Any]) -> list[Table]:

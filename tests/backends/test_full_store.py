@@ -41,3 +41,11 @@ def test_a_run_that_asks_for_ray_names_the_cause(cramped):
     with cramped("solve", "large.npy", "--backend", "ray", "--workers", 1, "--epochs", 2, "--json") as run:
         run.finish(1)
     assert NO_ROOM in (line := run.stderr.splitlines()[-1]) and "/dev/shm" in line
+
+
+def test_an_experiment_goes_on_with_processes_and_fails_no_run(cramped, tmp_path):
+    (tmp_path / "e.yaml").write_text("problems: [large.npy]\nseeds: 1\nstop: {time_limit: 0.1}")
+    with cramped("compare", "e.yaml", "--workers", 1, "--json", "--quiet") as run:
+        summary = run.finish()
+    assert (summary["finished"], summary["failed"]) == (1, 0)
+    assert f"running in local processes, since {NO_ROOM}" in run.stderr

@@ -37,8 +37,9 @@ def dies(order):
     os._exit(7)
 
 def waits(order):
-    pathlib.Path("waiting").touch()
-    while not pathlib.Path("go").exists():
+    here = pathlib.Path(__file__).parent
+    (here / "waiting").touch()
+    while not (here / "go").exists():
         time.sleep(0.02)
     return fine(order)
 
@@ -92,7 +93,7 @@ def test_each_row_is_what_its_configuration_gives_alone_on_both_backends(cli, cl
     assert summary["machines"][0]["versions"].keys() >= {"python", "islands", "numba", "ray"}
     assert summary["machines"][0]["hardware"]["cores"] == os.cpu_count()
 
-    on_ray = cli_process("compare", "e.yaml", "--out", "ray", "--backend", "ray")
+    on_ray = cli_process("compare", "e.yaml", "--out", "ray", "--backend", "ray", "--workers", 1)
     assert on_ray.code == 0, on_ray.stderr
     assert "ray backend" in on_ray.stderr
     assert "cannot tell “eax” apart from “@ox”" in on_ray.stdout  # two seeds prove nothing
@@ -100,7 +101,7 @@ def test_each_row_is_what_its_configuration_gives_alone_on_both_backends(cli, cl
 
 
 @pytest.mark.slow
-def test_resume_adds_only_what_is_missing_and_optima_change_only_the_report(cli, tmp_path):
+def test_resume_adds_only_what_is_missing_and_optima_change_only_the_report(cli, tmp_path, warm_pool):
     (tmp_path / "e.yaml").write_text(SMALL)
     assert cli("compare", "e.yaml", "--workers", 1).code == 0
     (folder,) = (tmp_path / "runs").iterdir()
@@ -172,7 +173,7 @@ def test_nothing_runs_or_is_written_when_a_combination_is_bad(cli, tmp_path):
 @pytest.mark.parametrize(
     ("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
 )
-def test_a_stopped_experiment_leaves_no_process_and_carries_on(cli, tmp_path, number, code):
+def test_a_stopped_experiment_leaves_no_process_and_carries_on(cli, tmp_path, warm_pool, number, code):
     with_objectives(tmp_path, "fine", "waits")
     command = [sys.executable, "-m", "islands", "compare", "e.yaml", "--out", "out", "--workers", "1", "-q"]
     with subprocess.Popen(command, cwd=tmp_path, start_new_session=True) as process:
@@ -189,7 +190,9 @@ def test_a_stopped_experiment_leaves_no_process_and_carries_on(cli, tmp_path, nu
     wait_until(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
     (first,) = journal(tmp_path / "out")
     (tmp_path / "go").touch()
-    assert cli("compare", "e.yaml", "--out", "out", "--resume", "--json").json["finished"] == 2
+    assert (
+        cli("compare", "e.yaml", "--out", "out", "--resume", "--workers", 1, "--json").json["finished"] == 2
+    )
     assert journal(tmp_path / "out")[:-1] == [first]
 
 

@@ -3,10 +3,14 @@ import gzip
 import pytest
 import yaml
 
+import islands
+from islands.config.load import load_config
 from islands.config.settings import Settings
 from islands.errors import InputError
+from islands.experiment.configs import config_file
 from islands.experiment.design import design_experiment
 from islands.experiment.optima import Optima
+from islands.experiment.summary import yardsticks
 from islands.formats.generate import generate
 
 ONE = "problems: [a.tsp]\n"
@@ -64,6 +68,37 @@ def test_a_key_follows_what_can_change_a_result(design, tmp_path):
     assert design(same).cases[0].key == key
     assert design("problems: [b.tsp]").cases[0].key != key
     assert design(ONE + "migration: {mode: copy}").cases[0].key != key
+    assert (
+        design(ONE + "migration: {topology: ring}").cases[0].key != key
+    )  # a default, which asks for islands
+
+
+def test_a_saved_configuration_asks_for_no_more_than_its_variant(design, tmp_path):
+    for case in design(
+        ONE + "variants: {a: , b: {migration.topology: ring}, c: {islands: [{bias: 2}]}}"
+    ).cases:
+        saved = load_config(yaml.safe_load(config_file(case, tmp_path)))
+        assert saved.model_dump(exclude_unset=True) == case.config.model_dump(
+            exclude_unset=True, exclude={"out"}
+        )
+
+
+def test_an_option_that_every_variant_overrides_is_refused(cli, design, tmp_path):
+    design(ONE + "sweep: {stop.epochs: [1, 2]}")
+    assert "--epochs: stop.epochs: has no effect" in cli("compare", "e.yaml", "--epochs", 5).refusal
+    with pytest.raises(InputError, match=r"stop\.epochs: has no effect"):
+        islands.compare("e.yaml", epochs=5)
+    (tmp_path / "e.yaml").write_text("variants: {a: {stop.epochs: 1}, b: }")
+    assert cli("compare", "e.yaml", "--epochs", 5, "--set", "problem.file=a.tsp", "--check").code == 0
+    assert (
+        "is a file" in cli("compare", "e.yaml", "--set", "problem=a.tsp", "--check", "--out", "b.tsp").refusal
+    )
+
+
+def test_a_target_gap_holds_beside_a_target_to_stop_at(design):
+    text = "problem: {file: a.tsp, optimum: 100}\nstop: {target: 150}\n"
+    targets = [yardsticks(design(text + more), {})["uniform20"].target for more in ("", "target_gap: 5")]
+    assert targets == [150, 105]
 
 
 @pytest.mark.parametrize(
@@ -93,6 +128,11 @@ def test_a_key_follows_what_can_change_a_result(design, tmp_path):
         (ONE + "sweep: {islands.0.population: [9, 2], migration.elites: [1, 5]}", ["elites", "2 tours"]),
         (ONE + yaml.dump({"sweep": {key: list(range(99)) for key in "abcdef"}}), ["limit"]),
         (ONE + "optima: gone.csv", ["gone.csv"]),
+        (ONE + "seed: 4\nseeds: [1, 2]", ["line 2", "no effect"]),
+        ("problems: [{file: a.tsp, seed: 2}]", ["seed", "only for `generate`"]),
+        (ONE + "checkpoint: {every: 5s}", ["line 2", "no effect"]),
+        (ONE + "variants: {a: {problem.optimum: 4}}", ["variant a", "whole experiment"]),
+        (ONE + "variants: {a: {stop: {epochs: 4}}}\nsweep: {stop.epochs: [1]}", ["variant a", "no effect"]),
     ],
 )
 def test_a_fault_in_any_combination_is_named(design, text, words):

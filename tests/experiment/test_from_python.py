@@ -74,13 +74,7 @@ def test_a_number_stands_for_one_variant_in_every_table(comparison):
     assert re.findall(r"(?m)^(#\d) +(\d)\.00", text) == [("#1", "1"), ("#3", "2"), ("#2", "3")]
 
 
-def test_a_document_that_the_user_has_taken_over_is_kept(tmp_path):
-    (tmp_path / "summary.md").write_text("Our notes")
-    islands.compare({"problems": [{"generate": "uniform", "size": 8}]}, seeds=1, out=tmp_path)
-    assert (tmp_path / "summary.md").read_text() == "Our notes" and (tmp_path / "summary.tex").exists()
-
-
-def test_a_failure_is_warned_of_with_the_users_own_line():
+def test_a_failure_is_warned_of_with_the_users_own_line(warm_pool):
     def broken(first, second, rng):
         return first[len(first)]
 
@@ -89,7 +83,7 @@ def test_a_failure_is_warned_of_with_the_users_own_line():
     with pytest.warns(
         RuntimeWarning, match=rf"1 of 1 runs failed.*test_from_python.py, line {line}, in broken"
     ):
-        assert islands.compare(experiment, seeds=1).runs[0]["status"] == "failed"
+        assert islands.compare(experiment, seeds=1, workers=1).runs[0]["status"] == "failed"
 
 
 @pytest.mark.parametrize(
@@ -132,7 +126,7 @@ def test_the_check_tells_of_too_few_seeds_and_of_defaults_that_hide_the_question
     assert "use `islands compare`" in cli("run", "e.yaml").refusal
 
 
-def test_the_log_and_the_summary_show_each_islands_defaults(cli, tmp_path):
+def test_the_log_and_the_summary_show_each_islands_defaults(cli, tmp_path, warm_pool):
     (tmp_path / "e.yaml").write_text("problems: [{generate: uniform, size: 40}]\nislands: [{crossover: pmx}]")
     done = cli("compare", "e.yaml", "--set", "seeds=1", "--epochs", 2, "--workers", 1, "--out", "out")
     line = "50 tours with pmx: greedy starts, local search 3-opt, replacement parent"
@@ -140,7 +134,7 @@ def test_the_log_and_the_summary_show_each_islands_defaults(cli, tmp_path):
     assert line in cli("run", "out/configs/1.yaml").stderr
 
 
-def test_arrays_are_numbered_functions_are_named_and_paths_start_from_the_caller(cli, tmp_path):
+def test_arrays_are_numbered_functions_are_named_and_paths_start_from_the_caller(cli, tmp_path, warm_pool):
     def mine(first, second, rng):
         return second
 

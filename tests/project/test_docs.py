@@ -16,9 +16,12 @@ from tests.project.blocks import run_blocks, scripts_of
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
+# The test of the wheel runs the README, in an empty folder.
+WITH_CODE = [page for page in PAGES if scripts_of(page) and page.name != "README.md"]
+
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [page for page in PAGES if scripts_of(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.name)
 def test_every_block_runs(page, tmp_path):
     for folder in ("configs", "examples"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

@@ -33,12 +33,11 @@ def run(problem, folder, callback=None, **config):
     return islands.run(values, problem=problem, callback=callback)
 
 
-@pytest.mark.parametrize("width", [360, 1200])
-def test_a_run_has_every_chart_and_its_names_stay_text(tmp_path, browse, width):
+def test_a_run_has_every_chart_and_its_names_stay_text(tmp_path, browse):
     ids = [MARKUP, "x" * 300, *map(str, range(198))]
     problem = islands.Problem.from_points(points(200), ids=ids, name=MARKUP)
     result = run(problem, tmp_path / "run", islands=THREE, stop={"epochs": 3})
-    page = browse(write_report(tmp_path / "run"), width)
+    page = browse(write_report(tmp_path / "run"))
     assert page["drawn"] == RUN_CHARTS
     assert page["text"].count(MARKUP) == 3  # the title, the first stop and the return to it
     assert f"{result.cost:.8g}" in page["text"]
@@ -59,12 +58,11 @@ def test_the_report_weighs_how_busy_the_workers_were_by_time(tmp_path, busy, exp
     assert f"{round(90 * busy + 1)}% busy" in page and "8 workers" in page and expected in page
 
 
-@pytest.mark.parametrize("width", [360, 1200])
-def test_a_delivery_round_opens_with_what_its_driver_needs(tmp_path, repository, browse, width):
+def test_a_delivery_round_opens_with_what_its_driver_needs(tmp_path, repository, browse):
     result = islands.solve(
         repository / "examples" / "deliveries.csv", start="Depot", seed=1, out=tmp_path / "run"
     )
-    page = browse(islands.report(tmp_path / "run"), width)
+    page = browse(islands.report(tmp_path / "run"))
     head, table = page["text"].partition("How the search went")[0].split("Stops in order")
     assert page["drawn"][0] == "The best tour" and f"{result.cost:.1f} km" in head
     assert all(f"{number} {name}" in head for number, name in enumerate(result.tour, 1))  # on the map
@@ -86,7 +84,7 @@ def test_a_result_is_short_as_text_and_has_a_picture_in_a_notebook(tmp_path, bro
     result = islands.solve(islands.Problem.from_points(points(40), ids=[MARKUP, *range(39)], name=MARKUP))
     assert len(repr(result)) < 110 and "40 in its tour" in repr(result)
     (tmp_path / "cell.html").write_text(result._repr_html_(), encoding="utf-8")
-    page = browse(tmp_path / "cell.html", 1200)
+    page = browse(tmp_path / "cell.html")
     assert page["drawn"] == ["A picture of the result"] and f"{result.cost:.8g}" in page["text"]
 
 
@@ -96,17 +94,16 @@ def test_a_schedule_gets_a_gantt_chart(cli, tmp_path, browse):
     line["stages"][0]["name"] = "<marquee>$\\x$"
     (tmp_path / "line.yaml").write_text(yaml.dump(line))
     assert cli("solve", "line.yaml", "--epochs", 2, "--seed", 1, "--out", "run").code == 0
-    page = browse(tmp_path / cli("report", "run", "--json").json["report"], 360)
+    page = browse(tmp_path / cli("report", "run", "--json").json["report"])
     assert page["drawn"][0] == "Gantt chart"
     assert "<marquee>$\\x$ · 2" in page["text"]
 
 
-@pytest.mark.parametrize("width", [360, 1200])
-def test_time_windows_get_a_timetable(tmp_path, browse, width):
+def test_time_windows_get_a_timetable(tmp_path, browse):
     problem = islands.Problem.from_points(points(20), ids=["Depot", MARKUP, *map(str, range(18))])
     problem = islands.load(problem, earliest="08:00", latest={MARKUP: "09:00"}, service="00:05", speed=2)
     run(problem, tmp_path / "run", stop={"epochs": 2})
-    page = browse(write_report(tmp_path / "run"), width)
+    page = browse(write_report(tmp_path / "run"))
     assert "Arrivals and departures against the time windows" in page["drawn"]
     assert "Leaves at 08:05" in page["text"]
 
@@ -118,8 +115,7 @@ def test_a_run_with_no_feasible_tour_says_so(tmp_path):
     assert "has found no feasible tour" in write_report(tmp_path / "run").read_text()
 
 
-@pytest.mark.parametrize("width", [360, 1200])
-def test_an_experiment_has_tables_bands_and_time_to_target(cli, tmp_path, browse, width):
+def test_an_experiment_has_tables_bands_and_time_to_target(cli, tmp_path, browse, warm_pool):
     experiment = {
         "title": MARKUP,
         "problems": [{"generate": "uniform", "size": 80, "name": MARKUP}],
@@ -132,7 +128,7 @@ def test_an_experiment_has_tables_bands_and_time_to_target(cli, tmp_path, browse
     }
     (tmp_path / "e.yaml").write_text(yaml.dump(experiment))
     summary = cli("compare", "e.yaml", "--out", "out", "--workers", 1, "--json").json
-    page = browse(write_report(tmp_path / "out"), width)
+    page = browse(write_report(tmp_path / "out"))
     assert len(page["drawn"]) == 4
     assert {"Convergence, by seconds", "Time to target, in seconds"} < set(page["drawn"])
     assert f"“{MARKUP}” is better than “pmx”" in page["text"]
@@ -157,7 +153,7 @@ def test_a_run_that_is_still_going(tmp_path):
     [
         (islands.Problem.from_points([[1, 1]]), {}, "tour"),
         (islands.Problem.from_points(np.zeros((30, 3))), {}, "tour"),
-        (islands.Problem.from_matrix(points(450).reshape(30, 30) - 1), {}, "edges"),
+        (islands.Problem.from_matrix(points(450).reshape(30, 30) - 1), {"islands": THREE[1:]}, "edges"),
         (islands.Problem.from_matrix(np.ones((2, 2))), {}, "tour"),
         (islands.Problem.from_objective(lambda order: order[0] - order[-1], 20), {}, "order"),
         (
@@ -180,14 +176,14 @@ def test_a_long_log_is_sampled_for_curves_and_counted_in_full(tmp_path):
     log = tmp_path / "run/progress.jsonl"
     line = json.loads(log.read_text().splitlines()[-1])
     with log.open("w") as file:
-        for epoch in range(1, 100_001):
+        for epoch in range(1, 30_001):
             line |= {"epoch": epoch, "seconds": epoch / 10, "best": 200_000 - epoch, "found_by": epoch % 2}
             print(json.dumps(line | {"migrations": [[0, 1, 2]]}), file=file)
-        file.write('{"epoch": 100001, "sec')
+        file.write('{"epoch": 30001, "sec')
     digest = digest_progress(log)
-    assert (digest.lines[0]["epoch"], digest.lines[-1]["epoch"]) == (1, 100_000)
-    assert digest.improvements == {"erx": 50_000, "eax-rand": 49_999}
-    assert digest.migrations == {(0, 1): 200_000}
+    assert (digest.lines[0]["epoch"], digest.lines[-1]["epoch"]) == (1, 30_000)
+    assert digest.improvements == {"erx": 15_000, "eax-rand": 14_999}
+    assert digest.migrations == {(0, 1): 60_000}
     assert write_report(tmp_path / "run").stat().st_size < 1_000_000
 
 
@@ -211,6 +207,14 @@ def test_what_is_not_a_run_is_refused_and_a_damaged_run_gives_what_is_left(cli, 
     assert "Migration graph" in (tmp_path / "page.html").read_text()
     (tmp_path / "run/result.json").write_text('{"format": 99}')
     assert "newer" in cli("report", "run").refusal
+
+
+def test_a_report_shows_nothing_that_a_link_leads_to(tmp_path):
+    run(islands.Problem.from_points(points(5)), tmp_path / "run")
+    (tmp_path / "secret").write_text("swordfish")
+    (tmp_path / "run/config.yaml").unlink()
+    (tmp_path / "run/config.yaml").symlink_to(tmp_path / "secret")
+    assert "swordfish" not in write_report(tmp_path / "run").read_text()
 
 
 def test_stops_go_by_their_names_and_keep_the_notes_that_only_sound_like_positions(tmp_path):

@@ -104,6 +104,10 @@ def test_a_later_version_may_add_seeds_but_makes_again_what_a_new_variant_is_set
     assert counted(out) == [(seed, name, "99") for seed in (1, 2, 3) for name in "abc"]
     assert len(journal(out)) == 13 and cli("status", out, "--json").json["finished"] == 9
 
+    monkeypatch.setattr(islands, "__version__", old)  # its own runs count again, though others are later
+    compare(two)
+    assert counted(out) == [(seed, name, old) for seed in (1, 2) for name in "ab"]
+
 
 def test_a_seed_that_an_earlier_version_left_half_done_is_made_again(compare, tmp_path, monkeypatch):
     out, old, two = tmp_path / "out", islands.__version__, PLAIN + "variants: {a: , b: }"

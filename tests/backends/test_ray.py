@@ -232,6 +232,7 @@ def test_an_objective_that_hangs_is_tried_again_and_one_that_fails_is_not(tmp_pa
     assert (tmp_path / "run/best.tour").exists()
 
 
+@pytest.mark.filterwarnings("ignore:.*the objective has changed")  # it reads its driver's process id
 def test_the_same_fault_again_and_again_ends_with_a_checkpoint_and_the_cause(tmp_path, faulty):
     with Running(tmp_path / "run", *ISLANDS, "run", faulty, *ON_RAY, *ALONE, *ENDLESS) as run:
         run.reach(3)

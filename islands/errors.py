@@ -20,3 +20,9 @@ class RunError(RuntimeError):
 
     result: Any = None
     """The `Result` so far, or `None` if there was no tour yet."""
+
+
+def refusal(place: str, cause: str, *options: str) -> InputError:
+    """Return the error for bad input, in one line. Any of the `options` settles it."""
+    text = f"{place}: {cause}" + (f"; give {' or '.join(options)}" if options else "")
+    return InputError("".join(letter if letter.isprintable() else " " for letter in text))

@@ -17,6 +17,7 @@ File = str | os.PathLike[str]
 Duration = float | str | timedelta
 Pairs = Iterable[Any]
 Section = Mapping[str, Any]
+_SECTIONS = {key.partition(".")[0] for key in KEYS.values() if "." in key}
 
 
 class ProblemOptions(TypedDict, total=False):
@@ -68,6 +69,16 @@ class ProblemOptions(TypedDict, total=False):
     """The columns of the coordinates, or of from, to and cost, or of the machines."""
     id_column: int | str | None
     """The column that names the places, or `"none"` to count the rows."""
+    roles: Mapping[int | str, str] | None
+    """What some columns or keys hold, such as `{"Opens": "earliest"}`."""
+    units: Mapping[int | str, str] | None
+    """The units of some columns, or of the costs, such as `{"Service": "minutes", "costs": "seconds"}`."""
+    ignore: str | Sequence[int | str] | None
+    """Columns, keys or sections that set no rule, and are only carried along."""
+    skip_rows: int | Sequence[int] | None
+    """Rows to leave out, by the numbers that messages give them."""
+    accept: str | Sequence[str] | None
+    """Kinds of doubtful input that are meant: `places`, `names`, `totals`, `estimates` or `failures`."""
     header: bool | None
     """Whether a table's first row holds headings."""
     comments: bool | None
@@ -165,6 +176,7 @@ class RunOptions(SearchOptions, total=False):
 def with_keywords(settings: Settings, options: Mapping[str, Any], more: Iterable[str] = ()) -> Settings:
     """Return the settings with the options applied. `more` names further keys that may be set."""
     keys = {name: name for name in (*Config.model_fields, *more)} | KEYS
+    named: dict[str, str] = {}  # each key that has been set, and by which option
     for name, value in options.items():
         if name not in (*keys, "set"):
             known = [*keys, "verbose", *(() if more else ["callback"])]  # an experiment takes no callback
@@ -172,6 +184,12 @@ def with_keywords(settings: Settings, options: Mapping[str, Any], more: Iterable
         if name == "initial_tour" and isinstance(value, Result):
             value = value.tour
         if name != "set" and value is not None:
+            inner = (
+                [f"{name}.{key}" for key in value] if name in _SECTIONS and isinstance(value, Mapping) else []
+            )
+            for key in inner or [keys[name]]:
+                if named.setdefault(key, name) != name:
+                    raise InputError(f"{named[key]} and {name} both set {key}; give only one of them")
             settings = settings.updated({keys[name]: value})
     if not isinstance(dotted := options.get("set") or {}, Mapping):
         raise InputError("set: expected a dict, such as {'islands.0.bias': 1.5}")

@@ -13,7 +13,7 @@ from islands.driver.signals import Signals
 from islands.errors import InfeasibleError, InputError, RunError
 
 COMMANDS = (
-    *("solve", "run", "resume", "status", "evaluate", "compare", "report", "bound"),
+    *("solve", "run", "resume", "status", "check", "evaluate", "compare", "report", "bound"),
     *("generate", "examples", "warmup"),
 )
 

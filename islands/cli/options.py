@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from islands.config.settings import Settings
 
 Command = Callable[..., Any]
+_FLAGS = {"roles": "--role", "units": "--unit", "skip_rows": "--skip-row"}
 
 
 def _options(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -26,7 +27,17 @@ def _options(*options: Callable[[Command], Command]) -> Callable[[Command], Comm
 
 def _option(flag: str, metavar: str, text: str, *, name: str = "", multiple: bool = False) -> Any:
     """Declare an option whose value stays a string, so that only the schema validates it."""
-    return click.option(flag, *filter(None, [name]), metavar=metavar, help=text, multiple=multiple)
+    names = flag, *filter(None, [name])
+    return click.option(
+        *names, metavar=metavar, help=text, multiple=True, callback=None if multiple else _once
+    )
+
+
+def _once(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    """A later limit or seed overrides an earlier one, as usual. A second file, id or rule would be lost."""
+    if len(set(values)) > 1 and KEYS.get(str(option.name), "").startswith("problem."):
+        raise click.UsageError(f"{option.opts[0]} is given {len(values)} times, but takes one value")
+    return values[-1] if values else None
 
 
 set_option = _option(
@@ -67,10 +78,36 @@ problem_options = _options(
     ),
     _option("--stops", "FILE", "With --revisit, visit only the places that this file lists."),
     _option("--metric", "M", "For points: euclidean, manhattan, chebyshev or haversine."),
-    _option("--format", "F", "tsplib, points, matrix, edges, flowshop or assembly-line. Default: detected."),
+    _option(
+        "--format", "F", "points, matrix, edges, tsplib, tsptw, flowshop or assembly-line. Default: detected."
+    ),
     _option("--instance", "K", "Which problem of a file that holds several, from 1."),
     _option("--columns", "A,B,…", "The coordinates, or from, to and cost, or the machines."),
     _option("--id-column", "C", "The column that names the places, or none."),
+    _option(
+        "--role",
+        "COLUMN=ROLE",
+        "What a column or a key holds, as in Opens=earliest. Repeatable.",
+        name="roles",
+        multiple=True,
+    ),
+    _option(
+        "--unit",
+        "COLUMN=UNIT",
+        "Its unit, as in Service=minutes or costs=seconds. Repeatable.",
+        name="units",
+        multiple=True,
+    ),
+    _option("--ignore", "COLUMN", "A column, key or section that sets no rule. Repeatable.", multiple=True),
+    _option(
+        "--skip-row", "N", "Leave out the row with this number. Repeatable.", name="skip_rows", multiple=True
+    ),
+    _option(
+        "--accept",
+        "KIND",
+        "Doubtful places, names, totals, estimates or failures are meant. Repeatable.",
+        multiple=True,
+    ),
     click.option("--header/--no-header", default=None, help="Whether the first row holds headings."),
     click.option(
         "--comments/--no-comments", default=None, help="Whether rows that begin with # are left out."
@@ -101,7 +138,9 @@ def with_options(settings: Settings, options: dict[str, Any]) -> Settings:
     """Return `settings` overridden by the shared options, as Click passes them to a command."""
     for name, value in options.items():
         if name in KEYS and value not in (None, ()):
-            settings = settings.updated({KEYS[name]: value}, place="--" + name.replace("_", "-"))
+            settings = settings.updated(
+                {KEYS[name]: value}, place=_FLAGS.get(name, "--" + name.replace("_", "-"))
+            )
     for assignment in options.get("assignments", ()):
         settings = settings.updated(_parsed(assignment), place="--set")
     return settings

@@ -6,6 +6,7 @@ _SECTIONS = {
         *("decimal", "encoding", "open", "start", "end", "fixed", "forbidden", "initial_tour", "optimum"),
         *("missing", "weight", "one_way", "rows", "comments", "revisit", "stops"),
         *("before", "before_file", "windows", "earliest", "latest", "service", "speed"),
+        *("roles", "units", "ignore", "skip_rows", "accept"),
     ),
     "stop": ("time_limit", "epochs", "target", "stagnation", "children", "gap"),
     "runtime": ("backend", "workers", "address", "wait_for_workers"),

@@ -8,7 +8,6 @@ from pathlib import Path, PurePosixPath
 from islands.errors import InputError
 from islands.experiment.sources import bare_name
 from islands.formats.numerals import NumberReader, is_number
-from islands.formats.spec import ProblemSpec
 from islands.formats.tables.read import open_table
 from islands.formats.tables.table import Row, Table
 
@@ -66,20 +65,9 @@ class Optima:
 
 def _body(path: Path) -> tuple[Table, list[Row], int, int]:
     """Return the table, its rows below any titles and headings, and the name and optimum columns."""
-    # Try each separator, since one number per row is too little to detect it from.
-    tables, faults = [], []
-    for separator in ("tab", ";", ",", "|", "space"):
-        try:
-            if (table := open_table(path, ProblemSpec.model_construct(separator=separator))).sample:
-                tables.append(table)
-        except InputError as fault:  # quoted cells may parse only with the right separator
-            faults.append(fault)
-    for find_start in (_below_headings, _first_pair):
-        for table in tables:
-            if start := find_start(table):
-                return table, list(table.rows())[start[0] :], start[1], start[2]
-    if faults:
-        raise faults[0]
+    table = open_table(path)
+    if start := _below_headings(table) or _first_pair(table):
+        return table, list(table.rows())[start[0] :], start[1], start[2]
     raise InputError(f"{path}: expected columns headed `problem` (or `file`) and `optimum`")
 
 

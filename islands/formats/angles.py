@@ -53,9 +53,7 @@ def split_pair(cell: str) -> tuple[str, str] | None:
         return found[1], found[2]
     for cut in _BETWEEN.finditer(bare if bare[:1].isdigit() or bare[:1] in "NSEW+-" else ""):
         halves = bare[: cut.start()].strip(), bare[cut.end() :].strip()
-        have_decimal_commas = all("," in half for half in halves)
-        if not any(math.isnan(degrees(half)) for half in halves) and (
-            have_decimal_commas or all(map(is_angle, halves))
-        ):
+        is_marked = all("," in half for half in halves) or all(map(is_angle, halves))
+        if is_marked and not any(math.isnan(degrees(half)) for half in halves):
             return halves
     return None

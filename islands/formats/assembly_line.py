@@ -8,16 +8,13 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from islands.errors import InputError
-from islands.formats.spec import ProblemSpec
+from islands.errors import InputError, refusal
+from islands.formats.spec import OF_ROADS, OF_TABLES, ProblemSpec
 from islands.formats.text import Text
 from islands.formats.yaml_file import KeyPath, parse_yaml
-from islands.problem.limits import MAX_JSON_BYTES
 from islands.problem.problem import Problem
 
-MAX_OPERATIONS = 10_000_000
-"""The limit on jobs × stages."""
-
+MAX_OPERATIONS = 10_000_000  # jobs × stages
 _STAGES, _MACHINES, _JOBS_OF_A_TYPE = 6, 2, 10
 
 Amount = Annotated[float, Field(ge=0, le=1e100, strict=True)]
@@ -55,40 +52,37 @@ def detect(text: Text) -> bool:
 
 
 def read_text(text: Text, spec: ProblemSpec) -> Problem:
-    return read_assembly_line(text.read(MAX_JSON_BYTES), text.name)
-
-
-def read_assembly_line(text: str, source: str) -> Problem:
     from islands.objectives.assembly_line import AssemblyLine
 
-    values, lines = parse_yaml(text, source)
+    spec.refuse(source := text.name, "an assembly line", *OF_TABLES, *OF_ROADS)
+    values, lines = parse_yaml(text.read(), source)
 
-    def refusal(key: KeyPath, cause: str) -> InputError:
+    def fault_at(key: KeyPath, cause: str) -> InputError:
         known = [lines[key[:length]] for length in range(1, len(key) + 1) if key[:length] in lines]
         place = f", line {known[-1]}" if known else ""
         return InputError(f"{source}{place}: {'.'.join(map(str, key))}: {cause}")
 
     if not isinstance(values, dict):
-        raise InputError(f"{source}: an assembly line is a YAML mapping with `stages` and `jobs`")
+        raise refusal(source, "an assembly line is a YAML mapping with `stages` and `jobs`")
     try:
         line = _Line.model_validate(values)
     except ValidationError as error:
         # A typo also causes a missing key.
         fault = min(error.errors(), key=lambda fault: fault["type"] == "missing")
-        raise refusal(fault["loc"], _cause(fault)) from None
+        raise fault_at(fault["loc"], _cause(fault)) from None
     names: dict[str, list[str]] = {"stages": [], "jobs": []}
     for section, taken in names.items():
         for index, entry in enumerate(getattr(line, section)):
             if (name := entry.name or str(index + 1)) in taken:
-                raise refusal((section, index, "name"), f"{name!r} is used twice")
+                raise fault_at((section, index, "name"), f"{name!r} is used twice")
             taken.append(name)
     for index, job in enumerate(line.jobs):
         for key, times in (("setup", job.setup), ("run", job.run)):
             if len(times) != len(line.stages):
-                raise refusal(("jobs", index, key), f"{len(times)} times for {len(line.stages)} stages")
+                raise fault_at(("jobs", index, key), f"{len(times)} times for {len(line.stages)} stages")
     size = sum(job.count for job in line.jobs)
     if size * len(line.stages) > MAX_OPERATIONS:
-        raise refusal(("jobs",), f"jobs × stages is past the limit of {MAX_OPERATIONS:,}")
+        raise fault_at(("jobs",), f"jobs × stages is past the limit of {MAX_OPERATIONS:,}")
     objective = AssemblyLine(
         types=names["jobs"],
         counts=[job.count for job in line.jobs],

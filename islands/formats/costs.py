@@ -1,21 +1,32 @@
-"""Decide which cells of a matrix are missing roads, and whether half a matrix stands for the whole."""
+"""Check a reader's coordinates or costs, and decide which cells of a matrix are missing roads."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from islands.errors import InputError
-from islands.formats.spec import ProblemSpec
-from islands.problem.doubts import doubtful_costs
+from islands.errors import refusal
+from islands.formats.spec import OF_ROADS, ProblemSpec
+from islands.problem import doubts
+from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
-from islands.problem.validation import checked_matrix
+from islands.problem.validation import checked_matrix, checked_points
 
 Place = Callable[[int, int], str]
-HALF = "half a matrix, taken to be two-way (--one-way if it is not)"
-
 _FEWEST_FOR_ZEROS = 4  # in a smaller matrix, a triangle of zeros may well be chance
+
+
+def finished_points(
+    points: np.ndarray, metric: Metric, spec: ProblemSpec, source: str, place: doubts.Place
+) -> np.ndarray:
+    """Refuse doubtful coordinates, unless an option says that they are meant."""
+    if points.shape[1] not in metric.dimensions:
+        raise refusal(source, f"{metric} distances cannot be between rows of {points.shape[1]} coordinates")
+    points = checked_points(points, metric, place)
+    is_meant = "places" in spec.accept if metric.is_spherical else spec.metric or "x" in spec.roles.values()
+    doubts.refuse(None if is_meant else doubts.doubt_of_points(points, metric, source, place))
+    return points
 
 
 def missing_number(spec: ProblemSpec) -> float | None:
@@ -26,60 +37,52 @@ def missing_number(spec: ProblemSpec) -> float | None:
         return None
 
 
-def missing_word(spec: ProblemSpec) -> str | None:
-    """Return the text that means no road, if `missing` is neither a finite number nor `none`."""
-    word, number = (spec.missing or "").strip(), missing_number(spec)
-    return word if word and word != "none" and (number is None or math.isnan(number)) else None
-
-
 def mark_missing(costs: np.ndarray, spec: ProblemSpec) -> None:
     if (number := missing_number(spec)) is not None:
         costs[np.isnan(costs) if math.isnan(number) else costs == number] = np.inf
 
 
 def finished_matrix(
-    matrix: np.ndarray, spec: ProblemSpec, place: Place, has_blanks: bool = False
-) -> tuple[np.ndarray, tuple[str, ...], tuple[str, ...]]:
-    """Apply `missing` and `one_way` in place, and return the checked matrix with its notes and warnings.
+    matrix: np.ndarray, spec: ProblemSpec, place: Place, has_blanks: bool = False, diagonal: Sequence = ()
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Apply `missing` and `one_way` in place, and return the checked matrix with its notes.
 
     `has_blanks` says that each `inf` was an empty cell. An empty triangle is the half that a mileage chart
-    leaves out, whereas one of `inf` says that there are no such roads.
+    leaves out, whereas one of `inf` says that there are no such roads. `diagonal` is as it was written.
     """
+    marks, notes = {str(cell).removesuffix(".0") for cell in diagonal or matrix.diagonal().tolist()}, []
+    if spec.missing is None and marks == {"-1"} and doubts.first_minus_one(matrix):
+        spec, notes = spec.model_copy(update={"missing": "-1"}), ["-1 is no road, as on the diagonal"]
     mark_missing(matrix, spec)
     matrix = checked_matrix(matrix, place, copy=False)
+    if spec.missing is None and len(matrix) >= _FEWEST_FOR_ZEROS and _is_one_triangle(matrix, 0):
+        options = "--missing 0 if they only pad half a matrix", "--missing none if they are costs"
+        raise refusal(place(1, 0), "one triangle holds only zeros", *options)
+    doubts.refuse(doubts.doubt_of_costs(matrix, place) if spec.missing is None else None)
     may_be_half = spec.one_way is None and (has_blanks or missing_number(spec) is not None)
-    is_half = may_be_half and is_one_triangle(matrix, np.inf)
-    if is_half or spec.one_way is False:
-        _mirror(matrix)
-    return matrix, (HALF,) * is_half, doubtful_costs(matrix, place) if spec.missing is None else ()
+    if is_half := may_be_half and _is_one_triangle(matrix, np.inf):
+        notes.append("half a matrix, taken to be two-way (--one-way if it is not)")
+    for i, row in enumerate(matrix if is_half or spec.one_way is False else ()):
+        np.copyto(row, matrix[:, i], where=np.isinf(row))
+    return matrix, tuple(notes)
 
 
-def with_missing_roads(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
-    """Apply `missing` and `one_way` to a problem that has been made without them."""
+def with_missing_roads(problem: Problem, spec: ProblemSpec, source: str, is_read: bool = False) -> Problem:
+    """Apply `missing` and `one_way` to a finished problem. In a benchmark file, a 0 is a cost."""
+    if problem.matrix is None:
+        spec.refuse(source, "a problem that has no matrix", *OF_ROADS)
+        return problem
+    if is_read and spec.missing is None and (cell := doubts.first_minus_one(problem.matrix)):
+        doubts.refuse(doubts.doubt_of_mark("{}, from {} to {}".format(source, *problem.tour_ids(cell)), -1))
     if spec.missing is None and spec.one_way is not False:
         return problem
-    if problem.matrix is None:
-        option = "--missing" if spec.missing is not None else "--two-way"
-        raise InputError(f"{source}: {option} is for a matrix or a list of roads")
-    matrix, notes, _ = finished_matrix(problem.matrix.copy(), spec, "matrix[{}, {}]".format)
-    kept = tuple(text for text in problem.warnings if spec.missing is None or "--missing" not in text)
+    spec = spec.model_copy(update={"missing": spec.missing or "none"})
+    matrix, notes = finished_matrix(problem.matrix.copy(), spec, "matrix[{}, {}]".format)
+    kept = tuple(text for text in problem.warnings if "--missing" not in text)
     return replace(problem, matrix=matrix, notes=(*problem.notes, *notes), warnings=kept)
 
 
-def check_no_triangle_of_zeros(matrix: np.ndarray, spec: ProblemSpec, name: str) -> None:
-    """Refuse zeros that may pad half a chart. They may also be real, as from light paints to dark ones."""
-    if spec.missing is None and len(matrix) >= _FEWEST_FOR_ZEROS and is_one_triangle(matrix, 0):
-        options = "--missing 0 if they only pad half a matrix, or --missing none if they are costs"
-        raise InputError(f"{name}: one triangle holds only zeros; give {options}")
-
-
-def is_one_triangle(matrix: np.ndarray, filler: float) -> bool:
+def _is_one_triangle(matrix: np.ndarray, filler: float) -> bool:
     """Return whether exactly one of the two triangles holds nothing but `filler`."""
     is_lower_unused = all((row[:i] == filler).all() for i, row in enumerate(matrix))
-    is_upper_unused = all((row[i + 1 :] == filler).all() for i, row in enumerate(matrix))
-    return is_lower_unused != is_upper_unused
-
-
-def _mirror(matrix: np.ndarray) -> None:
-    for i, row in enumerate(matrix):
-        np.copyto(row, matrix[:, i], where=np.isinf(row))
+    return is_lower_unused != all((row[i + 1 :] == filler).all() for i, row in enumerate(matrix))

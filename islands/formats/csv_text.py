@@ -18,8 +18,6 @@ def as_text(cell: str) -> str:
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
     """Encode rows as CSV in UTF-8. The byte-order mark that Excel needs is added only for non-ASCII text."""
     out = io.StringIO()
-    csv.writer(out).writerows(
-        [as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
+    csv.writer(out).writerows([as_text(c) if isinstance(c, str) else c for c in row] for row in rows)
     text = out.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from islands.errors import InputError
+from islands.errors import InputError, refusal
 from islands.formats.source import Source
 from islands.problem.limits import check_size
 
@@ -35,14 +35,12 @@ def generate(kind: str, size: int, seed: int, path: str | PathLike[str]) -> None
     content = _content(kind, size, seed, file.name.lower())
     try:
         if file.is_file() and not _can_be_made_again(file, content):
-            raise InputError(
-                f"{path}: already exists, with other content; remove it, or choose another --out"
-            )
+            raise refusal(str(path), "already exists, with other content; remove it, or choose another --out")
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(content)
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written: {(error.strerror or 'unknown cause').lower()}"
+        raise refusal(
+            str(path), f"cannot be written: {(error.strerror or 'unknown cause').lower()}"
         ) from None
 
 
@@ -59,11 +57,8 @@ def _can_be_made_again(file: Path, content: bytes) -> bool:
         return True
     with suppress(InputError):
         found = _COMMAND.search(Source(file).head.decode(errors="replace"))
-        if (
-            found
-            and found[1] in KINDS
-            and 0 < int(found[2]) ** (1 + (found[1] == "asymmetric")) <= 100 * length
-        ):
+        cells = int(found[2]) ** (1 + (found[1] == "asymmetric")) if found else 0
+        if found and found[1] in KINDS and 0 < cells <= 100 * length:
             return file.read_bytes() == _content(found[1], int(found[2]), int(found[3]), file.name.lower())
     return False
 

@@ -3,20 +3,22 @@
 import difflib
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import chain
 
-from islands.errors import InputError
+from islands.errors import refusal
 from islands.formats.text import shown
 from islands.problem.constraints import Edge
-from islands.problem.problem import Problem
 from islands.problem.validation import Id
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 
 
 class IdFinder:
-    def __init__(self, problem: Problem) -> None:
-        self._ids = problem.ids
+    def __init__(self, ids: Sequence[Id]) -> None:
+        self._ids = ids
 
     def find(self, id_: Id) -> int | None:
         text = str(id_)
@@ -29,7 +31,7 @@ class IdFinder:
     def index(self, id_: Id, place: str) -> int:
         index = self.find(id_)
         if index is None:
-            raise InputError(f"{place}: no city has the id {shown(id_)}; {self._hint(str(id_))}")
+            raise refusal(place, f"no city has the id {shown(id_)}; {self._hint(str(id_))}")
         return index
 
     def edge(self, ends: tuple[Id, Id] | str, place: str) -> Edge:
@@ -42,11 +44,9 @@ class IdFinder:
         cuts = [(ends[:i], ends[i + 1 :]) for i, letter in enumerate(ends) if letter == ","]
         known = [cut for cut in cuts if None not in map(self.find, cut)]
         if len(known) > 1:
-            raise InputError(
-                f"{place}: {shown(ends)} can be cut in two ways; give it as a pair [A, B] in YAML"
-            )
+            raise refusal(place, f"{shown(ends)} can be cut in two ways; give it as a pair [A, B] in YAML")
         if not known and len(cuts) != 1:
-            raise InputError(f"{place}: expected two ids as A,B, not {shown(ends)}")
+            raise refusal(place, f"expected two ids as A,B, not {shown(ends)}")
         return self.edge((known or cuts)[0], place)
 
     @cached_property
@@ -64,6 +64,33 @@ class IdFinder:
         if not text.isdecimal() and (close := difflib.get_close_matches(text[:200].casefold(), some, 1)):
             return f"did you mean {shown(some[close[0]])}?"
         return f"the first are {', '.join(map(shown, self._ids[:3]))}"
+
+
+def told_apart(names: list[str], qualifiers: Iterable[list[str]] = ()) -> tuple[str, ...]:
+    """Add to each repeated name the first qualifier that makes all distinct, or else its row's number.
+
+    No repeat keeps the bare name, so that `--start Salem` cannot pick the wrong one unnoticed.
+    """
+    counts, ids = Counter(names), list(names)
+    is_clear = len(counts) == len(names) and "" not in counts
+    unclear = [row for row, name in enumerate(() if is_clear else names) if counts[name] > 1 or not name]
+    for cells in chain(qualifiers, [[str(row + 1) for row in range(len(names))]]) if unclear else ():
+        for row in unclear:
+            ids[row] = f"{names[row]} ({cells[row].strip()})".lstrip()
+            while ids[row] in counts:
+                ids[row] += "'"
+        if all(cells[row].strip() for row in unclear) and len(set(ids)) == len(ids):
+            break
+    return tuple(ids)
+
+
+def ids_in(cell: str, finder: IdFinder) -> list[str]:
+    """Split a cell that lists none, one or several ids, perhaps as JSON does."""
+    if finder.find(cell) is not None:
+        return [cell]
+    cell = cell[1:-1].replace('"', "") + "," if cell[:1] + cell[-1:] == "[]" else cell.strip("-– ")
+    ids = [*filter(None, map(str.strip, re.split("[,;|]" if re.search("[,;|]", cell) else r"\s", cell)))]
+    return ids if len(ids) < 2 or any(finder.find(id_) is not None for id_ in ids) else [cell]
 
 
 def _normal(text: str) -> str:

@@ -1,6 +1,6 @@
 """Load the problem that a `problem:` section names, by finding the file's format and calling its reader."""
 
-from islands.errors import InputError
+from islands.errors import InputError, refusal
 from islands.formats.costs import with_missing_roads
 from islands.formats.options import with_options
 from islands.formats.registry import DEFAULT_FORMAT, FORMATS, Traits
@@ -18,7 +18,11 @@ def load_problem(spec: ProblemSpec, given: object = None) -> Problem:
     """Read the problem that `spec` names, unless a `Problem` or another object is given, and apply `spec`."""
     if given is not None:
         problem = _from_object(given, spec)
-        return with_options(problem, spec, problem.name)
+        try:
+            return with_options(problem, spec, problem.name)
+        except InputError as error:  # a warning may explain it
+            error.args = ("; ".join([str(error), *problem.warnings]),)
+            raise
     if spec.objective is not None:
         return with_options(_from_objective(spec.objective, spec), spec, "problem")
     if spec.file is None:
@@ -26,22 +30,18 @@ def load_problem(spec: ProblemSpec, given: object = None) -> Problem:
     source = Source(spec.file)
     problem, format_ = _read(source, spec)
     if spec.instance not in (None, 1) and not format_.holds_several:
-        raise InputError(
-            f"{source.name}: there is no instance {spec.instance}, as the file holds one problem"
-        )
+        raise refusal(source.name, f"there is no instance {spec.instance}, as the file holds one problem")
     return with_options(problem, spec, source.name)
 
 
 def _from_object(given: object, spec: ProblemSpec) -> Problem:
     if isinstance(given, Problem):
         return with_missing_roads(given, spec, given.name) if given.network is None else given
-    from islands.formats.objects.read import reader_for
+    from islands.formats.objects import reader_for
 
     if (read := reader_for(given)) is None:
         kinds = "a file's path, a Problem, a NumPy array, a DataFrame, a NetworkX graph or a tsplib95 problem"
-        hint = "; for a list, use Problem.from_points or Problem.from_matrix" * isinstance(
-            given, list | tuple
-        )
+        hint = "; for a list, use Problem.from_points or Problem.from_matrix" * (type(given) in (list, tuple))
         raise InputError(f"problem: expected {kinds}, not {type(given).__name__}{hint}")
     return read(given, spec)
 
@@ -56,9 +56,7 @@ def _from_objective(reference: str, spec: ProblemSpec) -> Problem:
 
 def _read(source: Source, spec: ProblemSpec) -> tuple[Problem, Traits]:
     if source.head.startswith(_OLD_EXCEL):
-        raise InputError(
-            f"{source.name}: an old or password-protected workbook; save it as plain .xlsx or .csv"
-        )
+        raise refusal(source.name, "an old or password-protected workbook; save it as plain .xlsx or .csv")
     is_array = source.head.startswith(_NPY)
     if not (is_array or source.is_workbook):
         text = Text(source, spec.encoding)
@@ -69,7 +67,7 @@ def _read(source: Source, spec: ProblemSpec) -> tuple[Problem, Traits]:
     format_ = FORMATS[spec.format] if spec.format else DEFAULT_FORMAT
     read = getattr(format_.load(), "read_array" if is_array else "read_table", None)
     if read is None:
-        raise InputError(f"{source.name}: --format {spec.format} does not fit this kind of file")
+        raise refusal(source.name, f"--format {spec.format} does not fit this kind of file")
     return read(source, spec) if is_array else read(open_table(source, spec), spec, source.stem), format_
 
 

@@ -7,18 +7,16 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy_format
 
-from islands.errors import InputError
-from islands.formats.costs import finished_matrix
+from islands.errors import refusal
+from islands.formats.costs import finished_matrix, finished_points
 from islands.formats.source import Source
-from islands.formats.spec import ProblemSpec
+from islands.formats.spec import OF_ROADS, OF_TABLES, ProblemSpec
 from islands.formats.tables.read import problem_from_table
 from islands.formats.tables.table import Row, Table
-from islands.problem.doubts import doubtful_points
 from islands.problem.limits import MAX_WORKBOOK_CELLS, check_size
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
 from islands.problem.source_table import SourceTable
-from islands.problem.validation import checked_points
 
 
 def read_npy(source: Source, spec: ProblemSpec) -> Problem:
@@ -33,9 +31,7 @@ def read_npy(source: Source, spec: ProblemSpec) -> Problem:
             part = lines[first : first + step]
             data = stream.read(part.size * dtype.itemsize)
             if len(data) < part.size * dtype.itemsize:
-                raise InputError(
-                    f"{name}: the file is truncated; it should hold {shape[0]} × {shape[1]} numbers"
-                )
+                raise refusal(name, f"the file is truncated; it should hold {shape[0]} × {shape[1]} numbers")
             with np.errstate(all="ignore"):
                 part[:] = np.frombuffer(data, dtype).reshape(part.shape)
     return problem_from_array(values, spec, name, source.stem)
@@ -43,28 +39,18 @@ def read_npy(source: Source, spec: ProblemSpec) -> Problem:
 
 def problem_from_array(values: np.ndarray, spec: ProblemSpec, source: str, name: str) -> Problem:
     """Make a problem of an array of floats, which it may change."""
-    ids, table = range(1, len(values) + 1), SourceTable((), ())
+    ids, table = range(1, len(values) + 1), SourceTable()
     if spec.format in ("edges", "flowshop"):
-        rows = Table(
-            source, lambda: (Row(i, list(map(_cell, row))) for i, row in enumerate(values, 1)), "row"
-        )
-        return problem_from_table(rows, spec, name)
+        rows = [Row(n, [repr(x).removesuffix(".0") for x in row]) for n, row in enumerate(values.tolist(), 1)]
+        return problem_from_table(Table(source, rows.__iter__, "row"), spec, name)
+    spec.refuse(source, "an array of places or costs", *OF_TABLES)
     if _is_matrix(values.shape, spec, source):
-        matrix, notes, warnings = finished_matrix(
-            values, spec, lambda a, b: f"{source}, row {a + 1}, column {b + 1}"
-        )
-        return Problem(name, ids, matrix=matrix, table=table, notes=notes, warnings=warnings)
+        matrix, notes = finished_matrix(values, spec, lambda a, b: f"{source}, row {a + 1}, column {b + 1}")
+        return Problem(name, ids, matrix=matrix, table=table, notes=notes)
+    spec.refuse(source, "an array of places", *OF_ROADS)
     metric = Metric(spec.metric or "euclidean")
-    if values.shape[1] not in metric.dimensions:
-        cause = f"rows of {values.shape[1]} numbers are neither {metric} points nor a square matrix"
-        raise InputError(f"{source}: {cause}")
-
-    def place(row: int) -> str:
-        return f"{source}, row {row + 1}"
-
-    points = checked_points(values, metric, place)
-    warnings = doubtful_points(points, metric, source, place)
-    return Problem(name, ids, points=points, metric=metric, table=table, warnings=warnings)
+    points = finished_points(values, metric, spec, source, lambda row: f"{source}, row {row + 1}")
+    return Problem(name, ids, points=points, metric=metric, table=table)
 
 
 def _header(stream: IO[bytes], name: str) -> tuple[tuple[int, ...], bool, np.dtype]:
@@ -74,32 +60,28 @@ def _header(stream: IO[bytes], name: str) -> tuple[tuple[int, ...], bool, np.dty
             read = npy_format.read_array_header_1_0 if is_first else npy_format.read_array_header_2_0
             shape, is_by_column, dtype = read(stream)
     except (ValueError, TypeError, SyntaxError, TokenError, IndexError, OverflowError, RecursionError):
-        raise InputError(f"{name}: the .npy header is truncated or damaged") from None
+        raise refusal(name, "the .npy header is truncated or damaged") from None
     return shape, is_by_column, dtype
 
 
 def check_array(shape: tuple[int, ...], dtype: np.dtype, spec: ProblemSpec, name: str) -> None:
     if dtype.kind not in "iuf":
-        raise InputError(f"{name}: it holds values of type {dtype.name}, but only numbers are read")
+        raise refusal(name, f"it holds values of type {dtype.name}, but only numbers are read")
     if len(shape) != 2:
-        raise InputError(f"{name}: the array must have two dimensions, not the shape {shape}")
+        raise refusal(name, f"the array must have two dimensions, not the shape {shape}")
     if spec.format not in ("edges", "flowshop"):
         check_size(shape[0], f"{name}: the number of rows", _is_matrix(shape, spec, name))
     elif not 0 < min(shape) <= shape[0] * shape[1] <= MAX_WORKBOOK_CELLS:
-        raise InputError(f"{name}: the array is empty, or past the limit of {MAX_WORKBOOK_CELLS:,} numbers")
-
-
-def _cell(number: float) -> str:
-    return repr(float(number)).removesuffix(".0")
+        raise refusal(name, f"the array is empty, or past the limit of {MAX_WORKBOOK_CELLS:,} numbers")
 
 
 def _is_matrix(shape: tuple[int, ...], spec: ProblemSpec, name: str) -> bool:
     is_square, has_points = shape[0] == shape[1], shape[1] in (2, 3)
     if is_square and has_points and not (spec.format or spec.metric):
         cause = f"a {shape[0]} × {shape[1]} array could be points or a matrix"
-        raise InputError(f"{name}: {cause}; give --format points or --format matrix")
+        raise refusal(name, cause, "--format points", "--format matrix")
     is_matrix = spec.format == "matrix" or (spec.format is None and not has_points)
     if not (is_square if is_matrix else has_points):
         cause = "a matrix is square, and points have 2 or 3 columns"
-        raise InputError(f"{name}: the array has the shape {shape}, but {cause}")
+        raise refusal(name, f"the array has the shape {shape}, but {cause}")
     return is_matrix

@@ -1,37 +1,33 @@
-"""Parse cells as numbers, allowing decimal commas, thousands separators, degrees and durations."""
+"""Parse cells as numbers, allowing decimal commas, thousands separators, degrees, durations and lengths."""
 
 import math
 import re
 import shlex
 import unicodedata
 from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 from pydantic_core import from_json
 
-from islands.errors import InputError
+from islands.errors import refusal
 from islands.formats.angles import degrees, is_angle
-from islands.formats.durations import duration
 from islands.formats.text import shown
 
 _INFINITIES = {"inf", "+inf", "infinity", "+infinity", "∞", "+∞"}
-_GAP = "[ '’]"
-
-
-def _numeral(mark: str, other: str) -> re.Pattern[str]:
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:(?:[{other}]|{_GAP})\d{{3}})+)"
-    return re.compile(rf"[+-]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
-
-
-_NUMERAL = {".": _numeral(".", ","), ",": _numeral(",", ".")}
-FILLERS = frozenset(["", *"-–—xX×*.?/\\", "n/a", "na", "nan", "null", "none"])
-"""Marks that only fill a gap."""
-
-LENGTH = re.compile(r"(\d[\d.,]{0,20}) ?(km|mi|miles| m)", re.ASCII)
-_DIGITS = re.compile("[1-9]")
+_FILLERS = {*"x×*.?/\\", "n/a", "na", "nan", "nat", "null", "none"}
+_FORM = r"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{1} '’]\d{{3}})+)(?:[{0}]\d*)?|[{0}]\d+)(?:[eEdD][+-]?\d+)?"
+_NUMERAL = {marks[0]: re.compile(_FORM.format(*marks), re.ASCII) for marks in (".,", ",.")}
+_LENGTH = re.compile(r"(\d[\d.,]{0,20}) ?(km|mi|miles| m)", re.ASCII)
 _ERROR = re.compile(r"(?i)#(n/a|n/d|nv|[^\W\d]{3,12}[!?]|¡\w{3,8}!|div/0!|#+)|err:\d{3}")
+# Python and pandas write a long duration as "1 day, 2:00:00" and "1 days 02:00:00".
+_CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?", re.ASCII)
+_UNITS = "days?", "h(?:(?:ou)?rs?)?", r"m(?:in(?:ute)?s?)?", "s(?:ec(?:ond)?s?)?"
+_WORDS = re.compile("".join(rf"(?:(\d{{1,9}}(?:\.\d{{1,9}})?) ?{unit} ?)?" for unit in _UNITS), re.A | re.I)
+
+Place = Callable[[int], str]
 
 
 def tidy(cell: str) -> str:
@@ -43,33 +39,45 @@ def tidy(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
 
 
+@lru_cache(maxsize=1 << 16)  # a table has few distinct durations
+def duration(cell: str) -> tuple[float, str] | None:
+    """Return the minutes in 1:25, 1:25:30 or 1 h 25 min, and which form it is. A lone m may be metres."""
+    found = _CLOCK.fullmatch(cell := tidy(cell)) or _WORDS.fullmatch(cell)
+    if not (cell and found) or re.fullmatch(r"[\d.]+ ?[mM]", cell):
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in found.groups())
+    return (days * 24 + hours) * 60 + minutes + seconds / 60, ":" * min(cell.count(":"), 2) or "words"
+
+
 def is_infinite(cell: str) -> bool:
     return cell.strip().lower() in _INFINITIES
 
 
 def is_number(cell: str) -> bool:
     """Return whether the cell is a number, with either decimal mark."""
-    if cell.isdecimal():
-        return True
-    cell = tidy(cell)
-    if cell.endswith(","):
-        return False
+    if cell.isdecimal() or (cell := tidy(cell)).endswith(","):
+        return cell.isdecimal()
     is_numeral = _NUMERAL["."].fullmatch(cell) or _NUMERAL[","].fullmatch(cell)
     return bool(is_numeral or ("°" in cell and is_angle(cell)) or is_infinite(cell))
 
 
 def is_cost(cell: str) -> bool:
     """Return whether the cell is a number, a duration or a length such as 12 km."""
-    return is_number(cell) or duration(tidy(cell)) is not None or LENGTH.fullmatch(tidy(cell)) is not None
+    return bool(is_number(cell) or duration(cell) or _LENGTH.fullmatch(tidy(cell)))
 
 
 def is_zero(cell: str) -> bool:
-    return is_cost(cell) and not _DIGITS.search(cell.lower().partition("e")[0]) and not is_infinite(cell)
+    return is_cost(cell) and not re.search("[1-9]", cell.lower().partition("e")[0]) and not is_infinite(cell)
 
 
 def is_error(cell: str) -> bool:
     """Return whether the cell is a spreadsheet's error value, such as #N/A or #REF!."""
     return _ERROR.fullmatch(cell.strip()) is not None
+
+
+def is_filler(cell: str) -> bool:
+    """Return whether the cell is empty, or a mark that only fills a gap, such as a dash."""
+    return not cell.strip("-–— ") or cell.strip().casefold() in _FILLERS
 
 
 def fault_of_spreadsheet(cell: str) -> str | None:
@@ -89,42 +97,26 @@ class NumberReader:
     def notes(self) -> tuple[str, ...]:
         return ("decimal comma",) if self.mark == "," else ()
 
-    def settle_mark(self, cells: Iterable[str], place: Callable[[int], str]) -> None:
-        """Set the decimal mark from the first unambiguous cell.
-
-        Cells such as 1,234 and 1.234 are ambiguous.
-        """
+    def settle_mark(self, cells: Sequence[str], place: Place) -> None:
+        """Set the decimal mark from the first cell that shows it, as 1,234 and 1.234 do not."""
         doubtful: tuple[int, str] | None = None
-        has_plain = False
         for index, cell in enumerate(cells if self.mark is None else ()):
-            if "." not in cell and "," not in cell:
-                has_plain = has_plain or (cell.strip().isdecimal() and bool(cell.strip(" 0")))
-                continue
-            if self._is_native(cell):
-                continue
-            cell = tidy(cell)
-            marks = [mark for mark, numeral in _NUMERAL.items() if numeral.fullmatch(cell)]
-            if len(marks) == 1:
-                self.mark = marks[0]
-                return
-            if marks and doubtful is None:
-                doubtful = index, cell
-        if doubtful is None:
-            return
-        index, cell = doubtful
-        mark = "," if "," in cell else "."
-        # Spreadsheets write semicolons where the decimal mark is a comma.
-        is_usual = (mark == ",") == (self._separator == ";")
-        if not (self._are_degrees or is_usual or (mark == "." and not has_plain)):
-            readings = f"{cell.replace(mark, '')} or {float(cell.replace(mark, '.')):g}"
-            raise InputError(
-                f"{place(index)}: {shown(cell)} could be {readings}; give --decimal . or --decimal ,"
-            )
-        self.mark = mark
+            if ("." in cell or "," in cell) and not self._is_native(cell):
+                cell = tidy(cell).rstrip("kmiles ")
+                if len(marks := [mark for mark, form in _NUMERAL.items() if form.fullmatch(cell)]) == 1:
+                    self.mark = marks[0]
+                    return
+                doubtful = doubtful or ((index, cell) if marks else None)
+        if doubtful:
+            index, cell = doubtful
+            self.mark = mark = "," if "," in cell else "."
+            is_usual = (mark == ",") == (self._separator == ";")  # spreadsheets pair these two marks
+            has_plain = any(each.strip().isdecimal() and each.strip(" 0") for each in cells)
+            if not (self._are_degrees or is_usual or (mark == "." and not has_plain)):
+                cause = f"{cell} could be {cell.replace(mark, '')} or {float(cell.replace(mark, '.')):g}"
+                raise refusal(place(index), cause, "--decimal .", "--decimal ,")
 
-    def read(
-        self, cells: Sequence[str], place: Callable[[int], str], blank_is_inf: bool = False
-    ) -> np.ndarray:
+    def read(self, cells: Sequence[str], place: Place, blank_is_inf: bool = False) -> np.ndarray:
         if blank_is_inf and not all(cells):
             cells = [cell or "inf" for cell in cells]
         text = "\0".join(cells)
@@ -134,45 +126,68 @@ class NumberReader:
         numbers = _read_in_bulk(text.replace(",", "."), len(cells)) if is_plain else None
         if numbers is None:
             numbers = np.array([self._one(cell, blank_is_inf) for cell in cells], np.float64)
-        if (is_bad := np.isnan(numbers)).any():
-            index = int(is_bad.argmax())
-            raise InputError(f"{place(index)}: {self._fault(cells[index], blank_is_inf)}")
+        if np.isnan(numbers).any():
+            cell = cells[index := int(np.isnan(numbers).argmax())].strip()
+            cause = fault_of_spreadsheet(cell) or f"{shown(cell)} is not a number"
+            cause += f" with the decimal mark '{self.mark}'" if is_number(cell) and "°" not in cell else ""
+            if blank_is_inf and (is_filler(cell) or is_error(cell)):
+                cause += f"; if it means no road, give --missing {shlex.quote(cell)}"
+            raise refusal(place(index), cause if cell else "the cell is empty, where a number is needed")
         return numbers
 
     def _is_native(self, cell: str) -> bool:
-        """Return whether the cell may be a workbook's own number rather than text.
-
-        Such numbers always have a decimal point, whatever mark is used in the text cells beside them.
-        """
+        """A workbook's own numbers have a decimal point, whatever mark the text cells beside them use."""
         return not self._separator and "," not in cell
 
     def _one(self, cell: str, blank_is_inf: bool) -> float:
         cell, mark = tidy(cell), "." if self._is_native(cell) else self.mark or "."
-        if _NUMERAL[mark].fullmatch(cell) and not (
-            self._are_degrees and ("," if mark == "." else ".") in cell
-        ):
+        if _NUMERAL[mark].fullmatch(cell) and not (self._are_degrees and ".,".replace(mark, "") in cell):
             return float(re.sub(rf"[^\d{mark}e+-]", "", cell.lower().replace("d", "e")).replace(",", "."))
         if is_infinite(cell) or (blank_is_inf and not cell):
             return math.inf
         return degrees(cell) if self._are_degrees else math.nan
 
-    def _fault(self, cell: str, blank_is_inf: bool) -> str:
-        if not cell.strip():
-            return "the cell is empty, where a number is needed"
-        hint = f"; if it means no road, give --missing {shlex.quote(cell.strip())}"
-        hint = hint if blank_is_inf and (cell.strip().casefold() in FILLERS or is_error(cell)) else ""
-        if fault := fault_of_spreadsheet(cell):
-            return fault + hint
-        if is_number(cell) and "°" not in cell:
-            return f"{shown(cell)} is not a number with the decimal mark '{self.mark}' (see --decimal)"
-        return f"{shown(cell)} is not a number{hint}"
+
+class CostReader(NumberReader):
+    """Reads costs that are all plain, all durations or all in one unit. Durations become minutes."""
+
+    unit = ""  # once a cell has shown one
+    missing: float | None = None  # which, like 0, needs no unit
+    _first: str = ""  # the first cell that needs one
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        example = " (1:25 is 85)" if _form(self._first) == ":" else ""
+        return (*super().notes, *([f"durations in minutes{example}"] if self.unit == "minutes" else []))
+
+    def read(self, cells: Sequence[str], place: Place, blank_is_inf: bool = False) -> np.ndarray:
+        costs = super().read(cells, place, blank_is_inf)
+        if self.unit or not self._first:
+            needs_unit = np.flatnonzero((costs != 0) & (costs != math.inf) & (costs != self.missing))
+            for index in needs_unit.tolist() if self.unit else needs_unit[:1]:
+                self._first = self._first or cells[index]
+                if _form(cells[index]) != _form(self._first):  # beside 1:05:00, 45:00 may be mm:ss
+                    cause = f"{shown(cells[index])} is not written as {shown(self._first)} is"
+                    raise refusal(place(index), f"{cause}, so its unit is unclear; write all alike")
+        return costs
+
+    def _one(self, cell: str, blank_is_inf: bool) -> float:
+        if found := duration(cell):
+            self.unit = "minutes" if found[0] else self.unit
+            return found[0]
+        if length := _LENGTH.fullmatch(tidy(cell)):
+            cell, self.unit = length[1], length[2].strip()
+        return super()._one(cell, blank_is_inf)
+
+
+@lru_cache(maxsize=1 << 16)
+def _form(cell: str) -> str:
+    found = duration(cell) or _LENGTH.fullmatch(tidy(cell))
+    return "" if found is None else found[1] if isinstance(found, tuple) else found[2]
 
 
 def _read_in_bulk(text: str, count: int) -> np.ndarray | None:
-    """Parse plainly written cells all at once, or return `None` if any is not plain.
-
-    The JSON parser is tried first, as it reads long decimals several times as fast.
-    """
+    """Parse plain cells all at once, or return `None`. JSON's parser is quickest on long decimals."""
     if "_" in text or "u" in text or "l" in text:  # the parsers would accept 1_0, true and false
         return None
     with suppress(ValueError, TypeError, OverflowError):

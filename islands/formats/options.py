@@ -1,105 +1,139 @@
-"""Applies the metric, the revisits, the constraints, the times and the warm start of a `problem:` section."""
+"""Apply a `problem:` section to a problem that has been read: its metric, its rules and its warm start."""
 
 import re
 from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
-from islands.errors import InputError
-from islands.formats.ids import IdFinder
-from islands.formats.spec import ProblemSpec
+from islands.errors import refusal
+from islands.formats.columns import called, having, ignoring, only, the_column
+from islands.formats.costs import finished_points
+from islands.formats.headings import words
+from islands.formats.ids import IdFinder, ids_in
+from islands.formats.numerals import is_filler
+from islands.formats.spec import ROLES, ROLES_IN, RULES, ProblemSpec
 from islands.formats.text import shown
 from islands.formats.tours import order_of, read_tour
 from islands.problem.constraints import Constraints, Edge
 from islands.problem.contradictions import check_constraints
-from islands.problem.description import one_line
-from islands.problem.doubts import doubtful_points
 from islands.problem.indexes import checked_order
 from islands.problem.metrics import Metric, degrees
 from islands.problem.problem import Problem
-from islands.problem.validation import checked_points
+from islands.problem.reading import IGNORED, Reading
 
 _EDGE_KEYS = "start", "end", "fixed", "forbidden"
 _TIME_KEYS = "windows", "earliest", "latest", "service", "speed"
-_OF_PRECEDENCES = re.compile(r"(?i)(predecessor|successor|prerequisite)s?|depends[ _]?on")
+_HEADINGS = {"predecessors": "(predecessor|prerequisite)s?|dependson", "successors": "successors?"}
+_STATING, _UNSAID = "--role, --unit or --ignore", ("", "id", "machine", "table", "setting")
+_YES, _NO = {"1", "1.0", "true", "yes", "y", "x", "depot"}, {"", "0", "0.0", "false", "no", "n", "-"}
 
 
 def with_options(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
-    if spec.metric and spec.metric != problem.metric:
-        problem = _with_metric(problem, Metric(spec.metric), source)
-    as_read = problem
+    """Modules that a plain TSPLIB file does not need are imported late, for a quick start."""
+    if spec.metric:
+        problem = _with_metric(problem, Metric(spec.metric), spec, source)
+    # The caller may load the same problem again with other options, so its columns must stay as they are.
+    reading = problem.reading and replace(problem.reading, columns=list(map(copy, problem.reading.columns)))
+    has_columns = reading is not None and (reading.kind != "tsplib" or reading.rows is not None)
+    has_durations = reading is not None and reading.durations is not None  # to which `costs` then refers
+    unit = problem.cost_unit if has_durations else spec.units.get("costs", problem.cost_unit)
+    problem = replace(problem, reading=reading, cost_unit=unit)
+    as_read = problem = _with_rules_of_columns(problem, spec, source)
     if spec.stops is not None and not spec.revisit and problem.network is None:
-        raise InputError(f"{source}: --stops needs --revisit, as the way between stops passes other places")
+        raise refusal(source, "--stops needs --revisit, as the way between stops passes other places")
     if spec.revisit or (problem.network and (spec.stops is not None or spec.forbidden)):
         from islands.formats.revisit import with_revisits
 
         problem, spec = with_revisits(problem, spec, source), spec.model_copy(update={"forbidden": ()})
     if spec.size not in (None, problem.size):
-        raise InputError(f"{source}: size is {spec.size}, but the problem has {problem.size} cities")
+        raise refusal(source, f"size is {spec.size}, but the problem has {problem.size} cities")
     if spec.optimum is not None:
         problem = replace(problem, optimum=int(spec.optimum) if spec.optimum.is_integer() else spec.optimum)
     given = [key for key in (*_EDGE_KEYS, *_TIME_KEYS) if getattr(spec, key) not in (None, ())]
     if given and not problem.has_edge_costs:
-        raise InputError(f"{source}: {given[0]} needs edge costs, but here only whole sequences have a cost")
-    if (constraints := _constraints(problem, spec, source)) != problem.constraints:
-        problem = replace(problem, constraints=constraints)
-    if problem.has_edge_costs and (set(given) & set(_TIME_KEYS) or _may_have_times(as_read)):
+        raise refusal(source, f"{given[0]} needs edge costs, but here only whole sequences have a cost")
+    problem = replace(problem, constraints=_constraints(problem, spec, source))
+    if has_columns or as_read.windows or set(given) & set(_TIME_KEYS):
+        from islands.formats.leftovers import check_leftovers
         from islands.formats.windows.read import with_times
 
-        problem = with_times(problem, as_read, spec, source)
-    problem = _with_unread_precedences(problem, source)
-    check_constraints(problem, source)
-    if isinstance(spec.initial_tour, str):
-        return _with_warm_start(problem, read_tour(spec.initial_tour, problem), spec.initial_tour)
-    if spec.initial_tour is not None:
-        return _with_warm_start(problem, order_of(spec.initial_tour, problem, "initial_tour"), "initial_tour")
-    if problem.initial_tour is not None:
-        return _with_warm_start(problem, problem.initial_tour, "initial_tour")
-    return problem
+        problem = with_times(problem, as_read, spec, source) if problem.has_edge_costs else problem
+        _check_stated(problem, spec, source)
+        check_leftovers(problem, problem.reading or Reading(""), spec, source)
+    else:
+        _check_stated(problem, spec, source)
+    check_constraints(problem := _with_roles_noted(problem), source)
+    if isinstance(tour := spec.initial_tour, str):
+        return _with_warm_start(problem, read_tour(tour, problem), tour)
+    order = problem.initial_tour if tour is None else order_of(tour, problem, "initial_tour")
+    return problem if order is None else _with_warm_start(problem, order, "initial_tour")
 
 
-def _may_have_times(problem: Problem) -> bool:
-    if problem.table is None or not problem.table.is_unread:
-        return problem.windows is not None
-    from islands.formats.tables.time_headings import time_heading
-
-    return any(map(time_heading, problem.table.header))
-
-
-def _with_unread_precedences(problem: Problem, source: str) -> Problem:
-    headings = problem.table.header if problem.table and not problem.constraints.before else ()
-    warnings = [
-        f"{source}: column {shown(heading)} sets no precedences, unless the table is also the --before-file"
-        for heading in filter(_OF_PRECEDENCES.fullmatch, headings)
-        if not any(f"column {shown(heading)} sets no" in warning for warning in problem.warnings)
-    ]
-    return replace(problem, warnings=(*problem.warnings, *warnings)) if warnings else problem
-
-
-def _with_metric(problem: Problem, metric: Metric, source: str) -> Problem:
-    if problem.points is None or problem.metric is None:
-        raise InputError(f"{source}: --metric {metric} needs coordinates, and this problem has none")
-    if problem.points.shape[1] not in metric.dimensions:
-        raise InputError(
-            f"{source}: --metric {metric} needs a latitude and a longitude, not three coordinates"
-        )
-
-    def place(index: int) -> str:
-        return one_line(f"{source}, city {problem.ids[index]}")
-
-    points = checked_points(degrees(problem.metric, problem.points), metric, place)
-    warnings = doubtful_points(points, metric, source, place)
+def _with_metric(problem: Problem, metric: Metric, spec: ProblemSpec, source: str) -> Problem:
+    if (points := problem.points) is None or problem.metric is None:
+        raise refusal(source, f"--metric {metric} needs coordinates, and this problem has none")
+    if metric != problem.metric:
+        points, ids = degrees(problem.metric, points), problem.ids
+        points = finished_points(points, metric, spec, source, lambda city: f"{source}, city {ids[city]}")
+    warnings = tuple(text for text in problem.warnings if "--metric" not in text)
     return replace(problem, points=points, metric=metric, warnings=warnings)
 
 
+def _with_rules_of_columns(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
+    """Apply the columns that mark the start, or that list each row's predecessors or successors."""
+    if (reading := problem.reading) is None or reading.rows is None or problem.ids is not reading.ids:
+        return problem
+    rules, finder = problem.constraints, IdFinder(problem.ids)
+    for column in having(reading.columns, ""):
+        name = "".join(words(column.heading))
+        column.role = next((role for role, names in _HEADINGS.items() if re.fullmatch(names, name)), "")
+        if re.fullmatch("(is)?depot|isstart", name) and {*map(str.casefold, column.sample)} - _NO <= _YES:
+            column.role = "start" if {*map(str.casefold, column.sample)} & _YES else ""
+    if (flags := only(reading.columns, "start", source)) and spec.start is None and rules.start is None:
+        marked = [city for city, cell in enumerate(flags.cells) if cell.strip().casefold() not in _NO]
+        if len(marked) != 1:
+            raise refusal(source, f"{flags} marks {len(marked)} depots", "--start ID", ignoring(flags))
+        rules = replace(rules, start=marked[0])
+    pairs = list(rules.before)
+    for column in having(reading.columns, *_HEADINGS):
+        for city, cell in ((city, cell) for city, cell in enumerate(column.cells) if not is_filler(cell)):
+            place = f"{reading.source} {reading.rows[city]}, column {column}"
+            others = (finder.index(id_, place) for id_ in ids_in(cell, finder))
+            pairs += [(other, city) if column.role == "predecessors" else (city, other) for other in others]
+    return replace(problem, constraints=replace(rules, before=tuple(pairs)))
+
+
+def _check_stated(problem: Problem, spec: ProblemSpec, source: str) -> None:
+    """Refuse a role or a unit that has not taken effect."""
+    reading = problem.reading or Reading("")
+    columns, fitting = [*reading.columns, *reading.others], ROLES_IN.get(reading.kind, ())
+    for name in (*spec.roles, *spec.ignore, *(name for name in spec.units if name not in ("costs", *ROLES))):
+        column, *_ = called(columns, name) or [the_column(columns, name, _STATING, source)]
+        role = spec.roles.get(str(name), IGNORED if name in spec.ignore else column.role)
+        rules = () if column.index >= 0 and reading.kind == "edges" else RULES  # a road is no stop
+        if role and (column.role not in (role, IGNORED) or role not in (*fitting, *rules, IGNORED)):
+            raise refusal(source, f"{shown(name)} cannot be {role} here, or once the problem has been loaded")
+
+
+def _with_roles_noted(problem: Problem) -> Problem:
+    """Say in the description what each column is, unless its heading says so."""
+    reading, notes = problem.reading or Reading(""), dict.fromkeys(problem.notes)
+    for column in () if reading.kind == "tsplib" else (*reading.columns, *reading.others):
+        is_plain = column.role in _UNSAID or column.role.startswith("".join(words(column.heading)))
+        if (problem.windows and (column.unit or not is_plain)) if column.role == "service" else not is_plain:
+            notes[f"{column} as {column.role}" + (f" in {column.unit}" if column.unit else "")] = None
+    return replace(problem, notes=tuple(notes))
+
+
 def _constraints(problem: Problem, spec: ProblemSpec, source: str) -> Constraints:
-    finder, known = IdFinder(problem), problem.constraints
+    finder, known = IdFinder(problem.ids), problem.constraints
     fixed = [finder.edge(ends, f"{source}: fixed edge") for ends in spec.fixed]
     forbidden = [finder.edge(ends, f"{source}: forbidden edge") for ends in spec.forbidden]
     before = [finder.edge(ends, f"{source}: before") for ends in spec.before]
     if spec.before_file is not None:
-        from islands.formats.pairs import read_pairs
+        from islands.formats.id_lists import read_pairs
 
         before += read_pairs(spec.before_file, finder)
     return Constraints(
@@ -120,20 +154,17 @@ def _distinct(edges: Iterable[Edge], problem: Problem) -> tuple[Edge, ...]:
 
 
 def _with_warm_start(problem: Problem, order: np.ndarray, source: str) -> Problem:
-    for reading in _readings(problem, order):
-        if problem.is_feasible(reading):
-            return replace(problem, initial_tour=checked_order(reading, problem.size))
-    cause = problem.violation(next(_readings(problem, order)))
-    raise InputError(f"{source}: this tour cannot be the warm start, as {cause}")
+    for turned in filter(problem.is_feasible, _turned(problem, order)):
+        return replace(problem, initial_tour=checked_order(turned, problem.size))
+    violation = problem.violation(next(_turned(problem, order)))
+    raise refusal(source, f"this tour cannot be the warm start, as {violation}")
 
 
-def _readings(problem: Problem, order: np.ndarray) -> Iterator[np.ndarray]:
+def _turned(problem: Problem, order: np.ndarray) -> Iterator[np.ndarray]:
     """Yield the tour rotated to the required start or end, in both directions if it is undirected."""
     rules = problem.constraints
     for cities in (order,) if problem.directed else (order, order[::-1]):
         if (first := problem.first_city if problem.has_order_rules else rules.start) is not None:
             yield np.roll(cities, -int(np.argmax(cities == first)))
-        elif rules.end is not None:
-            yield np.roll(cities, -1 - int(np.argmax(cities == rules.end)))
         else:
-            yield cities
+            yield cities if rules.end is None else np.roll(cities, -1 - int(np.argmax(cities == rules.end)))

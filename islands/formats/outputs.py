@@ -26,10 +26,7 @@ def extra_names(problem: Problem) -> list[str]:
 def extra_files(problem: Problem, order: ArrayLike) -> dict[str, bytes]:
     cities, files = np.asarray(order), {}
     if not problem.has_edge_costs:
-        from islands.formats.schedule import schedule_csv
-
-        schedule = schedule_csv(problem, cities)
-        return {} if schedule is None else {"schedule.csv": schedule}
+        return {name: schedule_csv(problem, cities) for name in extra_names(problem)}
     if extra_names(problem):
         files["route.csv"] = route_csv(problem, cities)
     if problem.metric == Metric.HAVERSINE:
@@ -39,12 +36,23 @@ def extra_files(problem: Problem, order: ArrayLike) -> dict[str, bytes]:
     return files
 
 
+def schedule_csv(problem: Problem, order: ArrayLike) -> bytes:
+    """Return CSV with a row for each job at each stage of a shop."""
+    assert isinstance(problem.objective, Scheduler)
+    operations, ids = problem.objective.schedule(order), problem.ids
+    if any(operation.job_type for operation in operations):
+        header = "job", "type", "stage", "machine", "setup_start", "start", "end"
+        return csv_bytes([header, *((ids[one.job], *one[1:]) for one in operations)])
+    rows = ((ids[one.job], one.stage, one.start, one.end) for one in operations)
+    return csv_bytes([("job", "machine", "start", "end"), *rows])
+
+
 def route_csv(problem: Problem, order: np.ndarray) -> bytes:
     """Return the route as CSV, with a row for each stop.
 
     Each row has the cost of the leg to the next stop, so the last running total is the tour's cost.
     """
-    table, cities = problem.table or SourceTable((), ()), order.tolist()
+    table, cities = problem.table or SourceTable(), order.tolist()
     header, columns = list(table.header), []
     has_ids = False
     for index in range(len(header)):
@@ -71,10 +79,8 @@ def _time_columns(problem: Problem, order: np.ndarray) -> dict[str, list[Any]]:
     if problem.windows is None:
         return {}
     notation, times = problem.windows.notation, problem.times(order)
-    arrival, start, departure = (
-        list(map(notation.rounded, column[: problem.size].tolist()))
-        for column in (times.arrival, times.start, times.departure)
-    )
+    columns = (column[: problem.size].tolist() for column in (times.arrival, times.start, times.departure))
+    arrival, start, departure = (list(map(notation.rounded, column)) for column in columns)
     return {
         "arrival": list(map(notation.moment, arrival)),
         "wait": [notation.duration(begins - arrives) for arrives, begins in zip(arrival, start, strict=True)],

@@ -21,6 +21,7 @@ class Traits:
 
 FORMATS = {
     "tsplib": Traits("tsplib"),
+    "tsptw": Traits("tsptw"),
     "points": Traits("tabular"),
     "matrix": Traits("tabular"),
     "edges": Traits("tabular"),
@@ -29,4 +30,4 @@ FORMATS = {
 }
 
 DEFAULT_FORMAT = FORMATS["points"]
-"""The format of a file that no other format detects. Its reader weighs what the file could hold."""
+"""The format of a file that no other format detects. Its reader finds what the table holds."""

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from islands.errors import InputError
+from islands.errors import InputError, refusal
+from islands.formats.id_lists import read_stops
 from islands.formats.ids import IdFinder
 from islands.formats.spec import ProblemSpec
-from islands.formats.stops import read_stops
 from islands.problem.constraints import Constraints
 from islands.problem.description import one_line
 from islands.problem.limits import MAX_MATRIX_CITIES, MAX_ROADS, MAX_STOPS_TIMES_ROADS
@@ -20,7 +20,7 @@ from islands.problem.source_table import SourceTable
 def with_revisits(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
     """Return the problem of visiting the stops. Forbidden edges become closed roads."""
     network = problem.network or _network_of(problem, source)
-    finder = IdFinder(Problem(problem.name, network.ids))
+    finder = IdFinder(network.ids)
     stops = _stops(network, finder, spec, source)
     roads = _open_roads(network, [finder.edge(ends, f"{source}: forbidden edge") for ends in spec.forbidden])
     if problem.network and problem.matrix is not None and roads is network.roads and stops is network.stops:
@@ -34,13 +34,11 @@ def with_revisits(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
 
 def _network_of(problem: Problem, source: str) -> Network:
     if problem.matrix is None:
-        cause = "the straight line between two points is the shortest way already"
-        raise InputError(
-            f"{source}: --revisit needs a list of roads or a matrix" + f"; {cause}" * problem.has_edge_costs
-        )
+        cause = "; the straight line between two points is the shortest way already" * problem.has_edge_costs
+        raise refusal(source, f"--revisit needs a list of roads or a matrix{cause}")
     is_road = np.isfinite(problem.matrix)
     if np.count_nonzero(is_road) > MAX_ROADS:
-        raise InputError(f"{source}: --revisit: there are more than the limit of {MAX_ROADS:,} roads")
+        raise refusal(source, f"--revisit: there are more than the limit of {MAX_ROADS:,} roads")
     tails, heads = np.nonzero(is_road)
     roads = cheapest_roads(Roads(tails, heads, problem.matrix[tails, heads]), problem.size)
     network = Network(problem.ids, roads, np.arange(problem.size))
@@ -56,7 +54,7 @@ def _stops(network: Network, finder: IdFinder, spec: ProblemSpec, source: str) -
     else:
         nodes = [finder.index(id_, f"{source}: stops") for id_ in spec.stops]
     if not nodes:
-        raise InputError(f"{source}: stops: the list is empty")
+        raise refusal(source, "stops: the list is empty")
     ends = {"start": spec.start, "end": spec.end}
     nodes += [finder.index(id_, f"{source}: {end}") for end, id_ in ends.items() if id_ is not None]
     return np.array(list(dict.fromkeys(nodes)), np.int64)
@@ -74,11 +72,11 @@ def _check_work(network: Network, roads: Roads, stops: int, source: str) -> None
     for road in np.flatnonzero(roads.costs < 0)[:1]:
         a, b, cost = network.ids[roads.tails[road]], network.ids[roads.heads[road]], roads.costs[road]
         cause = one_line(f"--revisit needs costs of 0 or more, but {a} to {b} costs {cost:g}")
-        raise InputError(f"{source}: {cause}; if that means no road, give --missing {cost:g}")
+        raise refusal(source, f"{cause}; if that means no road, give --missing {cost:g}")
     most = min(MAX_MATRIX_CITIES, MAX_STOPS_TIMES_ROADS // max(len(roads.costs), 1))
     if stops > most:
         cause = f"{stops:,} stops are past the limit of {most:,} on this network"
-        raise InputError(f"{source}: {cause}; list fewer with --stops")
+        raise refusal(source, f"{cause}; list fewer with --stops")
 
 
 def _with_cities(problem: Problem, network: Network, stops: np.ndarray, source: str) -> Problem:
@@ -94,13 +92,6 @@ def _with_cities(problem: Problem, network: Network, stops: np.ndarray, source: 
     start, end = (None if end is None else city(end) for end in (old.start, old.end))
     fixed, before = (tuple((city(a), city(b)) for a, b in pairs) for pairs in (old.fixed, old.before))
     rules = Constraints(old.open, start, end, fixed, before=before)
-    ids, table = tuple(network.ids[node] for node in city_of), problem.table and SourceTable((), ())
-    return Problem(
-        problem.name,
-        ids,
-        constraints=rules,
-        table=table,
-        notes=problem.notes,
-        warnings=problem.warnings,
-        cost_unit=problem.cost_unit,
-    )
+    ids, table = tuple(network.ids[node] for node in city_of), problem.table and SourceTable()
+    kept = {key: getattr(problem, key) for key in ("notes", "warnings", "cost_unit", "reading")}
+    return Problem(problem.name, ids, constraints=rules, table=table, **kept)

@@ -12,7 +12,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import IO, Any
 
-from islands.errors import InputError
+from islands.errors import InputError, refusal
 from islands.problem.limits import MAX_FILE_BYTES, MAX_PIPE_BYTES, check_unzipped
 
 BLOCK = 1 << 20
@@ -41,7 +41,7 @@ class Source:
         if self._is_gzipped or self.head.startswith(_ZIP):
             self._inspect_zipped(stored)
         if not self.head:
-            raise InputError(f"{self.name}: the file is empty")
+            raise refusal(self.name, "the file is empty")
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -63,15 +63,15 @@ class Source:
 
     def _measure(self) -> int:
         if "\0" in self.name:
-            raise InputError(f"{self.name!r}: no such file")
+            raise refusal(self.name, "no such file")
         status = self._path.stat()
         if stat.S_ISDIR(status.st_mode):
-            raise InputError(f"{self.name}: this is a folder, not a file")
+            raise refusal(self.name, "this is a folder, not a file")
         if not stat.S_ISREG(status.st_mode):
             with self._path.open("rb") as stream:
                 return self._hold(stream)
         if status.st_size > MAX_FILE_BYTES:
-            raise InputError(f"{self.name}: the file is larger than the limit of {MAX_FILE_BYTES >> 30} GiB")
+            raise refusal(self.name, f"the file is larger than the limit of {MAX_FILE_BYTES >> 30} GiB")
         return status.st_size
 
     def _hold_standard_input(self) -> int:
@@ -84,7 +84,7 @@ class Source:
         while block := stream.read(BLOCK):
             if held.tell() + len(block) > MAX_PIPE_BYTES:
                 limit = f"the limit of {MAX_PIPE_BYTES >> 20} MiB for a pipe"
-                raise InputError(f"{self.name}: more than {limit}; save it to a file first")
+                raise refusal(self.name, f"more than {limit}; save it to a file first")
             held.write(block)
         self._held = held.getvalue()
         return len(self._held)
@@ -103,30 +103,25 @@ class Source:
         except InputError:
             raise
         except _UNZIPPING_FAULTS:
-            raise InputError(f"{self.name}: the zipped data is truncated, damaged or encrypted") from None
+            raise refusal(self.name, "the zipped data is truncated, damaged or encrypted") from None
 
     def _choose_member(self, archive: zipfile.ZipFile, stored: int) -> None:
-        """Choose the archive's one file, or recognise a workbook.
-
-        Checking the declared sizes is enough, as no member is ever read past the size that it declares.
-        """
+        """The declared sizes are enough to check, as no member is ever read past its own."""
         members = [
-            m for m in archive.infolist() if not m.filename.endswith("/") and "__MACOSX/" not in m.filename
+            m for m in archive.infolist() if not (m.filename.endswith("/") or "__MACOSX/" in m.filename)
         ]
         check_unzipped(self.name, sum(member.file_size for member in archive.infolist()), stored)
-        names = [member.filename for member in members]
-        if len(maps := [member for member in members if member.filename.lower().endswith(".kml")]) == 1:
-            members = (
-                maps if self.suffix == ".kmz" or "doc.kml" in names else members
-            )  # the rest are its icons
+        names, maps = archive.namelist(), [m for m in members if m.filename.lower().endswith(".kml")]
+        if len(maps) == 1 and (self.suffix == ".kmz" or "doc.kml" in names):
+            members = maps  # the rest are its icons
         if "[Content_Types].xml" in names:
             self.is_workbook = True
         elif "content.xml" in names:
-            raise InputError(f"{self.name}: OpenDocument files are not read; save it as .xlsx or .csv")
+            raise refusal(self.name, "OpenDocument files are not read; save it as .xlsx or .csv")
         elif len(members) != 1:
-            raise InputError(f"{self.name}: the archive holds {len(members)} files; unzip the one to read")
+            raise refusal(self.name, f"the archive holds {len(members)} files; unzip the one to read")
         elif members[0].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError(f"{self.name}: the archive uses a rare kind of compression; unzip it first")
+            raise refusal(self.name, "the archive uses a rare kind of compression; unzip it first")
         else:
             self._member = members[0]
 
@@ -135,8 +130,6 @@ class Source:
         try:
             yield
         except FileNotFoundError:
-            raise InputError(f"{self.name}: no such file") from None
+            raise refusal(self.name, "no such file") from None
         except OSError as error:
-            raise InputError(
-                f"{self.name}: cannot be read: {(error.strerror or str(error)).lower()}"
-            ) from None
+            raise refusal(self.name, f"cannot be read: {(error.strerror or str(error)).lower()}") from None

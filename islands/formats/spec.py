@@ -8,7 +8,29 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, field_validator
 
+from islands.errors import refusal
 from islands.formats.registry import FORMATS
+
+ROLES_IN = {
+    "points": ("latitude", "longitude", "x", "y", "z", "lat-lon", "lon-lat", "x-y", "hemisphere"),
+    "edges": ("from", "to", "cost", "reverse-cost", "duration", "one-way", "two-way"),
+    "matrix": ("cost", "duration"),
+    "flowshop": ("machine",),
+}
+TIMES = "earliest", "latest", "window", "service", "date"
+RULES = "id", *TIMES, "start", "predecessors", "successors", "pairs"
+ROLES = tuple(dict.fromkeys([*RULES, *(role for roles in ROLES_IN.values() for role in roles)]))
+_SPELLINGS = {
+    "days": "day",
+    "hours": "h hr hrs hour std stunden heures horas",
+    "minutes": "min mins minute minuten minutos",
+    "seconds": "s sec secs second sekunden secondes segundos",
+    "milliseconds": "ms",
+    **dict.fromkeys(("km", "m", "miles", "clock", "mm:ss", "hh:mm", "dmy", "mdy", "true-false", "b-f-t"), ""),
+}
+OF_TABLES = "columns", "id_column", "weight", "rows", "sheet", "skip_rows"
+OF_ROADS = "missing", "one_way"
+UNITS = {word: unit for unit, others in _SPELLINGS.items() for word in (unit, *others.split())}
 
 
 def _path_as_text(value: Any) -> Any:
@@ -35,13 +57,13 @@ def _listed(value: Any) -> Any:
 
 def _time(value: Any) -> Any:
     """Return a time as a number or as text, which a configuration can hold. No time at all is `None`."""
+    if getattr(getattr(value, "dtype", None), "kind", "") in ("M", "m"):
+        value = value.astype(f"{value.dtype.kind}8[us]").item()  # or NumPy would give bare nanoseconds
     if isinstance(value, bool | list | dict):
         raise ValueError(f"a time is a number or text such as '09:30', not {value!r}")
     if isinstance(value, numbers.Real):
         number: Any = value
-        return (
-            float(number) if abs(number) < 1e300 else "inf" if number > 0 else "-inf" if number < 0 else None
-        )
+        return float(number) if abs(number) < 1e300 else {number > 0: "inf", number < 0: "-inf"}.get(True)
     if isinstance(value, timedelta):
         return str(timedelta(seconds=value.total_seconds()))
     return None if value is None or str(value) in ("NaT", "<NA>") else str(value)
@@ -57,7 +79,7 @@ def _times(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(id_): _time(time) for id_, time in value.items()}
     if getattr(getattr(value, "dtype", None), "kind", "") in ("M", "m") and not hasattr(value, "iloc"):
-        value = value.astype(f"{value.dtype.kind}8[us]")  # or NumPy would list bare nanoseconds
+        return tuple(map(_time, value)) if value.ndim else _time(value)
     value = _listed(value)
     return tuple(map(_time, value)) if isinstance(value, list | tuple | range) else _time(value)
 
@@ -66,104 +88,108 @@ def _cell_as_text(value: Any) -> Any:
     return str(value) if isinstance(value, numbers.Real) and not isinstance(value, bool) else value
 
 
+def _several(value: Any) -> Any:
+    return (value,) if isinstance(value, str | int) else _listed(value)
+
+
+def _by_column(value: Any) -> Any:
+    """Take a mapping, or the `COLUMN=VALUE` of the command."""
+    if isinstance(value, str | list | tuple):
+        pairs = [str(each).rpartition("=") for each in _several(value)]
+        if not all(name for name, _, _ in pairs):
+            raise ValueError("expected a column, = and a value, such as Opens=earliest")
+        value = {name: each for name, _, each in pairs}
+    if isinstance(value, Mapping):
+        return {str(name).strip(): UNITS.get(w := str(v).strip().lower(), w) for name, v in value.items()}
+    return value
+
+
+_SEVERAL, _BY_COLUMN = BeforeValidator(_several), BeforeValidator(_by_column)
+Roles = Annotated[dict[str, Literal[*ROLES]], _BY_COLUMN]  # type: ignore[valid-type]
+Units = Annotated[dict[str, Literal[*_SPELLINGS]], _BY_COLUMN]  # type: ignore[valid-type]
+Doubt = Literal["places", "names", "totals", "estimates", "failures"]
+Metric = Literal["euclidean", "manhattan", "chebyshev", "haversine"]
+File = Annotated[str | None, BeforeValidator(_path_as_text)]
 Format = Literal[*FORMATS]  # type: ignore[valid-type]
-Cell = Annotated[
-    str, BeforeValidator(_cell_as_text), WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string"}]})
-]
+_NUMBER_OR_TEXT = WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string"}]})
+Cell = Annotated[str, BeforeValidator(_cell_as_text), _NUMBER_OR_TEXT]
 CityId = Annotated[int | str, BeforeValidator(_plain_id)]
 # "A,B" is split only once the ids are known, as they may hold commas themselves.
 EdgeIds = Annotated[tuple[CityId, CityId] | str, BeforeValidator(_listed)]
+Pairs = Annotated[tuple[EdgeIds, ...], BeforeValidator(_listed)]
+Ids = Annotated[str | tuple[CityId, ...] | None, BeforeValidator(_listed)]
 Time = float | str | None
 Times = Annotated[Time | tuple[Time, ...] | dict[str, Time], BeforeValidator(_times)]
+
+
+def _key(description: str, default: Any = None, **limits: Any) -> Any:
+    return Field(default, description=description, **limits)
 
 
 class ProblemSpec(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    file: Annotated[str | None, BeforeValidator(_path_as_text)] = Field(
-        None, description="The problem file, or `-` for standard input."
+    file: File = _key("The problem file, or `-` for standard input.")
+    format: Format | None = _key("Detected unless the file is ambiguous.")
+    instance: int | None = _key("Which problem of a file that holds several, from 1.", ge=1)
+    metric: Metric | None = _key("For points. Default: `haversine` (km) for degrees, else `euclidean`.")
+    columns: tuple[CityId, ...] | None = _key(
+        "By heading or number from 1: the coordinates, or from, to and cost, or the machines.", min_length=1
     )
-    format: Format | None = Field(None, description="Detected unless the file is ambiguous.")
-    instance: int | None = Field(
-        None, ge=1, description="Which problem of a file that holds several, from 1."
-    )
-    metric: Literal["euclidean", "manhattan", "chebyshev", "haversine"] | None = Field(
-        None,
-        description="For points. Default: `haversine` (km) for latitude and longitude, else `euclidean`.",
-    )
-    columns: tuple[CityId, ...] | None = Field(
-        None,
-        min_length=1,
-        description="By heading or number from 1: the coordinates, or from, to and cost, or the machines.",
-    )
-    id_column: CityId | None = Field(
-        None, description="The column that names the places, by heading or number; `none` counts rows from 1."
-    )
-    header: bool | None = Field(None, description="Whether a table's first row holds headings.")
-    comments: bool | None = Field(
-        None, description="Whether rows of numbers that begin with `#` are left out."
-    )
-    rows: Literal["jobs", "machines"] | None = Field(None, description="What a flow shop's rows are.")
-    sheet: CityId | None = Field(
-        None, description="A workbook's sheet, by name or by number from 1, or the key of a list in JSON."
-    )
-    separator: str | None = Field(
-        None, description="What divides a table's cells: a character, `tab` or `space`."
-    )
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark of a table's numbers.")
-    encoding: str | None = Field(None, description="The file's character encoding, such as `cp1250`.")
-    missing: Cell | None = Field(
-        None, description="The cell that means no road, such as `0` or `-1`. With `none`, all are costs."
-    )
-    weight: str | None = Field(
-        None, description="Which cost to use: a column of a list of roads, `duration` or `distance`."
-    )
-    one_way: bool | None = Field(None, description="Whether a road that is given once goes only that way.")
-    revisit: bool = Field(False, description="A place may be passed again, so a leg is the shortest way.")
-    stops: Annotated[str | tuple[CityId, ...] | None, BeforeValidator(_listed)] = Field(
-        None, description="With `revisit`, the only places to visit: a file or a list of ids."
-    )
-    open: bool = Field(False, description="A path in place of a cycle.")
-    start: CityId | None = Field(None, description="The id of the first city.")
-    end: CityId | None = Field(None, description="The id of the last city. Implies `open`.")
-    fixed: Annotated[tuple[EdgeIds, ...], BeforeValidator(_listed)] = Field(
-        (), description="Edges that must be used, each as `[A, B]` or `A,B`."
-    )
-    forbidden: Annotated[tuple[EdgeIds, ...], BeforeValidator(_listed)] = Field(
-        (), description="Edges that must not be used."
-    )
-    before: Annotated[tuple[EdgeIds, ...], BeforeValidator(_listed)] = Field(
-        (), description="Precedences, each as `[A, B]` or `A,B`: A comes earlier than B."
-    )
-    before_file: Annotated[str | None, BeforeValidator(_path_as_text)] = Field(
-        None, description="A file of more such pairs, one in each row."
-    )
-    windows: Annotated[str | None, BeforeValidator(_path_as_text)] = Field(
-        None,
-        description="A table of ids and their times, in place of the problem's own. `none` leaves them out.",
-    )
-    earliest: Times = Field(
-        None,
-        description="When service may start: a list with a time for each city, times by id, or one for all.",
-    )
-    latest: Times = Field(None, description="By when service must start, given in the same ways.")
-    service: Times = Field(None, description="How long service takes, given in the same ways.")
-    speed: float | None = Field(
-        None, gt=1e-100, description="Distance an hour, which turns costs into travel times."
-    )
-    initial_tour: Annotated[str | tuple[CityId, ...] | None, BeforeValidator(_listed)] = Field(
-        None, description="A warm start: a tour file, a `result.json`, a run folder or a list of ids."
-    )
-    objective: str | None = Field(
-        None, description="`module:name` of a function that scores a sequence. This runs that code."
-    )
-    size: int | None = Field(None, ge=1, description="How many items `objective` puts in order.")
-    optimum: float | None = Field(None, description="The best known cost, for reports. No search reads it.")
+    id_column: CityId | None = _key("The column that names the places; `none` counts rows from 1.")
+    roles: Roles = _key("What some columns or keys hold, such as `{Opens: earliest}`.", {})
+    units: Units = _key("The units of some columns, or of the `costs`, such as `{Service: minutes}`.", {})
+    ignore: Annotated[tuple[CityId, ...], _SEVERAL] = _key("Columns, keys or sections that set no rule.", ())
+    skip_rows: Annotated[tuple[int, ...], _SEVERAL] = _key("Rows to leave out, as messages number them.", ())
+    accept: Annotated[tuple[Doubt, ...], _SEVERAL] = _key("Kinds of doubtful input that are meant.", ())
+    header: bool | None = _key("Whether a table's first row holds headings.")
+    comments: bool | None = _key("Whether rows of numbers that begin with `#` are left out.")
+    rows: Literal["jobs", "machines"] | None = _key("What a flow shop's rows are.")
+    sheet: CityId | None = _key("A workbook's sheet, by name or by number from 1, or a list's key in JSON.")
+    separator: str | None = _key("What divides a table's cells: a character, `tab` or `space`.")
+    decimal: Literal[".", ","] | None = _key("The decimal mark of a table's numbers.")
+    encoding: str | None = _key("The file's character encoding, such as `cp1250`.")
+    missing: Cell | None = _key("The cell that means no road, such as `-1`. With `none`, all are costs.")
+    weight: str | None = _key("Which cost to use: a column of a list of roads, `duration` or `distance`.")
+    one_way: bool | None = _key("Whether a road that is given once goes only that way.")
+    revisit: bool = _key("A place may be passed again, so a leg is the shortest way.", False)
+    stops: Ids = _key("With `revisit`, the only places to visit: a file or a list of ids.")
+    open: bool = _key("A path in place of a cycle.", False)
+    start: CityId | None = _key("The id of the first city.")
+    end: CityId | None = _key("The id of the last city. Implies `open`.")
+    fixed: Pairs = _key("Edges that must be used, each as `[A, B]` or `A,B`.", ())
+    forbidden: Pairs = _key("Edges that must not be used.", ())
+    before: Pairs = _key("Precedences, each as `[A, B]` or `A,B`: A comes earlier than B.", ())
+    before_file: File = _key("A file of more such pairs, one in each row.")
+    windows: File = _key("A table of ids and times, in place of the problem's own. `none` leaves them out.")
+    earliest: Times = _key("When service may start: a time for each city, times by id, or one for all.")
+    latest: Times = _key("By when service must start, given in the same ways.")
+    service: Times = _key("How long service takes, given in the same ways.")
+    speed: float | None = _key("Distance an hour, which turns costs into travel times.", gt=1e-100)
+    initial_tour: Ids = _key("A warm start: a tour file, a `result.json`, a run folder or a list of ids.")
+    objective: str | None = _key("`module:name` of a function that scores a sequence. This runs that code.")
+    size: int | None = _key("How many items `objective` puts in order.", ge=1)
+    optimum: float | None = _key("The best known cost, for reports. No search reads it.")
 
     @field_validator("columns", mode="before")
     @classmethod
     def _split_columns(cls, value: Any) -> Any:
         return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        try:
+            "a".encode(value or "ascii")
+        except LookupError:
+            raise ValueError(f"{value!r} is not a known text encoding") from None
+        return value
+
+    def refuse(self, source: str, what: str, *keys: str) -> None:
+        """Refuse those of these options that were given, since they could not take effect."""
+        for key in (key for key in keys if getattr(self, key) not in (None, (), "none")):
+            flag = {"one_way": "one-way or --two-way", "skip_rows": "skip-row"}.get(key, key)
+            raise refusal(source, f"--{flag.replace('_', '-')} does not apply to {what}")
 
     @field_validator("format", "metric", "rows", mode="before")
     @classmethod

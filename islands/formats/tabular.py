@@ -21,4 +21,5 @@ def read_text(text: Text, spec: ProblemSpec) -> Problem:
         from islands.formats.waypoints import read_waypoints
 
         return read_waypoints(text, spec)
+    spec.refuse(text.name, "a text file", "sheet")
     return read_table(delimited_table(text, spec.separator), spec, text.source.stem)

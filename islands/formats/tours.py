@@ -1,23 +1,20 @@
 """Read and write tours: those of TSPLIB, LKH and Concorde, earlier results, routes and plain lists of ids."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from os import PathLike, fspath
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from islands.errors import InputError
+from islands.errors import refusal
 from islands.formats.csv_text import as_text
-from islands.formats.ids import IdFinder
-from islands.formats.json_file import read_json
+from islands.formats.ids import IdFinder, ids_in
 from islands.formats.source import Source
-from islands.formats.tables.delimited import delimited_table
 from islands.formats.text import Text, shown
 from islands.formats.tsplib_parts import looks_like_tsplib, split
 from islands.problem.indexes import Indexes, is_permutation
-from islands.problem.limits import MAX_JSON_BYTES
 from islands.problem.problem import Problem
 from islands.problem.validation import Id
 
@@ -27,10 +24,7 @@ Place = Callable[[int], str]
 
 
 def tour_text(problem: Problem, order: ArrayLike) -> str:
-    """Return the text of a TSPLIB tour file.
-
-    The format allows only numbers from 1, so cities with other ids are given by their row numbers.
-    """
+    """Return a TSPLIB tour file. It allows only numbers from 1, so other ids give way to row numbers."""
     by_row = not _has_node_numbers(problem)
     ids = (np.asarray(order) + 1).tolist() if by_row else problem.tour_ids(order)
     name = re.sub(r"[^\w.-]+", "_", problem.name)
@@ -45,24 +39,23 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> Indexes:
     if fspath(path) != "-" and Path(path).is_dir():
         found = [file for name in ("result.json", "best.tour") if (file := Path(path, name)).is_file()]
         if not found:
-            raise InputError(f"{fspath(path)}: the folder holds neither result.json nor best.tour")
+            raise refusal(fspath(path), "the folder holds neither result.json nor best.tour")
         path = found[0]
     text = Text(Source(path))
     if looks_like_tsplib(text):
         return _from_tsplib(text, problem)
     if re.match(r'\s*(\{|\[\s*["\d])', text.head):
-        value = read_json(text)
+        value = text.json()
         ids = value.get("tour") if isinstance(value, dict) else value
         if not isinstance(ids, list):
-            raise InputError(f"{text.name}: there is no list of ids under the key 'tour'")
+            raise refusal(text.name, "there is no list of ids under the key 'tour'")
         return order_of([tuple(id_) if isinstance(id_, list) else id_ for id_ in ids], problem, text.name)
-    is_route = re.match(r"(route_)*stop\b.*\b(route_)*total\W*\n", text.head)
-    ids, lines = _route(text, problem) if is_route else _listed(text, problem)
+    ids, lines = _listed(text, problem)
     if (order := _from_concorde(ids, lines, problem.size)) is not None:
         return order
-    if ids[:1] == [str(problem.size)] and "0" in ids and IdFinder(problem).find("0") is None:
+    if ids[:1] == [str(problem.size)] and "0" in ids and IdFinder(problem.ids).find("0") is None:
         cause = f"after the count, Concorde's tour must list each of 0 to {problem.size - 1} once"
-        raise InputError(f"{text.name}: {cause}")
+        raise refusal(text.name, cause)
     return _checked(ids, _finder(ids, problem), problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
 
 
@@ -77,18 +70,18 @@ def _from_concorde(words: list[str], lines: list[int], size: int) -> Indexes | N
 
 def _finder(ids: list[str], problem: Problem) -> IdFinder:
     """Return a finder of the problem's own ids, or of its rows if other tools have numbered the tour."""
-    own = IdFinder(problem)
+    own = IdFinder(problem.ids)
     if any(own.find(id_) is None for id_ in ids) and all(map(_NODE_NUMBER.fullmatch, ids)):
         numbers = set(map(int, ids))
         for rows in (range(1, problem.size + 1), range(problem.size)):
             if len(numbers) == problem.size and all(number in rows for number in numbers):
-                return IdFinder(Problem(problem.name, rows))
+                return IdFinder(rows)
     return own
 
 
 def order_of(ids: Sequence[Id], problem: Problem, source: str) -> Indexes:
     """Convert a tour's ids to city indexes, checking that it visits every city once."""
-    return _checked(ids, IdFinder(problem), problem, source, lambda i: f"{source}, stop {i + 1}")
+    return _checked(ids, IdFinder(problem.ids), problem, source, lambda i: f"{source}, stop {i + 1}")
 
 
 def _checked(ids: Sequence[Id], finder: IdFinder, problem: Problem, source: str, place: Place) -> Indexes:
@@ -96,18 +89,15 @@ def _checked(ids: Sequence[Id], finder: IdFinder, problem: Problem, source: str,
         ids = ids[:-1]  # drop the repeat of the first city
     order, is_seen = [], bytearray(problem.size)
     for position, id_ in enumerate(ids):
-        city = finder.find(id_)
-        if city is None:
+        if (city := finder.find(id_)) is None:
             city = finder.index(id_, place(position))
         if is_seen[city]:
-            raise InputError(f"{place(position)}: city {shown(id_)} is visited twice")
+            raise refusal(place(position), f"city {shown(id_)} is visited twice")
         is_seen[city] = True
         order.append(city)
     if len(order) < problem.size:
         missing = shown(problem.ids[is_seen.index(False)])
-        raise InputError(
-            f"{source}: the tour has {len(order)} of the {problem.size} cities, and lacks {missing}"
-        )
+        raise refusal(source, f"the tour has {len(order)} of the {problem.size} cities, and lacks {missing}")
     return Indexes(np.array(order, np.int32))
 
 
@@ -121,48 +111,37 @@ def _has_node_numbers(problem: Problem) -> bool:
 def _from_tsplib(text: Text, problem: Problem) -> Indexes:
     parts = split(text)
     if "TOUR_SECTION" not in parts.sections:
-        raise InputError(f"{text.name}: there is no TOUR_SECTION, so this is not a tour file")
+        raise refusal(text.name, "there is no TOUR_SECTION, so this is not a tour file")
     if int(parts.entries.get("DIMENSION", problem.size)) != problem.size:
         cause = f"DIMENSION is {parts.entries['DIMENSION']}, but the problem has {problem.size} cities"
-        raise InputError(f"{parts.place('DIMENSION')}: {cause}")
-    ids: list[str] = []
-    lines: list[int] = []
-    for number, line in parts.sections["TOUR_SECTION"].lines():
-        ids += line.split()
-        lines += [number] * (len(ids) - len(lines))
+        raise refusal(parts.place("DIMENSION"), cause)
+    ids, lines = _flattened((n, line.split()) for n, line in parts.sections["TOUR_SECTION"].lines())
     ids = ids[: ids.index("-1")] if "-1" in ids else ids
     is_marked = any(_BY_ROW.lower() in comment.lower() for comment in parts.comments)
-    finder = (
-        IdFinder(Problem(problem.name, range(1, problem.size + 1))) if is_marked else _finder(ids, problem)
-    )
+    finder = IdFinder(range(1, problem.size + 1)) if is_marked else _finder(ids, problem)
     return _checked(ids, finder, problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
 
 
-def _route(text: Text, problem: Problem) -> tuple[list[str], list[int]]:
-    """Return the ids in a route.csv and their line numbers, from the first column with the most known ids."""
-    rows = list(delimited_table(text).rows())
-    written = {as_text(str(id_)): str(id_) for id_ in problem.ids}
-    column = max(
-        range(1, rows[0].width - 2), key=lambda c: len(written.keys() & {r.cell(c) for r in rows}), default=1
-    )
-    return [written.get(row.cell(column), row.cell(column)) for row in rows[1:]], [
-        row.number for row in rows[1:]
-    ]
+def _flattened(rows: Iterable[tuple[int, list[str]]]) -> tuple[list[str], list[int]]:
+    """Return the ids in the rows, and the number of each one's line."""
+    ids, lines = list[str](), list[int]()
+    for number, cells in rows:
+        ids += filter(None, map(str.strip, cells))
+        lines += [number] * (len(ids) - len(lines))
+    return ids, lines
 
 
 def _listed(text: Text, problem: Problem) -> tuple[list[str], list[int]]:
-    """Return the ids in a plain list and their line numbers.
+    """Read a route.csv by the column with the most known ids, or a plain list, perhaps under a heading."""
+    from islands.formats.id_lists import side_table
 
-    A line has one id, or several separated by commas, semicolons, tabs or spaces.
-    """
-    finder = IdFinder(problem)
-    ids: list[str] = []
-    lines: list[int] = []
-    for number, line in enumerate(text.read(MAX_JSON_BYTES).split("\n"), 1):
-        if finder.find(line) is not None:
-            ids.append(line.strip())
-        elif not line.startswith("#"):
-            words = re.split("[,;\t]", line) if re.search("[,;\t]", line) else line.split()
-            ids += [word.strip().strip('"') for word in words if word.strip()]
-        lines += [number] * (len(ids) - len(lines))
-    return ids, lines
+    _, rows = side_table(text.source, finder := IdFinder(problem.ids))
+    if re.match(r"(route_)*stop\b.*\b(route_)*total\W*\n", text.head):
+        written = {as_text(str(id_)): str(id_) for id_ in problem.ids}
+        columns = [[row.cell(column) for row in rows[1:]] for column in range(1, max(rows[0].width - 2, 2))]
+        ids = max(columns, key=lambda cells: len(written.keys() & cells))
+        return [written.get(id_, id_) for id_ in ids], [row.number for row in rows[1:]]
+    ids, lines = _flattened((n, [id_ for c in cells for id_ in ids_in(c, finder)]) for n, cells in rows)
+    top = lines.count(lines[0]) if lines else 0
+    has_ids = any(finder.find(word) is not None or word.isdecimal() for word in ids[:top])
+    return (ids, lines) if has_ids or len(ids) - top < problem.size else (ids[top:], lines[top:])

@@ -3,44 +3,30 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
-from islands.errors import InputError
+from islands.errors import InputError, refusal
 from islands.formats.costs import with_missing_roads
-from islands.formats.ids import IdFinder
 from islands.formats.numerals import NumberReader
 from islands.formats.source import BLOCK
-from islands.formats.spec import ProblemSpec
+from islands.formats.spec import OF_TABLES, ProblemSpec
 from islands.formats.text import Text, shown
 from islands.formats.tsplib_parts import Parts, Section, looks_like_tsplib, split
-from islands.formats.tsplib_rules import with_precedences, with_time_windows
-from islands.problem.constraints import Edge
+from islands.formats.tsplib_rules import accounted_for, with_precedences, with_sections
 from islands.problem.description import listed
-from islands.problem.doubts import doubtful_points
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
 from islands.problem.validation import checked_matrix, checked_points
 
-# For each triangular format, read as rows: whether it is the upper triangle, and whether it includes the
-# diagonal.
-_TRIANGLES = {
-    "UPPER_ROW": (True, False),
-    "LOWER_COL": (True, False),
-    "UPPER_DIAG_ROW": (True, True),
-    "LOWER_DIAG_COL": (True, True),
-    "LOWER_ROW": (False, False),
-    "UPPER_COL": (False, False),
-    "LOWER_DIAG_ROW": (False, True),
-    "UPPER_DIAG_COL": (False, True),
-}
+_TRIANGLES = ["_".join(w) for w in product(("UPPER", "LOWER"), ("ROW", "COL", "DIAG_ROW", "DIAG_COL"))]
 _TYPES = ("TSP", "ATSP", "SOP", "TSPTW")
 _LKH_PARAMETERS = re.compile(r"(?im)^[ \t]*PROBLEM_FILE\b[ \t=]*(.*)")
 _SPACE = re.compile(r"\s|$")
+Ids = Sequence[int]
 
 
 def detect(text: Text) -> bool:
@@ -53,38 +39,28 @@ def detect(text: Text) -> bool:
 def read_text(text: Text, spec: ProblemSpec) -> Problem:
     if lkh := _LKH_PARAMETERS.search(text.head):
         cause = "these are LKH's parameters, not a problem"
-        raise InputError(f"{text.name}: {cause}; give the file that they name, {shown(lkh[1].strip())}")
+        raise refusal(text.name, f"{cause}; give the file that they name, {shown(lkh[1].strip())}")
     parts = split(text)
     given = parts.specification()
     if given.type == "TOUR" or (given.type is None and "TOUR_SECTION" in parts.sections):
-        raise InputError(f"{parts.place('TYPE')}: this is a TOUR file, where a problem is needed")
+        raise refusal(parts.place("TYPE"), "this is a TOUR file, where a problem is needed")
     if given.type not in (None, *_TYPES):
-        cause = f"TYPE {given.type} is not solved here, only {listed(_TYPES)}"
-        raise InputError(f"{parts.place('TYPE')}: {cause}")
-    if "EDGE_DATA_SECTION" in parts.sections:
-        cause = "EDGE_DATA_SECTION is not read; give a table of from, to and cost"
-        raise InputError(f"{parts.place('EDGE_DATA_SECTION')}: {cause}")
+        raise refusal(parts.place("TYPE"), f"TYPE {given.type} is not solved here, only {listed(_TYPES)}")
+    spec.refuse(text.name, "a TSPLIB file", *OF_TABLES)
+    keywords = accounted_for(parts, given.type, spec)
     name = re.sub(r"(?i)\.(a?tsp|sop|tw|tsptw)$", "", parts.entries.get("NAME", "")) or text.source.stem
     weights = given.edge_weight_type or ("EXPLICIT" if "EDGE_WEIGHT_SECTION" in parts.sections else None)
     if weights == "EXPLICIT":
-        problem = _explicit(parts, name, given.dimension, given.edge_weight_format)
+        problem = _explicit(parts, name, given.dimension, given.edge_weight_format or "FULL_MATRIX")
     else:
-        problem = _from_coordinates(parts, name, given.dimension, _metric(parts, weights, spec))
+        metric, section = _metric(parts, weights, spec), parts.section("NODE_COORD_SECTION")
+        ids, points = _nodes(parts, section, given.dimension, metric.dimensions)
+        points = checked_points(points, metric, partial(_place_of_node, parts, section))
+        problem = Problem(name, ids, points=points, metric=metric)
     if given.type == "SOP" or (given.type is None and text.source.suffix == ".sop"):
         problem = with_precedences(problem, parts)
-    problem = with_missing_roads(problem, spec, text.name)
-    if given.type == "TSPTW" or (given.type is None and "TIME_WINDOW_SECTION" in parts.sections):
-        problem = with_time_windows(problem, parts)
-    elif "TIME_WINDOW_SECTION" in parts.sections:
-        cause = f"TYPE is {given.type}, so these windows are not kept; make it TSPTW if they should be"
-        problem = replace(
-            problem, warnings=(*problem.warnings, f"{parts.place('TIME_WINDOW_SECTION')}: {cause}")
-        )
-    if "FIXED_EDGES" in parts.sections:
-        problem = replace(
-            problem, constraints=replace(problem.constraints, fixed=_fixed_edges(parts, problem))
-        )
-    return problem
+    problem = with_missing_roads(problem, spec, text.name, is_read=True)
+    return with_sections(problem, parts, keywords, given.type == "TSPTW" and spec.windows != "none")
 
 
 def _metric(parts: Parts, weights: str | None, spec: ProblemSpec) -> Metric:
@@ -95,25 +71,14 @@ def _metric(parts: Parts, weights: str | None, spec: ProblemSpec) -> Metric:
         return Metric(spec.metric)
     cause = "is missing" if weights is None else f"{weights} is not supported"
     known = ", ".join(["EXPLICIT", *types])
-    raise InputError(f"{parts.place('EDGE_WEIGHT_TYPE')}: EDGE_WEIGHT_TYPE {cause}; use one of {known}")
-
-
-def _from_coordinates(parts: Parts, name: str, dimension: int, metric: Metric) -> Problem:
-    section = parts.section("NODE_COORD_SECTION")
-    ids, points = _nodes(parts, section, dimension, metric.dimensions)
-    place = partial(_place_of_node, parts, section)
-    points = checked_points(points, metric, place)
-    warnings = doubtful_points(points, metric, parts.file, place)
-    return Problem(name, ids, points=points, metric=metric, warnings=warnings)
+    raise refusal(parts.place("EDGE_WEIGHT_TYPE"), f"EDGE_WEIGHT_TYPE {cause}; use one of {known}")
 
 
 def _place_of_node(parts: Parts, section: Section, index: int) -> str:
     return f"{parts.file}, line {next(islice(section.lines(), index, None))[0]}"
 
 
-def _nodes(
-    parts: Parts, section: Section, dimension: int, axes: tuple[int, ...]
-) -> tuple[Sequence[int], np.ndarray]:
+def _nodes(parts: Parts, section: Section, dimension: int, axes: Sequence[int]) -> tuple[Ids, np.ndarray]:
     first = next(section.lines(), (0, ""))[1].split()
     width = len(first) if len(first) - 1 in axes else 1 + axes[0]
     reader = NumberReader(parts.file, None)
@@ -121,55 +86,54 @@ def _nodes(
     rows = np.concatenate(blocks) if blocks else np.zeros((0, width))
     if dimension and len(rows) != dimension:
         cause = f"DIMENSION is {dimension}, but {section.name} has {len(rows)} nodes"
-        raise InputError(f"{parts.place('DIMENSION')}: {cause}")
+        raise refusal(parts.place("DIMENSION"), cause)
     check_size(len(rows), f"{parts.place(section.name)}: the number of nodes")
     numbers = rows[:, 0]
-    if (is_bad := ~(np.abs(numbers) < 2**53) | (numbers != np.rint(numbers))).any():
-        index = int(is_bad.argmax())
-        raise InputError(f"{_place_of_node(parts, section, index)}: {numbers[index]} is not a node number")
+    for index in np.flatnonzero(~(np.abs(numbers) < 2**53) | (numbers != np.rint(numbers)))[:1]:
+        raise refusal(_place_of_node(parts, section, index), f"{numbers[index]} is not a node number")
     ids = numbers.astype(np.int64)
     if (np.diff(ids) == 1).all():
         return range(ids[0], ids[-1] + 1), rows[:, 1:]
     by_id = np.argsort(ids, kind="stable")
-    if len(repeats := by_id[1:][np.diff(ids[by_id]) == 0]):
-        index = int(repeats.min())
-        raise InputError(f"{_place_of_node(parts, section, index)}: node {ids[index]} is listed twice")
+    for index in np.sort(by_id[1:][np.diff(ids[by_id]) == 0])[:1]:
+        raise refusal(_place_of_node(parts, section, index), f"node {ids[index]} is listed twice")
     return tuple(ids.tolist()), rows[:, 1:]
 
 
 def _node_rows(reader: NumberReader, first_line: int, block: str, width: int) -> np.ndarray:
     lines = block.split("\n")
     with suppress(ValueError):
-        rows = np.loadtxt(lines, comments=None, ndmin=2)
-        if rows.shape[1] == width:
+        if (rows := np.loadtxt(lines, comments=None, ndmin=2)).shape[1] == width:
             return rows
     numbers, cells = [], []
     for number, line in enumerate(lines, first_line):
         if words := line.split():
             if len(words) != width:
                 cause = f"expected a node number and {width - 1} coordinates, not {shown(line.strip())}"
-                raise InputError(f"{reader.name}, line {number}: {cause}")
+                raise refusal(f"{reader.name}, line {number}", cause)
             numbers.append(number)
             cells += words
     return reader.read(cells, lambda i: f"{reader.name}, line {numbers[i // width]}").reshape(-1, width)
 
 
-def _explicit(parts: Parts, name: str, size: int, layout: str | None) -> Problem:
+def _explicit(parts: Parts, name: str, size: int, layout: str) -> Problem:
     if not size:
-        raise InputError(f"{parts.file}: DIMENSION is missing")
+        raise refusal(parts.file, "DIMENSION is missing")
     check_size(size, f"{parts.place('DIMENSION')}: DIMENSION", is_matrix=True)
-    layout = layout or "FULL_MATRIX"
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         cause = f"EDGE_WEIGHT_FORMAT {layout} is not one of FULL_MATRIX, {', '.join(_TRIANGLES)}"
-        raise InputError(f"{parts.place('EDGE_WEIGHT_FORMAT')}: {cause}")
+        raise refusal(parts.place("EDGE_WEIGHT_FORMAT"), cause)
     if layout == "FULL_MATRIX":
         matrix = _weights(parts, size * size, f"a {layout} of DIMENSION {size}").reshape(size, size)
     else:
-        is_upper, has_diagonal = _TRIANGLES[layout]
+        # One half by columns is the other by rows.
+        is_upper, has_diagonal = ("UPPER" in layout) == ("ROW" in layout), "DIAG" in layout
         count = size * (size - 1) // 2 + has_diagonal * size
-        matrix = _mirrored(
-            _weights(parts, count, f"{layout} of DIMENSION {size}"), size, is_upper, has_diagonal
-        )
+        weights, matrix = _weights(parts, count, f"{layout} of DIMENSION {size}"), np.zeros((size, size))
+        for row in range(size):
+            first, last = (row + 1 - has_diagonal, size) if is_upper else (0, row + has_diagonal)
+            matrix[row, first:last] = matrix[first:last, row] = weights[: last - first]
+            weights = weights[last - first :]
     place = parts.place("EDGE_WEIGHT_SECTION")
     matrix = checked_matrix(matrix, lambda a, b: f"{place}: from node {a + 1} to node {b + 1}", copy=False)
     ids: Sequence[int] = range(1, size + 1)
@@ -196,15 +160,12 @@ def _weights(parts: Parts, count: int, what: str) -> np.ndarray:
         return weights[1:]
     if found != count:
         cause = f"EDGE_WEIGHT_SECTION has {found} numbers, but {what} needs {count}"
-        raise InputError(f"{parts.place(section.name)}: {cause}")
+        raise refusal(parts.place(section.name), cause)
     return weights[:count]
 
 
 def _short_blocks(section: Section) -> Iterator[tuple[int, str]]:
-    """Yield the section's text in short pieces with their line numbers, freeing each block once read.
-
-    Blocks are split at spaces, since a whole matrix may be on one line.
-    """
+    """Yield short pieces and their line numbers, freeing each block. A whole matrix may be on one line."""
     section.blocks.reverse()
     while section.blocks:
         (line, block), start = section.blocks.pop(), 0
@@ -218,22 +179,3 @@ def _short_blocks(section: Section) -> Iterator[tuple[int, str]]:
 def _place_of_word(file: str, first_line: int, block: str, index: int) -> str:
     word = next(islice(re.finditer(r"\S+", block), index, None))
     return f"{file}, line {first_line + block.count(chr(10), 0, word.start())}"
-
-
-def _mirrored(weights: np.ndarray, size: int, is_upper: bool, has_diagonal: bool) -> np.ndarray:
-    matrix, done = np.zeros((size, size)), 0
-    for row in range(size):
-        first, last = (row + 1 - has_diagonal, size) if is_upper else (0, row + has_diagonal)
-        matrix[row, first:last] = matrix[first:last, row] = weights[done : done + last - first]
-        done += last - first
-    return matrix
-
-
-def _fixed_edges(parts: Parts, problem: Problem) -> tuple[Edge, ...]:
-    finder, cities = IdFinder(problem), []
-    for number, line in parts.sections["FIXED_EDGES"].lines():
-        place = f"{parts.file}, line {number}"
-        cities += [finder.index(word, place) for word in line.split() if word != "-1"]
-    if len(cities) % 2:
-        raise InputError(f"{parts.place('FIXED_EDGES')}: the last fixed edge has only one end")
-    return tuple(zip(cities[::2], cities[1::2], strict=True))

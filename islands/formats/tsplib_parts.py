@@ -10,14 +10,14 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from islands.errors import InputError
+from islands.errors import InputError, refusal
 from islands.formats.source import BLOCK
 from islands.formats.text import Text, shown, visible
 from islands.problem.limits import check_size
 
 _WORDS = ("TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
-_SPECIFIED = ("DIMENSION", *_WORDS)
-_KEYWORDS = ("NAME", "COMMENT", "SERVICE_TIME", "SALESMEN", "VEHICLES", *_SPECIFIED)
+SPECIFIED = ("DIMENSION", *_WORDS)
+_KEYWORDS = ("NAME", "COMMENT", "SERVICE_TIME", "SALESMEN", "VEHICLES", "SCALE", "DISTANCE", *SPECIFIED)
 _WORDY_LINE = re.compile(r"\n[^\S\n]*((?!(?:inf|infinity|nan)\s)(?:[^\W\d]|[#%])[^\n]*)", re.IGNORECASE)
 _ENTRY = re.compile(r"(\w*)\s*([:=]?)\s*(.*)", re.DOTALL)
 _SIGNATURE = re.compile(
@@ -49,12 +49,12 @@ class Parts:
 
     def section(self, name: str) -> Section:
         if name not in self.sections:
-            raise InputError(f"{self.file}: there is no {name}; is the file truncated?")
+            raise refusal(self.file, f"there is no {name}; is the file truncated?")
         return self.sections[name]
 
     def specification(self) -> Any:
         # Put the values in lower case, so that tsplib95 cannot mistake one for a keyword.
-        entries = (f"{key}: {value.lower()}\n" for key, value in self.entries.items() if key in _SPECIFIED)
+        entries = (f"{key}: {value.lower()}\n" for key, value in self.entries.items() if key in SPECIFIED)
         return _specification_model().parse("".join(entries) + "EOF\n")
 
 
@@ -98,7 +98,7 @@ def split(text: Text) -> Parts:
                 raise InputError(f"{text.name}, line {number}: a second {keyword}")
             section = parts.sections[keyword] = Section(keyword, [(number, value)] if value.strip() else [])
             parts.line_of[keyword] = number
-        elif keyword in _KEYWORDS and (colon or piece.startswith(keyword)):
+        elif keyword and (colon or (keyword in _KEYWORDS and piece.startswith(keyword))):
             _enter(parts, keyword, value.strip(), number)
         elif section is not None and keyword and not colon:
             section.blocks.append((number, piece))  # the section's reader will check it
@@ -112,13 +112,13 @@ def _enter(parts: Parts, keyword: str, value: str, number: int) -> None:
         return
     if keyword == "DIMENSION":
         if not (digits := re.fullmatch(r"([+-]?\d{1,30})(?:\.0*)?(?:\s+[^\d\s].*)?", value, re.ASCII)):
-            raise InputError(f"{place}: DIMENSION is {shown(value)}, not a whole number")
+            raise refusal(place, f"DIMENSION is {shown(value)}, not a whole number")
         value = str(int(digits[1]))
         check_size(int(value), f"{place}: DIMENSION")
     elif keyword in _WORDS:
         value = re.findall(r"\w*", value.strip("\"'"), re.ASCII)[0].upper()
-    if keyword in _SPECIFIED and parts.entries.get(keyword, value) != value:
-        raise InputError(f"{place}: {keyword} is {value}, but was {parts.entries[keyword]} before")
+    if keyword in SPECIFIED and parts.entries.get(keyword, value) != value:
+        raise refusal(place, f"{keyword} is {value}, but was {parts.entries[keyword]} before")
     if value:
         parts.entries[keyword], parts.line_of[keyword] = value, number
 

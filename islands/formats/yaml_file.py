@@ -6,8 +6,9 @@ from typing import Any, ClassVar
 
 import yaml
 
-from islands.errors import InputError
-from islands.formats.text import read_text
+from islands.errors import InputError, refusal
+from islands.formats.source import Source
+from islands.formats.text import Text
 
 MAX_CHARACTERS = 10_000_000
 MAX_DEPTH = 32
@@ -36,12 +37,12 @@ for _kind, _pattern in {
 
 def read_yaml(path: str | Path) -> tuple[Any, dict[KeyPath, int]]:
     """Return the file's values, and the line number of each key and list item."""
-    return parse_yaml(read_text(path), str(path))
+    return parse_yaml(Text(Source(path)).read(), str(path))
 
 
 def parse_yaml(text: str, name: str) -> tuple[Any, dict[KeyPath, int]]:
     if len(text) > MAX_CHARACTERS:
-        raise InputError(f"{name}: longer than the limit of {MAX_CHARACTERS:,} characters for YAML")
+        raise refusal(name, f"longer than the limit of {MAX_CHARACTERS:,} characters for YAML")
     # Text copied from a web page is often indented with no-break spaces.
     text = re.sub(r"(?m)^[ \xa0]+|(?<=[:-])\xa0", lambda spaces: " " * len(spaces[0]), text)
     try:
@@ -59,7 +60,7 @@ def parse_yaml(text: str, name: str) -> tuple[Any, dict[KeyPath, int]]:
         raise InputError(_syntax_message(error, text, name)) from None
     except (yaml.YAMLError, ValueError, LookupError, AttributeError, TypeError) as error:
         # A control character, or an explicit tag such as `!!int x`.
-        raise InputError(f"{name}: not valid YAML: {str(error).splitlines()[0][:100]}") from None
+        raise refusal(name, f"not valid YAML: {str(error).splitlines()[0][:100]}") from None
 
 
 def _syntax_message(error: yaml.MarkedYAMLError, text: str, name: str) -> str:
@@ -103,7 +104,7 @@ def _check_limits(text: str, name: str) -> None:
 
 def _note_lines(node: yaml.Node, path: KeyPath, lines: dict[KeyPath, int], name: str) -> None:
     if len(path) > MAX_DEPTH:  # reached through aliases
-        raise InputError(f"{name}: nested deeper than the limit of {MAX_DEPTH} levels")
+        raise refusal(name, f"nested deeper than the limit of {MAX_DEPTH} levels")
     if isinstance(node, yaml.SequenceNode):
         for index, item in enumerate(node.value):
             lines[*path, index] = item.start_mark.line + 1

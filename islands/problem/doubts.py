@@ -1,15 +1,19 @@
-"""Warnings about coordinates and costs that are legal, but probably not what was meant."""
+"""Coordinates and costs that are legal, but probably not what was meant.
 
-from collections.abc import Callable, Sequence
+A reader refuses them, since it cannot know. `Problem.from_points` and `from_matrix` only warn, as their
+caller has said what the numbers are.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from islands.errors import InputError
+from islands.problem.description import one_line
 from islands.problem.metrics import Metric, distances
 
 Place = Callable[[int], str]
-
-LISTED = 5
-"""How many rows a warning of one kind names. The rest are counted."""
 
 _FEWEST_PLACES = 4  # with fewer, no place can be said to stand apart
 _SAMPLE = 2000  # this many points show where the rest lie
@@ -19,29 +23,32 @@ _APART = 4
 _FAR_APART, _FAR_KM = 30, 1000
 _SETTLED_LATITUDES = (-60, 72)  # hardly anyone lives nearer the poles
 _NEAREST_DEGREES = 3  # points nearer the origin than this are more likely to be in a unit square
-# Many points in a square come close to its corner, so a narrower margin tells a continent from it.
-_MANY_PLACES, _MARGIN_OF_MANY = 15, 0.35
-_ZEROS_CHECKED = 200
+# How far from 0, 0 degrees lie, as a multiple of their spread. A few points in a square may keep off its
+# corner by chance, but many come close to it, so a narrower margin tells a continent from a square.
+_MARGIN_OF_FEW, _MANY_PLACES, _MARGIN_OF_MANY = 3, 25, 0.5
 _ALIKE = 0.25  # two stops at one place differ in their other costs by less than this share
 
 
-def by_row(rows: Sequence[int] | np.ndarray, warning: Place) -> tuple[str, ...]:
-    """Return the warning for each of the first few rows, and count the others."""
-    listed = [warning(int(row)) for row in rows[:LISTED]]
-    if len(rows) > LISTED:
-        listed[-1] += f" (and {len(rows) - LISTED:,} more like it)"
-    return tuple(listed)
+class Doubt(NamedTuple):
+    cause: str
+    cure: str  # with the options that settle it
+
+    def __str__(self) -> str:
+        return one_line(f"{self.cause}; {self.cure}")
 
 
-def doubtful_points(points: np.ndarray, metric: Metric, name: str, place: Place) -> tuple[str, ...]:
+def refuse(doubt: Doubt | None) -> None:
+    if doubt is not None:
+        raise InputError(str(doubt))
+
+
+def doubt_of_points(points: np.ndarray, metric: Metric, name: str, place: Place) -> Doubt | None:
     if metric == Metric.HAVERSINE:
-        return _doubtful_places(points, name, place)
-    if metric.is_spherical or not _look_like_degrees(points):
-        return ()
-    return (
-        f"{name}: the coordinates look like degrees, but are treated as a plane; "
-        "if they are latitude and longitude, give --metric haversine",
-    )
+        return _doubt_of_places(points, name, place)
+    if metric != Metric.EUCLIDEAN or not _look_like_degrees(points):
+        return None
+    cure = "give --metric haversine if they are, or --metric euclidean for a plane"
+    return Doubt(f"{name}: the coordinates look like latitudes and longitudes", cure)
 
 
 def _look_like_degrees(points: np.ndarray) -> bool:
@@ -51,52 +58,51 @@ def _look_like_degrees(points: np.ndarray) -> bool:
     sample = points[:: len(points) // _SAMPLE + 1]
     (x0, y0), (x1, y1) = sample.min(axis=0).tolist(), sample.max(axis=0).tolist()
     reach = sorted([max(-x0, x1), max(-y0, y1)])
-    spread = max(x1 - x0, y1 - y0) * (1 if len(points) < _MANY_PLACES else _MARGIN_OF_MANY)
-    if reach[0] > 90 or reach[1] > 180 or max(x0, -x1, y0, -y1) < max(spread, _NEAREST_DEGREES):
+    margin = max(x1 - x0, y1 - y0) * (_MARGIN_OF_FEW if len(points) < _MANY_PLACES else _MARGIN_OF_MANY)
+    if reach[0] > 90 or reach[1] > 180 or max(x0, -x1, y0, -y1) < max(margin, _NEAREST_DEGREES):
         return False
     return bool(np.mean(np.abs(sample * 10 - np.rint(sample * 10)) > 1e-6) > 0.5)
 
 
-def _doubtful_places(points: np.ndarray, name: str, place: Place) -> tuple[str, ...]:
-    def warnings(is_doubtful: np.ndarray, cause: str) -> tuple[str, ...]:
-        rows = np.flatnonzero(is_doubtful)
-        return by_row(rows, lambda i: f"{place(i)}: {points[i, 0]:g}, {points[i, 1]:g} {cause}")
+def _doubt_of_places(points: np.ndarray, name: str, place: Place) -> Doubt | None:
+    cure = "mend it, or give --accept places"
 
-    is_origin = (points[:, 0] == 0) & (points[:, 1] == 0)
-    found = warnings(is_origin, "is in the Atlantic, and is what a failed geocode gives")
-    others = points[~is_origin]
-    if len(others) < _FEWEST_PLACES:
-        return found
+    def first(is_doubtful: np.ndarray, cause: str) -> Doubt | None:
+        if not len(rows := np.flatnonzero(is_doubtful)):
+            return None
+        others = f" (and {len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
+        north, east = points[rows[0]]
+        return Doubt(f"{place(int(rows[0]))}: {north:g}, {east:g} {cause}{others}", cure)
+
+    at_origin = first(
+        np.count_nonzero(points, axis=1) == 0, "is in the Atlantic, and is what a failed geocode gives"
+    )
+    if at_origin or len(points) < _FEWEST_PLACES:
+        return at_origin
     south, north = _SETTLED_LATITUDES
-    is_settled = (others >= south) & (others <= north)
+    is_settled = (points >= south) & (points <= north)
     if not is_settled[:, 0].any() and is_settled[:, 1].all():
-        return (*found, f"{name}: every place is near a pole; are latitude and longitude swapped?")
-    sample = others[:: len(others) // _SAMPLE + 1]
+        return Doubt(f"{name}: every place is near a pole, as if latitude and longitude were swapped", cure)
+    sample = points[:: len(points) // _SAMPLE + 1]
     middle = np.quantile(sample, 0.5, axis=0, method="nearest")
     spread = np.quantile(distances(Metric.HAVERSINE, sample, middle), 0.75, method="lower")
     away = distances(Metric.HAVERSINE, points, middle)
-    is_apart, is_swapped = (away > _APART * spread) & ~is_origin, np.zeros(len(points), bool)
+    is_apart, is_swapped = away > _APART * spread, np.zeros(len(points), bool)
     swapped = points[is_apart, ::-1]
     is_swapped[is_apart] = (np.abs(swapped[:, 0]) <= 90) & (
         distances(Metric.HAVERSINE, swapped, middle) < np.minimum(_APART * spread, away[is_apart] / _APART)
     )
-    is_far = is_apart & ~is_swapped & (away > max(_FAR_APART * spread, _FAR_KM))
-    return (
-        *found,
-        *warnings(is_swapped, "is far from the other places; are its latitude and longitude swapped?"),
-        *warnings(is_far, "is very far from the other places; check its geocode and its signs"),
+    return first(is_swapped, "would lie among the others with latitude and longitude swapped") or first(
+        away > max(_FAR_APART * spread, _FAR_KM), "is very far from the others, as if its geocode had failed"
     )
 
 
-def doubtful_costs(matrix: np.ndarray, place: Callable[[int, int], str]) -> tuple[str, ...]:
-    """Warn of a 0 or a -1 that may stand for no road. The diagonal must be 0."""
-    found = []
+def doubt_of_costs(matrix: np.ndarray, place: Callable[[int, int], str]) -> Doubt | None:
+    """Find a -1 or a 0 that may stand for no road. The diagonal must be 0."""
     if cell := first_minus_one(matrix):
-        found.append(no_road_warning(place(*cell), -1, int(np.count_nonzero(matrix == -1))))
-    zeros = matrix.size - int(np.count_nonzero(matrix)) - len(matrix)
-    if zeros and (cell := _unexplained_zero(matrix)):
-        found.append(no_road_warning(place(*cell), 0, zeros))
-    return tuple(found)
+        return doubt_of_mark(place(*cell), -1)
+    has_zeros = np.count_nonzero(matrix) < matrix.size - len(matrix)
+    return doubt_of_mark(place(*cell), 0) if has_zeros and (cell := _unexplained_zero(matrix)) else None
 
 
 def first_minus_one(matrix: np.ndarray) -> tuple[int, int] | None:
@@ -106,22 +112,25 @@ def first_minus_one(matrix: np.ndarray) -> tuple[int, int] | None:
     return divmod(int(matrix.argmin()), len(matrix))
 
 
-def no_road_warning(place: str, value: int, count: int) -> str:
-    others = f", like {count - 1:,} more" if count > 1 else ""
-    return f"{place}: this {value} is read as a cost{others}; if it means no road, give --missing {value}"
+def doubt_of_mark(place: str, value: int) -> Doubt:
+    cure = f"give --missing {value} if it means no road, or --missing none if it is a cost"
+    return Doubt(f"{place}: this {value} is unlike the other costs", cure)
 
 
 def _unexplained_zero(matrix: np.ndarray) -> tuple[int, int] | None:
-    """Find a 0 between two cities whose other costs differ, so that they are not at one place."""
-    checked = 0
+    """Find a 0 between two cities whose other costs differ, so that they are not at one place.
+
+    Of a row's zeros, only the first and the one whose own row has the most different sum are looked at.
+    """
+    sums = np.array([row.sum(where=np.isfinite(row)) for row in matrix])
     for row, costs in enumerate(matrix):
-        for column in np.flatnonzero(costs == 0)[:3].tolist():
-            if column != row:
-                a, b = np.delete(matrix[[row, column]], [row, column], axis=1)
-                known = np.isfinite(a) & np.isfinite(b)
-                if np.abs(a[known] - b[known]).sum() > _ALIKE * np.abs(a[known]).sum():
-                    return row, column
-                checked += 1
-        if checked >= _ZEROS_CHECKED:
-            break
+        zeros = np.flatnonzero(costs == 0)
+        if not len(zeros := zeros[zeros != row]):
+            continue
+        for column in {int(zeros[0]), int(zeros[np.abs(sums[zeros] - sums[row]).argmax()])}:
+            is_known = np.isfinite(costs) & np.isfinite(matrix[column])
+            is_known[[row, column]] = False
+            a, b = costs[is_known], matrix[column, is_known]
+            if np.abs(a - b).sum() > _ALIKE * np.abs(a).sum() or (len(matrix) > 2 and not len(a)):
+                return row, column
     return None

@@ -38,6 +38,23 @@ class Network:
                 matrix[row:, row] = matrix[row, row:]
         return matrix
 
+    def times_between_stops(self, durations: np.ndarray | Roads) -> np.ndarray:
+        """Return how long the shortest way from each stop to each takes, given the time of every road."""
+        from scipy.sparse.csgraph import dijkstra
+
+        size = len(self.ids)
+        graph, nodes = self.roads.as_graph(size), np.arange(size)
+        of_road = durations.as_graph(size) if isinstance(durations, Roads) else durations
+        matrix = np.empty((len(self.stops), len(self.stops)))
+        for row, stop in zip(matrix, self.stops, strict=True):
+            _, before = dijkstra(graph, indices=stop, return_predecessors=True)
+            before = np.where(before < 0, nodes, before)
+            times = np.where(before == nodes, 0, of_road[before, nodes])
+            while (before[before] != before).any():  # each pass doubles the part of the way that is summed
+                times, before = times + times[before], before[before]
+            row[:] = times[self.stops]
+        return matrix
+
     def walk(self, tails: np.ndarray, heads: np.ndarray, costs: np.ndarray) -> list[Id]:
         """Return each node on the way, for legs between cities that follow each other and cost `costs`."""
         from scipy.sparse.csgraph import dijkstra

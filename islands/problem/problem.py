@@ -18,12 +18,13 @@ from islands.problem.description import (
     describe_windows,
     one_line,
 )
-from islands.problem.doubts import doubtful_costs, doubtful_points
+from islands.problem.doubts import doubt_of_costs, doubt_of_points
 from islands.problem.indexes import Indexes, as_whole_numbers, checked_indexes, checked_order, is_permutation
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric, distances
 from islands.problem.network import Network
 from islands.problem.precedence import broken_pairs
+from islands.problem.reading import Reading
 from islands.problem.sequence_cost import SequenceCost
 from islands.problem.source_table import SourceTable
 from islands.problem.time_windows import Timetable, TimeWindows
@@ -66,6 +67,7 @@ class Problem:
     network: Network | None = None  # the roads, if `matrix` holds the shortest ways along them
     windows: TimeWindows | None = None
     cost_unit: str = ""  # such as `km` or `minutes`, if a reader could tell
+    reading: Reading | None = None
 
     def __post_init__(self) -> None:
         """Refuse parts that do not fit each other, since kernels index by them unchecked."""
@@ -103,7 +105,8 @@ class Problem:
         """
         known = checked_metric(metric)
         array = checked_points(points, known)
-        warnings = doubtful_points(array, known, name, lambda row: f"{name}[{row}]")
+        doubt = doubt_of_points(array, known, name, lambda row: f"{name}[{row}]")
+        warnings = (str(doubt),) if doubt else ()
         return cls(name, checked_ids(ids, len(array)), points=array, metric=known, warnings=warnings)
 
     @classmethod
@@ -122,7 +125,8 @@ class Problem:
         if hasattr(frame, "iloc") and frame.ndim == 2 and (columns := columns_by_label(frame)):
             costs = frame.iloc[:, columns]
         matrix = checked_matrix(costs)
-        warnings = doubtful_costs(matrix, lambda row, column: f"{name}[{row}, {column}]")
+        doubt = doubt_of_costs(matrix, lambda row, column: f"{name}[{row}, {column}]")
+        warnings = (str(doubt),) if doubt else ()
         return cls(name, checked_ids(ids, len(matrix)), matrix=matrix, warnings=warnings)
 
     @classmethod

@@ -38,6 +38,13 @@ def joined(*parts: Roads) -> Roads:
     return Roads(*map(np.concatenate, zip(*parts, strict=True)))
 
 
+def times_of_cheapest(roads: Roads, times: np.ndarray, size: int) -> Roads:
+    """Return the cheapest road for each tail and head, with its time in place of its cost."""
+    keys = roads.keys(size)
+    by_key = np.lexsort((times, roads.costs, keys))
+    return Roads(roads.tails, roads.heads, times).chosen(by_key[np.diff(keys[by_key], prepend=-1) != 0])
+
+
 def cheapest_roads(roads: Roads, size: int) -> Roads:
     """Return the cheapest road for each tail and head, sorted by both. Loops and `inf` are left out."""
     roads = roads.chosen((roads.tails != roads.heads) & np.isfinite(roads.costs))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-PER_HOUR = {"days": 1 / 24, "hours": 1, "minutes": 60, "seconds": 3600}
+PER_HOUR = {"days": 1 / 24, "hours": 1, "minutes": 60, "seconds": 3600, "milliseconds": 3_600_000}
 
 
 @dataclass(frozen=True)

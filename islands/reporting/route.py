@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from islands.display import shortened
+from islands.formats.headings import is_exactly, mentions, time_heading
 from islands.formats.outputs import extra_names
-from islands.formats.tables.headings import exactly, mentions
-from islands.formats.tables.time_headings import time_heading
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
 from islands.problem.source_table import SourceTable
@@ -41,7 +40,7 @@ def is_a_round(problem: Problem) -> bool:
 def stop_names(problem: Problem, cities: np.ndarray) -> list[str]:
     """Return the names from the user's table, which may have both ids and names, or else the ids."""
     table = problem.table or SourceTable((), ())
-    columns = exactly("name", table.header)
+    columns = [index for index, heading in enumerate(table.header) if is_exactly(heading, "name")]
     names = table.column(columns[0]) if columns else [""] * problem.size
     ids = map(str, problem.tour_ids(cities))
     # An id such as "Salem (OH)" was made from the name, and says more.
@@ -135,7 +134,7 @@ def _notes(problem: Problem, cities: np.ndarray, names: list[str]) -> list[Notes
     for index, heading in enumerate(table.header):
         column = table.column(index)
         cells = [column[city].strip() for city in cities.tolist()]
-        is_time = problem.windows is not None and time_heading(heading)
+        is_time = problem.windows is not None and time_heading(heading)[0]
         is_position = mentions(heading, "latitude", "longitude", "x", "y", "z", "position")
         if (is_time or is_position) and not any(map(_WORD.search, cells)):
             continue

@@ -87,7 +87,7 @@ def test_frames_without_headings_or_with_a_title():
     ("value", "says"),
     [
         (PLACES.rename(columns={"lat": "zip", "lon": "sales"}), "--columns zip,sales"),
-        (PLACES.assign(lat=[52, 52, None, 52, 52]), "DataFrame, row 2, column 2: the cell is empty"),
+        (PLACES.assign(lat=[52, 52, None, 52, 52]), "DataFrame, row 2, column 2 .*: the cell is empty"),
         (COSTS.rename(index={"D": "E"}), "no column has this row's label, 'E'"),
         (pd.DataFrame(COSTS.to_numpy(), [1, 2, 3, 9], [1, 2, 3, 4]), "no column has this row's label, '9'"),
         (pd.DataFrame(), "rows"),
@@ -117,9 +117,8 @@ def test_graphs():
 
 
 def test_a_graphs_nodes_are_the_ids(tmp_path):
-    with pytest.warns(islands.InputWarning, match="no weights"):
-        result = islands.solve(nx.grid_2d_graph(3, 3), revisit=True, start=(1, 1), out=tmp_path / "run")
-        again = islands.solve(result.instance, initial_tour=tmp_path / "run", fixed=[result.tour[:2]])
+    result = islands.solve(nx.grid_2d_graph(3, 3), revisit=True, start=(1, 1), out=tmp_path / "run")
+    again = islands.solve(result.instance, initial_tour=tmp_path / "run", fixed=[result.tour[:2]])
     assert (result.cost, again.cost, result.tour[0], len(result.walk)) == (10, 10, (1, 1), 11)
     assert islands.resume(tmp_path / "run").tour == result.tour
 
@@ -152,19 +151,32 @@ def test_every_function_takes_them():
         islands.solve_many(COSTS)
 
 
-def test_warnings_reach_the_caller_and_the_json(cli, tmp_path):
+def test_a_frame_is_refused_where_bare_points_get_a_warning(cli, tmp_path):
     failed = PLACES.assign(lat=[0, *PLACES.lat[1:]], lon=[0, *PLACES.lon[1:]])
-    with pytest.warns(islands.InputWarning, match="row 0 .'A'.*failed geocode") as caught:
-        result = islands.solve(failed)
+    with pytest.raises(islands.InputError, match=r"row 0 .'A'.*failed geocode"):
+        islands.solve(failed)
+    problem = islands.Problem.from_points(failed[["lat", "lon"]].to_numpy(), metric="haversine")
+    with pytest.warns(islands.InputWarning, match="failed geocode") as caught:
+        result = islands.solve(problem, out=tmp_path / "run")
     assert result.warnings == list(result.instance.warnings) == [str(caught[0].message)]
     assert caught[0].filename == __file__
-    failed.to_csv(tmp_path / "places.csv", index=False)
-    outcome = cli("solve", "places.csv", "--no-comments", "--json", "--quiet", "--out", "run")
-    assert outcome.stderr == f"warning: {outcome.json['warnings'][0]}\n" and "line 2" in outcome.stderr
-    assert json.loads((tmp_path / "run/result.json").read_text())["warnings"] == outcome.json["warnings"]
-    for command in (("resume", "run"), ("evaluate", "places.csv", "run"), ("bound", "places.csv")):
-        options = ["--no-comments"] * (command[0] != "resume")
-        assert cli(*command, *options, "--json").json["warnings"] == outcome.json["warnings"]
+    assert json.loads((tmp_path / "run/result.json").read_text())["warnings"] == result.warnings
+    assert cli("resume", "run", "--json").json["warnings"] == result.warnings
+    with pytest.raises(islands.InputError, match=r"no city has the id.*failed geocode"):
+        islands.load(problem, start="Z")
+
+
+def test_times_as_numpy_and_pandas_and_networkx_hold_them():
+    minutes = np.array([[0, 30, 50], [30, 0, 40], [50, 40, 0]])
+    problem = islands.load(
+        minutes.astype("timedelta64[m]").astype("timedelta64[ns]"), latest="12:00", start=1
+    )
+    assert (problem.matrix.tolist(), problem.cost_unit) == (minutes.tolist(), "minutes")
+    stops = pd.DataFrame({"x": [0, 3, 3], "y": [0, 0, 4], "service": pd.to_timedelta([0, 15, 90], "m")})
+    assert islands.load(stops, latest="18:00", speed=30).windows.service.tolist() == [0, 15, 90]
+    graph = nx.from_numpy_array(minutes)
+    nx.set_node_attributes(graph, {1: 35, 2: 200}, "latest")
+    assert islands.load(graph, start=0).windows.latest.tolist() == [np.inf, 35, 200]
 
 
 def test_zeros_in_a_matrix_from_python():

@@ -1,7 +1,7 @@
 """Inputs of the kinds that trouble other solvers, through the whole command."""
 
 import json
-import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -12,16 +12,38 @@ CASES = [
     for case in json.loads(file.read_text(encoding="utf-8"))
 ]
 
+# What the user means by each file that may be refused. The refusal must offer exactly that.
+MEANT = {
+    "legs.csv": "--columns from,to,km",
+    "pairs-named.csv": "--columns from,to,km",
+    "due.csv": "--columns cut,weld,paint",
+    "sizes-1.txt": "--header",
+    "corner-2.tsv": "--header",
+    "counting-row.csv": "--no-header",
+    "sights.csv": "--role 'Average visit time (h)=service'",
+    "arrivals.csv": "--role min_arrival_hour=earliest --role max_arrival_hour=latest",
+    "paths.csv": "--two-way",
+    "whole-hours.csv": "--unit service_time=minutes",
+    "minutes-speed.csv": "--unit Latest=minutes",
+    "minus1.csv": "--missing -1",
+    "minus1.atsp": "--missing -1",
+    "zero.csv": "--missing 0",
+    "hash.csv": "--no-comments",
+    "google-routes-failed.json": "--accept failures",
+}
+CANNOT_BE_KEPT = "second-window.csv", "break.csv", "scale.tsp", "notype.vrp"
+
 
 @pytest.mark.parametrize(("folder", "case"), CASES)
 def test_case(cli, monkeypatch, folder, case):
     monkeypatch.chdir(folder)
-    outcome = cli(*case["args"], "--json")
-    if outcome.code == 2 and isinstance(case.get("exit"), list):
-        # A refusal is allowed, but the first option that it names must then give the right answer.
-        option = re.search(r"--columns \S+|--header", outcome.refusal)
-        outcome = cli(*case["args"], *option[0].split(), "--json")
-    assert outcome.code == (0 if isinstance(case.get("exit"), list) else case.get("exit", 0)), outcome.stderr
+    outcome, file, codes = cli(*case["args"], "--json"), case["args"][1], case.get("exit", 0)
+    codes = codes if isinstance(codes, list) else [codes]
+    assert outcome.code in codes, outcome.stderr
+    if outcome.code and 0 in codes and file not in CANNOT_BE_KEPT:
+        assert MEANT[file] in outcome.refusal
+        outcome = cli(*case["args"], *shlex.split(MEANT[file]), "--json")
+        assert outcome.code == 0, outcome.stderr
     if outcome.code:
         assert all(word in outcome.stderr.lower() for word in case.get("says", [])), outcome.stderr
         return

@@ -155,14 +155,13 @@ def numbered(labels, corner):
 
 
 def test_other_numbers_for_labels(load, refusal):
-    assert load(numbered([101, 102, 103, 104, 105], 0)).matrix.tolist() == symmetric(5)
+    assert load(numbered([101, 102, 103, 104, 105], 0), header=True).matrix.tolist() == symmetric(5)
     shared = load(numbered([1887, 1060, 1887, 2139, 1101], ""))
     assert (shared.ids[:3], shared.matrix.tolist()) == (("1887 (1)", "1060", "1887 (3)"), symmetric(5))
-    assert "line 4: other rows have this label too" in shared.warnings[1]
     assert "--header" in refusal(numbered([10921, 1404, 21392, 431, 30516], 0))
-    assert "--header" in load(numbered([10, 20, 30, 40, 50], 0)).warnings[0]
+    assert "--header" in refusal(numbered([10, 20, 30, 40, 50], 0))
     made_up = [[0, 1, 2, 3, 4], [1, 0, 5, 6, 7], [2, 5, 0, 8, 9], [3, 6, 8, 0, 10], [4, 7, 9, 10, 0]]
-    assert load(text(made_up)).matrix.tolist() == made_up
+    assert load(text(made_up), header=False).matrix.tolist() == made_up
 
 
 def test_cities_called_e_and_n_are_no_coordinates(load):
@@ -188,15 +187,11 @@ def test_the_cell_that_means_no_road(load, mark):
 
 def test_a_mark_that_was_not_declared(load, refusal):
     for mark in (0, -1):
-        problem = load(roads(mark))
-        [warning] = problem.warnings
-        assert (
-            problem.matrix[0, 2] == mark and "line 1, column 3" in warning and f"--missing {mark}" in warning
-        )
-        assert load(roads(mark), missing="none").warnings == ()
+        message = refusal(roads(mark))
+        assert "line 1, column 3" in message and f"--missing {mark}" in message
+        assert load(roads(mark), missing="none").matrix[0, 2] == mark
     assert "--missing x" in refusal(roads("x"))
-    marked = load(roads(-1, diagonal=-1))
-    assert marked.matrix[0, 2] == np.inf and "--missing none" in marked.warnings[0]
+    assert load(roads(-1, diagonal=-1)).matrix[0, 2] == np.inf
     assert load(roads(-1, diagonal=-1), missing="none").matrix[0, 2] == -1
 
 

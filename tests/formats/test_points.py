@@ -21,7 +21,6 @@ GLOBE = "name,lat,lon\nA,1.5,2\nPort Vila,30,4.25\n007,5,-6\né,7,80\n"
         "1.5, 2\n30, 4.25\n5, -6\n7, 80\n",
         " 1.5   2\n30 4.25\n\n5\t-6\n7 80 \n",
         "1,5 2\n30 4,25\n5 -6\n7 80\n",
-        "1,5 2,0\n30,0 4,25\n5,0 -6,0\n7,0 80,0\n",
         "1,5;2,0\n30,0;4,25\n5,0;-6,0\n7,0;80,0\n",
         "Y|X\n2|1.5\n4.25|30\n-6|5\n80|7\n",
         'x,y\n"1,5",2\n30,"4,25"\n5,-6\n7,80\n',
@@ -58,10 +57,22 @@ def test_encodings(load, encoding):
 
 def test_a_named_encoding(load, refusal):
     assert load("name,x,y\nŁódź,1,2\n".encode("cp1250"), encoding="cp1250").ids == ("Łódź",)
-    assert "line 5" in refusal(GLOBE.encode("cp1252"), encoding="utf-8")
-    assert "line 6: not valid utf-8" in refusal(GLOBE.encode() + b"\xe9,1,1\n")
-    assert "--encoding" in refusal("name,x,y\nМосква,1,2\n".encode("cp1251"))
-    assert "not a known" in refusal(GLOBE, encoding="zip")
+    assert "not utf-8 text" in refusal(GLOBE.encode("cp1252"), encoding="utf-8")
+    assert "Windows-1252 (--encoding" in load("name,x,y\nМосква,1,2\n".encode("cp1251")).description
+    with pytest.raises(ValueError, match="not a known text encoding"):
+        load(GLOBE, encoding="zip")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+@pytest.mark.parametrize("name", ["é", "Café Zoë", "Müller & Söhne", "Å", "€ 5 Shop", "São João", "L’Étoile"])
+def test_names_survive_every_usual_encoding(load, encoding, name):
+    assert load(f"name,x,y\n{name},1,2\nB,3,4\n".encode(encoding)).ids == (name, "B")
+
+
+def test_commas_that_could_be_decimal_marks_or_separators(load, refusal):
+    text = "1,5 2,0\n30,0 4,25\n5,0 -6,0\n7,0 80,0\n"
+    assert "--separator space" in refusal(text)
+    assert load(text, separator="space").points.tolist() == XY
 
 
 @pytest.mark.parametrize(
@@ -88,7 +99,7 @@ def test_latitude_and_longitude(load, text):
         ("A 1.5 2\nB 30 4.25\nC 5 -6\nD 7 80\n", tuple("ABCD")),
         ("1.5,2,A\n30,4.25,B\n5,-6,C\n7,80,D\n", tuple("ABCD")),
         (",x,y\n0,1.5,2\n1,30,4.25\n2,5,-6\n3,7,80\n", ("0", "1", "2", "3")),
-        ("id,x,y\n#1,1.5,2\n1.0,30,4.25\n1,5,-6\n01,7,80\n", ("#1", "1.0", "1", "01")),
+        ("id,x,y\n+1,1.5,2\n1.0,30,4.25\n1,5,-6\n01,7,80\n", ("+1", "1.0", "1", "01")),
         ("buoy,x,y\nA,1.5,2\nB,30,4.25\nC,5,-6\nD,7,80\n", tuple("ABCD")),
         ("note,x,y\nA,1.5,2\nB,30,4.25\nC,5,-6\nD,7,80\n", (1, 2, 3, 4)),
         ("city,x,y\nA,1.5,2\nA,30,4.25\nB,5,-6\nC,7,80\n", (1, 2, 3, 4)),

@@ -65,17 +65,17 @@ def test_a_workbook_of_pairs_beside_its_configuration(tmp_path):
     ("text", "message"),
     [
         ("Yard,Mil\n", "line 1: no city has the id 'Mil'; did you mean 'Mill'"),
-        ("Yrd,Mil\nYard,Mill\n", "line 1: 'Yrd' and 'Mil' are not ids"),
-        ("job,after\nYard,Mill\n", "line 1: .* if they are headings, use first and second"),
+        ("Yrd,Mil\nYard,Mill\n", "line 1: expected two ids, the earlier one first, not 'Yrd, Mil'"),
+        ("job,after\nYard,Mill\n", "line 1: .* or head two columns first and second"),
         ("Yard,Mill\nYard\n", "line 2: expected two ids"),
         ("Yard,Mill,St Ives\n", "line 1: expected two ids"),
         ("first,second\nYard,\n", "line 2: no city has the id ''"),
-        ("pickup 1,delivery 1\nYard,Mill\n", "line 1: 'pickup 1' and 'delivery 1' are not ids"),
+        ("pickup 1,delivery 1\nYard,Mill\n", "line 1: expected two ids.*'pickup 1, delivery 1'"),
         ("first,second\nFirst Street,Second Street\n", "line 2: no city has the id 'First Street'"),
         ("job,predecessor of\nYard,Mill\n", "line 1: it is unclear which columns"),
         ("job,is prerequisite for\nYard,Mill\n", "line 1: it is unclear which columns"),
         ('{"Yard": "Mill"}', "expected a list of records"),
-        ("[[1, 2, 3]]", "item 1: expected a pair"),
+        ("[[1, 2, 3]]", "item 1: expected two ids"),
     ],
 )
 def test_a_doubtful_file_of_pairs_is_refused(tmp_path, text, message):

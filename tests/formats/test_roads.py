@@ -87,11 +87,15 @@ NO = np.inf
         (RING, {}, [0, 1, NO, 4]),
         ("from,to,km,two_way\nA,B,1,no\nB,C,2,yes\nC,D,3,no\nA,D,4,yes\n", {}, [0, NO, NO, 4]),
         (RING, {"one_way": True}, [0, NO, NO, 4]),
-        (RING + "C,B,9\n", {}, [0, NO, NO, 4]),
+        (RING + "C,B,9\n", {"one_way": True}, [0, NO, NO, 4]),
         (RING + "C,B,2\nD,C,3\n", {}, [0, NO, NO, 4]),
         (RING + "A,D,9\n", {"one_way": False}, [0, 1, NO, 4]),
         ("from,to,km,oneway\nA,B,1,no\nB,C,2,\nC,D,3,yes\nA,D,4,-1\nA,C,5,True\n", {}, [0, 1, NO, 4]),
-        ("from,to,km,way\nA,B,1,one-way\nB,C,2,both\nC,D,3,One way\nA,D,4,two-way\n", {}, [0, NO, NO, 4]),
+        (
+            "from,to,km,direction\nA,B,1,one-way\nB,C,2,both\nC,D,3,One way\nA,D,4,two-way\n",
+            {},
+            [0, NO, NO, 4],
+        ),
         (
             "source,target,cost,reverse_cost\nA,B,1,7\nB,C,2,2\nC,D,3,3\nD,A,4,-1\nA,C,5,-1\n",
             {},
@@ -108,7 +112,8 @@ def test_which_ways_a_road_goes(load, text, options, into_a):
     [
         (listing("from,to,lanes"), "from, to and cost"),
         (listing("from,to", "{a},{b}", names="1234"), "from, to and cost"),
-        (RING + "B,A,1\n", "--one-way or --two-way"),
+        (RING + "B,A,1\n", "--two-way if those go back too or --one-way"),
+        (RING + "C,B,9\n", "--two-way if those go back too or --one-way"),
         (
             listing("from,to,km,minutes", "{a},{b},{cost},9"),
             "--columns from,to,km or --columns from,to,minutes",
@@ -130,24 +135,13 @@ def test_doubtful_roads_are_refused(refusal, text, says):
     assert says in refusal(text)
 
 
-@pytest.mark.parametrize(
-    ("rows", "says"),
-    [
-        ("A,C,\n", "line 6: the cost is empty"),
-        ("A,C,0\n", "line 6: this 0 is read as a cost; if it means no road, give --missing 0"),
-        ("A,C,-1\n", "--missing -1"),
-        ("A,B,7\n", "line 6: this road is listed before"),
-        ("a,C,7\na,B,7\n", "'A' and 'a' are read as two places"),
-    ],
-)
-def test_what_is_probably_wrong_is_named(load, rows, says):
-    [warning] = load(RING + rows).warnings
-    assert says in warning
-
-
 def test_a_cost_under_an_unknown_heading(load):
-    assert "'zeta' is taken as the cost" in load(listing("from,to,zeta")).warnings[0]
+    assert "'zeta'" in load(listing("from,to,zeta")).description
     assert load(listing("from,to,zeta"), weight="zeta").warnings == ()
+
+
+def test_of_two_roads_between_one_pair_the_cheaper_counts(load):
+    assert load(RING + "A,B,0.5\nB,C,7\n").matrix[1].tolist() == [0.5, 0, 2, NO]
 
 
 def test_durations_and_missing_roads(load):
@@ -157,11 +151,6 @@ def test_durations_and_missing_roads(load):
 
 def test_an_accent_in_either_form_is_one_place(load):
     assert load("from,to,km\nÉ,B,1\nB,C,2\nC,E\u0301,3\n").ids == ("É", "B", "C")
-
-
-def test_a_misspelt_place_is_named_when_there_is_no_tour(load):
-    with pytest.raises(InfeasibleError, match="'A' and 'a' are read as two places"):
-        load(RING + "a,C,7\n")
 
 
 def test_a_long_sorted_list_without_headings(load):

@@ -94,17 +94,35 @@ def test_durations_unless_distances_are_asked_for(load, reply):
     assert load(json.dumps(reply), "reply.json", weight="distance").matrix.tolist() == with_inf(METRES)
 
 
-def test_what_a_reply_says_of_its_places(load):
+def test_what_a_reply_says_of_its_places(load, refusal):
     assert load(json.dumps(osrm())).display_points.tolist() == WHERE
     assert list(load(json.dumps(google_matrix())).ids) == ADDRESSES
     assert "distances in kilometers" in load(json.dumps(valhalla()), weight="distances").description
     assert load(json.dumps({"code": "Ok", "distances": METRES})).matrix.tolist() == with_inf(METRES)
     far = osrm() | {"fallback_speed_cells": [[0, 1]]}
     far["sources"][1]["distance"] = 5200
-    assert [text.partition(": ")[2] for text in load(json.dumps(far)).warnings] == [
-        "place 2 is 5.2 km from the nearest road",
-        "1 of its costs are estimates along straight lines, not roads",
-    ]
+    assert "place 2 is 5.2 km from the nearest road; give --accept places" in refusal(json.dumps(far))
+    assert "1 of its costs are estimates" in refusal(json.dumps(far), accept=["places"])
+    assert load(json.dumps(far), accept=["places", "estimates"]).matrix.tolist() == with_inf(SECONDS)
+
+
+def test_graphhoppers_reply(load):
+    reply = {
+        "distances": METRES,
+        "times": SECONDS,
+        "weights": SECONDS,
+        "info": {"copyrights": ["GraphHopper"]},
+    }
+    assert load(json.dumps(reply)).matrix.tolist() == with_inf(SECONDS)
+    assert load(json.dumps(reply), weight="distance").matrix.tolist() == with_inf(METRES)
+
+
+def test_places_that_were_not_found_or_are_not_the_same_at_both_ends(refusal):
+    lost = valhalla()
+    lost["sources"][1] = {"lat": None, "lon": None}
+    assert "place 2 was not found" in refusal(json.dumps(lost))
+    shuffled = {"code": "Ok", "durations": [[60, 0, 95], [0, 70, 80], [45, 90, 0]]}
+    assert "source 1 is not destination 1" in refusal(json.dumps(shuffled))
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import yaml
 import islands
 from islands.formats.assembly_line import generate_assembly_line
 from islands.formats.flowshop import read_taillard
-from islands.formats.schedule import schedule_csv
+from islands.formats.outputs import schedule_csv
 from islands.storage.problem_state import problem_from_state, problem_state
 
 TAILLARD = """number of jobs, number of machines, initial seed, upper bound and lower bound :
@@ -113,17 +113,33 @@ def test_our_lower_limit_against_taillards(flowshop_dir):
         ("1,3,1.5\n2,1,5\n3,4,2\n", {"id_column": 1}, ["1", "2", "3"]),
         ("a,3,1.5\nb,1,5\nc,4,2\nTotal,8,8.5\n", {}, ["a", "b", "c"]),
         ("job,saw,drill,Total time\na,3,1.5,4.5\nb,1,5,6\nc,4,2,6\nSum,8,8.5,16.5\n", {}, ["a", "b", "c"]),
-        ("job,client,Due,saw,drill\na,X,2026-01-05,3,1.5\nb,Y,2026-01-09,1,5\nc,X,,4,2\n", {}, list("abc")),
-        ("job,release time,saw,drill,deadline\na,0,3,1.5,9\nb,2,1,5,9\nc,0,4,2,8\n", {}, ["a", "b", "c"]),
+        (
+            "job,client,Due,saw,drill\na,X,2026-01-05,3,1.5\nb,Y,2026-01-09,1,5\nc,X,,4,2\n",
+            {"ignore": ["Due"]},
+            list("abc"),
+        ),
+        (
+            "job,release time,saw,drill,deadline\na,0,3,1.5,9\nb,2,1,5,9\nc,0,4,2,8\n",
+            {"columns": "saw,drill"},
+            ["a", "b", "c"],
+        ),
         ("job,drill,qty,saw\na,1.5,9,3\nb,5,9,1\nc,2,9,4\n", {"columns": "saw,drill"}, ["a", "b", "c"]),
         ("job,saw,drill\na,0:03:00,0:01:30\nb,0:01:00,0:05:00\nc,0:04:00,0:02:00\n", {}, ["a", "b", "c"]),
         ("Machine,a,b,c\nsaw,3,1,4\ndrill,1.5,5,2\n", {}, ["a", "b", "c"]),
         ("Machine/Job,1,2,3\nsaw,3,1,4\ndrill,1.5,5,2\n", {}, ["1", "2", "3"]),
-        ("machine,a,b,c,Total\n1,3,1,4,8\n2,1.5,5,2,8.5\ndue date,9,9,9,\n", {}, ["a", "b", "c"]),
+        (
+            "machine,a,b,c,Total\n1,3,1,4,8\n2,1.5,5,2,8.5\ndue date,9,9,9,\n",
+            {"ignore": ["due date"]},
+            ["a", "b", "c"],
+        ),
         (",Job 1,Job 2,Job 3\nsaw,3,1,4\ndrill,1.5,5,2\n", {}, ["Job 1", "Job 2", "Job 3"]),
         ("Job,1,2,3\nM1,3,1,4\nM2,1.5,5,2\n", {}, ["1", "2", "3"]),
         ("Job/Operation,1,2\n1,3,1.5\n2,1,5\n3,4,2\n", {}, ["1", "2", "3"]),
-        ("Auftrag,Sägen,Bohren,Liefertermin\n40,3,1.5,9\n55,1,5,9\n70,4,2,9\n", {}, ["40", "55", "70"]),
+        (
+            "Auftrag,Sägen,Bohren,Liefertermin\n40,3,1.5,9\n55,1,5,9\n70,4,2,9\n",
+            {"ignore": ["Liefertermin"]},
+            ["40", "55", "70"],
+        ),
         ("J1,J2,J3\n3,1,4\n1.5,5,2\n", {}, ["J1", "J2", "J3"]),
         ("M1,3,1,4\nM2,1.5,5,2\n", {}, [1, 2, 3]),
         ("3,1,4\n1.5,5,2\n", {"rows": "machines"}, [1, 2, 3]),
@@ -137,6 +153,7 @@ def test_our_lower_limit_against_taillards(flowshop_dir):
         ("3\n2\n3 1.5\n1 5\n4 2\n", {}, [1, 2, 3]),
         ("3 2 12345 12 10\n3 1 4\n1.5 5 2\n", {}, [1, 2, 3]),
         ("3 2\n0 3 1 1.5\n0 1 1 5\n0 4 1 2\n", {}, [1, 2, 3]),
+        ("0 3 1 1.5\n0 1 1 5\n0 4 1 2\n", {}, [1, 2, 3]),
         ("3 2\n3 1.5\n1 5\n4 2\n", {"header": True}, [1, 2, 3]),
     ],
 )
@@ -171,7 +188,7 @@ def test_a_stage_may_be_called_ship(load):
         ("1,3,1\n2,1,5\n3,4,2\n", {"format": "flowshop"}, "--id-column 1 or --id-column none"),
         ("a,3,1\nTotal,3,1\nb,1,5\n", {"format": "flowshop"}, "line 2, column 1: 'Total' is no job"),
         ("a,3,1\n#REF!,3,1\nb,1,5\n", {"format": "flowshop"}, "line 2, column 1: '#REF!' is no job"),
-        ("3,1,2\n1,5,2\n4,6,4\n", {"format": "flowshop"}, "the last job's times are the sums"),
+        ("3,1,2\n1,5,2\n4,6,4\n", {"format": "flowshop"}, "its last times are the sums"),
         ("job,saw,qty\na,3,3\nb,1,1\n", {"format": "flowshop"}, "'qty' may be no machine.*--columns saw"),
         ("3 2\n3 1\n1 5\n4 2\n", {"format": "flowshop"}, "size line or times; give --header"),
         ("3 3\n3 1 2\n1 5 2\n4 2 2\n", {"format": "flowshop"}, "size line or times|--rows jobs"),
@@ -180,8 +197,8 @@ def test_a_stage_may_be_called_ship(load):
         ("job,M1,M2,odd\na,3,1,9\nb,1,5,9\n", {}, "'odd' may be no machine.*--columns M1,M2"),
         ("job,a,b,odd\nw,3,1,9\nx,1,5,9\ny,2,2,8\nz,1,1,7\n", {"format": "flowshop"}, "'odd'.*due dates"),
         ("4 3\n3 1 2\n1 5 2\n", {"format": "flowshop"}, "line 1: this looks like a size line"),
-        ("job,saw,drill\na,3,1\nb,1,5\nc,2,2\n", {}, "--format flowshop for a flow shop"),
-        ("a,3,1\na,1,5\n", {"format": "flowshop"}, "line 2, column 1: the job 'a' is listed twice"),
+        ("job,saw,drill\na,3,1\nb,1,5\nc,2,2\n", {}, "--format flowshop for jobs"),
+        ("a,3,1\na,1,5\n", {"format": "flowshop"}, "line 2, column 1: 'a' is no job, or is listed twice"),
         (
             LINE.replace("machines", "machnes"),
             {},

@@ -204,7 +204,9 @@ def test_costs_that_are_times_need_no_speed(read, tmp_path):
     for problem in durations, reply, roads:
         assert (times(problem), problem.warnings) == (MINUTES, ())
         assert [stop["arrival"] for stop in problem.timetable([0, 3, 2, 1])] == [480, 520, 585, 630, 820]
-    assert "taken to be minutes" in read("\n".join(CHART), **options).warnings[0]
+    with pytest.raises(islands.InputError, match="--unit costs=minutes"):
+        read("\n".join(CHART), **options)
+    assert times(read("\n".join(CHART), units={"costs": "minutes"}, **options)) == MINUTES
     with pytest.raises(islands.InputError, match="need --speed, the km an hour"):
         read("from,to,km\nDepot,Mill,30\nMill,Quay,40\nQuay,Yard,30\nYard,Depot,40\n", **options)
 
@@ -214,7 +216,7 @@ def test_a_file_of_windows_may_list_only_some_stops_in_any_order(read, tmp_path)
         "Opening hours\n\nstop;latest;earliest\nMill;14:30;13:00\nDepot;18:00;8:00\n"
     )
     problem = read(table(), windows=tmp_path / "w.csv", speed=30)
-    assert times(problem) == [[480, 780, -INF, -INF], [1080, 870, INF, INF], [0] * 4]
+    assert times(problem) == [[480, 780, -INF, -INF], [1080, 870, INF, INF], MINUTES[2]]
     for text, message in (
         ("id,latest\nMil,9:00\nQuay,10:00", "line 2: no city has the id 'Mil'; did you mean 'Mill'"),
         ("id,latest\nMill,9:00\nMill,10:00", "line 3: 'Mill' has a second window"),
@@ -240,7 +242,7 @@ def test_a_file_of_windows_for_numbered_stops(saved, read, text):
 
 
 def test_numbers_that_could_be_ids_or_not_are_refused(saved, read):
-    with pytest.raises(islands.InputError, match="if column 'pallets' holds the ids, head it id"):
+    with pytest.raises(islands.InputError, match="--role pallets=id or --ignore pallets"):
         read("x,y\n0,0\n3,0\n3,4\n", windows=saved("pallets,latest\n2,90\n3,90\n1,90\n", "w.csv"))
 
 
@@ -322,40 +324,6 @@ def test_other_columns_are_only_carried_along(read, headings, cells):
     assert (problem.windows, problem.warnings) == (None, ())
 
 
-@pytest.mark.parametrize(
-    ("text", "options", "warning", "is_kept"),
-    [
-        (table("opens,closes,service"), {}, "'opens' and column 'closes' not kept: .*--speed", False),
-        (table("opening hours", ["Mo-Fr 09:00-17:00"] * 4), {}, "line 2.*no time windows are kept", False),
-        (table("deadline", ["300"] * 4), {}, "'deadline' is left out; .* head it latest", False),
-        (table("open,late", ["1,0", "0,1", "1,1", "1,1"]), {}, "'late' is left out", False),
-        (table("open,close", ["12,11", "9,9.5", "30,28", "7,8"]), {}, "'close' is left out", False),
-        (table("opens,opening,closes", ["8:00,9:00,12:00"] * 4), {}, "no time windows are kept", False),
-        (table("time window", ["before 12:00"] * 4), {}, "write each as 09:00-12:00", False),
-        (table("latest", ["3"] * 4), {"metric": "haversine"}, "'latest' not kept", False),
-        (table("predecessor", ["", "Quay", "", ""]), {}, "'predecessor' sets no precedences", False),
-        ("from,to,km,latest\nA,B,1,9:00\nB,C,1,9:00\nC,A,1,9:00", {}, "with --windows FILE", False),
-        (table("senest", ["12:00"] * 4), {"speed": 30}, "'senest' is left out; .* headings earliest", True),
-        (table("open,close,open2", ["8:00,12:00,14:00"] * 4), {"speed": 30}, "'open2' .* one window", True),
-        (table("service", ["10"] * 4), {"speed": 30}, "'service' is taken to be in hours", True),
-        (table(), {"speed": 30, "open": True}, "with no --start, .* at midnight", True),
-        ("from,to,minutes\nA,B,1\nB,C,1\nC,A,1", {"speed": 30}, "the costs are minutes already", True),
-        (table(cells=["08:00,18:00,10 m"] * 4), {"speed": 30}, "'service' is left out", True),
-        (table(cells=["08:00,18:00,10"] * 4), {"speed": 30}, "'service' is taken to be in minutes", True),
-        (table(cells=["480,1080,10"] * 4), {"speed": 30}, "plain numbers are in hours", True),
-        (
-            table(cells=[",18:00,"] * 4),
-            {"speed": 30},
-            "line 2: the start, Depot, .* leaves at midnight",
-            True,
-        ),
-    ],
-)
-def test_what_is_assumed_or_left_out_is_warned_of(read, text, options, warning, is_kept):
-    with pytest.warns(islands.InputWarning, match=warning):
-        assert (read(text, **options).windows is not None) == is_kept
-
-
 def with_mill(cells):
     return table(cells=[CLOCK[0], cells, *CLOCK[2:]])
 
@@ -364,27 +332,24 @@ def with_mill(cells):
     ("text", "message"),
     [
         (with_mill("13:00,12:30,"), "line 3: the window of Mill closes at 12:30, before it opens at 13:00"),
-        (with_mill("22:00,02:00,"), "for the next day, write 26:00"),
         (
             with_mill(",08:45,"),
             "line 3: the window of Mill closes at 08:45, but it cannot be reached from the ",
         ),
-        (with_mill("13,14:30,"), "line 3, column 'earliest': '13' is not written as '08:00' is"),
+        (with_mill("13,14:30,"), "line 3, column 'earliest': '13' is not a time such as 09:30"),
         (with_mill("13:00,noon,"), "line 3, column 'latest': 'noon' is not a time"),
         (with_mill("13:00,13:75,"), "'13:75' is not a time"),
         (with_mill("13:00,#REF!,"), "error value"),
-        (table(cells=["01/02/2026 09:00,,"] * 4), "'01/02/2026 09:00' is not a time"),
-        (table(cells=["8,18:00,"] * 4), "'earliest' and column 'latest' are not written alike"),
+        (table(cells=["8,18:00,"] * 4), "write all alike"),
         (table(cells=["8.30,18.00,"] * 4), "8.30 could be hours and minutes, or a fraction of an hour"),
         (table(cells=["8,18,", "9.3,18,"] * 2), "9.3 could be hours and minutes"),
         (table("latest,service (min)", ["18:00,5:00"] * 4), "'5:00' could be hours and minutes, or minutes"),
-        (table("earliest,latest", ["2026-03-31 08:00,2026-03-31 20:00Z"] * 4), "are not written alike"),
-        (with_mill("09:00,00:00,"), "for the next day, write 24:00"),
-        (table("opens,closes", ["8:00,8:10"] * 4), "if its columns are no time windows, give --windows none"),
-        (table(cells=["8:30,18:00,0.25"] * 4), "could be hours or minutes"),
-        (table(cells=["8,18,-1"] * 4), "line 2: Depot has a negative service time"),
-        (table("window", ["9:00-12:00 14:00-17:00"] * 4), "is not one window"),
-        (table("latest,tw_end", ["9:00,10:00"] * 4), "'latest' and 'tw_end' could each be the latest time"),
+        (table("earliest,latest", ["2026-03-31 08:00,2026-03-31 20:00Z"] * 4), "time zone is missing"),
+        (table("opens,closes", ["8:00,8:10"] * 4), "closes at 08:10, but it cannot be reached"),
+        (table(cells=["8:30,18:00,0.25"] * 4), "--unit service=minutes or --unit service=hours"),
+        (table(cells=["8,18,-1"] * 4), "line 2: 'Depot' has a negative or endless service time"),
+        (table("window", ["9:00-12:00 14:00-17:00"] * 4), "'window' may hold times"),
+        (table("latest,tw_end", ["9:00,10:00"] * 4), "'latest' and 'tw_end' could each be the latest"),
     ],
 )
 def test_bad_times_are_refused(cli, tmp_path, text, message):
@@ -486,10 +451,10 @@ def test_a_tsptw_file(read):
         ("2 8 20\n", "", "no line for node 2"),
         ("2 8 20", "3 8 20", "line 12: node 3 is listed twice"),
         ("2 8 20", "2 8", "line 12: expected a node number and the earliest and the latest time"),
-        ("2 8 20", "2 8 x", "line 12: 'x' is not a number"),
+        ("2 8 20", "2 8 x", "line 12: expected a node number"),
         ("TIME_WINDOW_SECTION", "EOF", "there is no TIME_WINDOW_SECTION"),
         ("1\n-1", "1 2\n-1", "2 depots"),
-        ("DIMENSION", "SALESMEN : 2\nDIMENSION", "only one route"),
+        ("DIMENSION", "SALESMEN : 2\nDIMENSION", "one route"),
     ],
 )
 def test_a_bad_tsptw_file_is_refused(read, old, new, message):

@@ -106,13 +106,11 @@ def test_our_own_routes_read_back(load, name):
     assert problem.ids == tuple(NAMES[i] for i in (2, 0, 1, 3))
 
 
-def test_what_is_not_visited_is_said(load):
+def test_what_is_not_visited_is_said(load, refusal):
     assert "1 track skipped" in load(gpx(more=TRACK)).description
-    assert "1 route point" in load(gpx(more='<rte><rtept lat="1" lon="2"/></rte>')).warnings[0]
-    assert "feature 5: this area" in load(geojson({"type": "Polygon", "coordinates": []})).warnings[0]
-    assert (
-        "'depot' is not visited" in load(json.dumps({"depot": RECORDS[0], "stops": RECORDS[1:]})).warnings[0]
-    )
+    assert "--ignore 'route points'" in refusal(gpx(more='<rte><rtept lat="1" lon="2"/></rte>'))
+    assert "--ignore areas" in refusal(geojson({"type": "Polygon", "coordinates": []}))
+    assert load(json.dumps({"depot": RECORDS[0], "stops": RECORDS[1:]})).ids == NAMES
     assert load(gpx(more='<wpt lat="46.5" lon="8"/>')).ids[-1] == "(5)"
 
 
@@ -152,7 +150,8 @@ def test_what_cannot_be_visited_is_refused(refusal, content, says):
 
 
 def test_a_list_that_is_chosen_by_its_key(load):
-    assert load(json.dumps({"depots": RECORDS[:1], "stops": RECORDS[1:]}), sheet="stops").ids == NAMES[1:]
+    lists = json.dumps({"depots": RECORDS[:1], "stops": RECORDS[1:]})
+    assert load(lists, sheet="stops", ignore=["depots"]).ids == NAMES[1:]
     costs = [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
     problem = load(json.dumps({"names": NAMES, "distance_matrix": costs, "depot": 0}))
     assert (problem.ids, problem.matrix.tolist()) == (NAMES, costs)

@@ -24,6 +24,7 @@ def command(problem_file: str, as_json: bool, quiet: bool, **options: Any) -> No
 
     launch = Launch(Lines(quiet), started=clock.started())
     settings = problem_settings(problem_file, options)
+    settings.refuse_all_but("problem", "stop.time_limit", cause="a bound has only a problem and a time limit")
     problem = launch.read(settings)
     bound = launch.bound(problem, settings.config().stop.time_limit)
     seconds = round(time.monotonic() - launch.started, 3)

@@ -26,7 +26,9 @@ def command(problem_file: str, tour: str, as_json: bool, quiet: bool, **options:
     from islands.cli.lines import Lines
     from islands.formats.tours import read_tour
 
-    problem = Launch(Lines(quiet)).read(problem_settings(problem_file, options))
+    settings = problem_settings(problem_file, options)
+    settings.refuse_all_but("problem", cause="evaluate only reads the problem")
+    problem = Launch(Lines(quiet)).read(settings)
     order = read_tour(tour, problem)
     if violation := problem.violation(order):
         raise InputError(f"{tour}: not a valid tour of {problem.name}: {violation}")

@@ -4,15 +4,12 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
-from islands.errors import InputError
+from islands.errors import refusal
 from islands.formats.records import Waypoint, problem_from_waypoints
 from islands.formats.spec import ProblemSpec
 from islands.formats.text import Text, shown
-from islands.problem.description import counted
-from islands.problem.doubts import by_row
 from islands.problem.problem import Problem
 
 _POINTS = ("Point", "MultiPoint")
@@ -34,20 +31,15 @@ def is_geojson(value: Any) -> bool:
 
 def read_geojson(value: Any, text: Text, spec: ProblemSpec) -> Problem:
     value = {"type": "FeatureCollection", "features": value} if isinstance(value, list) else value
-    skipped: dict[int, str] = {}
+    skipped: Counter[str] = Counter()
     waypoints = list(_waypoints(value, text.name, skipped))
     if not waypoints:
-        raise InputError(f"{text.name}: it holds no points, and lines and areas cannot be visited")
+        raise refusal(text.name, "it holds no points, and lines and areas cannot be visited")
     are_degrees = spec.metric == "haversine" or _is_geographic(value.get("crs"), waypoints)
     if not are_degrees and spec.metric is None:
         cause = "its crs is not latitude and longitude; convert it to WGS 84, or give --metric euclidean"
-        raise InputError(f"{text.name}: {cause}")
-    problem = problem_from_waypoints(waypoints, text, "feature", spec, are_degrees)
-    notes = tuple(f"{counted(count, kind)} skipped" for kind, count in Counter(skipped.values()).items())
-    areas = [number for number, kind in skipped.items() if kind in _AREAS]
-    cause = "this area is not visited; if it is a place, give it as a point"
-    warnings = by_row(areas, lambda number: f"{text.name}, feature {number}: {cause}")
-    return replace(problem, notes=(*problem.notes, *notes), warnings=(*warnings, *problem.warnings))
+        raise refusal(text.name, cause)
+    return problem_from_waypoints(waypoints, skipped, text, "feature", spec, not are_degrees)
 
 
 def _is_geographic(crs: Any, waypoints: list[Waypoint]) -> bool:
@@ -62,37 +54,35 @@ def _is_geographic(crs: Any, waypoints: list[Waypoint]) -> bool:
     return all(abs(east) <= 360 and abs(north) <= 90 for east, north in numbers)
 
 
-def _waypoints(value: dict[str, Any], file: str, skipped: dict[int, str]) -> Iterator[Waypoint]:
+def _waypoints(value: dict[str, Any], file: str, skipped: Counter[str]) -> Iterator[Waypoint]:
     members = {"FeatureCollection": "features", "GeometryCollection": "geometries"}.get(value["type"])
     features = value.get(members) if members else [value]
     if not isinstance(features, list) or not features:
-        raise InputError(f"{file}: there are no {members}")
+        raise refusal(file, f"there are no {members}")
     for number, feature in enumerate(features, 1):
         place = f"{file}, feature {number}"
         geometry = feature.get("geometry", feature) if isinstance(feature, dict) else None
         if not isinstance(geometry, dict):
-            raise InputError(f"{place}: it has no geometry")
+            raise refusal(place, "it has no geometry")
         properties = feature.get("properties") if isinstance(feature.get("properties"), dict) else {}
         if feature.get("id") is not None and "id" not in properties:
             properties = {"id": feature["id"]} | properties
         parts = geometry.get("geometries") if geometry.get("type") == "GeometryCollection" else None
         for part in parts if isinstance(parts, list) and parts else [geometry]:
-            kind, positions = (
-                (part.get("type"), part.get("coordinates")) if isinstance(part, dict) else (part, None)
-            )
+            own = part if isinstance(part, dict) else {"type": part}
+            kind, positions = own.get("type"), own.get("coordinates", [])
             if kind in (*_LINES, *_AREAS):
-                skipped[number] = kind
+                skipped["area" if kind in _AREAS else "line"] += 1
                 continue
             if kind not in _POINTS:
-                raise InputError(f"{place}: its geometry is {shown(kind)}, but only points can be visited")
-            for position in (
-                positions if kind == "MultiPoint" and positions and type(positions) is list else [positions]
-            ):
+                raise refusal(place, f"its geometry is {shown(kind)}, but only points can be visited")
+            is_several = kind == "MultiPoint" and positions and type(positions) is list
+            for position in positions if is_several else [positions]:
                 if not isinstance(position, list) or len(position) < 2:
-                    raise InputError(f"{place}: {shown(position)} is not a longitude and a latitude")
+                    raise refusal(place, f"{shown(position)} is not a longitude and a latitude")
                 yield (
                     number,
-                    (properties if kind == "Point" or len(features) > 1 else {}),
+                    properties if kind == "Point" or len(features) > 1 else {},
                     position[0],
                     position[1],
                 )

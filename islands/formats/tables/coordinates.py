@@ -1,249 +1,158 @@
-"""Find how a table gives its coordinates: a column each, both in a cell, or in parts beside each other."""
+"""Propose which columns of a table of places hold its coordinates."""
 
 import re
-from dataclasses import dataclass, replace
 
-from islands.errors import InputError
+from islands.errors import refusal
 from islands.formats.angles import degrees, hemisphere, is_angle, is_wkt, split_pair
+from islands.formats.columns import as_role, having, ignoring, listing, mostly
+from islands.formats.headings import AXES, coordinate_columns, headed, is_at_a_stop, mentions, words
 from islands.formats.numerals import is_number
-from islands.formats.spec import ProblemSpec
-from islands.formats.tables.headings import columns_for, coordinate_columns, exactly, mentions, words
-from islands.formats.tables.layout import Layout
-from islands.formats.text import shown
+from islands.formats.tables.layout import Layout, holds_numbers, is_counting
+from islands.problem.reading import Column
 
-SIGNS = (
-    {"n": 1, "north": 1, "s": -1, "south": -1},
-    {"e": 1, "east": 1, "w": -1, "west": -1},
-)
-"""The hemispheres of a latitude and of a longitude."""
-
-_MINUTES = re.compile(r"(lat|latitude|lon|long|lng|longitude)(m|mm|min|mins|minutes?)")
-_SECONDS = re.compile(r"(lat|latitude|lon|long|lng|longitude)(s|ss|sec|secs|seconds?)")
-_WIDEST_STRADDLE = 30  # degrees; places that spread further come close to the meridian anyway
+DEGREES, PLANE, PAIRS = ("latitude", "longitude"), ("x", "y", "z"), ("lat-lon", "lon-lat", "x-y")
+COORDINATES = *DEGREES, *PLANE, *PAIRS
+SIGNS = {"latitude": ("n", "north", "s", "south"), "longitude": ("e", "east", "w", "west")}
+_PART = re.compile(r"(?:lat|lon)[a-z]*?(?:(m|mm|min|mins|minutes?)|s|ss|sec|secs|seconds?)")
 _GPS_DECIMALS = 3  # under no telling heading, a pair needs this many to be taken for degrees
 
 
-@dataclass(frozen=True)
-class Axis:
-    column: int
-    half: int | None = None  # which of the two numbers in the cell
-    parts: tuple[int, ...] = ()  # the columns of minutes and seconds
-    hemisphere: int | None = None
+def propose_coordinates(layout: Layout) -> None:
+    if not having(layout.columns, *COORDINATES):
+        found = layout.listed() or _by_headings(layout) or marked_degrees(layout) or _by_shape(layout)
+        if len(found) > 3:
+            raise refusal(layout.table.name, "--columns: places need two or three, or one that holds both")
+        for column, role in zip(found, _roles(found, layout), strict=True):
+            column.role = role
+    for column in having(layout.columns, *DEGREES):
+        for part, unit in zip(_parts_after(column, layout), ("minutes", "seconds"), strict=False):
+            part.role, part.unit = column.role, unit
+    found = [column for column in layout.free if having(layout.columns, axis_of_letters(column) or "-")]
+    for column in found:
+        parts, name = having(layout.columns, axis_of_letters(column)), "".join(words(column.heading))
+        is_beside = any(abs(part.index - column.index) == 1 for part in parts)
+        is_named = re.fullmatch("ns|ew|northsouth|eastwest|.*hemi.*", name) or mentions(column.heading, *AXES)
+        angles = [degrees(cell) for cell in parts[0].cells]
+        if is_named or (is_beside and (len(found) > 1 or not name)):
+            column.role = "hemisphere"
+        elif is_beside and 0 <= min(min(angles), 180 - max(angles)) < max(angles) - min(angles):
+            cause = f"{column} may be a region, or hold the signs of the {parts[0].role}s"
+            raise refusal(layout.place, cause, as_role(column, "hemisphere"), ignoring(column))
 
 
-@dataclass(frozen=True)
-class Coordinates:
-    axes: tuple[Axis, ...]  # the latitude first, if they are degrees
-    are_degrees: bool = False
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def used(self) -> list[int]:
-        columns = [c for axis in self.axes for c in (axis.column, *axis.parts, axis.hemisphere)]
-        return [column for column in columns if column is not None]
+def spare_numbers(layout: Layout) -> list[Column]:
+    """Return the columns of numbers whose headings do not say that they are ids or times."""
+    spare = [c for c in layout.free if holds_numbers(c) and not mentions(c.heading, "id", "name", "label")]
+    counts = [c for c in spare if layout.header and (c.heading == "#" or not (c.index or c.heading))]
+    return [column for column in spare if not (is_at_a_stop(column.heading) or column in counts)]
 
 
-def as_listed(columns: list[int], layout: Layout, spec: ProblemSpec) -> Coordinates:
-    """Return the coordinates in these columns, in this order unless their headings tell another."""
-    if len(columns) == 1 and _pairs(layout, columns[0]):
-        return _pair_in(layout, columns[0], spec)
-    if len(columns) not in (2, 3):
-        raise InputError(f"{layout.table.name}: --columns: places need two or three, or one that holds both")
-    wants_degrees, found = spec.metric == "haversine", coordinate_columns(list(map(layout.heading, columns)))
-    are_degrees = "latitude" in found and len(columns) == 2
-    if are_degrees or (wants_degrees and "y" in found):
-        north = found["latitude" if are_degrees else "y"][0]
-        columns = [columns[north], *columns[:north], *columns[north + 1 :]]
-    elif not found and (angles := by_angles(layout)) and {*columns} == {a.column for a in angles.axes}:
-        return angles
-    notes: tuple[str, ...] = ()
-    if not found or (wants_degrees and not are_degrees):
-        listed = ", ".join(map(layout.called, columns))
-        notes = (f"{'latitude, longitude' if wants_degrees else 'coordinates'} in columns {listed}",)
-    coordinates = Coordinates(tuple(map(Axis, columns)), are_degrees or wants_degrees, notes)
-    return _with_parts(coordinates, layout) if coordinates.are_degrees and len(columns) == 2 else coordinates
+def marked_degrees(layout: Layout) -> list[Column]:
+    """Return two columns that their marks or letters show to be degrees, or one column of pairs."""
+    free = layout.free
+    marked = [c for c in free if mostly(is_angle, c.cells) or (holds_numbers(c) and _axis_of(c, layout))]
+    if len(marked) == 2 and (not layout.header or {_axis_of(c, layout) for c in marked} == {*DEGREES}):
+        return marked
+    if len(pairs := list(filter(holds_positions, free))) > 1:
+        raise refusal(layout.place, "several columns hold coordinates", *(listing([c]) for c in pairs[:4]))
+    return pairs if layout.header or sum(map(holds_numbers, free)) < 2 else []
 
 
-def by_headings(layout: Layout, spec: ProblemSpec) -> Coordinates | None:
-    headings, found = layout.headings, coordinate_columns(layout.headings)
-    if not found or not layout.header:
-        return None
-    place = layout.table.place(layout.header.number)
-    if len(found) > 2 and spec.metric is None:
-        raise InputError(
-            f"{place}: there are both x and y, and latitude and longitude; choose with --columns"
-        )
-    roles = list(found)[:2] if spec.metric == "haversine" else list(found)[-2:]
-    if "x" in roles and spec.metric != "haversine":
-        roles, found = [*roles, "z"], found | {"z": columns_for("z", headings)}
-    chosen = []
-    for role in roles:
-        columns = found[role]
-        if len(columns) > 1 or (role == "z" and not exactly(role, headings)):
-            columns = [c for c in columns if c in layout.numeric_columns] or (columns if role != "z" else [])
-        if len(columns) > 1 and role in ("latitude", "longitude"):
-            parts = {part for column in columns for part in _parts_after(layout, column)}
-            columns = [column for column in columns if column not in parts]
-        if len(columns) > 1:
-            listed = " and ".join(shown(headings[column]) for column in columns[:4])
-            raise InputError(f"{place}: {listed} could each be the {role}; choose with --columns")
+def holds_positions(column: Column) -> bool:
+    """Return whether each cell holds both coordinates, by the heading or by the look of the cells."""
+    pairs = [None if is_number(cell) else split_pair(cell) for cell in column.sample]
+    halves = [half for pair in pairs for half in pair or ()]
+    are_fine = mostly(lambda half: is_angle(half) or len(half.partition(".")[2]) >= _GPS_DECIMALS, halves)
+    is_named = mentions(column.heading, "position") or coordinate_columns(words(column.heading))
+    return mostly(bool, pairs) and bool(are_fine or is_named or is_wkt(column.sample[0]))
+
+
+def axis_of_letters(column: Column) -> str:
+    """Return the axis whose hemispheres the column holds, if it does. O is east or west, by language."""
+    cells = [cell.casefold() for cell in column.sample]
+    axes = [axis for axis, signs in SIGNS.items() if {*signs} & {*cells}]
+    return axes[0] if len(axes) == 1 and mostly((*SIGNS[axes[0]], "o").__contains__, cells) else ""
+
+
+def _axis_of(column: Column, layout: Layout) -> str:
+    own = Column("", "", "\0".join(map(hemisphere, column.cells)))
+    return next(filter(None, map(axis_of_letters, [own, *layout.columns[column.index + 1 :][:1]])), "")
+
+
+def _by_headings(layout: Layout) -> list[Column]:
+    headings, metric = ["" if c.role else c.heading for c in layout.columns], layout.spec.metric
+    found = coordinate_columns(headings)
+    if len(found) > 2 and metric is None:
+        both = (listing(layout.columns[found[axis][0]] for axis in pair) for pair in (AXES[:2], AXES[2:]))
+        raise refusal(layout.place, "there are both latitude and longitude, and x and y", *both)
+    axes, chosen = list(found)[:2] if metric == "haversine" else list(found)[-2:], []
+    for axis in [*axes, "z"] if "x" in axes and metric != "haversine" else axes:
+        columns = [layout.columns[index] for index in found.get(axis) or headed(axis, headings)]
+        parts = [part for column in columns for part in _parts_after(column, layout)]
+        numeric = [column for column in columns if holds_numbers(column) and column not in parts]
+        if len(columns := numeric if numeric or axis == "z" else columns) > 1:
+            cause = f"{columns[0]} and {columns[1]} could each be the {axis}"
+            raise refusal(layout.place, cause, "--columns with the two coordinates")
         chosen += columns
-    coordinates = as_listed(chosen, layout, spec)
-    is_whole = all(cell.isdecimal() for column in chosen for cell in layout.sample(column))
-    if is_whole and words(headings[chosen[0]]) == ("breite",) and not coordinates.axes[0].parts:
-        cause = "Breite and Länge are read as degrees, but their whole numbers look like sizes"
-        return replace(coordinates, warnings=(f"{place}: {cause}",))
-    return coordinates
+    if chosen and not metric and words(chosen[0].heading) == ("breite",) and chosen[0].cells[0].isdecimal():
+        raise refusal(layout.place, "Breite and Länge could be sizes", "--metric haversine for degrees")
+    return chosen
 
 
-def by_angles(layout: Layout) -> Coordinates | None:
-    """Find two columns whose cells, or the cells beside them, say that they are degrees north and east."""
-    found: list[list[Axis]] = [[], []]
-    for column in layout.searched_columns:
-        cells = layout.sample(column)
-        for axis, signs in enumerate(SIGNS):
-            if _most([is_angle(cell) and hemisphere(cell).lower() in signs for cell in cells]):
-                found[axis].append(Axis(column))
-            elif column - 1 in layout.numeric_columns and _are_hemispheres(layout, column, axis):
-                if column > 1 and column - 2 in layout.numeric_columns and axis:
-                    return None  # these may be minutes, after whole degrees
-                found[axis].append(Axis(column - 1, hemisphere=column))
-    marked = [
-        c for c in layout.searched_columns if _most(["°" in x and is_angle(x) for x in layout.sample(c)])
-    ]
-    if not (any(found) or layout.headings) and len(marked) == 2:
-        return Coordinates(tuple(map(Axis, marked)), True, ("latitude first",))
-    if len(found[0]) != 1 or len(found[1]) != 1:
-        return None
-    return Coordinates((found[0][0], found[1][0]), True)
+def _by_shape(layout: Layout) -> list[Column]:
+    """Take the only columns of numbers. With no headings, the first of three or four may hold ids."""
+    spare, is_bare = spare_numbers(layout), not layout.has_headings and layout.spec.id_column is None
+    ids = [int(cell) for cell in spare[0].cells if cell.isdecimal() and len(cell) < 19] if spare else []
+    if is_bare and len(spare) > 2 and len(set(ids)) == len(layout.body):
+        are_whole = all(cell.lstrip("-").isdecimal() for column in spare for cell in column.cells)
+        if max(ids) - min(ids) < len(ids) or layout.spec.metric == "haversine":
+            spare.pop(0).role = "id"
+        elif len(spare) == 3 and (ids == sorted(ids) or not are_whole):
+            cause = f"column {spare[0].name} could hold ids or a third coordinate"
+            raise refusal(layout.place, cause, f"--id-column {spare[0].name}", listing(spare))
+    elif len(spare) == 2 and len(ids) > 4 and is_counting(spare[0].cells) and "." in spare[1].packed:
+        raise refusal(layout.place, "the first number only counts the rows", f"{listing(spare)} if it is x")
+    if is_bare and any(mostly(re.compile(r"-?\d+ -?\d+").fullmatch, column.cells) for column in layout.free):
+        raise refusal(layout.place, "its commas could be decimal marks", "--separator space", listing(spare))
+    if len(spare) != 2 and (len(spare) != 3 or layout.has_headings):
+        raise refusal(layout.place, f"places need two columns of coordinates, not {len(spare)}", "--columns")
+    return spare
 
 
-def in_one_cell(layout: Layout, spec: ProblemSpec) -> Coordinates | None:
-    """Find the one column that holds both coordinates, by its heading or by the look of its cells."""
-    headings = layout.headings
-    if not headings and len(layout.numeric_columns) > 1:
-        return None
-    found = [
-        c for c in layout.searched_columns if (pairs := _pairs(layout, c)) and _is_position(layout, c, pairs)
-    ]
-    if len(found) > 1:
-        listed = " or ".join(layout.as_option([column]) for column in found[:4])
-        raise InputError(f"{layout.table.name}: several columns hold coordinates; give {listed}")
-    if found:
-        return _pair_in(layout, found[0], spec)
-    last = (layout.header.width if layout.header else 0) - 1
-    if headings and _names_a_pair(headings[last]) and layout.numeric_columns[-2:] == [last, last + 1]:
-        # The pair was pasted in without quotes, so its comma has split it.
-        pairs = [(row.cell(last), row.cell(last + 1)) for row in layout.body]
-        return _ordered(Axis(last), Axis(last + 1), pairs, layout, spec)
-    return None
+def _roles(columns: list[Column], layout: Layout) -> tuple[str, ...]:
+    if len(columns) != 2:
+        return PLANE if len(columns) == 3 else (_pair_role(columns[0], layout),)
+    found, on_globe = coordinate_columns([c.heading for c in columns]), layout.spec.metric == "haversine"
+    if "latitude" in found or (on_globe and "y" in found):
+        return DEGREES[:: -1 if (found.get("latitude") or found["y"])[0] else 1]
+    if not found and {*(axes := tuple(_axis_of(column, layout) for column in columns))} == {*DEGREES}:
+        return axes
+    return DEGREES if on_globe or all("°" in column.packed for column in columns) else PLANE[:2]
 
 
-def _most(answers: list[bool]) -> bool:
-    return 2 * sum(answers) > len(answers)
-
-
-def _pairs(layout: Layout, column: int) -> list[tuple[str, str]]:
-    """Return the sample's pairs in a column, if most of its filled cells are pairs."""
-    pairs = [None if is_number(cell) else split_pair(cell) for cell in layout.sample(column) if cell]
-    return list(filter(None, pairs)) if _most([pair is not None for pair in pairs]) else []
-
-
-def _names_a_pair(heading: str) -> bool:
-    return mentions(heading, "position") or bool(coordinate_columns(words(heading)))
-
-
-def _is_position(layout: Layout, column: int, pairs: list[tuple[str, str]]) -> bool:
-    halves = [half for pair in pairs for half in pair]
-    is_fine = [is_angle(half) or len(half.partition(".")[2]) >= _GPS_DECIMALS for half in halves]
-    return (
-        _names_a_pair(layout.heading(column))
-        or _most(list(map(is_wkt, layout.sample(column))))
-        or _most(is_fine)
-    )
-
-
-def _pair_in(layout: Layout, column: int, spec: ProblemSpec) -> Coordinates:
-    return _ordered(Axis(column, 0), Axis(column, 1), _pairs(layout, column), layout, spec)
-
-
-def _ordered(
-    first: Axis, second: Axis, pairs: list[tuple[str, str]], layout: Layout, spec: ProblemSpec
-) -> Coordinates:
+def _pair_role(column: Column, layout: Layout) -> str:
     """Decide whether pairs are degrees, and which comes first. Maps copy the latitude first."""
-    heading, cells = layout.heading(first.column), layout.sample(first.column)
-    named = "".join(letter for letter in heading.casefold() if letter.isalpha())
-    north, east = named.find("lat"), max(named.find("lon"), named.find("lng"))
-    reach = [max(abs(degrees(pair[half])) for pair in pairs) for half in (0, 1)]
-    letter = next(filter(None, (hemisphere(pair[0]) for pair in pairs)), "")
-    is_x_first = any(map(is_wkt, cells)) or named.endswith("xy")
-    if min(north, east) >= 0 or letter:
-        are_degrees, is_east_first = True, letter in "EW" if letter else east < north
-    else:
-        fits = reach[0] <= 180 and reach[1] <= 90 if is_x_first else max(reach) <= 180 and min(reach) <= 90
-        are_degrees = spec.metric == "haversine" if spec.metric else fits and not named.endswith("xy")
-        is_east_first = is_x_first or reach[0] > 90
-        is_fine = _most(
-            [len(half.replace(",", ".").partition(".")[2]) > 1 or "°" in half for p in pairs for half in p]
-        )
-        if are_degrees and not (spec.metric or is_fine):
-            cause = "these pairs could be degrees or x and y; give --metric haversine or --metric euclidean"
-            raise InputError(f"{layout.table.place(layout.body[0].number, first.column)}: {cause}")
-    order = "x, y" if not are_degrees else "longitude, latitude" if is_east_first else "latitude, longitude"
-    axes = (second, first) if are_degrees and is_east_first else (first, second)
-    notes = (f"{order} in column {layout.called(first.column)}",)
-    if are_degrees and cells[0].startswith("[") and max(reach) <= 90 and min(north, east) < 0:
-        cause = "pairs in square brackets often have the longitude first; if these do, head the column lonlat"
-        return Coordinates(axes, True, notes, (f"{layout.table.place(layout.body[0].number)}: {cause}",))
-    return Coordinates(axes, are_degrees, notes)
+    cells, metric, name = column.sample, layout.spec.metric, column.heading.casefold()
+    if not (pairs := list(filter(None, map(split_pair, cells)))):
+        raise refusal(layout.place, f"{column} does not hold pairs of coordinates")
+    north, east = name.find("lat"), max(name.find("lon"), name.find("lng"))
+    if (letter := hemisphere(pairs[0][0])) or min(north, east) >= 0:
+        return "lon-lat" if (letter in "EW" if letter else east < north) else "lat-lon"
+    reach, is_x_first = [max(abs(degrees(pair[half])) for pair in pairs) for half in (0, 1)], is_wkt(cells[0])
+    fits = max(reach) <= 180 and (reach[1] if is_x_first else min(reach)) <= 90 and not name.endswith("xy")
+    if not (metric == "haversine" if metric else fits):
+        return "x-y"
+    is_coarse = not (metric or mostly(lambda pair: re.search(r"[.,]\d\d|°", pair[0]), pairs))
+    if is_coarse or (cells[0].startswith("[") and max(reach) <= 90):  # programs differ on which comes first
+        cause = f"it is unclear which coordinates the pairs in {column} are"
+        raise refusal(layout.place, cause, *(as_role(column, role) for role in PAIRS))
+    return "lon-lat" if is_x_first or name.endswith("xy") or reach[0] > 90 else "lat-lon"
 
 
-def _parts_after(layout: Layout, column: int) -> tuple[int, ...]:
+def _parts_after(column: Column, layout: Layout) -> list[Column]:
     """Return the columns of minutes and seconds that follow a column of whole degrees."""
-    if not all(cell.lstrip("+-").isdecimal() for cell in layout.sample(column)):
-        return ()
-    minutes, seconds = ("".join(words(layout.heading(column + step))) for step in (1, 2))
-    if not _MINUTES.fullmatch(minutes):
-        return ()
-    return (column + 1, column + 2) if _SECONDS.fullmatch(seconds) else (column + 1,)
-
-
-def _are_hemispheres(layout: Layout, column: int, axis: int) -> bool:
-    cells = [cell.casefold() for cell in layout.sample(column) if cell]
-    if SIGNS[1 - axis].keys() & cells or not SIGNS[axis].keys() & cells:
-        return False
-    return _names_a_hemisphere(layout.heading(column)) or _most([c in SIGNS[axis] or c == "o" for c in cells])
-
-
-def _with_parts(coordinates: Coordinates, layout: Layout) -> Coordinates:
-    """Add the columns of minutes, seconds and hemispheres.
-
-    A lone column of E and W may be a sales region. It counts if its heading says otherwise, or if the places
-    reach the meridian where the sign changes.
-    """
-    found = [[c for c in layout.searched_columns if _are_hemispheres(layout, c, axis)] for axis in (0, 1)]
-    axes, notes = [], coordinates.notes
-    for axis, columns in zip(coordinates.axes, found, strict=True):
-        parts = _parts_after(layout, axis.column)
-        beside = [column for column in columns if column in (axis.column + len(parts) + 1, axis.column - 1)]
-        named = [column for column in columns if _names_a_hemisphere(layout.heading(column))]
-        is_plain = all(found) or _straddles(layout, axis.column)
-        chosen = named or [column for column in beside if is_plain or not layout.heading(column)]
-        axes.append(replace(axis, parts=parts, hemisphere=chosen[-1] if chosen else None))
-        notes += tuple(f"hemispheres from column {column + 1}" for column in chosen[-1:])
-    return Coordinates(tuple(axes), True, notes)
-
-
-def _straddles(layout: Layout, column: int) -> bool:
-    """Return whether unsigned degrees, with fractions, come close to 0 or to 180 for how far they spread."""
-    cells = layout.sample(column)
-    angles = [degrees(cell) for cell in cells]
-    is_unsigned = all(0 <= angle <= 180 for angle in angles) and not all(map(str.isdecimal, cells))
-    return is_unsigned and min(min(angles), 180 - max(angles)) < max(angles) - min(angles) < _WIDEST_STRADDLE
-
-
-def _names_a_hemisphere(heading: str) -> bool:
-    letters = "".join(words(heading))
-    is_plain = letters in ("ns", "sn", "ew", "we", "northsouth", "eastwest") or "hemi" in letters
-    return is_plain or mentions(heading, "latitude", "longitude")
+    after = layout.columns[column.index + 1 : column.index + 3]
+    found = [None if part.role else _PART.fullmatch("".join(words(part.heading))) for part in after]
+    if not (found and found[0] and found[0][1] and all(c.lstrip("+-").isdecimal() for c in column.cells)):
+        return []
+    return after if found[-1] and not found[-1][1] else after[:1]

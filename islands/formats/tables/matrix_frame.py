@@ -1,207 +1,187 @@
-"""Find where a matrix lies in its table, which labels it has, and whether the table is a matrix at all."""
+"""Find where a matrix lies in its table, and which labels it has."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
-from islands.errors import InputError
-from islands.formats.numerals import is_cost, is_infinite, is_number, is_zero
-from islands.formats.spec import ProblemSpec
-from islands.formats.tables.evidence import NO_EVIDENCE, Evidence, Strength
-from islands.formats.tables.headings import is_summary, usual_coordinate_columns
+from islands.errors import refusal
+from islands.formats.columns import mostly
+from islands.formats.headings import AXES, is_made_of, is_summary, time_heading
+from islands.formats.numerals import fault_of_spreadsheet, is_cost, is_filler, is_infinite, is_zero
 from islands.formats.tables.layout import Layout, is_counting
-from islands.formats.tables.matrix_sides import is_filler, without_sides
-from islands.formats.tables.number_labels import Verdict, judge
-from islands.formats.tables.table import Row
+from islands.formats.tables.table import GLANCE, Row
+from islands.problem.reading import Column
 from islands.problem.validation import label_key
+
+_SIDE = 10  # columns, on each side, that may hold something other than costs
+_ABOUT_A_CITY = *AXES, "id", "name", "label", "note", "address", "amount"
+_FEWEST_LABELS = 4  # fewer numbers rise, or stand apart from the rest, too easily by chance
 
 
 @dataclass(frozen=True)
 class Frame:
-    """The position of a matrix within its table, and its labels."""
-
     layout: Layout
     left: int  # the first column of costs
-    has_row_labels: bool  # they are in the column before `left`
-    column_labels: list[str]
-    notes: tuple[str, ...] = ()
-    shift: int = 0  # how many of the file's columns lie left of the layout's first
-    is_cut: bool = False  # whether the file has other columns beside these
-    warnings: tuple[str, ...] = ()
+    right: int | None  # the first column after them, if there is one
+    label: int | None  # the column that names the rows
+    shift: int = 0  # how far right of the layout's columns the file's are
 
     @cached_property
-    def width(self) -> int:
-        return len(self.column_labels) or max(row.width for row in self.layout.body) - self.left
+    def column_labels(self) -> list[str]:
+        header = self.layout.header or Row(0, [])
+        return [cell.strip() for cell in header.cells[self.left : self.right or header.width]]
 
     @property
-    def has_matching_labels(self) -> bool:
-        labels = {label_key(label) for label in self.column_labels}
-        return self.has_row_labels and all(
-            label_key(row.cell(self.left - 1)) in labels for row in self.layout.body
-        )
+    def width(self) -> int:
+        return len(self.column_labels) or (self.right or len(self.layout.columns)) - self.left
+
+    def label_of(self, row: Row) -> str:
+        return "" if self.label is None else row.cell(self.label)
+
+    def is_foot(self, row: Row) -> bool:
+        return is_summary(self.label_of(row) or row.cell(0)) or is_row_of_labels(row)
+
+    @cached_property
+    def costs(self) -> list[list[str]]:
+        """Return the square at the top left of the sample, without rows of totals or of labels."""
+        body = self.layout.body
+        rows = body[: self.width] if all(map(self.is_foot, body[self.width :])) else body
+        return [[row.cell(self.left + column) for column in range(len(rows))] for row in rows]
 
     @property
     def diagonal(self) -> list[str]:
-        return [row.cell(self.left + i) for i, row in enumerate(self.layout.body)]
+        return [row[i] for i, row in enumerate(self.costs)]
 
     @property
     def has_plain_diagonal(self) -> bool:
-        """Return whether the diagonal holds no costs of its own, but only zeros, marks or one value."""
-        return all(map(_is_like_a_diagonal, self.diagonal)) or len(set(self.diagonal)) == 1 < len(
-            self.diagonal
-        )
+        return _is_plain(self.diagonal) and any(is_cost(cell) for row in self.costs for cell in row)
+
+    @property
+    def has_matching_labels(self) -> bool:
+        """A misspelt label, or a row too many, is for the reader to report."""
+        labels = set(map(label_key, self.column_labels)) - {""}
+        return mostly(lambda row: label_key(self.label_of(row)) in labels, self.layout.body)
+
+    @property
+    def is_square(self) -> bool:
+        size, padded = len(self.costs), max(len(row.cells) for row in self.layout.body) - self.left
+        if not self.layout.table.is_all_in_sample:
+            return self.width >= size
+        return self.width == size > 1 or (self.width <= size <= padded and self.has_plain_diagonal)
 
 
-def find_frame(layout: Layout, spec: ProblemSpec) -> Frame:
-    whole = layout
-    warnings: tuple[str, ...] = ()
-    layout, shift, notes = without_sides(layout)
-    margin = _margin(layout)
-    while _ends_with_a_total(layout, margin):
-        layout = replace(layout, body=layout.body[:-1])
-    if layout.header is None and spec.header is None and len(layout.body) > 1:
-        first, rest = layout.body[0], layout.body[1:]
-        verdict, place = _first_row(first, rest, margin), layout.table.place(first.number)
-        if verdict == Verdict.UNCLEAR:
-            raise InputError(f"{place}: this row could hold labels or costs; give --header or --no-header")
-        if verdict == Verdict.PROBABLY_COSTS:
-            warnings = (f"{place}: this row is read as costs; if it holds labels, give --header",)
-        if verdict == Verdict.LABELS:
-            layout = replace(layout, header=first, body=rest)
-    header, body = layout.header, layout.body
-    headings = [cell.strip() for cell in header.cells[margin : header.width]] if header else []
-    firsts = [row.cell(margin) for row in body]
-    words = sum(bool(cell) and not is_cost(cell) for cell in firsts[1:])
-    has_row_labels = 2 * words >= len(body) or bool(headings and _heads_the_labels(headings, firsts, layout))
-    if not headings and max(row.width for row in body) - margin > len(body):
-        has_row_labels |= _are_numbers_of_cities(
-            firsts, [row.cell(margin + 1 + i) for i, row in enumerate(body)]
-        )
-    # R and plain columns leave out the corner cell.
-    has_corner = has_row_labels and bool(headings) and not _lacks_corner(headings, body, margin, layout)
-    is_cut = layout.table is not whole.table
-    return Frame(
-        layout, margin + has_row_labels, has_row_labels, headings[has_corner:], notes, shift, is_cut, warnings
-    )
+def is_row_of_labels(row: Row) -> bool:
+    return not row.values and len(set(row.words)) > 2
 
 
-def _ends_with_a_total(layout: Layout, margin: int) -> bool:
-    body = layout.body
-    is_spare = len(body) > max(row.width for row in [*body, layout.header or body[0]]) - margin - 1
-    return len(body) > 3 and is_spare and is_summary(body[-1].cell(margin))
+def find_frame(layout: Layout) -> Frame:
+    columns = (layout := _with_header(layout)).columns
+    outer = [column for column in columns if not _SIDE <= column.index < len(columns) - _SIDE]
+    texts = [column for column in outer if mostly(_is_text, column.cells)]
+    sides = sorted({column.index for column in [*texts, *_headed_sides(layout, outer, texts)]})
+    runs = [(a + 1, b) for a, b in zip([-1, *sides], [*sides, len(columns)], strict=True)]
+    left, right = max(runs, key=lambda run: run[1] - run[0])
+    left += _margin(layout, left)
+    left += not texts and left + 1 < right and _holds_numbers_of_cities(layout, left)
+    headings = {label_key(column.heading) for column in columns[left:right]}
+
+    def fitness(column: Column) -> tuple[bool, bool, bool]:
+        keys = list(map(label_key, column.cells))
+        is_matched = bool(column.role) or mostly(headings.__contains__, keys)
+        return is_matched, len({*keys}) == len(keys), column in texts
+
+    beside = [c for c in outer if (c in texts or c.index < left) and c.role in ("", "id") and c.sample]
+    beside = [column for column in beside if fitness(column)[0] or not time_heading(column.heading)[0]]
+    label = max(beside, key=fitness).index if beside else None
+    return Frame(layout, left, right if right < len(columns) else None, label)
 
 
-def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
-    if spec.columns or spec.id_column is not None or spec.weight or spec.rows:
-        return NO_EVIDENCE
-    frame = find_frame(layout, spec)
-    return Evidence(
-        Strength.NONE if spec.metric and frame.width <= 4 else _strength(frame), "--format matrix"
-    )
+def _is_text(cell: str) -> bool:
+    return not (is_filler(cell) or is_cost(cell) or fault_of_spreadsheet(cell))
 
 
-def _strength(frame: Frame) -> Strength:
-    layout, rows, width = frame.layout, len(frame.layout.body), frame.width
-    if frame.has_matching_labels:
-        return Strength.CERTAIN
-    if usual_coordinate_columns(layout.headings[: len(layout.searched_columns)]):
-        return Strength.NONE
-    costs = [[row.cell(frame.left + column) for column in range(rows)] for row in layout.body]
-    columns = [list(column) for column in zip(*costs, strict=True)]
-    is_flat = all(map(_is_like_a_diagonal, frame.diagonal))
-    is_telling = frame.has_plain_diagonal or costs == columns
-    # Under other headings, or beside several columns of text, a square of numbers may be chance.
-    if_square = Strength.CLEAR if is_telling or not (layout.header or frame.is_cut) else Strength.POSSIBLE
-    if not layout.table.is_all_in_sample:
-        return if_square if width >= rows else Strength.NONE
-    if any(2 * sum(not (is_filler(cell) or is_cost(cell)) for cell in column) > rows for column in columns):
-        return Strength.NONE  # a column of text
-    longest = max(len(row.cells) for row in layout.body) - frame.left
-    if not width <= rows <= max(width, longest if is_flat else 0):
-        # The matrix reader will report the wrong shape.
-        return Strength.LIKELY if is_flat and min(rows, width) > 3 else Strength.NONE
-    could_be_points = all(is_number(cell) and not is_infinite(cell) for row in costs for cell in row)
-    counts_rows = is_counting(columns[0]) and not is_flat
-    if (
-        could_be_points
-        and not (layout.header and is_flat)
-        and (rows in (2, 3) or (rows == 4 and counts_rows))
-    ):
-        return min(if_square, Strength.POSSIBLE if layout.header or frame.is_cut else Strength.LIKELY)
-    return if_square if rows > 1 or is_flat else Strength.NONE
+def _is_plain(diagonal: list[str]) -> bool:
+    """Return whether a diagonal holds no costs of its own, but only zeros, marks or one value."""
+    are_marks = all(is_zero(cell) or is_infinite(cell) or not is_cost(cell) for cell in set(diagonal))
+    return are_marks or len(set(diagonal)) == 1 < len(diagonal)
 
 
-def _margin(layout: Layout) -> int:
+def _diagonal(rows: list[Row], left: int) -> list[str]:
+    return [row.cell(left + i) for i, row in enumerate(rows) if not is_summary(row.cell(0))]
+
+
+def _headed_sides(layout: Layout, outer: list[Column], texts: list[Column]) -> list[Column]:
+    """Return the columns whose headings are no cities. A city may be called Total, but then it has a row."""
+    if not texts and len(layout.columns) == len(layout.body):
+        return [column for column in outer if column.role]
+    is_labelled = any(mostly({c.heading for c in layout.columns}.__contains__, each.cells) for each in texts)
+    found = [c for c in outer if is_summary(c.heading) or time_heading(c.heading)[0]]
+    found += [column for column in outer if is_labelled and is_made_of(column.heading, *_ABOUT_A_CITY)]
+    wanted, named = {label_key(c.heading): c for c in found if c not in texts}, [c.index for c in texts]
+    for row in layout.rows() if wanted and (is_labelled or not texts) and outer[0].heading != "id" else ():
+        for column in filter(None, (wanted.get(label_key(row.cell(index))) for index in named or [0])):
+            corner = row.cell(column.index)  # a grand total stands out from the diagonal
+            is_diagonal = _is_plain([corner]) or all(corner in each.cells for each in layout.body)
+            if is_diagonal or not is_summary(column.heading):
+                found = [each for each in found if each is not column]
+    return found + [column for column in outer if column.role]
+
+
+def _margin(layout: Layout, left: int) -> int:
     """Count the empty columns at the left, except those that stand for a city that no road leads to."""
-    rows, margin = layout.body, layout.margin
-    if layout.header is not None:
-        return margin
-    if layout.table.is_all_in_sample:
-        return max(0, min(margin, max(row.width for row in rows) - len(rows)))
-    return 0 if all(_is_like_a_diagonal(row.cell(i)) for i, row in enumerate(rows)) else margin
+    empty = next((i for i, c in enumerate(layout.columns[left:]) if c.heading or c.sample), 0)
+    return 0 if layout.header is None and _is_plain(_diagonal(layout.body, left)) else empty
 
 
-def _is_like_a_diagonal(cell: str) -> bool:
-    return not cell.strip("0.,") or is_zero(cell) or is_infinite(cell) or not is_cost(cell)
-
-
-def _are_numbers_of_cities(cells: list[str], diagonal: list[str]) -> bool:
-    """Return whether the cells number the cities.
-
-    They must be distinct whole numbers, and the diagonal of the matrix without them must be all zeros.
-    """
-    return (
-        all(map(is_zero, diagonal))
-        and len(diagonal) > 3
-        and len(set(cells)) == len(cells)
-        and all(map(str.isdecimal, cells))
-    )
-
-
-def _first_row(first: Row, rest: list[Row], margin: int) -> Verdict:
-    """Judge whether a first row with numbers in it holds labels or costs."""
-    cells = [cell.strip() for cell in first.cells[margin : first.width]]
-    firsts, labels = [row.cell(margin) for row in rest], cells[1:]
-    if len(set(cells)) == len(cells) > 3 and len(rest) <= len(cells):
-        diagonal = [row.cell(margin + i) for i, row in enumerate(rest)]
-        lacks_corner = cells[: len(rest)] == firsts and len(rest[0].cells) > len(first.cells)
-        is_from_pandas = is_counting(cells) and all(map(_is_like_a_diagonal, diagonal))
-        if lacks_corner or is_from_pandas or _are_numbers_of_cities(cells, diagonal):
-            return Verdict.LABELS
-    is_mirrored = labels[: len(rest)] == firsts
-    if not cells or not all(labels) or not (is_mirrored or sorted(labels) == sorted(firsts)):
-        return Verdict.COSTS
-    if is_cost(cells[0]):
-        return judge(labels, rest, margin + 1) if is_mirrored and is_zero(cells[0]) else Verdict.COSTS
-    if 2 * sum(map(is_cost, labels)) < len(labels) and len(set(labels)) > 1:
-        return Verdict.LABELS
-    are_whole = all(label.isdecimal() and len(label) < 19 for label in labels if is_cost(label))
-    are_distinct = len(set(labels)) == len(labels)
-    # Were the corner on the diagonal, the rest of the diagonal would be like it.
-    has_own_corner = any(row.cell(margin + i) != cells[0] for i, row in enumerate(rest, 1))
-    are_mostly_distinct = are_distinct or (not cells[0] and 2 * len(set(labels)) > len(labels))
-    if are_whole and are_mostly_distinct and (has_own_corner or is_counting(labels)):
-        return Verdict.LABELS
-    if are_whole and len(labels) > 3 and all(map(str.isdecimal, labels)) and _rise(labels):
-        return Verdict.UNCLEAR
-    return judge(labels, rest, margin + 1) if is_mirrored else Verdict.COSTS
-
-
-def _rise(numbers: list[str]) -> bool:
-    return all(int(a) < int(b) for a, b in pairwise(numbers))
-
-
-def _heads_the_labels(headings: list[str], firsts: list[str], layout: Layout) -> bool:
-    """Return whether the first column holds labels, even though they are numbers."""
-    if not headings[0] or (set(firsts) <= set(headings) and len(set(firsts)) == len(firsts)):
+def _holds_numbers_of_cities(layout: Layout, left: int) -> bool:
+    column, after, rows = layout.columns[left], layout.columns[left + 1 :], layout.body
+    cells = [cell for cell in column.cells if not is_summary(cell)]
+    if layout.header and (not column.heading or {*cells} <= {each.heading for each in after}):
         return True
-    has_spare_column = (
-        layout.table.is_all_in_sample and max(row.width for row in layout.body) == len(firsts) + 1
-    )
-    return has_spare_column and all(_is_like_a_diagonal(row.cell(i)) for i, row in enumerate(layout.body, 1))
+    is_shifted = _is_plain(_diagonal(rows, left + 1)) and not _is_plain(_diagonal(rows, left))
+    return is_shifted and len(after) >= len({*cells}) == len(cells) > 1
 
 
-def _lacks_corner(headings: list[str], body: list[Row], margin: int, layout: Layout) -> bool:
-    if layout.table.is_all_in_sample and len(headings) == len(body) + 1:
+def _with_header(layout: Layout) -> Layout:
+    """Find the labels of the columns if they stand below the costs, are numbers, or lack their corner."""
+    if layout.header is None and len(body := layout.body) > 1:
+        if len(body) > 3 and is_row_of_labels(body[-1]):
+            layout = replace(layout, header=body[-1], body=body[:-1])
+        elif layout.spec.header is None and _begins_with_labels(layout):
+            layout = layout.with_first_as_header()
+    if (header := layout.header) and header.cell(0) in {row.cell(0) for row in layout.body} - {""}:
+        is_short = mostly(lambda row: len(row.cells) > len(header.cells), layout.body)
+        if is_short or not is_cost(header.cell(0)):  # as R writes it
+            return replace(layout, header=Row(header.number, ["", *header.cells]))
+    return layout
+
+
+def _begins_with_labels(layout: Layout) -> bool:
+    """Return whether a first row of whole numbers names the columns."""
+    (first, *rest), margin = layout.body, _margin(layout, 0)
+    corner, *labels = [cell.strip().removesuffix(".0") for cell in first.cells[margin : first.width]] or [""]
+    firsts = [row.cell(margin).removesuffix(".0") for row in rest if not is_summary(row.cell(margin))]
+    if not (firsts and labels and all(cell.isdecimal() or _is_text(cell) for cell in labels[:GLANCE])):
         return False
-    return bool(headings[0]) and max(row.width for row in body) - margin > len(headings)
+    own, are_distinct = _diagonal([first, *rest], margin), len({corner, *labels}) > max(len(labels), 3)
+    lacks_corner = _is_plain(_diagonal(rest, margin)) or [corner, *labels][: len(firsts)] == firsts
+    if are_distinct and lacks_corner and len(rest) <= len(labels) + 1 and not _is_plain(own):
+        return True
+    if not ({*firsts} <= {*labels} and 2 * len({*labels}) > len(labels)):
+        return False
+    if not is_cost(corner) and (corner != own[-1] or is_counting(labels) or not mostly(is_cost, labels)):
+        return True
+    # The first row and column of a symmetric matrix are alike too.
+    numbers = [int(cell) for cell in labels[: len(firsts)] if cell.isdecimal() and len(cell) < 19]
+    cells = [row.cell(margin + 1 + j) for i, row in enumerate(rest) for j in range(min(i, len(numbers)))]
+    costs = sorted(float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"\d+([.,]\d*)?", cell))
+    if labels[: len(firsts)] != firsts or len({*numbers}) < max(len(firsts), _FEWEST_LABELS - 1) or not costs:
+        return False
+    if is_counting(rest[0].cells[margin + 1 :]):
+        return False  # places along a line
+    if is_counting(firsts) and (len(firsts) > 2 * _SIDE or costs[len(costs) // 2] > 2 * len(firsts)):
+        return True  # as costs, they would make no triangles with the others
+    rise = numbers == sorted(numbers) and (len(numbers) > _FEWEST_LABELS or not corner)
+    if len(numbers) >= _FEWEST_LABELS and (rise or min(numbers) > costs[-1] or max(numbers) < costs[0]):
+        raise refusal(layout.place, "this row could hold labels or costs", "--header", "--no-header")
+    return False

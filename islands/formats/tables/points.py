@@ -1,171 +1,162 @@
 """A table with a place in each row."""
 
+from array import array
+from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from islands.errors import InputError
+from islands.errors import InputError, refusal
 from islands.formats.angles import split_pair
+from islands.formats.columns import having, only
+from islands.formats.costs import finished_points
+from islands.formats.headings import headed, is_exactly, is_summary, is_total, mentions, time_heading
+from islands.formats.ids import told_apart
 from islands.formats.numerals import NumberReader, fault_of_spreadsheet, is_number
-from islands.formats.spec import ProblemSpec
-from islands.formats.tables.columns import Columns, choose_columns, counts_the_rows, spare_numbers
-from islands.formats.tables.coordinates import SIGNS, Axis, Coordinates, by_angles, in_one_cell
-from islands.formats.tables.evidence import NO_EVIDENCE, Evidence, Strength
-from islands.formats.tables.headings import coordinate_columns, end_columns, usual_coordinate_columns
-from islands.formats.tables.layout import Layout
-from islands.formats.tables.packing import PackedRows, packed_rows
-from islands.formats.tables.place_ids import place_ids
-from islands.formats.tables.stray_rows import check_no_size_line, doubtful_ends, without_totals
+from islands.formats.spec import OF_ROADS
+from islands.formats.tables import coordinates
+from islands.formats.tables.coordinates import COORDINATES, DEGREES, PAIRS, PLANE, SIGNS
+from islands.formats.tables.layout import Layout, holds_costs, whole_numbers
+from islands.formats.tables.table import GLANCE
 from islands.formats.text import shown
-from islands.problem.doubts import doubtful_points
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
+from islands.problem.reading import Column
 from islands.problem.source_table import SourceTable, pack
-from islands.problem.validation import checked_points
+from islands.problem.validation import Id
+
+_FEWEST_ROWS = 5  # among fewer, a place matches a count or a sum too easily by chance
+_QUALIFIERS_TRIED = 10  # columns; each costs a pass over the rows
+_YEARS = range(1980, 2060)
+_PARTS = {"minutes": 60, "seconds": 3600}
+Place = Callable[..., str]
 
 
-def weigh(layout: Layout, spec: ProblemSpec) -> Evidence:
-    if spec.revisit or spec.weight or spec.one_way is not None or spec.rows:
-        is_named = bool(coordinate_columns(layout.headings)) and not end_columns(layout.headings)
-        return Evidence(Strength.LIKELY, "--format points") if is_named else NO_EVIDENCE
-    if spec.columns:
-        return Evidence(Strength.LIKELY, "--format points") if len(spec.columns) < 4 else NO_EVIDENCE
-    spare, named = spare_numbers(layout), coordinate_columns(layout.headings)
-    if named:
-        # A list of roads may give the coordinates of both its ends, and a matrix may have cities E and N.
-        is_clear = min(map(len, named.values())) == 1 and usual_coordinate_columns(layout.headings)
-        return Evidence(Strength.CLEAR if is_clear else Strength.LIKELY, "--format points")
-    if by_angles(layout) or in_one_cell(layout, spec):
-        return Evidence(Strength.CLEAR, "--format points")
-    if len(spare) < 2:
-        return NO_EVIDENCE
-    if spec.metric or (not layout.headings and _are_bare_coordinates(layout, spec)):
-        return Evidence(Strength.LIKELY, "--format points")
-    if not layout.headings and len(spare) < 4:
-        return Evidence(Strength.POSSIBLE, "--format points")
-    option = layout.as_option(spare) if len(spare) == 2 else "--columns X,Y"
-    return Evidence(Strength.POSSIBLE, f"{option} (with --metric haversine if they are latitude, longitude)")
+def read(layout: Layout) -> Problem:
+    table, spec, columns = layout.table, layout.spec, layout.columns
+    spec.refuse(table.name, "a table of places", *OF_ROADS, "weight", "rows")
+    coordinates.propose_coordinates(layout)
+    numbers, are_degrees = layout.read_all(), bool(having(columns, *DEGREES, *PAIRS[:2]))
+    reader = NumberReader(table.name, spec.decimal, table.separator, are_degrees)
+    with suppress(InputError):  # a faulty cell is reported below
+        _drop_totals(layout, numbers, reader)
+    check_size(len(numbers), f"{table.name}: the number of rows")
+    layout.check_count(len(numbers))
+    ids, notes = _ids(layout, numbers)
+
+    def place(row: int, column: int | None = None) -> str:
+        return table.place(numbers[row], column) + ("" if isinstance(ids, range) else f" ({shown(ids[row])})")
+
+    points = _points(columns, DEGREES if are_degrees else PLANE, reader, place)
+    _check_ends(layout, points, numbers[-1])
+    metric = Metric(spec.metric or ("haversine" if are_degrees else "euclidean"))
+    points = points if are_degrees == metric.is_spherical else points[:, ::-1]  # east is x
+    points = finished_points(points, metric, spec, table.name, place)
+    kept = [column for column in columns if column.heading or column.packed.strip("\0 ")]
+    header = tuple(column.heading or column.role or f"column {column.name}" for column in kept)
+    reading = layout.reading("points", kept, rows=numbers, ids=ids, decimal=reader.mark)
+    source, notes = SourceTable(header, tuple(c.packed for c in kept)), (*notes, *reader.notes, *layout.notes)
+    return Problem("", ids, points=points, metric=metric, table=source, notes=notes, reading=reading)
 
 
-def _are_bare_coordinates(layout: Layout, spec: ProblemSpec) -> bool:
-    """Return whether the rows hold two or three numbers, with at most a name unless they have fractions."""
-    numeric, body = layout.numeric_columns, layout.body
-    has_ids = spec.id_column is not None or counts_the_rows(layout.sample(numeric[0]))
-    texts = [c for c in layout.searched_columns if c not in numeric and any(layout.sample(c))]
-    if len(numeric) > 3 + has_ids or (texts and len(layout.titles) > len(body)):
-        return False
-    is_fine = [sum(not cell.lstrip("-").isdecimal() for cell in layout.sample(c)) for c in numeric[-2:]]
-    return len(texts) < 2 or 2 * min(is_fine) >= len(body)
+def _ids(layout: Layout, numbers: Sequence[int]) -> tuple[Sequence[Id], tuple[str, ...]]:
+    """A column `id` or `name` gives the ids. Another does only if its cells are all different."""
+    free, size = [column for column in layout.columns if not column.role], len(numbers)
+    texts, headings = [c for c in layout.free if not holds_costs(c)], [column.heading for column in free]
+    exact = [column for kind in ("id", "name") for column in free if is_exactly(column.heading, kind)]
+    firm = only(layout.columns, "id", layout.table.name) or next(iter(exact), None)
+    loose = [free[index] for kind in ("id", "name") for index in headed(kind, headings)]
+    loose += [c for c in free if is_exactly(c.heading, "label") or (layout.header and c.name in ("1", "#"))]
+    others = [c for c in texts[:1] if not (mentions(c.heading, "note") or time_heading(c.heading)[0])]
+    loose = loose or [column for column in others if column.index == 0 or not layout.header]
+    for column in () if str(layout.spec.id_column or "").lower() == "none" else [firm] if firm else loose:
+        names = list(map(str.strip, column.cells))
+        if (all(names) and len(set(names)) == size) or (firm and any(names)):
+            column.role = "id"
+            qualifiers = (other.cells for other in texts[:_QUALIFIERS_TRIED] if other is not column)
+            if (ids := told_apart(names, qualifiers)) == tuple(names):
+                return ids, (f"ids from column {column}",)
+            if not is_exactly(column.heading, "id"):
+                return ids, (f"ids from column {column}, with repeats and gaps filled in",)
+            counts = Counter(names)
+            row = max(i for i, name in enumerate(names) if counts[name] > 1 or not name)
+            cause = f"the id {shown(names[row])} is used twice" if names[row] else "there is no id"
+            raise refusal(layout.table.place(numbers[row]), cause, "another --id-column", "--id-column none")
+    return range(1, size + 1), ()
 
 
-def read(layout: Layout, spec: ProblemSpec, name: str, columns: Columns | None = None) -> Problem:
-    table, columns = layout.table, columns or choose_columns(layout, spec)
-    coordinates, axes = columns.coordinates, columns.coordinates.axes
-    rows = packed_rows(layout, needed=max(*coordinates.used, columns.id or 0) + 1)
-    check_size(len(rows.numbers), f"{table.name}: the number of rows")
-    reader = NumberReader(table.name, spec.decimal, table.separator, coordinates.are_degrees)
-    rows, totals = without_totals(rows, coordinates, reader)
-    layout.check_count(len(rows.numbers))
-    points = _points(rows, coordinates, reader)
-    if layout.header is None and spec.header is None:
-        check_no_size_line(rows, layout, len(axes))
-    if reader.mark == ",":  # so that route.csv, which is plain CSV, holds numbers
-        for axis, values in zip(axes, points.T, strict=True):
-            if axis == Axis(axis.column):
-                rows.columns[axis.column] = pack(repr(value).removesuffix(".0") for value in values.tolist())
-    metric = Metric(spec.metric or ("haversine" if coordinates.are_degrees else "euclidean"))
-    if coordinates.are_degrees and metric != Metric.HAVERSINE:
-        points = points[:, ::-1]  # east is x
-    if points.shape[1] not in metric.dimensions:
-        raise InputError(
-            f"{table.name}: --metric {metric} needs a latitude and a longitude, not three columns"
-        )
-    points = checked_points(points, metric, rows.place)
-    ids, id_notes, id_warnings = place_ids(rows, layout, columns)
-    doubts = doubtful_points(points, metric, table.name, _named(rows.place, ids))
-    if coordinates.are_degrees and metric != Metric.HAVERSINE:
-        doubts = (f"{table.name}: --metric {metric} treats degrees as a plane; without it, costs are in km",)
-    return Problem(
-        name,
-        ids,
-        points=points,
-        metric=metric,
-        table=_source_table(rows, layout, columns).located(
-            table.row_prefix, rows.numbers, table.separator, reader.mark
-        ),
-        notes=(*coordinates.notes, *id_notes, *reader.notes, *layout.notes),
-        warnings=(
-            *layout.warnings,
-            *totals,
-            *doubtful_ends(rows, layout, points, spec),
-            *id_warnings,
-            *coordinates.warnings,
-            *doubts,
-        ),
-    )
-
-
-def _named(place: Callable[[int], str], ids: Sequence[object]) -> Callable[[int], str]:
-    return place if isinstance(ids, range) else lambda row: f"{place(row)} ({shown(ids[row])})"
-
-
-def _points(rows: PackedRows, coordinates: Coordinates, reader: NumberReader) -> np.ndarray:
-    axes, size = coordinates.axes, len(rows.numbers)
-    if axes[0].half is None:
-        cells = [cell for axis in axes for cell in rows.cells(axis.column)]
+def _points(columns: list[Column], axes: tuple[str, ...], reader: NumberReader, place: Place) -> np.ndarray:
+    """Return the coordinates, with the latitude first if they are degrees."""
+    main = [column for column in having(columns, *COORDINATES) if column.unit not in _PARTS]
+    if len(main) == 1 and main[0].role in PAIRS:
+        texts, used, halves = main[0].cells, main * 2, (1, 0) if main[0].role == "lon-lat" else (0, 1)
+        pairs = [None if "." not in text and is_number(text) else split_pair(text) for text in texts]
+        for row in [pairs.index(None)] if None in pairs else ():
+            cause = fault_of_spreadsheet(texts[row]) or f"{shown(texts[row])} is not a pair of coordinates"
+            raise refusal(place(row, main[0].index), cause)
+        cells = [pair[half] for half in halves for pair in pairs if pair]
     else:
-        pairs = _pairs(rows, axes[0].column)
-        cells = [pair[axis.half or 0] for axis in axes for pair in pairs]
-    values = reader.read(cells, lambda i: rows.place(i % size, axes[i // size].column)).reshape(-1, size)
-    for number, (axis, angles) in enumerate(zip(axes, values, strict=True)):
-        for power, column in enumerate(axis.parts, 1):
-            part = reader.read(rows.cells(column), partial(rows.place, column=column))
-            for row in np.flatnonzero((part < 0) | (part > 60))[:1]:
-                raise InputError(f"{rows.place(row, column)}: minutes and seconds run from 0 to 60")
-            angles += np.copysign(part / 60**power, angles)
-        if axis.hemisphere is not None:
-            _apply_hemispheres(angles, rows, axis.hemisphere, SIGNS[number])
+        used = [column for axis in axes if (column := only(main, axis, reader.name))]
+        if len(used) < len(main) or [column.role for column in used[:2]] != list(axes[:2]):
+            raise refusal(reader.name, "places need a latitude and a longitude, or x and y, or one pair")
+        cells = [cell for column in used for cell in column.cells]
+    size = len(cells) // len(used)
+    values = reader.read(cells, lambda i: place(i % size, used[i // size].index)).reshape(-1, size)
+    for column, axis, angles in zip(used, axes, values, strict=False):
+        if reader.mark == "," and column.role == axis:  # so that route.csv, which is plain CSV, holds numbers
+            column.packed = pack(repr(value).removesuffix(".0") for value in angles.tolist())
+        for part in (part for part in having(columns, axis) if part.unit in _PARTS):
+            amounts = reader.read(part.cells, partial(place, column=part.index))
+            for row in np.flatnonzero((amounts < 0) | (amounts > 60))[:1]:
+                raise refusal(place(row, part.index), "minutes and seconds run from 0 to 60")
+            angles += np.copysign(amounts / _PARTS[part.unit], angles)
+    for column in having(columns, "hemisphere"):
+        if (axis := coordinates.axis_of_letters(column)) not in axes:
+            raise refusal(reader.name, f"{column} must hold N and S, or E and W, beside degrees")
+        angles, letters = values[axes.index(axis)], [cell.strip().casefold() for cell in column.cells]
+        signs = dict(zip(SIGNS[axis], (1, 1, -1, -1), strict=True))
+        if len(others := {*letters} & {"e", "w"}) == 1:
+            signs["o"] = -signs[others.pop()]  # Ost is east, but Ouest and Oeste are west
+        factors = np.array([signs.get(letter, 0) for letter in letters])
+        for row in np.flatnonzero(np.where(factors, (factors > 0) & (angles < 0), angles != 0))[:1]:
+            cause = f"{shown(column.cells[row])} is no hemisphere of {angles[row]:g}"
+            raise refusal(place(row, column.index), cause)
+        angles[:] = factors * np.abs(angles)
     return values.T
 
 
-def _pairs(rows: PackedRows, column: int) -> list[tuple[str, str]]:
-    pairs = []
-    for row, cell in enumerate(rows.cells(column)):
-        if (pair := split_pair(cell)) is None or (" " not in cell and "." not in cell and is_number(cell)):
-            cause = fault_of_spreadsheet(cell) or f"{shown(cell)} is not a pair of coordinates"
-            raise InputError(f"{rows.place(row, column)}: {cause}")
-        pairs.append(pair)
-    return pairs
+def _last_label(layout: Layout) -> str:
+    cells = (column.packed[column.packed.rfind("\0") + 1 :].strip() for column in layout.columns[:GLANCE])
+    return next((cell for cell in cells if cell and not is_number(cell)), "")
 
 
-def _apply_hemispheres(angles: np.ndarray, rows: PackedRows, column: int, signs: dict[str, int]) -> None:
-    cells = rows.cells(column)
-    if "w" in signs and len(others := {cell.strip().casefold() for cell in cells} & {"e", "w"}) == 1:
-        signs = signs | {"o": -signs[others.pop()]}  # Ost is east, but Ouest and Oeste are west
-    for row, cell in enumerate(cells):
-        sign = signs.get(cell.strip().casefold())
-        if sign is None and angles[row]:
-            expected = " or ".join(name.upper() for name in signs if name in "nsew")
-            raise InputError(f"{rows.place(row, column)}: {shown(cell)} is not {expected}")
-        if sign == 1 and angles[row] < 0:
-            raise InputError(
-                f"{rows.place(row, column)}: {shown(cell)} contradicts the sign of {angles[row]:g}"
-            )
-        angles[row] = (sign or 1) * abs(angles[row])
+def _drop_totals(layout: Layout, numbers: "array[int]", reader: NumberReader) -> None:
+    """Leave out last rows that are called totals, and have either no coordinates or exactly their sums."""
+    while len(numbers) > 1 and "totals" not in layout.spec.accept and is_total(_last_label(layout)):
+        axes = [column.cells for column in having(layout.columns, *COORDINATES)]
+        for cells in axes if all(is_number(cells[-1]) for cells in axes) else ():
+            if not np.isclose((values := reader.read(cells, str))[:-1].sum(), values[-1], 1e-3):
+                return
+        layout.drop_total(numbers)
 
 
-def _source_table(rows: PackedRows, layout: Layout, columns: Columns) -> SourceTable:
-    header = [layout.heading(column) for column in range(len(rows.columns))]
-    if layout.header is None:
-        names = ("latitude", "longitude") if columns.coordinates.are_degrees else "xyz"
-        for axis, axis_name in zip(columns.coordinates.axes, names, strict=False):
-            header[axis.column] = axis_name if axis.half is None else "coordinates"
-        if columns.id is not None:
-            header[columns.id] = "id"
-    kept = [column for column, cells in enumerate(rows.columns) if cells.strip("\0 ") or header[column]]
-    return SourceTable(
-        tuple(header[column] or f"column {column + 1}" for column in kept),
-        tuple(rows.columns[c] for c in kept),
-    )
+def _check_ends(layout: Layout, points: np.ndarray, last_number: int) -> None:
+    """Refuse a first row that may be a size line or headings, and a last that may sum up the others."""
+    first, above, last, size = layout.body[0], points[:-1], points[-1], len(points)
+    are_years = points[0, 0] in _YEARS and abs(points[0, 1] - points[0, 0]) == 1 and first.width > len(last)
+    is_from_pandas = first.cells in (["0", "1"], ["0", "1", "2"]) and (points[1:] % 1).all()
+    is_no_place = size >= _FEWEST_ROWS and (is_from_pandas or whole_numbers(first) == [size - 1, len(last)])
+    if not layout.header and layout.spec.header is None and (are_years or is_no_place):
+        options = "--header to skip it", "--no-header to keep it", "--format flowshop for jobs and machines"
+        raise refusal(layout.place, "this row could be a place, headings or a size line", *options)
+    if whole_numbers(layout.size_line)[1:] not in ([], [len(last)]):
+        raise refusal(layout.table.place(first.number - 1), "this row is neither a place nor a size line")
+    is_sum = np.count_nonzero(points, axis=0).min() >= _FEWEST_ROWS and np.allclose(above.sum(0), last, 1e-6)
+    figures = (points.min(axis=0), points.max(axis=0), np.median(points, axis=0), size - 1)
+    is_sum |= is_summary(label := _last_label(layout)) and any((last == figure).all() for figure in figures)
+    if "totals" not in layout.spec.accept and size > 2 and (is_sum or is_total(label)):
+        cures = f"--skip-row {last_number}", "--accept totals if it is a place"
+        raise refusal(layout.table.place(last_number), "this row may sum up those above", *cures)

@@ -1,39 +1,37 @@
-"""Open a file as a table, weigh what it could hold, and read it as that or refuse it.
+"""Open a file as a table, and read it as places, a matrix, roads or a flow shop.
 
-Each reading has a module with `weigh(layout, spec)` and `read(layout, spec, name)`.
+Unless `format` is given, it follows from the options, or else the headings, or else the shape.
 """
 
+import math
 from dataclasses import replace
 from os import PathLike
 
-from islands.errors import InputError
-from islands.formats.costs import missing_word
-from islands.formats.numerals import fault_of_spreadsheet
+from islands.errors import InputError, refusal
+from islands.formats.columns import having, listing, mostly
+from islands.formats.costs import missing_number
+from islands.formats.headings import coordinate_columns, mentions
+from islands.formats.numerals import fault_of_spreadsheet, is_infinite
 from islands.formats.source import Source
-from islands.formats.spec import ProblemSpec
+from islands.formats.spec import ROLES_IN, ProblemSpec
 from islands.formats.tables import edges, flow_shop, matrix, points
-from islands.formats.tables.columns import spare_numbers
+from islands.formats.tables.coordinates import marked_degrees, spare_numbers
 from islands.formats.tables.delimited import delimited_table
-from islands.formats.tables.evidence import Strength
-from islands.formats.tables.header import find_layout
-from islands.formats.tables.headings import mentions
-from islands.formats.tables.layout import Layout
-from islands.formats.tables.table import GLANCE, Row, Table
-from islands.formats.tables.timed_matrix import time_columns
+from islands.formats.tables.layout import Layout, find_layout, holds_costs, is_counting
+from islands.formats.tables.matrix_frame import Frame, find_frame
+from islands.formats.tables.table import GLANCE, Row, Table, without_comments
 from islands.formats.tables.triangle import squared_triangle
 from islands.formats.text import Text
 from islands.problem.problem import Problem
+from islands.problem.reading import Column
 
-_READINGS = {
-    "points": ("places", points),
-    "matrix": ("a matrix of costs", matrix),
-    "edges": ("a list of roads", edges),
-    "flowshop": ("a flow shop", flow_shop),
-}
+_READERS = {"points": points.read, "matrix": matrix.read, "edges": edges.read, "flowshop": flow_shop.read}
+_FEWEST = 4  # fewer rows make a square too easily by chance
+_PLACES, _ROADS = "--format points for places", "--format edges for a list of roads"
 
 
 def open_table(file: str | PathLike[str] | Source, spec: ProblemSpec | None = None) -> Table:
-    source, spec = file if isinstance(file, Source) else Source(file), spec or ProblemSpec.model_construct()
+    source, spec = file if isinstance(file, Source) else Source(file), spec or ProblemSpec()
     if source.is_workbook:
         from islands.formats.tables.workbook import workbook_table
 
@@ -42,77 +40,95 @@ def open_table(file: str | PathLike[str] | Source, spec: ProblemSpec | None = No
 
 
 def problem_from_table(table: Table, spec: ProblemSpec, name: str) -> Problem:
-    may_be_matrix = spec.format in (None, "matrix") and not spec.columns
-    if may_be_matrix and (times := time_columns(table)) and _is_matrix(rest := times.rest(), spec):
-        return times.added_to(_read(rest, spec.model_copy(update={"format": "matrix"}), name, may_be_matrix))
-    return _read(table, spec, name, may_be_matrix)
+    table, word, number = without_comments(table, spec), (spec.missing or "").strip(), missing_number(spec)
+    if word not in ("", "none") and (number is None or math.isnan(number)):
+        rows, marks = table.rows, {word} if len(word) == 1 else {word, word.upper(), word.lower(), "NaN"}
+        blanked = lambda row: Row(row.number, ["" if c.strip() in marks else c for c in row.cells])  # noqa: E731
+        table = replace(table, rows=lambda: map(blanked, rows()))
+    if spec.format in (None, "matrix") and not spec.columns and (square := squared_triangle(table, spec)):
+        return replace(matrix.read_frame(square), name=name)
+    return problem_from_layout(find_layout(table, spec), name)
 
 
-def _read(table: Table, spec: ProblemSpec, name: str, may_be_matrix: bool) -> Problem:
-    if word := missing_word(spec):
-        table = _with_blanks(table, word)
-    if may_be_matrix and (square := squared_triangle(table, spec)):
-        return matrix.read_frame(square, spec, name)
-    return problem_from_layout(find_layout(table, spec), spec, name)
+def problem_from_layout(layout: Layout, name: str) -> Problem:
+    if (format_ := layout.spec.format or _by_options(layout) or _by_headings(layout)) not in _READERS:
+        raise refusal(layout.table.name, f"--format {format_} does not fit a table")
+    return replace(_READERS[format_](layout), name=name)
 
 
-def _is_matrix(table: Table, spec: ProblemSpec) -> bool:
-    try:
-        is_told = spec.format or squared_triangle(table, spec)
-        return bool(is_told) or _best_reading(find_layout(table, spec), spec) == "matrix"
-    except InputError:  # the whole table's own fault is the one to report
-        return False
+def _by_options(layout: Layout) -> str | None:
+    spec, listed = layout.spec, layout.listed()
+    if spec.rows or having(layout.columns, "machine") or (listed and flow_shop.is_named(layout)):
+        return "flowshop"
+    is_asked = spec.revisit or spec.weight or spec.one_way is not None
+    are_ends = len(listed) == 3 and (is_asked or not holds_costs(listed[0]) or edges.named_ends(layout))
+    if having(layout.columns, "from", "to") or (are_ends and not spec.metric):
+        return "edges"
+    return "points" if listed or having(layout.columns, *ROLES_IN["points"]) else None
 
 
-def problem_from_layout(layout: Layout, spec: ProblemSpec, name: str) -> Problem:
-    if spec.format not in (None, *_READINGS):
-        raise InputError(f"{layout.table.name}: --format {spec.format} does not fit a table")
-    format_ = spec.format or _best_reading(layout, spec)
-    try:
-        return _READINGS[format_][1].read(layout, spec, name)
-    except InputError as error:
-        spare = spare_numbers(layout)
-        if spec.format or spec.columns or format_ not in ("edges", "flowshop") or len(spare) != 2:
-            raise
-        raise InputError(f"{error}; if it lists places, give {layout.as_option(spare)}") from None
+def _by_headings(layout: Layout) -> str:
+    frame, ends, spec = find_frame(layout), edges.named_ends(layout), layout.spec
+    if frame.has_matching_labels:
+        return "matrix"
+    is_square = frame.is_square and not (spec.weight or (spec.metric and frame.width <= _FEWEST))
+    axes = coordinate_columns([c.heading for c in having(layout.columns, "")], with_rarer=not is_square)
+    # Beside one pair of coordinates, from and to are more likely opening hours.
+    has_one_place = any(len(columns) == 1 for columns in axes.values())
+    if ends and (not has_one_place or (not holds_costs(ends[0]) and edges.share_names(layout, ends))):
+        return "edges"
+    if is_square and frame.has_plain_diagonal and frame.width > 2 * _FEWEST:
+        return "matrix"  # whose cities may be called X and Y
+    if axes or marked_degrees(layout):
+        return "points"
+    if flow_shop.is_named(layout):
+        return "flowshop"
+    return _square(frame) if is_square else _by_shape(layout, frame)
 
 
-def _best_reading(layout: Layout, spec: ProblemSpec) -> str:
-    """Return the reading with the most evidence, if there is some for it and no other has as much."""
-    weighed = {format_: reading.weigh(layout, spec) for format_, (_, reading) in _READINGS.items()}
-    most = max(evidence.strength for evidence in weighed.values())
-    best = [format_ for format_, evidence in weighed.items() if evidence.strength == most]
-    if most >= Strength.LIKELY and len(best) == 1:
-        return best[0]
-    _refuse_failed_formulas(layout)
-    place = layout.table.place((layout.header or layout.body[0]).number)
-    has_addresses = any(mentions(heading, "address") for heading in layout.headings[:GLANCE])
-    geocode = "addresses need coordinates, so geocode them and add the columns lat and lon"
-    if most == Strength.NONE:
-        expected = "expected two columns of coordinates, a square matrix, or from, to and cost"
-        cause = geocode if has_addresses else f"{expected}; see --separator and --columns; {geocode}"
-        raise InputError(f"{place}: {cause}")
-    choices = " or ".join(f"{weighed[format_].option} for {_READINGS[format_][0]}" for format_ in best)
-    cause = (
-        "it could be read in several ways"
-        if most > Strength.POSSIBLE
-        else "nothing shows what its numbers are"
-    )
-    raise InputError(f"{place}: {cause}; give {choices}" + f"; {geocode}" * has_addresses)
+def _square(frame: Frame) -> str:
+    """Without the same labels on both sides, a square of numbers may be one by chance."""
+    layout, costs = frame.layout, frame.costs
+    is_flat = frame.has_plain_diagonal or costs == [list(column) for column in zip(*costs, strict=True)]
+    is_small = len(costs) in (2, 3) and all(cell and not is_infinite(cell) for row in costs for cell in row)
+    if is_flat and (layout.header or not is_small):
+        return "matrix"
+    others = _others(layout) if layout.header else [_PLACES, _others(layout)[1]]
+    raise _refusal(layout, "it could be read in several ways", ["--format matrix for a matrix", *others])
 
 
-def _refuse_failed_formulas(layout: Layout) -> None:
+def _by_shape(layout: Layout, frame: Frame) -> str:
+    spec, spare, ends = layout.spec, spare_numbers(layout), edges.unnamed_ends(layout)
+    is_open = not spec.metric and spec.id_column is None
+    costs = edges.cost_columns(layout, ends) if ends and is_open else list[Column]()
+    if frame.has_plain_diagonal and min(frame.width, len(layout.body)) >= _FEWEST and not spec.weight:
+        return "matrix"  # whose reader will say what is wrong with its shape
+    if ends and costs and (spec.revisit or spec.weight or spec.one_way is not None):
+        return "edges"
+    if ends and costs and (not holds_costs(ends[0]) or len(costs) == 1) and edges.share_names(layout, ends):
+        if not holds_costs(ends[0]) or layout.has_headings:
+            return "edges"
+        raise _refusal(layout, "it could be read in several ways", [_PLACES, _ROADS])
+    is_bare = not layout.has_headings and 2 <= len(spare) <= 3 + is_counting(spare[0].cells)
+    has_fractions = not any(mostly(str.isdecimal, column.cells) for column in spare[-2:])
+    if (spec.metric and len(spare) > 1) or (is_bare and (len(layout.free) - len(spare) < 2 or has_fractions)):
+        return "points"
+    choices = [*(_others(layout) if len(spare) > 1 else []), *([_ROADS] if costs else [])]
+    raise _refusal(layout, "nothing shows what its numbers are", choices)
+
+
+def _others(layout: Layout) -> list[str]:
+    columns = listing(spare) if len(spare := spare_numbers(layout)) == 2 else "--columns X,Y"
+    return [f"{columns} for places (with --metric haversine for degrees)", "--format flowshop for jobs"]
+
+
+def _refusal(layout: Layout, cause: str, choices: list[str]) -> InputError:
     for row in layout.body:
-        for column, cell in enumerate(row.cells[:GLANCE]):
-            if fault := fault_of_spreadsheet(cell):
-                raise InputError(f"{layout.table.place(row.number, column)}: {fault}")
-
-
-def _with_blanks(table: Table, word: str) -> Table:
-    """Return the table with an empty cell in place of each `word`."""
-    marks = {word} if len(word) == 1 else {word, word.lower(), word.upper(), "NaN" * (word == "nan")}
-
-    def blanked(row: Row) -> Row:
-        return Row(row.number, ["" if cell.strip() in marks else cell for cell in row.cells])
-
-    return replace(table, rows=lambda: map(blanked, table.rows()))
+        for column, fault in enumerate(map(fault_of_spreadsheet, row.cells[:GLANCE])):
+            if fault:
+                return refusal(layout.table.place(row.number, column), fault)
+    if not choices:
+        cause = "expected two columns of coordinates, a square matrix, or from, to and cost (see --separator)"
+    if not choices or any(mentions(column.heading, "address") for column in layout.free):
+        cause += "; addresses need coordinates, so geocode them and add the columns lat and lon"
+    return refusal(layout.place, cause, *choices)

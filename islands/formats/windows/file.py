@@ -1,83 +1,90 @@
-"""Read the file that `--windows` names: a table of ids with their time windows and service times."""
+"""Propose which columns hold times, and read the table of ids and times that `--windows` names."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
-import numpy as np
-
-from islands.errors import InputError
+from islands.errors import refusal
+from islands.formats import headings
+from islands.formats.columns import as_role, having, ignoring, mostly, named_columns
+from islands.formats.headings import CERTAIN, POSSIBLE, USUAL, mentions, time_heading, unit_of, words
+from islands.formats.id_lists import side_table
 from islands.formats.ids import IdFinder
-from islands.formats.records import table_of_records
+from islands.formats.numerals import is_error, is_number
 from islands.formats.source import Source
-from islands.formats.spec import ProblemSpec
-from islands.formats.tables.headings import is_made_of, is_total, mentions
-from islands.formats.tables.read import open_table
-from islands.formats.tables.table import Row, Table
-from islands.formats.tables.time_headings import CERTAIN, time_heading
+from islands.formats.spec import TIMES, ProblemSpec
+from islands.formats.tables.layout import with_units
+from islands.formats.tables.table import SAMPLE_ROWS, Row
 from islands.formats.text import shown
-from islands.formats.windows.columns import Given, times_in
-from islands.problem.problem import Problem
-from islands.problem.source_table import SourceTable
+from islands.formats.windows.cells import date_in, is_blank, is_clock, moment, split_range
+from islands.problem.reading import Column, Reading
+from islands.problem.source_table import pack
+from islands.problem.validation import Id
+
+ENDS = "earliest", "latest"
+_OF_STOCK = "open", "opening", "close", "closing", "early", "late"  # these also head prices and stock levels
+_OF_IDS = "id", "name", "label", "stops"
 
 
-def read_windows(path: str, problem: Problem, spec: ProblemSpec) -> Given:
-    if network := problem.network:  # the file may list places that are not stops today
-        return read_windows(path, Problem(problem.name, network.ids), spec).of_rows(network.stops)
-    source, finder = Source(path), IdFinder(problem)
-    table = table_of_records(source) or open_table(source)
-    header = max(
-        table.sample, key=lambda row: sum(map(bool, map(time_heading, row.cells))), default=Row(0, [])
-    )
-    body = [
-        row
-        for row in table.rows()
-        if row.number > header.number
-        and (finder.find(row.cell(0)) is not None or not (row.cell(0)[:1] == "#" or is_total(row.cell(0))))
-    ]
-    headings = [header.cell(column) for column in range(header.width)]
-    for row in body:
-        if row.width > len(headings) and table.separator and any(map(time_heading, headings)):
-            raise InputError(f"{table.place(row.number)}: {row.width} cells, under {len(headings)} headings")
-    columns = [[row.cell(column) for row in body] for column in range(len(headings))]
-    cells = SourceTable.of(headings, columns).located(
-        table.row_prefix, [row.number for row in body], table.separator
-    )
-    given = times_in(cells, spec, table.name, is_asked=True, is_for_windows=True) if body else Given()
-    if not given.times:
-        raise InputError(f"{table.name}: expected rows under the headings id, earliest, latest and service")
-    return replace(given, doubt=CERTAIN).of_rows(_row_of_each_city(table, headings, body, finder, problem))
+def propose_times(columns: Sequence[Column], has_speed: bool, is_for_times: bool = False) -> None:
+    """Give roles by the headings. One with other meanings counts over clock times, or if times are wanted."""
+    found = [(column, *time_heading(column.heading)) for column in having(columns, "")]
+    numeric = {role for column, role, doubt in found if doubt <= USUAL and mostly(is_number, column.sample)}
+    taken = {column.role: -1 for column in columns}
+    for column, role, doubt in sorted((each for each in found if each[1]), key=lambda each: each[2]):
+        name, cells = column.heading, [cell for cell in column.sample if not is_blank(cell)]
+        ranges = [None if moment(cell) or is_number(cell) else split_range(cell) for cell in cells]
+        if role == "window" or (role == "earliest" and mostly(bool, ranges)):  # as under "open hours"
+            is_meant = is_for_times or (doubt < POSSIBLE and (has_speed or "slot" not in words(name)))
+            role, fits = "window", any(is_meant or any(map(is_clock, ends)) for ends in filter(None, ranges))
+        elif role == "date" or any(map(is_clock, cells)):
+            fits = role != "date" or mostly(date_in, cells)
+        else:
+            has_unit = bool(unit_of(name) or column.unit)
+            is_pair = numeric >= {*ENDS} and (has_speed or has_unit or words(name)[-1] not in _OF_STOCK)
+            is_meant = doubt == CERTAIN or role == "service" or is_for_times or (has_speed and has_unit)
+            has_numbers = any(is_number(cell) or is_error(cell) for cell in cells)
+            fits = has_numbers and (is_meant or (is_pair and doubt == USUAL))
+        is_spare = taken.keys() & {"window": ENDS, "earliest": ["window"], "latest": ["window"]}.get(role, ())
+        if fits and not is_spare and taken.setdefault(role, doubt) == doubt:
+            column.role = role
+    for column in () if having(columns, *ENDS, "window") else having(columns, "date"):
+        column.role = ""
 
 
-def _row_of_each_city(
-    table: Table, headings: list[str], body: list[Row], finder: IdFinder, problem: Problem
-) -> np.ndarray:
+def read_windows(path: str, ids: Sequence[Id], spec: ProblemSpec) -> Reading:
+    """Return the file's columns, with the problem's own id for each row."""
+    table, rows = side_table(Source(path), finder := IdFinder(ids))
+    timed = [sum(c in spec.roles or bool(time_heading(c)[0]) for c in r.cells) for r in rows[:SAMPLE_ROWS]]
+    header, *body = rows[timed.index(max(timed)) :] if rows else [Row(0, [])]
+    header = with_units(header, body, table)
+    for row in (row for row in body if row.width > header.width and table.separator):
+        raise refusal(table.place(row.number), f"{row.width} cells, under {header.width} headings")
+    cells = (pack(row.cell(column) for row in body) for column in range(header.width))
+    propose_times(columns := named_columns([*map(header.cell, range(header.width))], cells, spec), True, True)
+    if not having(columns, *TIMES):
+        raise refusal(table.name, "expected rows under the headings id, earliest, latest and service")
+    numbers, named = [row.number for row in body], _id_column(columns, ids, len(body), table.name)
+    cities: dict[int, None] = {} if named else dict.fromkeys(range(len(ids)))
+    for number, cell in zip(numbers, named.cells if named else (), strict=False):
+        if (city := finder.index(cell, table.place(number))) in cities:
+            raise refusal(table.place(number), f"{shown(cell)} has a second window")
+        cities[city] = None
+    source = f"{table.name}, {table.unit}"
+    return Reading("windows", columns, source, numbers, [ids[city] for city in cities], table.separator)
+
+
+def _id_column(columns: list[Column], ids: Sequence[Id], rows: int, name: str) -> Column | None:
     """Cities that are only numbered, as in a routing service's reply, may go by the order of the rows."""
-    is_numbered = isinstance(problem.ids, range)
-    known = {
-        column: sum(finder.find(row.cell(column)) is not None for row in body)
-        for column, heading in enumerate(headings)
-        if not time_heading(heading) and (not is_numbered or _heads_ids(heading, column))
-    }
-    column = max(known, key=known.__getitem__, default=0)
-    if not known.get(column):
-        if is_numbered and len(body) == problem.size:
-            firsts = [finder.find(row.cell(0)) for row in body]
-            is_shuffled = set(firsts) == set(range(problem.size)) and firsts != list(range(problem.size))
-            if is_shuffled and not time_heading(headings[0]):
-                raise InputError(f"{table.name}: if column {shown(headings[0])} holds the ids, head it id")
-            return np.arange(problem.size)
-        cause = f"no column holds the problem's ids, such as {shown(problem.ids[0])}"
-        cause += f", under the heading id, and there are not {problem.size} rows" * is_numbered
-        raise InputError(f"{table.name}: {cause}")
-    rows = np.full(problem.size, -1)
-    for number, row in enumerate(body):
-        if rows[city := finder.index(row.cell(column), table.place(row.number))] >= 0:
-            raise InputError(f"{table.place(row.number)}: {shown(row.cell(column))} has a second window")
-        rows[city] = number
-    return rows
-
-
-def _heads_ids(heading: str, column: int) -> bool:
-    roles = "id", "name", "label", "stops"
-    return is_made_of(heading, *roles) or (
-        column == 0 and (heading in ("", "#") or mentions(heading, *roles))
-    )
+    is_numbered, first, finder = isinstance(ids, range), columns[0], IdFinder(ids)
+    free = [c for c in having(columns, "") if not is_numbered or headings.is_made_of(c.heading, *_OF_IDS)]
+    free += [first] if not first.role and (first.heading in "#" or mentions(first.heading, *_OF_IDS)) else []
+    known = {c: sum(finder.find(cell) is not None for cell in c.cells) for c in having(columns, "id") or free}
+    if any(known.values()):
+        (column := max(known, key=known.__getitem__)).role = "id"
+        return column
+    if not is_numbered or rows != len(ids):
+        cause = f"no column holds the problem's ids, such as {shown(ids[0])}"
+        raise refusal(name, cause + (f", and there are not {len(ids)} rows" if is_numbered else ""))
+    cities = [*map(finder.find, first.cells)]
+    if not first.role and {*cities} == {*range(rows)} and cities != [*range(rows)]:
+        raise refusal(name, f"{first} may hold the ids", as_role(first, "id"), ignoring(first))
+    return None

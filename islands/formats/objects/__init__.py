@@ -1,1 +1,0 @@
-"""Problems from the objects of other libraries, none of which is imported unless the caller has."""

@@ -26,3 +26,9 @@ def refusal(place: str, cause: str, *options: str) -> InputError:
     """Return the error for bad input, in one line. Any of the `options` settles it."""
     text = f"{place}: {cause}" + (f"; give {' or '.join(options)}" if options else "")
     return InputError("".join(letter if letter.isprintable() else " " for letter in text))
+
+
+def shown(value: object) -> str:
+    """Return a user's value, quoted and shortened for a one-line message."""
+    text = str(value)
+    return repr(text if len(text) <= 40 else text[:37] + "...")

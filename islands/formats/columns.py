@@ -5,9 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.spec import ProblemSpec
-from islands.formats.text import shown
 from islands.problem.reading import IGNORED, Column
 
 SEARCHED = 200  # the cells of columns further right are carried along, but not looked into
@@ -35,9 +34,8 @@ def named_columns(
 def called(columns: Sequence[Column], name: int | str) -> list[Column]:
     """Return the columns that an option means, by their heading with or without its unit, or by number."""
     text, folded = str(name).strip(), str(name).strip().casefold()
-    return [column for column in columns if text == column.name] or [
-        c for c in columns if folded in ((own := c.heading.casefold()), own.partition(" (")[0], c.number)
-    ]
+    alike = [c for c in columns if folded in ((h := c.heading.casefold()), h.partition(" (")[0], c.number)]
+    return [column for column in columns if text == column.name] or alike
 
 
 def the_column(columns: Sequence[Column], name: int | str, option: str, source: str) -> Column:

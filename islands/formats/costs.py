@@ -51,7 +51,7 @@ def finished_matrix(
     leaves out, whereas one of `inf` says that there are no such roads. `diagonal` is as it was written.
     """
     marks, notes = {str(cell).removesuffix(".0") for cell in diagonal or matrix.diagonal().tolist()}, []
-    if spec.missing is None and marks == {"-1"} and doubts.first_minus_one(matrix):
+    if spec.missing is None and marks == {"-1"} and {*matrix[matrix < 0].tolist()} == {-1}:
         spec, notes = spec.model_copy(update={"missing": "-1"}), ["-1 is no road, as on the diagonal"]
     mark_missing(matrix, spec)
     matrix = checked_matrix(matrix, place, copy=False)
@@ -72,8 +72,9 @@ def with_missing_roads(problem: Problem, spec: ProblemSpec, source: str, is_read
     if problem.matrix is None:
         spec.refuse(source, "a problem that has no matrix", *OF_ROADS)
         return problem
-    if is_read and spec.missing is None and (cell := doubts.first_minus_one(problem.matrix)):
-        doubts.refuse(doubts.doubt_of_mark("{}, from {} to {}".format(source, *problem.tour_ids(cell)), -1))
+    if is_read and spec.missing is None and (cell := doubts.first_negative_mark(problem.matrix)):
+        place = "{}, from {} to {}".format(source, *problem.tour_ids(cell))
+        doubts.refuse(doubts.doubt_of_mark(place, int(problem.matrix[cell])))
     if spec.missing is None and spec.one_way is not False:
         return problem
     spec = spec.model_copy(update={"missing": spec.missing or "none"})

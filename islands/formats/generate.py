@@ -31,17 +31,15 @@ def generate(kind: str, size: int, seed: int, path: str | PathLike[str]) -> None
     if seed < 0:
         raise InputError(f"the seed is {seed}, but must be 0 or more")
     check_size(size, "N", is_matrix=kind == "asymmetric")
-    file = Path(path)
+    file, name = Path(path), str(path)
     content = _content(kind, size, seed, file.name.lower())
     try:
         if file.is_file() and not _can_be_made_again(file, content):
-            raise refusal(str(path), "already exists, with other content; remove it, or choose another --out")
+            raise refusal(name, "already exists, with other content; remove it, or choose another --out")
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(content)
     except OSError as error:
-        raise refusal(
-            str(path), f"cannot be written: {(error.strerror or 'unknown cause').lower()}"
-        ) from None
+        raise refusal(name, f"cannot be written: {(error.strerror or 'unknown cause').lower()}") from None
 
 
 def _content(kind: str, size: int, seed: int, name: str) -> bytes:

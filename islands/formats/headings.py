@@ -77,7 +77,7 @@ _TOTAL = re.compile(
 # These may also be the name of a customer, a shop or a machine.
 _SUMMARY = re.compile(r"(?:sub)?total .*|all|count|min|max|minimum|maximum|median|media|anzahl")
 _LENGTHS = "km", "kilometres", "kilometers", "mi", "miles", "metres", "meters"
-_WITH_MIN = ("tw", "min"), ("min", "time")  # here `min` is the minimum, not minutes
+_WITH_MIN = ("tw", "min"), ("t", "min"), ("min", "time")  # here `min` is the minimum, not minutes
 COSTS = "cost", "distance", "duration"
 AXES = "latitude", "longitude", "x", "y"
 
@@ -93,6 +93,7 @@ def words(heading: str) -> tuple[str, ...]:
 _WORDS = {kind: set(names.split()) for kind, names in _NAMES.items()}
 _TIME_WORDS = {role: [set(tier.split()) for tier in names.split("|")] for role, names in _TIMES.items()}
 _UNITS = {word: unit for word, unit in UNITS.items() if unit in PER_HOUR and word != "day"}
+_OF_COMPOUNDS = tuple(word for word in _WORDS["time"] | _WORDS["duration"] if len(word) > 3)
 _RARER_WORDS = {axis: set(words(f"{names} {_NAMES[axis]}")) for axis, names in _RARER.items()}
 
 
@@ -174,7 +175,8 @@ def is_at_a_stop(heading: str) -> bool:
 def speaks_of_time(heading: str) -> bool:
     """Return whether any word of the heading, or its unit, could be about a window or a service time."""
     telling = (word for word in words(heading) if word != "site")
-    return mentions(heading, "time", "duration") or bool(unit_of(heading)) or any(map(is_at_a_stop, telling))
+    is_named = mentions(heading, "time", "duration") or heading.casefold().strip().endswith(_OF_COMPOUNDS)
+    return is_named or bool(unit_of(heading)) or any(map(is_at_a_stop, telling))
 
 
 def unit_of(heading: str, may_be_length: bool = False) -> str:

@@ -2,18 +2,20 @@
 
 import math
 import re
+import shlex
 from collections.abc import Iterator
 from itertools import compress, product
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.headings import is_made_of, is_total, mentions, words
 from islands.formats.ids import IdFinder, ids_in
 from islands.formats.numerals import is_filler
 from islands.formats.records import cell, is_list_of, table_of_records
 from islands.formats.source import Source
+from islands.formats.spec import ProblemSpec
 from islands.formats.tables.read import open_table
-from islands.formats.tables.table import Row, Table
-from islands.formats.text import Text, shown
+from islands.formats.tables.table import COMMENTS, Row, Table
+from islands.formats.text import Text
 from islands.problem.constraints import Edge
 from islands.problem.limits import MAX_MATRIX_CITIES
 
@@ -43,17 +45,26 @@ def side_table(source: Source, finder: IdFinder, most_lines: float = math.inf) -
         table = Table(source.name, lines.__iter__)  # an id may hold commas and spaces
     else:
         table = open_table(source)
-    rows = ((row, row.cell(0)) for row in table.rows())
-    return table, [row for row, c in rows if finder.find(c) is not None or not (c[:1] == "#" or is_total(c))]
+    rows = ((row, (first := row.cell(0)).startswith(COMMENTS) or is_total(first)) for row in table.rows())
+    return table, [row for row, is_aside in rows if not is_aside or finder.find(row.cell(0)) is not None]
+
+
+def _untimed(path: str, finder: IdFinder, spec: ProblemSpec, most_lines: float) -> tuple[Table, list[Row]]:
+    table, rows = side_table(Source(path), finder, most_lines)
+    for row in rows[-1:] if spec.windows is None else ():
+        for time in (c for c in row.cells if finder.find(c) is None and re.match(r"\s*\d\d?:\d\d", c)):
+            options = f"--windows {shlex.quote(path)}", "--windows none if it is not"
+            raise refusal(table.place(row.number), f"{shown(time)} may be a time window", *options)
+    return table, rows
 
 
 def _first_with_an_id(rows: list[Row], finder: IdFinder) -> int:
     return next((i for i, row in enumerate(rows) if {*map(finder.find, row.cells)} - {None}), len(rows))
 
 
-def read_stops(path: str, finder: IdFinder) -> list[int]:
+def read_stops(path: str, finder: IdFinder, spec: ProblemSpec) -> list[int]:
     """A heading such as `Stop name` may stand above the ids, but `Stop 4` is a stop."""
-    (table, rows), headed = side_table(Source(path), finder, _MOST_STOPS), []
+    (table, rows), headed = _untimed(path, finder, spec, _MOST_STOPS), []
     for top in reversed(range(_first_with_an_id(rows, finder) % max(len(rows), 1))):
         if headed := [c for c, name in enumerate(rows[top].cells) if is_made_of(name, *_OF_IDS, "stops")]:
             rows = rows[top + 1 :]
@@ -67,9 +78,9 @@ def read_stops(path: str, finder: IdFinder) -> list[int]:
     return [finder.index(row.cell(best[0]), table.place(row.number)) for row in rows]
 
 
-def read_pairs(path: str, finder: IdFinder) -> Iterator[Edge]:
+def read_pairs(path: str, finder: IdFinder, spec: ProblemSpec) -> Iterator[Edge]:
     """Rows that hold no id are not skipped, since a rule that is misspelt must not be lost."""
-    table, rows = side_table(Source(path), finder)
+    table, rows = _untimed(path, finder, spec, math.inf)
     top = _first_with_an_id(rows, finder)
     for index in reversed(range(top)) if top < len(rows) else range(top):
         if columns := _headed_columns(header := rows[index], table):

@@ -8,8 +8,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
 
-from islands.errors import refusal
-from islands.formats.text import shown
+from islands.errors import refusal, shown
 from islands.problem.constraints import Edge
 from islands.problem.validation import Id
 
@@ -55,7 +54,9 @@ class IdFinder:
 
     @cached_property
     def _normal(self) -> dict[str, int]:
-        return {_normal(text): index for text, index in self._exact.items()}
+        """Leave out the ids that only their case tells apart."""
+        counts = Counter(keys := list(map(_normal, self._exact)))
+        return {key: index for key, index in zip(keys, self._exact.values(), strict=True) if counts[key] == 1}
 
     def _hint(self, text: str) -> str:
         if isinstance(self._ids, range):
@@ -94,5 +95,5 @@ def ids_in(cell: str, finder: IdFinder) -> list[str]:
 
 
 def _normal(text: str) -> str:
-    """Strip and normalise an id, since an é is one character on some systems and two on others."""
-    return unicodedata.normalize("NFC", text.strip())
+    """An é is one character on some systems and two on others."""
+    return unicodedata.normalize("NFC", text.strip()).casefold()

@@ -28,6 +28,9 @@ _RANGE = re.compile(
     rf"(?i)(?<![\d:+-])(?:{_CLOCK}|\d\d?(?=\D+\d\d? ?[aphu])) ?(?:[-–—/]|to|bis) ?{_CLOCK}(?![\d-])"
 )
 _RANGE_OF_HOURS = re.compile(r"[012]?\d([.,]\d\d?)? ?[-–] ?[012]?\d([.,]\d\d?)?")
+_ANY_TIME = re.compile(rf"(?<![\d:])\d\d?:\d\d(?!:)|^(\[\d+, \d+\]|{_RANGE_OF_HOURS.pattern})$")
+_LIMIT = re.compile(r"[^\W\d]{2,12} \d\d?(:\d\d| ?[ap]m)+", re.IGNORECASE)  # such as "before 11:00"
+_WEEKDAY = re.compile(r"(?i)(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)\.?|\w+(day|tag|dag)")
 _PLAIN_TIME = re.compile(r"[0-9]{1,13}(\.[0-9]+)?")
 _OF_A_TIMETABLE = {"arrival", "wait", "departure"}  # as in a route.csv that is solved again
 
@@ -40,6 +43,7 @@ def check_leftovers(problem: Problem, reading: Reading, spec: ProblemSpec, sourc
     is_replaced = spec.windows == "none" or having(reading.others, *TIMES[:3]) or not problem.has_edge_costs
     found = [*_times(others if is_replaced else free + others, problem, reading)]
     found += _of_rows(free, problem, reading, spec) if reading.rows is not None else ()
+    found += ((*each[:2], "--before-file") for each in _of_rows(others, problem, reading, spec))
     found += _of_places(free, problem, reading, spec) if reading.kind == "points" else ()
     found += _of_roads(free) if reading.kind == "edges" and spec.one_way is None else ()
     for columns, what, options in found[:1]:
@@ -55,41 +59,50 @@ def _filled(column: Column) -> list[str]:
 def _times(free: list[Column], problem: Problem, reading: Reading) -> Iterator[Finding]:
     timed, roles = problem.windows, {column.role for column in (*reading.columns, *reading.others)}
     roles |= {"window", *ENDS} if "window" in roles else {"window"} if roles & {*ENDS} else set()
+    roles |= {"date"} if timed and timed.notation.day else set()
     own = _OF_A_TIMETABLE if {column.heading for column in free} >= _OF_A_TIMETABLE else ()
-    free = [c for c in free if c.heading not in own and not {"order", "ordered"} & {*words(c.heading)}]
+    free = [c for c in free if c.heading not in own and not re.search(r"(?i)(?<![a-z])order", c.heading)]
 
     def finding(columns: list[Column], *wanted: str) -> Finding:
         if reading.kind == "edges" and columns[0] in reading.columns:
             return columns, "time windows, which only places can have", "--windows FILE"
         if roles & {*wanted}:
             return columns, "further times, but a stop has one window and one service time", ""
-        return columns, "times", " ".join(map(as_role, columns, wanted))
+        speed = ", with --speed," * (problem.points is not None and not timed)
+        return columns, "times", " ".join(map(as_role, columns, wanted)) + speed
 
     clocks = [c for c in free if mostly(is_clock, _filled(c)) and _days_spanned(c) <= _LONGEST_PLAN]
     numbers = [c for c in free if mostly(is_number, cells := _filled(c)) and not {*cells} <= {"0", "1"}]
     named = [column for column in free if headings.speaks_of_time(column.heading)]
-    spoken = [column for column in named if not mentions(column.heading, "cost", "amount")]
-    spoken = [c for c in spoken if c in numbers or mostly(re.compile(r"\d+ ?[^\W\d]+").fullmatch, c.sample)]
+    spoken = [c for c in named if c in numbers or mostly(re.compile(r"\d+ ?[^\W\d]+").fullmatch, c.sample)]
+    beside = [c for c in free if any(abs(c.index - t.index) == 1 for t in having(reading.columns, *TIMES))]
+    spoken += [c for c in beside if "service" not in roles and _are_round_minutes(c) and c not in spoken]
+    spoken = [column for column in spoken if not mentions(column.heading, "cost", "amount")]
     for each in (clocks, spoken) if reading.kind == "edges" else ():  # a road has durations of its own
         each[:] = [column for column in each if not mentions(column.heading, "duration")]
     pairs = [[column for column in spoken if time_heading(column.heading)[0] != "service"]]
-    pairs += [[a, b] for a, b in pairwise(numbers) if (timed or a in named) and _are_hours(a, b)]
+    plain = [column for column in numbers if not mentions(column.heading, "cost", "amount", "address")]
+    pairs += [[a, b] for a, b in pairwise(plain) if (timed or a in named) and _are_windows(a, b, timed)]
     yield from (finding(pair[:2], *ENDS) for pair in [clocks, *pairs * ("window" not in roles)] if pair[1:])
     for column in free:
         role, cells = time_heading(column.heading)[0], _filled(column)
         is_range = _RANGE.fullmatch if mentions(column.heading, "note") else _RANGE.search
-        are_ranges = mostly(is_range, cells) or (timed and mostly(_RANGE_OF_HOURS.fullmatch, cells))
+        is_loose = _RANGE_OF_HOURS.fullmatch if "window" in roles else _ANY_TIME.search
+        is_open = timed and not mentions(column.heading, "amount", "address")
+        are_ranges = mostly(is_range, cells) or (is_open and mostly(is_loose, cells))
         is_named = headings.is_at_a_stop(column.heading)
         is_window = is_named and role == "window" and (timed or ":" in cells[0])
-        if is_window or (are_ranges and not mostly(is_clock, cells)):
+        if (is_window or are_ranges or mostly(_LIMIT.fullmatch, cells)) and not mostly(is_clock, cells):
             yield finding([column], "window")
-        elif role in ENDS and is_named and (timed or (role == "latest" and column in numbers + clocks)):
+        elif is_named and role in ENDS and (timed or (role == "latest" and column in numbers + clocks)):
             yield finding([column], role)
-        elif timed and column in clocks + spoken:
-            yield finding([column], "service" if column in spoken else "latest")
-        elif timed and "window" in roles and not timed.notation.day and len({*cells}) > 1:
-            is_date = role == "date" or 0 < _days_spanned(column) <= _LONGEST_PLAN
-            yield from [finding([column], "date")] if is_date else ()
+        elif (timed or is_window) and column in clocks + spoken:
+            yield finding([column], "service" if column in spoken or "latest" in roles else "latest")
+        elif "window" in roles and len({*cells}) > 1 and (column in beside or "date" not in roles):
+            if 0 < _days_spanned(column) <= _LONGEST_PLAN or (role == "date" and mostly(date_in, cells)):
+                yield finding([column], "date")
+            elif role == "date" or mostly(_WEEKDAY.fullmatch, cells):
+                yield [column], "the days of the windows, which must be dates such as 2026-03-31", ""
 
 
 def _days_spanned(column: Column) -> int:
@@ -97,24 +110,32 @@ def _days_spanned(column: Column) -> int:
     return min((max(days.values()) - min(days.values()) for days in readings), default=0)
 
 
-def _are_hours(first: Column, last: Column) -> bool:
-    cells = first.sample + last.sample
+def _are_windows(first: Column, last: Column, is_timed: object) -> bool:
+    """Where times are wanted, any numbers will do that rise in each row."""
+    cells = [cell.replace(",", ".") for cell in first.sample + last.sample]
     if len(cells) != 2 * len(last.sample) or not all(map(_PLAIN_TIME.fullmatch, cells)):
         return False
     opens, closes = np.array(cells, float).reshape(2, -1)
-    return (opens < closes).all() and any(a <= opens.min() and closes.max() <= b for a, b in _HOURS)
+    are_hours = any(earliest <= opens.min() and closes.max() <= latest for earliest, latest in _HOURS)
+    return (opens < closes).all() and bool(is_timed or are_hours)
+
+
+def _are_round_minutes(column: Column) -> bool:
+    return "(" not in column.heading and all(re.fullmatch(r"[1-6]?[05]|90|120", c) for c in _filled(column))
 
 
 def _of_rows(free: list[Column], problem: Problem, reading: Reading, spec: ProblemSpec) -> Iterator[Finding]:
     """Small numbers are ids by chance, so they need a heading that says so. All rows may name one depot."""
     finder, start_matters = IdFinder(reading.ids), problem.has_order_rules or problem.constraints.open
+    telling = re.compile(r"[^\W\d]|;" + r"|\d{3}" * (finder.find(1) is None))
     for column in free:
         cells, heading = _filled(column), words(column.heading)
         is_headed = mentions(column.heading, "earlier", "later") or {"before", "after"} & {*heading}
-        are_names = mostly(re.compile(r"[^\W\d]").search, cells) and not len(cells) > 2 > len({*cells})
+        are_names = mostly(telling.search, cells) and not len(cells) > 2 > len({*cells})
         lists = (ids_in(cell, finder) for cell in cells if (is_headed or are_names) and not spec.before_file)
         are_ids = 2 * sum(None not in map(finder.find, ids) for ids in lists) > len(cells)
-        if are_ids and not any(finder.find(cell) == row for row, cell in enumerate(column.cells)):
+        are_own = (finder.find(cell) == row for row, cell in enumerate(column.cells if are_ids else ()))
+        if are_ids and (is_headed if column in reading.others else not any(are_own)):
             options = " or ".join(as_role(column, role) for role in ("predecessors", "successors"))
             yield [column], "the ids of other rows", options
         marks = [cell.casefold() == "depot" for cell in cells]
@@ -129,6 +150,9 @@ def _of_places(free: list[Column], problem: Problem, table: Reading, spec: Probl
     numbers = [column for column in free if mostly(is_number, _filled(column))]
     axes = coordinate_columns([column.heading for column in numbers], False).values()
     found, first = [[numbers[each[0]] for each in axes][:2]], sorted(problem.points[0, :2])
+    x, y, *_ = [column.heading.lower() for column in having(table.columns, *COORDINATES)] * 2
+    for a, b in pairwise(numbers):  # such as xe and ye
+        found += [[a, b]] if a.heading.lower().replace(x, y) == b.heading.lower() != a.heading.lower() else []
     for column in filter(holds_positions, free):
         pair = [float(x) for x in split_pair(column.cells[0]) or () if re.fullmatch(r"-?\d+\.\d+", x)]
         found += [] if len(pair) < 2 or np.allclose(sorted(pair), first, 0, 0.01) else [[column]]
@@ -141,5 +165,6 @@ def _of_roads(free: list[Column]) -> Iterator[Finding]:
         name, codes = "".join(words(column.heading)), {*map(code_of, _filled(column))}
         if re.search("oneway|twoway|direct|^dir$", name) or codes & DIRECTIONS.keys() or codes == {*"bft"}:
             yield [column], "the directions of the roads", as_role(column, "one-way")
-        elif re.search("reverse|return|back", name) and mostly(is_cost, _filled(column)):
-            yield [column], "the costs of the way back", as_role(column, "reverse-cost")
+        elif re.search("revers|return|back(?!bone|road)", name):
+            role = "reverse-cost" if mostly(is_cost, _filled(column)) and codes - {"0", "1"} else "two-way"
+            yield [column], "the way back", as_role(column, role)

@@ -12,15 +12,15 @@ from functools import lru_cache
 import numpy as np
 from pydantic_core import from_json
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.angles import degrees, is_angle
-from islands.formats.text import shown
 
 _INFINITIES = {"inf", "+inf", "infinity", "+infinity", "∞", "+∞"}
 _FILLERS = {*"x×*.?/\\", "n/a", "na", "nan", "nat", "null", "none"}
 _FORM = r"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{1} '’]\d{{3}})+)(?:[{0}]\d*)?|[{0}]\d+)(?:[eEdD][+-]?\d+)?"
 _NUMERAL = {marks[0]: re.compile(_FORM.format(*marks), re.ASCII) for marks in (".,", ",.")}
 _LENGTH = re.compile(r"(\d[\d.,]{0,20}) ?(km|mi|miles| m)", re.ASCII)
+_PHONE = re.compile(r"(\+|00?)[1-9]\d{7,}")
 _ERROR = re.compile(r"(?i)#(n/a|n/d|nv|[^\W\d]{3,12}[!?]|¡\w{3,8}!|div/0!|#+)|err:\d{3}")
 # Python and pandas write a long duration as "1 day, 2:00:00" and "1 days 02:00:00".
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?", re.ASCII)
@@ -63,7 +63,7 @@ def is_number(cell: str) -> bool:
 
 def is_cost(cell: str) -> bool:
     """Return whether the cell is a number, a duration or a length such as 12 km."""
-    return bool(is_number(cell) or duration(cell) or _LENGTH.fullmatch(tidy(cell)))
+    return not _PHONE.fullmatch(cell) and bool(is_number(cell) or _form(cell))
 
 
 def is_zero(cell: str) -> bool:

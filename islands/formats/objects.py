@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats import tsplib
 from islands.formats.columns import named_columns
 from islands.formats.costs import finished_matrix
@@ -21,7 +21,7 @@ from islands.formats.source import Source
 from islands.formats.spec import OF_TABLES, ProblemSpec
 from islands.formats.tables.read import problem_from_table
 from islands.formats.tables.table import Row, Table
-from islands.formats.text import Text, shown
+from islands.formats.text import Text
 from islands.problem.description import counted
 from islands.problem.limits import MAX_COLUMNS, MAX_ROADS, check_size
 from islands.problem.problem import Problem

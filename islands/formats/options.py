@@ -7,14 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.columns import called, having, ignoring, only, the_column
 from islands.formats.costs import finished_points
 from islands.formats.headings import words
 from islands.formats.ids import IdFinder, ids_in
 from islands.formats.numerals import is_filler
 from islands.formats.spec import ROLES, ROLES_IN, RULES, ProblemSpec
-from islands.formats.text import shown
 from islands.formats.tours import order_of, read_tour
 from islands.problem.constraints import Constraints, Edge
 from islands.problem.contradictions import check_constraints
@@ -100,7 +99,8 @@ def _with_rules_of_columns(problem: Problem, spec: ProblemSpec, source: str) -> 
     for column in having(reading.columns, *_HEADINGS):
         for city, cell in ((city, cell) for city, cell in enumerate(column.cells) if not is_filler(cell)):
             place = f"{reading.source} {reading.rows[city]}, column {column}"
-            others = (finder.index(id_, place) for id_ in ids_in(cell, finder))
+            ids = [id_ for id_ in ids_in(cell, finder) if id_ != "0" or finder.find(0) is not None]  # or none
+            others = (finder.index(id_, place) for id_ in ids)
             pairs += [(other, city) if column.role == "predecessors" else (city, other) for other in others]
     return replace(problem, constraints=replace(rules, before=tuple(pairs)))
 
@@ -112,7 +112,8 @@ def _check_stated(problem: Problem, spec: ProblemSpec, source: str) -> None:
     for name in (*spec.roles, *spec.ignore, *(name for name in spec.units if name not in ("costs", *ROLES))):
         column, *_ = called(columns, name) or [the_column(columns, name, _STATING, source)]
         role = spec.roles.get(str(name), IGNORED if name in spec.ignore else column.role)
-        rules = () if column.index >= 0 and reading.kind == "edges" else RULES  # a road is no stop
+        is_of_roads = column.index >= 0 and reading.kind == "edges"
+        rules = [r for r in RULES if not is_of_roads and (r not in _HEADINGS or column in reading.columns)]
         if role and (column.role not in (role, IGNORED) or role not in (*fitting, *rules, IGNORED)):
             raise refusal(source, f"{shown(name)} cannot be {role} here, or once the problem has been loaded")
 
@@ -135,7 +136,7 @@ def _constraints(problem: Problem, spec: ProblemSpec, source: str) -> Constraint
     if spec.before_file is not None:
         from islands.formats.id_lists import read_pairs
 
-        before += read_pairs(spec.before_file, finder)
+        before += read_pairs(spec.before_file, finder, spec)
     return Constraints(
         open=(spec.open and problem.has_edge_costs) or known.open,
         start=known.start if spec.start is None else finder.index(spec.start, f"{source}: start"),

@@ -57,8 +57,8 @@ def problem_from_waypoints(
     spec.refuse(text.name, "a map file", "columns", *["format"] * (spec.format != "points"))
     kinds = named_columns([kind + "s" for kind in others], map(str, others.values()), spec)
     for kind in kinds:
-        if kind.heading in ("areas", "route points") and kind.role != IGNORED:
-            options = ignoring(kind), *["--ignore waypoints"] * (kind.heading != "areas")
+        if (kind.heading in ("areas", "route points") or len(waypoints) < 3) and kind.role != IGNORED:
+            options = ignoring(kind), *["--ignore waypoints"] * (kind.heading == "route points")
             raise refusal(text.name, f"its {kind.heading} would not be visited", *options)
         kind.role = IGNORED
     keys = keys_of([own for _, own, _, _ in waypoints], text.name)

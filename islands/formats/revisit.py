@@ -50,7 +50,7 @@ def _stops(network: Network, finder: IdFinder, spec: ProblemSpec, source: str) -
     if spec.stops is None:
         return network.stops
     if isinstance(spec.stops, str):
-        nodes = read_stops(spec.stops, finder)
+        nodes = read_stops(spec.stops, finder, spec)
     else:
         nodes = [finder.index(id_, f"{source}: stops") for id_ in spec.stops]
     if not nodes:

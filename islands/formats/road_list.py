@@ -9,7 +9,7 @@ from islands.formats.costs import mark_missing
 from islands.formats.spec import ProblemSpec
 from islands.problem.contradictions import REVISIT_HINT
 from islands.problem.description import counted, one_line
-from islands.problem.doubts import Place, doubt_of_costs, doubt_of_mark, refuse
+from islands.problem.doubts import NEGATIVE_MARKS, Place, doubt_of_costs, doubt_of_mark, refuse
 from islands.problem.limits import MAX_MATRIX_CITIES, check_size
 from islands.problem.network import Network
 from islands.problem.problem import Problem
@@ -40,7 +40,7 @@ def problem_from_roads(source: str, ids: Sequence[Id], roads: Roads, spec: Probl
     # A sparse list leaves out the pairs that have no road, so a 0 in it is real.
     is_dense = 2 * len(cheapest.costs) >= size * (size - 1)
     is_doubtful = lowest == 0 and is_dense and doubt_of_costs(cheapest.as_matrix(size), lambda a, b: "")
-    if spec.missing is None and (lowest == -1 or is_doubtful):
+    if spec.missing is None and (lowest in NEGATIVE_MARKS or is_doubtful):
         refuse(doubt_of_mark(at(int(np.argmax(is_road & (costs == lowest)))), int(lowest)))
     if spec.revisit:
         return Problem(source, ids, network=Network(ids, cheapest, np.arange(size)), table=SourceTable())

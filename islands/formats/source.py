@@ -107,9 +107,7 @@ class Source:
 
     def _choose_member(self, archive: zipfile.ZipFile, stored: int) -> None:
         """The declared sizes are enough to check, as no member is ever read past its own."""
-        members = [
-            m for m in archive.infolist() if not (m.filename.endswith("/") or "__MACOSX/" in m.filename)
-        ]
+        members = [m for m in archive.infolist() if m.filename[-1:] != "/" and "__MACOSX/" not in m.filename]
         check_unzipped(self.name, sum(member.file_size for member in archive.infolist()), stored)
         names, maps = archive.namelist(), [m for m in members if m.filename.lower().endswith(".kml")]
         if len(maps) == 1 and (self.suffix == ".kmz" or "doc.kml" in names):

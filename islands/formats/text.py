@@ -50,7 +50,8 @@ class Text:
             with self.source.open() as stream, io.TextIOWrapper(stream, self.encoding) as text:
                 yield text
         except UnicodeError:
-            raise refusal(self.name, f"not {self.encoding} text", "its --encoding, such as cp1251") from None
+            cause = f"not {self.encoding.replace('_', '-')} text"
+            raise refusal(self.name, cause, "its --encoding, such as cp1251") from None
 
     def check_length(self, limit: int) -> None:
         if self.size > limit:
@@ -78,9 +79,3 @@ class Text:
 def visible(text: str) -> str:
     """Remove byte-order marks and DOS end-of-file marks."""
     return text.replace("\ufeff", "").replace("\x1a", "")
-
-
-def shown(value: object) -> str:
-    """Return a user's value, quoted and shortened for a one-line message."""
-    text = str(value)
-    return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.csv_text import as_text
 from islands.formats.ids import IdFinder, ids_in
 from islands.formats.source import Source
-from islands.formats.text import Text, shown
+from islands.formats.text import Text
 from islands.formats.tsplib_parts import looks_like_tsplib, split
 from islands.problem.indexes import Indexes, is_permutation
 from islands.problem.problem import Problem

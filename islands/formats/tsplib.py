@@ -8,12 +8,12 @@ from itertools import islice, product
 
 import numpy as np
 
-from islands.errors import InputError, refusal
+from islands.errors import InputError, refusal, shown
 from islands.formats.costs import with_missing_roads
 from islands.formats.numerals import NumberReader
 from islands.formats.source import BLOCK
 from islands.formats.spec import OF_TABLES, ProblemSpec
-from islands.formats.text import Text, shown
+from islands.formats.text import Text
 from islands.formats.tsplib_parts import Parts, Section, looks_like_tsplib, split
 from islands.formats.tsplib_rules import accounted_for, with_precedences, with_sections
 from islands.problem.description import listed

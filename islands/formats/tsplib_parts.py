@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from islands.errors import InputError, refusal
+from islands.errors import InputError, refusal, shown
 from islands.formats.source import BLOCK
-from islands.formats.text import Text, shown, visible
+from islands.formats.text import Text, visible
 from islands.problem.limits import check_size
 
 _WORDS = ("TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")

@@ -3,12 +3,11 @@
 import re
 from dataclasses import replace
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.columns import as_role, ignoring, named_columns
 from islands.formats.ids import IdFinder
 from islands.formats.numerals import is_number
 from islands.formats.spec import ProblemSpec
-from islands.formats.text import shown
 from islands.formats.tsplib_parts import SPECIFIED, Parts
 from islands.problem.constraints import Constraints
 from islands.problem.precedence import essential_pairs

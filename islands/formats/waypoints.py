@@ -6,11 +6,11 @@ from xml.etree.ElementTree import ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import XMLParser
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.records import Record, Waypoint, problem_from_waypoints
 from islands.formats.source import BLOCK
 from islands.formats.spec import ProblemSpec
-from islands.formats.text import Text, shown, visible
+from islands.formats.text import Text, visible
 from islands.problem.description import counted
 from islands.problem.limits import MAX_XML_BYTES, MAX_XML_DEPTH, MAX_XML_TAG_BYTES
 from islands.problem.problem import Problem
@@ -76,7 +76,7 @@ class _Places:
             self._properties[_PROPERTIES[tag]] = text
         elif (parent, tag) == ("Data", "value") or tag == "SimpleData":
             self._properties[self._field] = text
-        elif parent == "extensions" and self._path[-2] in _PLACES:
+        elif parent in ("extensions", "TimeSpan") and self._path[-2] in _PLACES:
             self._properties[tag] = text
         elif (parent, tag) == ("Point", "coordinates"):
             self._positions.append([*map(str.strip, text.split(",", 2)), ""][:2])

@@ -26,6 +26,7 @@ _NEAREST_DEGREES = 3  # points nearer the origin than this are more likely to be
 # How far from 0, 0 degrees lie, as a multiple of their spread. A few points in a square may keep off its
 # corner by chance, but many come close to it, so a narrower margin tells a continent from a square.
 _MARGIN_OF_FEW, _MANY_PLACES, _MARGIN_OF_MANY = 3, 25, 0.5
+NEGATIVE_MARKS = (-1, *(1 - 10**digits for digits in range(1, 10)))  # as people write "no road"
 _ALIKE = 0.25  # two stops at one place differ in their other costs by less than this share
 
 
@@ -99,15 +100,15 @@ def _doubt_of_places(points: np.ndarray, name: str, place: Place) -> Doubt | Non
 
 def doubt_of_costs(matrix: np.ndarray, place: Callable[[int, int], str]) -> Doubt | None:
     """Find a -1 or a 0 that may stand for no road. The diagonal must be 0."""
-    if cell := first_minus_one(matrix):
-        return doubt_of_mark(place(*cell), -1)
+    if cell := first_negative_mark(matrix):
+        return doubt_of_mark(place(*cell), int(matrix[cell]))
     has_zeros = np.count_nonzero(matrix) < matrix.size - len(matrix)
     return doubt_of_mark(place(*cell), 0) if has_zeros and (cell := _unexplained_zero(matrix)) else None
 
 
-def first_minus_one(matrix: np.ndarray) -> tuple[int, int] | None:
-    """Find the first -1, if no other cost is negative."""
-    if matrix.min() != -1 or ((matrix < 0) & (matrix > -1)).any():
+def first_negative_mark(matrix: np.ndarray) -> tuple[int, int] | None:
+    """Find the first -1, -999 or the like, if no other cost is negative."""
+    if (lowest := matrix.min()) not in NEGATIVE_MARKS or ((matrix < 0) & (matrix > lowest)).any():
         return None
     return divmod(int(matrix.argmin()), len(matrix))
 

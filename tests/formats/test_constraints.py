@@ -19,7 +19,7 @@ ONE_WAY = ",A,B,C,D\nA,0,1,2,3\nB,4,0,5,\nC,6,7,0,8\nD,9,1,2,0\n"
 @pytest.mark.parametrize(
     ("text", "options", "says"),
     [
-        (POINTS, {"start": "a"}, "did you mean 'A'"),
+        (POINTS, {"start": "Aa"}, "did you mean 'A'"),
         (POINTS, {"fixed": ["A"]}, "two ids"),
         (POINTS, {"fixed": ["A,A"]}, "to itself"),
         (POINTS + '"F\nG",3,3', {"fixed": ["F\nG,F\nG"]}, "F G,F G joins"),

@@ -86,3 +86,34 @@ def test_a_merged_cell_counts_for_all_its_rows(load):
     book.save(stream := io.BytesIO())
     problem = load(stream.getvalue(), speed=60)
     assert (problem.ids, problem.windows.latest.tolist()) == (("Depot", "Ely", "Soham"), [1080, 660, 660])
+
+
+CHART = ",A,B,C,D\nA,0,2,3,4\nB,2,0,4,5\nC,3,4,0,6\nD,4,5,6,0\n"
+COSTS = [[0, 2, 3, 4], [2, 0, 4, 5], [3, 4, 0, 6], [4, 5, 6, 0]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CHART + "\nSource: survey\n",
+        CHART.replace("D\n", "D\n,-,-,-,-\n", 1),
+        f"```\n{CHART}```\n",
+        CHART.replace("\n", ",01174960000\n").replace("D,01174960000", "D,Phone"),
+        CHART.replace("\n", ",12\n").replace("D,12", "D,Weight kg"),
+        '{"distance_matrix": [[null, 2, 3, 4], [2, 0, 4, 5], [3, 4, 0, 6], [4, 5, 6, 0]], "depot": 2.0}',
+    ],
+)
+def test_what_stands_around_a_matrix(load, text):
+    assert load(text).matrix.tolist() == COSTS
+
+
+def test_a_footnote_is_no_place_and_the_case_of_an_id_does_not_matter(load, refusal):
+    problem = load("name,x,y\nMill,0,0\nQuay,3,4\nYard,5,5\n\nPrinted on 31 December\n", start="QUAY")
+    assert (problem.ids, problem.constraints.start) == (("Mill", "Quay", "Yard"), 1)
+    assert "no city has the id 'aB'" in refusal("name,x,y\nab,0,0\nAB,3,4\nC,5,5\n", start="aB")
+
+
+def test_a_shop_with_prices_and_machines_in_several_units(load):
+    shop = load("job,M1 (min),M2 (h),Price,Postcode\na,30,1,9.5,1012\nb,10,0.5,4,2211\n").objective
+    assert shop.times.tolist() == [[30, 60], [10, 30]]
+    assert load("2 4\n1 2 3 7\n4 5 6 1\n", format="flowshop").objective.times.shape == (2, 4)

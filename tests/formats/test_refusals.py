@@ -104,6 +104,23 @@ CASES = [
         "--role TIME_WINDOW_SECTION=window",
     ),
     (TSP + "DRAFT_LIMIT_SECTION\n1 3\n", "", "--ignore DRAFT_LIMIT_SECTION"),
+    (sheet("earliest,latest,Weekday", "8:00,,Monday", "9:00,12:00,Tuesday"), SPEED, "must be dates"),
+    (sheet("earliest,latest,day", "8:00,,1", "9:00,12:00,2"), f"{SPEED} --role day=date", "is not a date"),
+    (sheet("levering", "before 11:00", "after 13:00"), "", "--ignore levering"),
+    (sheet("notes", "Open 09:00-11:00"), SPEED, "--ignore notes"),
+    (sheet("lo,hi", "0,600", "30,90"), "--metric euclidean --speed 1", "'lo' and 'hi' may hold times"),
+    (timed("Oponthoud", "0", "10", "15"), SPEED, "--role Oponthoud=service"),
+    (timed("notes,Entladezeit", "x,0", "y,12"), SPEED, "--role Entladezeit=service"),
+    (timed("service", "0:00", "15:00"), SPEED, "--unit service=hh:mm or --unit service=mm:ss"),
+    ("id,x,y,with\n101,0,0,\n102,3,0,103\n103,3,4,\n", "", "--role with=predecessors"),
+    ("id,x,y,xe,ye\na,0,0,1,1\nb,3,0,2,5\nc,3,4,7,7\n", "", "a second pair of coordinates"),
+    ("name,x,y\nNorth,,\nA,0,0\nB,3,4\nC,5,5\n", "", "--skip-row 2"),
+    (CHART.replace("A,0,2,3", "A,0,2,-999"), "", "--missing -999"),
+    (beside(RING, "flow", "->", "<->", "<->", "<->"), "", "--role flow=one-way"),
+    ("job,M2,M1,M3\na,3,1,2\nb,1,5,4\n", "", "--columns M1,M2,M3 or --columns M2,M1,M3"),
+    (keyed(round_trip=False), "", "--ignore round_trip"),
+    (keyed(pickups={"1": 2}), "", "--ignore pickups"),
+    (json.dumps({"origin": "46.5012,8.0123", "stops": RECORDS}), "", "--ignore origin"),
     (SOLOMON.format(25, 200), "", "--ignore VEHICLE"),
     (SOLOMON.format(1, 10), "", "each carry 10"),
 ]
@@ -146,3 +163,22 @@ def test_an_option_that_cannot_take_effect_is_refused(cli, saved, text, options,
 def test_a_second_initial_tour_is_not_dropped(cli, saved):
     tours = "--initial-tour", saved("1 2 3", "a.txt"), "--initial-tour", saved("1 3 2", "b.txt")
     assert "--initial-tour is given 2 times" in cli("solve", saved(TSP), *tours).refusal
+
+
+def test_a_side_file_hides_no_rule(cli, saved):
+    command = "check", saved(sheet("note", "x")), "--speed", 40
+    pairs = saved("pickup,delivery,latest\nEly,Over,09:00\n", "pairs.csv")
+    assert "'09:00' may be a time window" in cli(*command, "--before-file", pairs).refusal
+    assert cli(*command, "--before-file", pairs, "--windows", "none").code == 0
+    windows = saved("name,latest,predecessor\nEly,18:00,\nOver,18:00,Ely\n", "windows.csv")
+    assert "'predecessor' may hold the ids" in cli(*command, "--windows", windows).refusal
+    assert "cannot be" in cli(*command, "--windows", windows, "--role", "predecessor=predecessors").refusal
+
+
+def test_a_slip_among_numbers_is_blamed_on_its_own_cell(refusal):
+    assert "line 4, column 'service': '1S'" in refusal(timed("service", "0", "15", "1S", "10"), speed=40)
+
+
+def test_jobs_that_are_numbered_are_no_roads(refusal):
+    assert "--format flowshop" in refusal("Job,Saw,Drill\n1,2,3\n2,3,4\n3,4,5\n4,1,2\n")
+    assert "two machines have one heading" in refusal("Job,No,T,T\nA,1,20,38\nB,1,37,10\n", format="flowshop")

@@ -1,6 +1,7 @@
 """Replies in the forms that each service's documentation gives."""
 
 import json
+import re
 from itertools import product
 
 import numpy as np
@@ -151,3 +152,8 @@ def test_a_reply_that_is_no_matrix_of_one_set_of_places(refusal, reply, says):
 
 def test_a_cost_that_the_reply_lacks(refusal):
     assert "only duration" in refusal(json.dumps({"code": "Ok", "durations": SECONDS}), weight="distance")
+
+
+def test_the_keys_of_googles_python_client(load):
+    text = re.sub(r"(?<=[a-z])[A-Z]", lambda capital: "_" + capital[0].lower(), json.dumps(google_routes()))
+    assert load(text).matrix.tolist() == with_inf(SECONDS)

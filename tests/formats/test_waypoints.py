@@ -109,6 +109,7 @@ def test_our_own_routes_read_back(load, name):
 def test_what_is_not_visited_is_said(load, refusal):
     assert "1 track skipped" in load(gpx(more=TRACK)).description
     assert "--ignore 'route points'" in refusal(gpx(more='<rte><rtept lat="1" lon="2"/></rte>'))
+    assert "--ignore tracks" in refusal(f'<gpx><wpt lat="1" lon="2"/>{TRACK}</gpx>')
     assert "--ignore areas" in refusal(geojson({"type": "Polygon", "coordinates": []}))
     assert load(json.dumps({"depot": RECORDS[0], "stops": RECORDS[1:]})).ids == NAMES
     assert load(gpx(more='<wpt lat="46.5" lon="8"/>')).ids[-1] == "(5)"

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.records import Waypoint, problem_from_waypoints
 from islands.formats.spec import ProblemSpec
-from islands.formats.text import Text, shown
+from islands.formats.text import Text
 from islands.problem.problem import Problem
 
 _POINTS = ("Point", "MultiPoint")
@@ -80,9 +80,5 @@ def _waypoints(value: dict[str, Any], file: str, skipped: Counter[str]) -> Itera
             for position in positions if is_several else [positions]:
                 if not isinstance(position, list) or len(position) < 2:
                     raise refusal(place, f"{shown(position)} is not a longitude and a latitude")
-                yield (
-                    number,
-                    properties if kind == "Point" or len(features) > 1 else {},
-                    position[0],
-                    position[1],
-                )
+                own = properties if kind == "Point" or len(features) > 1 else {}
+                yield number, own, position[0], position[1]

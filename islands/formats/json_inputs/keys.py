@@ -13,12 +13,13 @@ from islands.formats.headings import coordinate_columns, is_at_a_stop, mentions,
 from islands.formats.ids import IdFinder
 from islands.formats.records import Record, cell, flat, is_list_of
 from islands.formats.spec import TIMES, ProblemSpec
-from islands.formats.text import shown
+from islands.formats.tables.coordinates import holds_positions
 from islands.problem.problem import Problem
 from islands.problem.reading import IGNORED, Column, Reading
 from islands.problem.source_table import pack
 
-_OF_A_RULE = re.compile(r"depots?|starts?|ends?|vehicles?|salesmen|capacit(y|ies)|speed")
+_OF_EACH_PLACE = "id", *TIMES, "predecessors", "successors"
+_OF_A_RULE = re.compile(r"depots?|starts?|ends?|vehicles?|salesmen|capacit(y|ies)|speed|max|round|return")
 
 
 def keys_beside(names: Iterable[str], spec: ProblemSpec) -> list[Column]:
@@ -42,7 +43,7 @@ def with_keys(problem: Problem, value: Record, keys: list[Column], main: Column 
     for key in (key for key in keys if key is not main and key.role != IGNORED):
         part, place, role = value[key.heading], f"{name}: {key}", key.role
         are_names = not role and is_list_of(str, part) and len(part) == size
-        is_column = role in ("id", *TIMES) or (not role and is_at_a_stop(key.heading)) or are_names
+        is_column = role in _OF_EACH_PLACE if role else are_names or is_at_a_stop(key.heading)
         if is_matrix and is_column and isinstance(part, list):
             if len(part) != size:
                 raise refusal(place, f"it has {len(part)} items, but there are {size} places")
@@ -62,7 +63,7 @@ def with_keys(problem: Problem, value: Record, keys: list[Column], main: Column 
         elif role or _is_rule_like(key.heading, part, chosen, problem, is_matrix):
             refused.append(key)
     for key in refused[:1]:
-        may_start = not key.role and (is_a_place(part := value[key.heading]) or type(part) is int)
+        may_start = not key.role and _may_be_the_start(key.heading, value[key.heading])
         options = *[as_role(key, "start")] * may_start, ignoring(*refused)
         raise refusal(name, f"{key} may set a rule that is not read, or that one route cannot keep", *options)
     others = [*reading.others, *(key for key in keys if key not in columns)]
@@ -70,30 +71,38 @@ def with_keys(problem: Problem, value: Record, keys: list[Column], main: Column 
     return replace(problem, constraints=rules, reading=reading)
 
 
+def _may_be_the_start(key: str, part: Any) -> bool:
+    is_other = is_at_a_stop(key) or any(map(_OF_A_RULE.fullmatch, {*words(key)} - {"depot", "start"}))
+    return not is_other and (type(part) in (int, str) or (is_a_place(part) and flat(part) == part))
+
+
 def _is_a_pair(value: Any) -> bool:
     return isinstance(value, list) and len(value) == 2
 
 
 def _city(part: Any, problem: Problem, place: str) -> int:
-    if not isinstance(part, str) and (type(part) is not int or not 0 <= part < problem.size):
-        raise refusal(place, f"{shown(part)} is not the index of a place, from 0 to {problem.size - 1}")
-    return IdFinder(problem.ids).index(part, place) if isinstance(part, str) else part
+    """Text is an id, if the places have names. Otherwise programs count them from 0."""
+    is_id = isinstance(part, str) and not isinstance(problem.ids, range)
+    finder = IdFinder(problem.ids if is_id else range(problem.size))
+    return finder.index(part if is_id else cell(part).removesuffix(".0"), place)
 
 
 def _is_rule_like(key: str, part: Any, main: Any, problem: Problem, is_matrix: bool) -> bool:
     is_named, finder = any(map(_OF_A_RULE.fullmatch, words(key))) or is_at_a_stop(key), IdFinder(problem.ids)
     if isinstance(part, dict):
         inner = ((k, v) for k, v in flat(part).items() if not isinstance(v, dict) and not is_list_of(dict, v))
-        return is_named or is_a_place(part) or any(_is_rule_like(*x, main, problem, False) for x in inner)
+        is_named = is_named or is_a_place(part) or any(finder.find(name) is not None for name in part)
+        return is_named or any(_is_rule_like(*each, main, problem, False) for each in inner)
     if key == "nodes" and is_list_of(dict, part):  # as NetworkX saves a graph
         return len(part) != problem.size or any(is_at_a_stop(name) for node in part for name in node)
     if is_list_of(dict, part):  # another day's stops are no rule, since the user has chosen these
         return is_named or not (is_list_of(dict, main) and part[0].keys() == main[0].keys())
     if isinstance(part, list):
-        is_harmless = key in ("index", "columns", "locations") or mentions(key, "position", "id")
+        is_harmless = key in ("index", "columns", "locations", "prices") or mentions(key, "position", "id")
         is_text = is_list_of(str, part) and finder.find(part[0]) is None
         return bool(part) and (is_named or not (is_harmless or is_text))
-    if type(part) in (int, float):
-        is_index = is_matrix and type(part) is int and 0 <= part < problem.size and key != "version"
-        return (is_named or is_index) and not (part == 1 and {"vehicles", "salesmen"} & {*words(key)})
-    return is_named and isinstance(part, str) and (finder.find(part) is not None or ":" in part[:3])
+    is_one_route = bool({"vehicles", "salesmen"} & {*words(key)}) and cell(part) == "1"
+    if type(part) in (int, float) and not is_one_route:
+        return is_named or (is_matrix and type(part) is int and 0 <= part < problem.size and key != "version")
+    is_telling = type(part) is bool or finder.find(cell(part)) is not None or ":" in cell(part)[:3]
+    return (is_named and is_telling and not is_one_route) or holds_positions(Column(key, key, cell(part)))

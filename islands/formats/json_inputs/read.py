@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.columns import having
 from islands.formats.headings import COSTS, coordinate_columns, end_columns, is_at_a_stop, mentions, unit_of
 from islands.formats.json_inputs.geojson import is_geojson, read_geojson
@@ -15,7 +15,7 @@ from islands.formats.records import Record, cell, is_list_of, layout_of, table_o
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.read import problem_from_layout, problem_from_table
 from islands.formats.tables.table import Row, Table
-from islands.formats.text import Text, shown
+from islands.formats.text import Text
 from islands.problem.limits import MAX_COLUMNS
 from islands.problem.problem import Problem
 from islands.problem.reading import Column
@@ -43,7 +43,8 @@ def _read(value: Any, text: Text, spec: ProblemSpec, depth: int = 0, labels: Any
         yield from (Row(number, list(map(cell, row))) for number, row in enumerate(value, 1))
 
     if is_list_of(list, value) and max(map(len, value)) <= MAX_COLUMNS:
-        spec = spec.model_copy(update={"header": True}) if labels else spec
+        if labels or (spec.header is None and str not in map(type, value[0])):  # numbers are no headings
+            spec = spec.model_copy(update={"header": bool(labels)})
         return problem_from_table(Table(text.name, rows, "row", ",", text.notes), spec, text.source.stem)
     if is_list_of(dict, value):
         return problem_from_layout(layout_of(table_of_records(value, text), spec), text.source.stem)
@@ -57,7 +58,8 @@ def _read(value: Any, text: Text, spec: ProblemSpec, depth: int = 0, labels: Any
         chosen = [({"name": key} if "name" in chosen[0] else {}) | value[key] for key in starts] + chosen
     if is_matrix := is_square(chosen) and (mentions(main.heading, *COSTS) or "matri" in main.heading):
         spec = spec.model_copy(update={"format": spec.format or "matrix", "weight": None})
-    problem = _read(chosen, text, spec, depth - 1, _labels(value, chosen))
+    inner = spec.model_copy(update={"roles": {k: v for k, v in spec.roles.items() if k not in value}})
+    problem = _read(chosen, text, inner, depth - 1, _labels(value, chosen))
     problem = with_keys(problem, value, keys, main, text.name)
     main.role, unit = "cost" if is_matrix else "table", main.unit or unit_of(main.heading, may_be_length=True)
     notes = (*problem.notes, f"from the list {shown(main.heading)}")

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from islands.errors import InputError, refusal
+from islands.errors import InputError, refusal, shown
 from islands.formats.costs import finished_matrix
 from islands.formats.ids import told_apart
 from islands.formats.json_inputs.keys import keys_beside, with_keys
 from islands.formats.json_inputs.services import ASK_FOR_ALL, Reply, parsed
 from islands.formats.records import cell
 from islands.formats.spec import ProblemSpec
-from islands.formats.text import Text, shown
+from islands.formats.text import Text
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric, distances
 from islands.problem.problem import Problem
@@ -55,9 +55,7 @@ def read_reply(service: str, value: Any, text: Text, spec: ProblemSpec) -> Probl
     names = [cell(source).strip() for end in reply.ends[:1] for source in end if positions is None]
     ids, table = told_apart(names) or range(1, len(matrix) + 1), SourceTable()
     if positions is not None:
-        table = SourceTable.of(
-            ("longitude", "latitude"), ([*map(cell, axis)] for axis in positions.T.tolist())
-        )
+        table = SourceTable.of(("longitude", "latitude"), ([*map(repr, x)] for x in positions.T.tolist()))
     units = {"duration": "seconds", "distance": str(reply.distance_unit)[:20]}
     roles = {"duration": "duration", weight: "cost"}
     note = f"{weight}s in {units[weight]} from {service}"

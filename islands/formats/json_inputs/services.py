@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from pydantic.alias_generators import to_camel
+
 from islands.errors import refusal
 
 _FAR_SNAP = 1000  # metres; a place this far from any road is probably misplaced
@@ -21,14 +23,15 @@ class Reply:
 
 def service_of(value: Any) -> str | None:
     if isinstance(value, list):
-        keys = {key for element in value[:3] if isinstance(element, dict) for key in element}
+        keys = {to_camel(key) for element in value[:3] if isinstance(element, dict) for key in element}
         return "Google Routes" if keys & {"originIndex", "destinationIndex"} or keys == {"error"} else None
     keys = set(value) if isinstance(value, dict) else set()
     if "sources_to_targets" in keys or {"error_code", "error"} <= keys:
         return "Valhalla"
     if keys & {"origin_addresses", "originAddresses"} or {"rows", "status"} <= keys:
         return "Google Distance Matrix"
-    if keys in ({"times", "distances"}, {"message", "hints"}) or "Hopper" in str(keys and value.get("info")):
+    is_credited = keys == {"message", "hints"} or ("info" in keys and "Hopper" in str(value["info"]))
+    if is_credited or keys - {"weights", "hints", "info"} == {"times", "distances"}:
         return "GraphHopper"
     if "code" in keys and keys & {"durations", "distances", "message", "routes", "trips"}:
         return "OSRM"
@@ -83,7 +86,9 @@ def _google_matrix(value: dict[str, Any], name: str) -> Reply:
 
 def _google_routes(elements: list[Any], name: str) -> Reply:
     """Parse `computeRouteMatrix`, whose elements come in any order and leave out each field that is 0."""
-    given, doubts = {key for element in elements for key in element}, {}
+    names = {key: to_camel(key) for key in {key for element in elements for key in element}}  # as in Python
+    elements = [{names[key]: part for key, part in element.items()} for element in elements]
+    given, doubts = set(names.values()), {}
     keys = {"duration": "duration" if "duration" in given else "staticDuration", "distance": "distanceMeters"}
     pairs, are_found = [(e.get("originIndex", 0), e.get("destinationIndex", 0)) for e in elements], []
     for (a, b), element in zip(pairs, elements, strict=True):

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import chain, islice
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.tables.table import SAMPLE_ROWS, Row, Table
-from islands.formats.text import Text, shown, visible
+from islands.formats.text import Text, visible
 from islands.problem.limits import MAX_CITIES, MAX_COLUMNS, MAX_LINE_CHARACTERS
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}

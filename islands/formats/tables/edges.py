@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats import headings
 from islands.formats.columns import as_units, having, ignoring, listing, mostly, only, the_column
 from islands.formats.costs import missing_number
@@ -17,7 +17,6 @@ from islands.formats.headings import AXES, COSTS, is_at_a_stop, is_exactly, ment
 from islands.formats.numerals import CostReader, fault_of_spreadsheet, is_error, is_zero
 from islands.formats.road_list import going_back, problem_from_roads
 from islands.formats.tables.layout import Layout, holds_costs, is_counting
-from islands.formats.text import shown
 from islands.problem.description import counted
 from islands.problem.problem import Problem
 from islands.problem.reading import IGNORED, Column
@@ -27,6 +26,7 @@ from islands.problem.source_table import in_batches
 _BOTH, _FORWARD, _BACKWARD = 0, 1, -1
 DIRECTIONS = {"both": _BOTH, "twoway": _BOTH, "oneway": _FORWARD, "forward": _FORWARD, "ft": _FORWARD}
 DIRECTIONS |= {"undirected": _BOTH, "directed": _FORWARD} | dict.fromkeys(("reverse", "backward", "tf"), -1)
+DIRECTIONS |= {"bothways": _BOTH, "<->": _BOTH, "->": _FORWARD, "<-": _BACKWARD}
 _FLAGS = dict.fromkeys(("yes", "y", "ja", "oui", "si", "true", "1"), _FORWARD) | {"-1": _BACKWARD}
 _FLAGS |= dict.fromkeys(("", "no", "n", "nein", "non", "false", "0"), _BOTH)
 _LETTERS = {"true-false": {"t": _FORWARD, "f": _BOTH}, "b-f-t": {"f": _FORWARD, "t": _BACKWARD, "b": _BOTH}}
@@ -116,7 +116,7 @@ def read(layout: Layout) -> Problem:
     (tail, head, cost), numbers = _propose(layout), layout.read_all()
     last = [column.packed.rpartition("\0")[2].strip() for column in (tail, head, columns[0])]
     if not all(last[:2]) and headings.is_total(last[0] or last[1] or last[2]) and len(numbers) > 1:
-        layout.drop_total(numbers)
+        layout.drop_last(numbers)
     layout.check_count(len(numbers))
 
     def place(row: int, column: int | None = None, first: int = 0) -> str:

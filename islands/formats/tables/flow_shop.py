@@ -6,19 +6,20 @@ from itertools import islice
 
 import numpy as np
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.columns import having, ignoring, listing, mostly, named_columns, only, the_column
-from islands.formats.headings import is_made_of, is_total, mentions
+from islands.formats.headings import is_made_of, is_total, mentions, unit_of
 from islands.formats.numerals import CostReader, is_cost, is_error
 from islands.formats.spec import OF_ROADS
 from islands.formats.tables.layout import Layout, holds_costs, is_counting, whole_numbers
 from islands.formats.tables.table import Row
-from islands.formats.text import shown
 from islands.problem.problem import Problem
 from islands.problem.reading import IGNORED, Column
 from islands.problem.source_table import pack
+from islands.problem.times import PER_HOUR
 
 MAX_TIMES = 10_000_000  # jobs × machines
+_NO_TIMES = "amount", "address"
 _LONGEST_SIZES = 5  # Taillard adds a seed and two bounds
 _ITEM = "jobs?|order|task|part|item|product|auftrag|pedido|commande|wo|batch|lot"
 _JOBS = re.compile(rf"(?i)(({_ITEM})[\W_]*)?(id|name|no|nr|number|#)?\.?|jobs?\s*[/\\].*")
@@ -47,7 +48,8 @@ def read(layout: Layout) -> Problem:
     jobs = list(map(str.strip, names.cells)) if names else [""] * len(numbers)
     places = [(number, names.index if names else None) for number in numbers]
     if by_machine := _has_a_row_a_machine(layout, names, [column.heading for column in lines], jobs):
-        across, places = lines, [((layout.header or layout.body[0]).number, column.index) for column in lines]
+        across = [c for c in lines if c.role != IGNORED and not is_made_of(c.heading, *_NO_TIMES)]
+        places = [((layout.header or layout.body[0]).number, column.index) for column in across]
         rows = map(pack, zip(*(column.cells for column in across), strict=True))
         lines, jobs = named_columns(jobs, rows, spec, are_numbered=True), [c.heading for c in across]
     while len(jobs) > 1 and is_total(jobs[-1]):
@@ -63,6 +65,8 @@ def read(layout: Layout) -> Problem:
     for index in np.flatnonzero((times < 0) | (times >= LONGEST_TIME))[:1]:
         raise refusal(place(index), f"a time must be finite and not negative, not {times[index]:g}")
     _check_times(times := times.reshape(len(machines), -1).T, machines, layout)
+    if len({*(units := [each.unit or unit_of(each.heading) for each in machines])} & {*PER_HOUR}) > 1:
+        times = times * [1 if reader.unit else 60 / PER_HOUR.get(unit, 60) for unit in units]  # as minutes
     ids, seen = tuple(jobs) if any(jobs) else range(1, len(jobs) + 1), {"", "total", "Total", "Subtotal"}
     for job, where in zip(jobs if any(jobs) else (), places, strict=False):
         if job in seen or is_error(job):
@@ -95,7 +99,7 @@ def _bare_times(layout: Layout) -> Layout | None:
         return None
     elif first.width == body[0].width and spec.header is None:
         raise refusal(layout.place, "this row could be a size line or times", "--header", "--no-header")
-    elif jobs <= machines and not spec.rows:
+    elif jobs == machines and not spec.rows:
         raise refusal(table.name, "its rows could be jobs or machines", "--rows jobs", "--rows machines")
     else:
         by = spec.rows or ("jobs" if len(body) == jobs else "machines")
@@ -141,11 +145,17 @@ def _machines(lines: list[Column], layout: Layout) -> list[Column]:
         free = [c for c in having(lines, "") if not is_total(c.heading)]
         free = [column for column in free if not is_made_of(column.heading, "id", "name")]
         timed = [c for c in free if not c.heading or any(is_cost(x) or x[0] in "=#" for x in c.sample[:9])]
-        chosen = [c for c in timed if not (mentions(c.heading, "due") or is_made_of(c.heading, "amount"))]
+        chosen = [c for c in timed if not (mentions(c.heading, "due") or is_made_of(c.heading, *_NO_TIMES))]
         numbered = [line for line in chosen if _MACHINE.fullmatch(line.heading)]
         chosen = numbered if len(numbered) > max(1, len(chosen) / 2) else chosen
+        in_order = sorted(numbered, key=lambda line: float(re.findall(r"\d+|$", line.heading)[0] or 0))
+        if in_order != numbered:
+            raise refusal(name, "its machines are out of order", listing(in_order), listing(chosen))
+        if len({c.heading for c in chosen} | {""}) <= sum(bool(c.heading) for c in chosen):
+            raise refusal(name, "two machines have one heading", "--columns with the numbers of their times")
+        timed = [c for c in timed if not mentions(c.heading, "cost", "address", "label")]
         if spare := [c for c in free if c not in chosen and (c in timed or mentions(c.heading, "due"))]:
-            cause = f"{spare[0]} may be no machine, and release and due times cannot be kept"
+            cause = f"{spare[0]} may be no machine, but a rule, such as a release time, that cannot be kept"
             raise refusal(name, cause, listing(chosen), ignoring(*spare))
     if not chosen:
         raise refusal(layout.place, "a job needs a time for each machine")

@@ -9,13 +9,12 @@ from functools import cached_property
 from itertools import dropwhile, takewhile, zip_longest
 from typing import Any
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.columns import SEARCHED, mostly, named_columns, the_column
 from islands.formats.headings import coordinate_columns, end_columns
 from islands.formats.numerals import is_cost, is_number
 from islands.formats.spec import UNITS, ProblemSpec
 from islands.formats.tables.table import GLANCE, Row, Table
-from islands.formats.text import shown
 from islands.problem.description import counted
 from islands.problem.reading import Column, Reading
 from islands.problem.source_table import pack
@@ -100,10 +99,12 @@ class Layout:
         for column, pieces in zip(self.columns, zip(*batches, strict=True), strict=False):
             column.packed = pack(pieces)
         del self.columns[width:]
+        if len(numbers) > 1 and numbers[-1] > numbers[-2] + 1 and Row(0, row).is_note:  # below an empty row
+            self.drop_last(numbers, "note")
         return numbers
 
-    def drop_total(self, numbers: "array[int]") -> None:
-        self.table.left_out[numbers.pop()] = "total"
+    def drop_last(self, numbers: "array[int]", kind: str = "total") -> None:
+        self.table.left_out[numbers.pop()] = kind
         for column in self.columns:
             column.packed = column.packed.rpartition("\0")[0]
 
@@ -181,7 +182,7 @@ def with_units(header: Row, body: list[Row], table: Table) -> Row:
         return header
     units = [cell.strip() for cell in body[0].cells[: len(header.cells)]]
     over_digits = [unit for unit, cell in zip(units, body[1].cells, strict=False) if re.search(r"\d", cell)]
-    if not any(unit.lower() in UNITS or _UNIT.fullmatch(unit) for unit in over_digits):
+    if body[0].words and not any(unit.lower() in UNITS or _UNIT.fullmatch(unit) for unit in over_digits):
         return header
     table.left_out[body.pop(0).number] = "row of units"
     cells = zip_longest(map(str.strip, header.cells), (unit.strip("()[]-") for unit in units), fillvalue="")

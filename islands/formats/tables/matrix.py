@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.columns import ignoring
 from islands.formats.costs import finished_matrix, missing_number
 from islands.formats.headings import unit_of
@@ -15,7 +15,6 @@ from islands.formats.numerals import CostReader, is_error
 from islands.formats.tables.layout import Layout
 from islands.formats.tables.matrix_frame import Frame, find_frame, is_row_of_labels
 from islands.formats.tables.table import Row
-from islands.formats.text import shown
 from islands.problem.limits import check_size
 from islands.problem.problem import Problem
 from islands.problem.reading import Column
@@ -53,7 +52,7 @@ def read_frame(frame: Frame) -> Problem:
         if len(rows) >= frame.width and frame.is_foot(row) and key not in column_of:
             if layout.header is None and is_row_of_labels(row):
                 return read(replace(layout, header=row))
-            table.left_out[row.number] = "row of labels" if is_row_of_labels(row) else "total"
+            table.left_out[row.number] = "total" if row.values else "row of text"
             continue
         if len(rows) >= room:
             raise refusal(table.place(row.number), f"a matrix of {room} columns has no more than {room} rows")

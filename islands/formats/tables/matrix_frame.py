@@ -6,7 +6,7 @@ from functools import cached_property
 
 from islands.errors import refusal
 from islands.formats.columns import mostly
-from islands.formats.headings import AXES, is_made_of, is_summary, time_heading
+from islands.formats.headings import AXES, is_made_of, is_summary, mentions, time_heading
 from islands.formats.numerals import fault_of_spreadsheet, is_cost, is_filler, is_infinite, is_zero
 from islands.formats.tables.layout import Layout, is_counting
 from islands.formats.tables.table import GLANCE, Row
@@ -39,7 +39,7 @@ class Frame:
         return "" if self.label is None else row.cell(self.label)
 
     def is_foot(self, row: Row) -> bool:
-        return is_summary(self.label_of(row) or row.cell(0)) or is_row_of_labels(row)
+        return is_summary(self.label_of(row) or row.cell(0)) or is_row_of_labels(row) or row.is_note
 
     @cached_property
     def costs(self) -> list[list[str]]:
@@ -116,7 +116,8 @@ def _headed_sides(layout: Layout, outer: list[Column], texts: list[Column]) -> l
         return [column for column in outer if column.role]
     is_labelled = any(mostly({c.heading for c in layout.columns}.__contains__, each.cells) for each in texts)
     found = [c for c in outer if is_summary(c.heading) or time_heading(c.heading)[0]]
-    found += [column for column in outer if is_labelled and is_made_of(column.heading, *_ABOUT_A_CITY)]
+    about = [c for c in outer if is_made_of(c.heading, *_ABOUT_A_CITY) or mentions(c.heading, "amount")]
+    found += about if is_labelled else []
     wanted, named = {label_key(c.heading): c for c in found if c not in texts}, [c.index for c in texts]
     for row in layout.rows() if wanted and (is_labelled or not texts) and outer[0].heading != "id" else ():
         for column in filter(None, (wanted.get(label_key(row.cell(index))) for index in named or [0])):

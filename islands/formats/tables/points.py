@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from islands.errors import InputError, refusal
+from islands.errors import InputError, refusal, shown
 from islands.formats.angles import split_pair
 from islands.formats.columns import having, only
 from islands.formats.costs import finished_points
@@ -20,7 +20,6 @@ from islands.formats.tables import coordinates
 from islands.formats.tables.coordinates import COORDINATES, DEGREES, PAIRS, PLANE, SIGNS
 from islands.formats.tables.layout import Layout, holds_costs, whole_numbers
 from islands.formats.tables.table import GLANCE
-from islands.formats.text import shown
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
@@ -50,6 +49,9 @@ def read(layout: Layout) -> Problem:
     def place(row: int, column: int | None = None) -> str:
         return table.place(numbers[row], column) + ("" if isinstance(ids, range) else f" ({shown(ids[row])})")
 
+    for column in (c for c in having(columns, *COORDINATES)[:1] if "\0\0" in f"\0{c.packed}\0"):
+        cause, row = "the cell is empty, where a number is needed", column.cells.index("")
+        raise refusal(place(row, column.index), cause, f"--skip-row {numbers[row]} if the row is no place")
     points = _points(columns, DEGREES if are_degrees else PLANE, reader, place)
     _check_ends(layout, points, numbers[-1])
     metric = Metric(spec.metric or ("haversine" if are_degrees else "euclidean"))
@@ -140,7 +142,7 @@ def _drop_totals(layout: Layout, numbers: "array[int]", reader: NumberReader) ->
         for cells in axes if all(is_number(cells[-1]) for cells in axes) else ():
             if not np.isclose((values := reader.read(cells, str))[:-1].sum(), values[-1], 1e-3):
                 return
-        layout.drop_total(numbers)
+        layout.drop_last(numbers)
 
 
 def _check_ends(layout: Layout, points: np.ndarray, last_number: int) -> None:

@@ -28,6 +28,7 @@ from islands.problem.reading import Column
 _READERS = {"points": points.read, "matrix": matrix.read, "edges": edges.read, "flowshop": flow_shop.read}
 _FEWEST = 4  # fewer rows make a square too easily by chance
 _PLACES, _ROADS = "--format points for places", "--format edges for a list of roads"
+_JOBS = "--format flowshop for jobs"
 
 
 def open_table(file: str | PathLike[str] | Source, spec: ProblemSpec | None = None) -> Table:
@@ -93,7 +94,7 @@ def _square(frame: Frame) -> str:
     is_small = len(costs) in (2, 3) and all(cell and not is_infinite(cell) for row in costs for cell in row)
     if is_flat and (layout.header or not is_small):
         return "matrix"
-    others = _others(layout) if layout.header else [_PLACES, _others(layout)[1]]
+    others = _others(layout) if layout.header else [_PLACES, _JOBS]
     raise _refusal(layout, "it could be read in several ways", ["--format matrix for a matrix", *others])
 
 
@@ -106,20 +107,20 @@ def _by_shape(layout: Layout, frame: Frame) -> str:
     if ends and costs and (spec.revisit or spec.weight or spec.one_way is not None):
         return "edges"
     if ends and costs and (not holds_costs(ends[0]) or len(costs) == 1) and edges.share_names(layout, ends):
-        if not holds_costs(ends[0]) or layout.has_headings:
+        if not holds_costs(ends[0]) or (layout.has_headings and not is_counting(ends[0].cells)):
             return "edges"
-        raise _refusal(layout, "it could be read in several ways", [_PLACES, _ROADS])
+        raise _refusal(layout, "it could be read in several ways", [_PLACES, _ROADS, _JOBS])
     is_bare = not layout.has_headings and 2 <= len(spare) <= 3 + is_counting(spare[0].cells)
     has_fractions = not any(mostly(str.isdecimal, column.cells) for column in spare[-2:])
     if (spec.metric and len(spare) > 1) or (is_bare and (len(layout.free) - len(spare) < 2 or has_fractions)):
         return "points"
-    choices = [*(_others(layout) if len(spare) > 1 else []), *([_ROADS] if costs else [])]
-    raise _refusal(layout, "nothing shows what its numbers are", choices)
+    choices = _others(layout) if len(spare) > 1 else [_JOBS] * (sum(map(holds_costs, layout.free)) > 2)
+    raise _refusal(layout, "nothing shows what its numbers are", choices + [_ROADS] * bool(costs))
 
 
 def _others(layout: Layout) -> list[str]:
     columns = listing(spare) if len(spare := spare_numbers(layout)) == 2 else "--columns X,Y"
-    return [f"{columns} for places (with --metric haversine for degrees)", "--format flowshop for jobs"]
+    return [f"{columns} for places (with --metric haversine for degrees)", _JOBS]
 
 
 def _refusal(layout: Layout, cause: str, choices: list[str]) -> InputError:

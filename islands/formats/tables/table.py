@@ -7,18 +7,17 @@ from functools import cached_property, lru_cache
 from itertools import compress, count, filterfalse, islice
 from typing import NamedTuple
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.angles import is_angle, split_pair
 from islands.formats.columns import mostly
 from islands.formats.headings import coordinate_columns, end_columns
 from islands.formats.numerals import is_cost, is_error, is_filler, is_number
 from islands.formats.spec import ProblemSpec
-from islands.formats.text import shown
 
 SAMPLE_ROWS = 60
 GLANCE = 100  # a row is judged by at most this many cells
 _GAPS = {"", *"-–—xX*./"}
-_MARKS = ("#", "//")
+COMMENTS = ("#", "//", "```")
 _PLAINLY_COMMENTED = re.compile(r"//|#+\s+(?!\d+ +[^\W\d])")  # "# 1 Garage" may be a name
 
 
@@ -39,6 +38,11 @@ class Row(NamedTuple):
     @property
     def words(self) -> list[str]:
         return [cell.strip() for cell in self.cells if cell and not (is_filler(cell) or is_error(cell))]
+
+    @property
+    def is_note(self) -> bool:
+        """Return whether the row is one sentence, or one label with its value, such as `Source: survey`."""
+        return len(words := self.words) == 1 and (words[0].count(" ") > 2 or ": " in words[0])
 
     def cell(self, column: int) -> str:
         return self.cells[column].strip() if column < len(self.cells) else ""
@@ -76,7 +80,7 @@ class Table:
 
 def without_comments(table: Table, spec: ProblemSpec) -> Table:
     """Leave out the rows that are commented out, and those that the user has listed."""
-    unmarked = [row for row in table.sample if not row.cell(0).startswith(_MARKS)]
+    unmarked = [row for row in table.sample if not row.cell(0).startswith(COMMENTS)]
     names, skipped = [row.cell(0) for row in unmarked if row.values], set(spec.skip_rows)
     top, width = (unmarked[0].number, len(unmarked[-1].cells)) if unmarked else (0, 0)
 
@@ -95,7 +99,7 @@ def without_comments(table: Table, spec: ProblemSpec) -> Table:
 
     def rows() -> Iterator[Row]:
         for row in table.rows():
-            is_marked = table.has_comments and row.cells[0].lstrip().startswith(_MARKS)
+            is_marked = table.has_comments and row.cells[0].lstrip().startswith(COMMENTS)
             if row.number not in skipped and not (is_marked and is_comment(row)):
                 yield row
                 continue

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import takewhile
 
 from islands.errors import refusal
+from islands.formats.headings import is_made_of
 from islands.formats.numerals import is_cost, is_zero
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.layout import Layout, is_counting, whole_numbers
@@ -101,5 +102,5 @@ def _labels(
         return None
     if lacks_one and shared and not alone:  # its heading is next to the others
         beside = headings.index(shared[0]) - 1 if is_lower else headings.index(shared[-1]) + 1
-        alone = top[beside : beside + 1] if beside >= 0 else []
+        alone = [n for n in top[max(beside, 0) : beside + 1] if not is_made_of(n, "address", "amount")]
     return names if not lacks_one else ([*alone, *names] if is_lower else [*names, *alone]) if alone else None

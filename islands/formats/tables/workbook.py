@@ -13,12 +13,11 @@ from typing import Any
 
 import openpyxl
 
-from islands.errors import InputError, refusal
+from islands.errors import InputError, refusal, shown
 from islands.formats.headings import end_columns
 from islands.formats.numerals import is_cost, is_number
 from islands.formats.source import Source
 from islands.formats.tables.table import GLANCE, SAMPLE_ROWS, Row, Table
-from islands.formats.text import shown
 from islands.problem.limits import MAX_WORKBOOK_CELLS
 
 _MOST_ROWS = 1 << 20  # Excel's own limit

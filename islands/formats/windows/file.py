@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats import headings
 from islands.formats.columns import as_role, having, ignoring, mostly, named_columns
 from islands.formats.headings import CERTAIN, POSSIBLE, USUAL, mentions, time_heading, unit_of, words
 from islands.formats.id_lists import side_table
 from islands.formats.ids import IdFinder
-from islands.formats.numerals import is_error, is_number
+from islands.formats.numerals import fault_of_spreadsheet, is_number
 from islands.formats.source import Source
 from islands.formats.spec import TIMES, ProblemSpec
 from islands.formats.tables.layout import with_units
 from islands.formats.tables.table import SAMPLE_ROWS, Row
-from islands.formats.text import shown
 from islands.formats.windows.cells import date_in, is_blank, is_clock, moment, split_range
 from islands.problem.reading import Column, Reading
 from islands.problem.source_table import pack
@@ -41,7 +40,7 @@ def propose_times(columns: Sequence[Column], has_speed: bool, is_for_times: bool
             has_unit = bool(unit_of(name) or column.unit)
             is_pair = numeric >= {*ENDS} and (has_speed or has_unit or words(name)[-1] not in _OF_STOCK)
             is_meant = doubt == CERTAIN or role == "service" or is_for_times or (has_speed and has_unit)
-            has_numbers = any(is_number(cell) or is_error(cell) for cell in cells)
+            has_numbers = any(is_number(cell) or fault_of_spreadsheet(cell) for cell in cells)
             fits = has_numbers and (is_meant or (is_pair and doubt == USUAL))
         is_spare = taken.keys() & {"window": ENDS, "earliest": ["window"], "latest": ["window"]}.get(role, ())
         if fits and not is_spare and taken.setdefault(role, doubt) == doubt:

@@ -5,13 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from islands.errors import refusal
+from islands.errors import refusal, shown
 from islands.formats.columns import as_units, having, ignoring, only
 from islands.formats.headings import unit_of
 from islands.formats.ids import IdFinder
 from islands.formats.numerals import NumberReader
 from islands.formats.spec import TIMES, ProblemSpec
-from islands.formats.text import shown
 from islands.formats.windows.cells import DAY, is_blank, split_range
 from islands.formats.windows.file import ENDS, propose_times, read_windows
 from islands.formats.windows.times import Given, read_ends, read_service
@@ -122,7 +121,7 @@ def _time_windows(
     last = np.nan_to_num(times, posinf=0).max()
     plain = Notation("hours" if speed else unit * (unit in PER_HOUR))
     if some and speed and last and not (notation.unit or 1 < last <= 24 or (some.is_exact and not unit)):
-        options = as_units(some.column, "minutes", "hours", "seconds", "clock")
+        options = as_units(some.column, "minutes", "hours", "seconds", "clock", "days")
         raise refusal(source, f"{some.column} has times such as {last:g}, whose unit is unclear", options)
     if each := given.get("service"):
         takes_own = not last and (each.unit or not each.are_numbers)

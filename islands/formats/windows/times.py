@@ -7,10 +7,9 @@ from datetime import date
 
 import numpy as np
 
-from islands.errors import refusal
-from islands.formats.columns import as_units, ignoring
+from islands.errors import refusal, shown
+from islands.formats.columns import as_units, ignoring, mostly
 from islands.formats.numerals import NumberReader, Place, fault_of_spreadsheet, is_infinite, is_number, tidy
-from islands.formats.text import shown
 from islands.formats.windows.cells import DAY, MERIDIEM, Moment, date_in, day_numbers, is_blank, moment
 from islands.problem.reading import Column
 from islands.problem.times import PER_HOUR, Notation
@@ -36,7 +35,9 @@ class Given:
 
     @property
     def are_numbers(self) -> bool:
-        return 2 * sum(map(is_number, self.cells)) > sum(not is_blank(cell) for cell in self.cells) - 1
+        """Return whether most cells are plain numbers, or none says anything. A 0 needs no unit."""
+        cells = [cell for cell in self.cells if _without_unit(cell) is None]
+        return not cells or mostly(is_number, cells)
 
     def numbers(self, unit: str) -> np.ndarray:
         """Return the cells in `unit`, with NaN for none."""
@@ -68,7 +69,7 @@ def read_ends(
 ) -> tuple[np.ndarray, Notation]:
     """Return the earliest and the latest times. `is_real` says that the travel times have a unit."""
     ends = _with_colons(ends, is_real)
-    if not dates and all(each.are_numbers and not any(map(moment, each.cells)) for each in ends):
+    if not dates and all(each.are_numbers for each in ends):
         unit = ends[0].unit or ends[1].unit
         values = np.array([each.numbers(unit) for each in ends])
         amounts = values[np.isfinite(values) & (values != 0)]
@@ -78,6 +79,8 @@ def read_ends(
                 return _clock_times(minutes - days * DAY, date(1970, 1, 1).toordinal() + int(days))
         return values, Notation(unit)
     moments = [each.moments() for each in ends]
+    for each in (each for each in ends if each.unit):  # as in the heading "opening hours"
+        each.column.unit = ""
     values = np.array([[each.minutes for each in end] for end in moments])
     for city, (opens, closes) in enumerate(values.T.tolist()):
         first, has_meridiem = tidy(ends[0].cells[city]), MERIDIEM.search(tidy(ends[1].cells[city]))
@@ -113,6 +116,10 @@ def _add_dates(
 ) -> int:
     """Count the times from the first midnight, in the first time zone, and return the number of that day."""
     own, where = [*map(date_in, dates.cells)] if dates else [""] * values.shape[1], dates or ends[1]
+    for city, cell in enumerate(dates.cells if dates else ()):
+        if not (own[city] or is_blank(cell)):
+            cause = f"{shown(cell)} is not a date such as 2026-03-31; mend it"
+            raise refusal(where.place(city), cause, ignoring(where.column))
     written = [[each.date or own[city] for city, each in enumerate(end)] for end in moments]
     if not (distinct := {text for end in written for text in end} - {""}):
         return 0
@@ -128,9 +135,8 @@ def _add_dates(
         each, text = moments[side][city], written[side][city]
         if math.isnan(values[side, city]) and own[city] and not (side and city == start):
             values[side, city] = side * DAY  # a stop with a date is served on that day
-        lacks_a_date = not text and (len(distinct) > 1 or (dates and not is_blank(dates.cells[city])))
         lacks_a_zone = each.date and (each.zone is None) != (zones[0] is None)
-        if math.isfinite(values[side, city]) and (lacks_a_date or lacks_a_zone):
+        if math.isfinite(values[side, city]) and (lacks_a_zone or (not text and len(distinct) > 1)):
             cause = "its date or time zone is missing, or is not written as the others are; mend it"
             raise refusal((dates or ends[side]).place(city), cause, *[ignoring(where.column)] * bool(dates))
         values[side, city] += DAY * (fitting[0].get(text, first) - first)
@@ -143,11 +149,12 @@ def read_service(given: Given, notation: Notation, is_real: bool) -> tuple[np.nd
     column, cells = given.column, [tidy(cell) for cell in given.cells]
     if column.unit == "mm:ss" or re.search(r"(?i)(?<![h:])\b(mm?|min):(ss?|sec)\b", column.heading):
         cells = [f"0:{cell:0>5}" if _TWO_PARTS.fullmatch(cell) else cell for cell in cells]
-    for city, cell in enumerate(cells if column.unit in ("minutes", "seconds") else ()):
-        if (found := _TWO_PARTS.fullmatch(cell)) and int(found[1]):
+    most_hours = {"minutes": 0, "seconds": 0, "": _MOST_HOURS}.get(column.unit, math.inf)
+    for city, cell in enumerate(() if given.is_exact and not column.unit else cells):
+        if (found := _TWO_PARTS.fullmatch(cell)) and int(found[1]) > most_hours:
             cause = f"{shown(cell)} could be hours and minutes, or minutes and seconds"
             raise refusal(given.place(city), cause, as_units(column, "hh:mm", "mm:ss"))
-    if any(map(moment, cells)):
+    if not given.are_numbers:
         minutes, own = _clock_times(np.array([m.minutes for m in replace(given, cells=cells).moments()]))
         notation = notation if notation.unit else own
         return minutes * PER_HOUR[notation.unit] / 60, notation

@@ -60,7 +60,9 @@ def only(columns: Iterable[Column], role: str, source: str) -> Column | None:
 
 
 def mostly(test: Callable[[Any], object], cells: Sequence[Any]) -> bool:
-    return 2 * sum(map(bool, map(test, cells))) > len(cells)
+    half = len(cells) // 2 + 1  # most columns are settled by their first half
+    passed = sum(map(bool, map(test, cells[:half])))
+    return passed == half or (passed > 0 and passed + sum(map(bool, map(test, cells[half:]))) >= half)
 
 
 def as_role(column: Column, role: str) -> str:

@@ -91,8 +91,10 @@ def words(heading: str) -> tuple[str, ...]:
 
 
 _WORDS = {kind: set(names.split()) for kind, names in _NAMES.items()}
-_TIME_WORDS = {role: [set(tier.split()) for tier in names.split("|")] for role, names in _TIMES.items()}
+_TIERS = [(doubt, role, tier) for role in _TIMES for doubt, tier in enumerate(_TIMES[role].split("|"))]
+_TIME_WORDS = {word: (doubt, role) for doubt, role, tier in _TIERS for word in tier.split()}
 _UNITS = {word: unit for word, unit in UNITS.items() if unit in PER_HOUR and word != "day"}
+_SAY_NO_ROLE = _UNITS.keys() | _WORDS["time"] | _WORDS["filler"]
 _OF_COMPOUNDS = tuple(word for word in _WORDS["time"] | _WORDS["duration"] if len(word) > 3)
 _RARER_WORDS = {axis: set(words(f"{names} {_NAMES[axis]}")) for axis, names in _RARER.items()}
 
@@ -152,15 +154,12 @@ def end_columns(headings: Sequence[str]) -> tuple[int, int] | None:
 @lru_cache(maxsize=1 << 12)
 def time_heading(heading: str) -> tuple[str, int]:
     """Return the role of time that a heading proposes, if any, and how doubtful that is."""
-    every = words(heading)
-    rest = [word for word in every if not (word in _UNITS or mentions(word, "time", "filler"))]
-    bare = [word for word in rest if not mentions(word, "window")]
+    rest = [word for word in words(heading) if word not in _SAY_NO_ROLE]
+    bare = [word for word in rest if word not in _WORDS["window"]]
     if len(bare) == 2 and bare[0] in ("open", "earliest", "latest"):  # as in "open until" and "latest start"
         bare = bare[1:] if bare[0] == "open" else bare[:1] if bare[1] in ("start", "service") else bare
-    for doubt in (CERTAIN, USUAL, POSSIBLE):
-        for role, tiers in _TIME_WORDS.items():
-            if not tiers[doubt].isdisjoint(("".join(bare), "".join(every))):
-                return role, CERTAIN if mentions(heading, "window") else doubt
+    for doubt, role in sorted(filter(None, map(_TIME_WORDS.get, map("".join, (bare, words(heading)))))):
+        return role, CERTAIN if mentions(heading, "window") else doubt
     if not bare and (rest or mentions(heading, "time") or unit_of(heading)):
         return "window", USUAL if rest else POSSIBLE
     is_nested = re.fullmatch(r"\w+(\.\w+){1,4}", heading)  # in JSON, such as `order.window.start`

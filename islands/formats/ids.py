@@ -4,8 +4,8 @@ import difflib
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, partial
 from itertools import chain
 
 from islands.errors import refusal, shown
@@ -25,7 +25,7 @@ class IdFinder:
             number = _INTEGER.fullmatch(text.strip())
             return self._ids.index(int(number[0])) if number and int(number[0]) in self._ids else None
         index = self._exact.get(text)
-        return self._normal.get(_normal(text)) if index is None else index
+        return self._normal.get(next(_normal([text]))) if index is None else index
 
     def index(self, id_: Id, place: str) -> int:
         index = self.find(id_)
@@ -55,7 +55,7 @@ class IdFinder:
     @cached_property
     def _normal(self) -> dict[str, int]:
         """Leave out the ids that only their case tells apart."""
-        counts = Counter(keys := list(map(_normal, self._exact)))
+        counts = Counter(keys := list(_normal(self._exact)))
         return {key: index for key, index in zip(keys, self._exact.values(), strict=True) if counts[key] == 1}
 
     def _hint(self, text: str) -> str:
@@ -73,8 +73,7 @@ def told_apart(names: list[str], qualifiers: Iterable[list[str]] = ()) -> tuple[
     No repeat keeps the bare name, so that `--start Salem` cannot pick the wrong one unnoticed.
     """
     counts, ids = Counter(names), list(names)
-    is_clear = len(counts) == len(names) and "" not in counts
-    unclear = [row for row, name in enumerate(() if is_clear else names) if counts[name] > 1 or not name]
+    unclear = [row for row, name in enumerate(names) if counts[name] > 1 or not name]
     for cells in chain(qualifiers, [[str(row + 1) for row in range(len(names))]]) if unclear else ():
         for row in unclear:
             ids[row] = f"{names[row]} ({cells[row].strip()})".lstrip()
@@ -94,6 +93,6 @@ def ids_in(cell: str, finder: IdFinder) -> list[str]:
     return ids if len(ids) < 2 or any(finder.find(id_) is not None for id_ in ids) else [cell]
 
 
-def _normal(text: str) -> str:
+def _normal(ids: Iterable[str]) -> Iterator[str]:
     """An é is one character on some systems and two on others."""
-    return unicodedata.normalize("NFC", text.strip()).casefold()
+    return map(str.casefold, map(partial(unicodedata.normalize, "NFC"), map(str.strip, ids)))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 import numpy as np
 
@@ -32,16 +32,19 @@ _ANY_TIME = re.compile(rf"(?<![\d:])\d\d?:\d\d(?!:)|^(\[\d+, \d+\]|{_RANGE_OF_HO
 _LIMIT = re.compile(r"[^\W\d]{2,12} \d\d?(:\d\d| ?[ap]m)+", re.IGNORECASE)  # such as "before 11:00"
 _WEEKDAY = re.compile(r"(?i)(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)\.?|\w+(day|tag|dag)")
 _PLAIN_TIME = re.compile(r"[0-9]{1,13}(\.[0-9]+)?")
+_OF_AN_ORDER = re.compile(r"(?i)(?<![a-z])order")
+_TELLING = re.compile(r"[^\W\d]|;")
 _OF_A_TIMETABLE = {"arrival", "wait", "departure"}  # as in a route.csv that is solved again
 
+Samples = dict[Column, list[str]]  # each column's first cells that say something
 Finding = tuple[list[Column], str, str]  # the columns, what they look like, and the options that read them
 
 
 def check_leftovers(problem: Problem, reading: Reading, spec: ProblemSpec, source: str) -> None:
     own = [*reading.columns[:SEARCHED], *reading.columns[SEARCHED:][-SEARCHED:]]
-    free, others = ([c for c in having(each, "") if _filled(c)] for each in (own, reading.others))
+    free, others = _filled(having(own, "")), _filled(having(reading.others, ""))
     is_replaced = spec.windows == "none" or having(reading.others, *TIMES[:3]) or not problem.has_edge_costs
-    found = [*_times(others if is_replaced else free + others, problem, reading)]
+    found = [*_times(others if is_replaced else free | others, problem, reading)]
     found += _of_rows(free, problem, reading, spec) if reading.rows is not None else ()
     found += ((*each[:2], "--before-file") for each in _of_rows(others, problem, reading, spec))
     found += _of_places(free, problem, reading, spec) if reading.kind == "points" else ()
@@ -52,16 +55,16 @@ def check_leftovers(problem: Problem, reading: Reading, spec: ProblemSpec, sourc
         raise refusal(source, cause, *filter(None, [options, ignored]))
 
 
-def _filled(column: Column) -> list[str]:
-    return [cell for cell in column.sample if not is_filler(cell)]
+def _filled(columns: list[Column]) -> Samples:
+    return {column: cells for column in columns if (cells := [*filterfalse(is_filler, column.sample)])}
 
 
-def _times(free: list[Column], problem: Problem, reading: Reading) -> Iterator[Finding]:
+def _times(free: Samples, problem: Problem, reading: Reading) -> Iterator[Finding]:
     timed, roles = problem.windows, {column.role for column in (*reading.columns, *reading.others)}
     roles |= {"window", *ENDS} if "window" in roles else {"window"} if roles & {*ENDS} else set()
     roles |= {"date"} if timed and timed.notation.day else set()
     own = _OF_A_TIMETABLE if {column.heading for column in free} >= _OF_A_TIMETABLE else ()
-    free = [c for c in free if c.heading not in own and not re.search(r"(?i)(?<![a-z])order", c.heading)]
+    free = {c: free[c] for c in free if c.heading not in own and not _OF_AN_ORDER.search(c.heading)}
 
     def finding(columns: list[Column], *wanted: str) -> Finding:
         if reading.kind == "edges" and columns[0] in reading.columns:
@@ -71,12 +74,13 @@ def _times(free: list[Column], problem: Problem, reading: Reading) -> Iterator[F
         speed = ", with --speed," * (problem.points is not None and not timed)
         return columns, "times", " ".join(map(as_role, columns, wanted)) + speed
 
-    clocks = [c for c in free if mostly(is_clock, _filled(c)) and _days_spanned(c) <= _LONGEST_PLAN]
-    numbers = [c for c in free if mostly(is_number, cells := _filled(c)) and not {*cells} <= {"0", "1"}]
+    clocks = [c for c in free if mostly(is_clock, free[c]) and _days_spanned(c) <= _LONGEST_PLAN]
+    numbers = [c for c in free if mostly(is_number, cells := free[c]) and not {*cells} <= {"0", "1"}]
     named = [column for column in free if headings.speaks_of_time(column.heading)]
     spoken = [c for c in named if c in numbers or mostly(re.compile(r"\d+ ?[^\W\d]+").fullmatch, c.sample)]
-    beside = [c for c in free if any(abs(c.index - t.index) == 1 for t in having(reading.columns, *TIMES))]
-    spoken += [c for c in beside if "service" not in roles and _are_round_minutes(c) and c not in spoken]
+    read = {column.index for column in having(reading.columns, *TIMES)}
+    beside = [column for column in free if read & {column.index - 1, column.index + 1}]
+    spoken += [c for c in beside if not ("service" in roles or c in named) and _are_round_minutes(c, free[c])]
     spoken = [column for column in spoken if not mentions(column.heading, "cost", "amount")]
     for each in (clocks, spoken) if reading.kind == "edges" else ():  # a road has durations of its own
         each[:] = [column for column in each if not mentions(column.heading, "duration")]
@@ -85,7 +89,7 @@ def _times(free: list[Column], problem: Problem, reading: Reading) -> Iterator[F
     pairs += [[a, b] for a, b in pairwise(plain) if (timed or a in named) and _are_windows(a, b, timed)]
     yield from (finding(pair[:2], *ENDS) for pair in [clocks, *pairs * ("window" not in roles)] if pair[1:])
     for column in free:
-        role, cells = time_heading(column.heading)[0], _filled(column)
+        role, cells = time_heading(column.heading)[0], free[column]
         is_range = _RANGE.fullmatch if mentions(column.heading, "note") else _RANGE.search
         is_loose = _RANGE_OF_HOURS.fullmatch if "window" in roles else _ANY_TIME.search
         is_open = timed and not mentions(column.heading, "amount", "address")
@@ -120,18 +124,18 @@ def _are_windows(first: Column, last: Column, is_timed: object) -> bool:
     return (opens < closes).all() and bool(is_timed or are_hours)
 
 
-def _are_round_minutes(column: Column) -> bool:
-    return "(" not in column.heading and all(re.fullmatch(r"[1-6]?[05]|90|120", c) for c in _filled(column))
+def _are_round_minutes(column: Column, cells: list[str]) -> bool:
+    return "(" not in column.heading and all(re.fullmatch(r"[1-6]?[05]|90|120", c) for c in cells)
 
 
-def _of_rows(free: list[Column], problem: Problem, reading: Reading, spec: ProblemSpec) -> Iterator[Finding]:
+def _of_rows(free: Samples, problem: Problem, reading: Reading, spec: ProblemSpec) -> Iterator[Finding]:
     """Small numbers are ids by chance, so they need a heading that says so. All rows may name one depot."""
     finder, start_matters = IdFinder(reading.ids), problem.has_order_rules or problem.constraints.open
-    telling = re.compile(r"[^\W\d]|;" + r"|\d{3}" * (finder.find(1) is None))
+    shortest = min(map(len, map(str, reading.ids[:100])), default=0)
     for column in free:
-        cells, heading = _filled(column), words(column.heading)
+        cells, heading = free[column], words(column.heading)
         is_headed = mentions(column.heading, "earlier", "later") or {"before", "after"} & {*heading}
-        are_names = mostly(telling.search, cells) and not len(cells) > 2 > len({*cells})
+        are_names = (shortest > 2 or mostly(_TELLING.search, cells)) and not len(cells) > 2 > len({*cells})
         lists = (ids_in(cell, finder) for cell in cells if (is_headed or are_names) and not spec.before_file)
         are_ids = 2 * sum(None not in map(finder.find, ids) for ids in lists) > len(cells)
         are_own = (finder.find(cell) == row for row, cell in enumerate(column.cells if are_ids else ()))
@@ -143,11 +147,11 @@ def _of_rows(free: list[Column], problem: Problem, reading: Reading, spec: Probl
             yield [column], "the mark of a depot", "--start ID"
 
 
-def _of_places(free: list[Column], problem: Problem, table: Reading, spec: ProblemSpec) -> Iterator[Finding]:
+def _of_places(free: Samples, problem: Problem, table: Reading, spec: ProblemSpec) -> Iterator[Finding]:
     """Look for a second pair of coordinates, unless the user has chosen the first, or it is the same."""
     if spec.columns or {*spec.roles.values()} & {*COORDINATES} or problem.points is None:
         return
-    numbers = [column for column in free if mostly(is_number, _filled(column))]
+    numbers = [column for column in free if mostly(is_number, free[column])]
     axes = coordinate_columns([column.heading for column in numbers], False).values()
     found, first = [[numbers[each[0]] for each in axes][:2]], sorted(problem.points[0, :2])
     x, y, *_ = [column.heading.lower() for column in having(table.columns, *COORDINATES)] * 2
@@ -160,11 +164,11 @@ def _of_places(free: list[Column], problem: Problem, table: Reading, spec: Probl
         yield columns, "a second pair of coordinates", listing(having(table.columns, *COORDINATES))
 
 
-def _of_roads(free: list[Column]) -> Iterator[Finding]:
+def _of_roads(free: Samples) -> Iterator[Finding]:
     for column in free:
-        name, codes = "".join(words(column.heading)), {*map(code_of, _filled(column))}
+        name, codes = "".join(words(column.heading)), {*map(code_of, free[column])}
         if re.search("oneway|twoway|direct|^dir$", name) or codes & DIRECTIONS.keys() or codes == {*"bft"}:
             yield [column], "the directions of the roads", as_role(column, "one-way")
         elif re.search("revers|return|back(?!bone|road)", name):
-            role = "reverse-cost" if mostly(is_cost, _filled(column)) and codes - {"0", "1"} else "two-way"
+            role = "reverse-cost" if mostly(is_cost, free[column]) and codes - {"0", "1"} else "two-way"
             yield [column], "the way back", as_role(column, role)

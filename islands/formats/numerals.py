@@ -55,8 +55,8 @@ def is_infinite(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Return whether the cell is a number, with either decimal mark."""
-    if cell.isdecimal() or (cell := tidy(cell)).endswith(","):
-        return cell.isdecimal()
+    if (is_plain := cell.replace(".", "", 1).isdecimal()) or (cell := tidy(cell)).endswith(","):
+        return is_plain
     is_numeral = _NUMERAL["."].fullmatch(cell) or _NUMERAL[","].fullmatch(cell)
     return bool(is_numeral or ("°" in cell and is_angle(cell)) or is_infinite(cell))
 

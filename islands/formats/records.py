@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -39,8 +40,12 @@ def keys_of(records: list[Record], name: str) -> list[str]:
 def table_of_records(records: list[Record], text: Text) -> Table:
     """The keys are in row 0."""
     keys = keys_of(records := list(map(flat, records)), text.name)
-    rows = [Row(n, [*map(cell, row)]) for n, row in enumerate([keys, *(map(r.get, keys) for r in records)])]
-    return Table(text.name, rows.__iter__, "record")
+
+    def rows() -> Iterator[Row]:
+        yield Row(0, [*map(cell, keys)])
+        yield from (Row(n, [*map(cell, map(record.get, keys))]) for n, record in enumerate(records, 1))
+
+    return Table(text.name, rows, "record")
 
 
 def layout_of(table: Table, spec: ProblemSpec) -> Layout:
@@ -62,11 +67,15 @@ def problem_from_waypoints(
             raise refusal(text.name, f"its {kind.heading} would not be visited", *options)
         kind.role = IGNORED
     keys = keys_of([own for _, own, _, _ in waypoints], text.name)
-    rows = [Row(0, [*map(cell, keys), *(axes := ("x", "y") if is_flat else ("longitude", "latitude"))])]
-    rows += [Row(n, [*map(cell, map(own.get, keys)), cell(x), cell(y)]) for n, own, x, y in waypoints]
+    axes = ("x", "y") if is_flat else ("longitude", "latitude")
+
+    def rows() -> Iterator[Row]:
+        yield Row(0, [*map(cell, keys), *axes])
+        yield from (Row(n, [*map(cell, (*map(own.get, keys), x, y))]) for n, own, x, y in waypoints)
+
     notes = (*text.notes, *(f"{counted(count, kind)} skipped" for kind, count in others.items()))
     spec = spec.model_copy(update={"decimal": ".", "format": "points"})
-    layout = layout_of(Table(text.name, rows.__iter__, unit, notes=notes), spec)
+    layout = layout_of(Table(text.name, rows, unit, notes=notes), spec)
     layout.columns[-2].role, layout.columns[-1].role = axes
     problem = problem_from_layout(layout, text.source.stem)
     return replace(problem, reading=problem.reading and replace(problem.reading, others=kinds))

@@ -31,7 +31,7 @@ def read_waypoints(text: Text, spec: ProblemSpec) -> Problem:
         raise refusal(text.name, f"it holds {held or 'nothing'}, but no waypoints or points to visit")
     if kind == "rtept" and len(places[kind]) > 1 and places[kind][0][1:] == places[kind][-1][1:]:
         places[kind].pop()  # a round trip's return to its start
-    if more := {place[2:] for place in places["rtept"]} - {place[2:] for place in places[kind]}:
+    if more := {place[2:] for place in places["rtept"]}.difference(place[2:] for place in places[kind]):
         others["route point"] = len(more)
     unit = "placemark" if kind == "Placemark" else "waypoint"
     return problem_from_waypoints(places[kind], others, text, unit, spec, is_flat=False)

@@ -88,16 +88,17 @@ class Layout:
 
     def read_all(self) -> "array[int]":
         """Give the columns the cells of every row, in little memory, and return each row's number."""
-        width, cells, numbers, batches = self._width(), list[str](), array("q"), []
+        width, cells, numbers = self._width(), list[str](), array("q")
+        pieces: list[list[str]] = [[] for _ in range(width)]
         for number, row in self.rows():
             if len(cells) > _BATCH and len(cells) > _FEWEST_ROWS * width:
-                batches.append([pack(cells[column::width]) for column in range(width)])
+                for index, piece in enumerate(pieces):
+                    piece.append(pack(cells[index::width]))
                 cells = []
             cells += row if len(row) == width else self._fitted(Row(number, row), width)
             numbers.append(number)
-        batches.append([pack(cells[column::width]) for column in range(width)])
-        for column, pieces in zip(self.columns, zip(*batches, strict=True), strict=False):
-            column.packed = pack(pieces)
+        for column, piece in zip(self.columns, pieces, strict=False):
+            column.packed, piece[:] = pack(piece + cells[column.index :: width]), []
         del self.columns[width:]
         if len(numbers) > 1 and numbers[-1] > numbers[-2] + 1 and Row(0, row).is_note:  # below an empty row
             self.drop_last(numbers, "note")

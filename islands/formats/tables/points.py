@@ -76,13 +76,14 @@ def _ids(layout: Layout, numbers: Sequence[int]) -> tuple[Sequence[Id], tuple[st
     loose = loose or [column for column in others if column.index == 0 or not layout.header]
     for column in () if str(layout.spec.id_column or "").lower() == "none" else [firm] if firm else loose:
         names = list(map(str.strip, column.cells))
-        if (all(names) and len(set(names)) == size) or (firm and any(names)):
+        if (are_ids := all(names) and len(set(names)) == size) or (firm and any(names)):
             column.role = "id"
             qualifiers = (other.cells for other in texts[:_QUALIFIERS_TRIED] if other is not column)
-            if (ids := told_apart(names, qualifiers)) == tuple(names):
-                return ids, (f"ids from column {column}",)
+            if are_ids:
+                return tuple(names), (f"ids from column {column}",)
             if not is_exactly(column.heading, "id"):
-                return ids, (f"ids from column {column}, with repeats and gaps filled in",)
+                note = f"ids from column {column}, with repeats and gaps filled in"
+                return told_apart(names, qualifiers), (note,)
             counts = Counter(names)
             row = max(i for i, name in enumerate(names) if counts[name] > 1 or not name)
             cause = f"the id {shown(names[row])} is used twice" if names[row] else "there is no id"
@@ -94,12 +95,13 @@ def _points(columns: list[Column], axes: tuple[str, ...], reader: NumberReader, 
     """Return the coordinates, with the latitude first if they are degrees."""
     main = [column for column in having(columns, *COORDINATES) if column.unit not in _PARTS]
     if len(main) == 1 and main[0].role in PAIRS:
-        texts, used, halves = main[0].cells, main * 2, (1, 0) if main[0].role == "lon-lat" else (0, 1)
-        pairs = [None if "." not in text and is_number(text) else split_pair(text) for text in texts]
-        for row in [pairs.index(None)] if None in pairs else ():
-            cause = fault_of_spreadsheet(texts[row]) or f"{shown(texts[row])} is not a pair of coordinates"
-            raise refusal(place(row, main[0].index), cause)
-        cells = [pair[half] for half in halves for pair in pairs if pair]
+        used, cells = main * 2, list[str]()
+        for row, text in enumerate(main[0].cells):
+            if not (pair := split_pair(text)) or ("." not in text and is_number(text)):
+                cause = fault_of_spreadsheet(text) or f"{shown(text)} is not a pair of coordinates"
+                raise refusal(place(row, main[0].index), cause)
+            cells += pair
+        cells = cells[1::2] + cells[::2] if main[0].role == "lon-lat" else cells[::2] + cells[1::2]
     else:
         used = [column for axis in axes if (column := only(main, axis, reader.name))]
         if len(used) < len(main) or [column.role for column in used[:2]] != list(axes[:2]):
@@ -157,8 +159,8 @@ def _check_ends(layout: Layout, points: np.ndarray, last_number: int) -> None:
     if whole_numbers(layout.size_line)[1:] not in ([], [len(last)]):
         raise refusal(layout.table.place(first.number - 1), "this row is neither a place nor a size line")
     is_sum = np.count_nonzero(points, axis=0).min() >= _FEWEST_ROWS and np.allclose(above.sum(0), last, 1e-6)
-    figures = (points.min(axis=0), points.max(axis=0), np.median(points, axis=0), size - 1)
-    is_sum |= is_summary(label := _last_label(layout)) and any((last == figure).all() for figure in figures)
+    if is_summary(label := _last_label(layout)):
+        is_sum |= any((last == x).all() for x in (*np.percentile(points, (0, 50, 100), axis=0), size - 1))
     if "totals" not in layout.spec.accept and size > 2 and (is_sum or is_total(label)):
         cures = f"--skip-row {last_number}", "--accept totals if it is a place"
         raise refusal(layout.table.place(last_number), "this row may sum up those above", *cures)

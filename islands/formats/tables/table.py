@@ -42,7 +42,11 @@ class Row(NamedTuple):
     @property
     def is_note(self) -> bool:
         """Return whether the row is one sentence, or one label with its value, such as `Source: survey`."""
-        return len(words := self.words) == 1 and (words[0].count(" ") > 2 or ": " in words[0])
+        return (
+            not self.values
+            and len(words := self.words) == 1
+            and (words[0].count(" ") > 2 or ": " in words[0])
+        )
 
     def cell(self, column: int) -> str:
         return self.cells[column].strip() if column < len(self.cells) else ""

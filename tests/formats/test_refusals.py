@@ -113,6 +113,7 @@ CASES = [
     (timed("notes,Entladezeit", "x,0", "y,12"), SPEED, "--role Entladezeit=service"),
     (timed("service", "0:00", "15:00"), SPEED, "--unit service=hh:mm or --unit service=mm:ss"),
     ("id,x,y,with\n101,0,0,\n102,3,0,103\n103,3,4,\n", "", "--role with=predecessors"),
+    ("id,x,y,follows\n1,0,0,\n2,3,0,3\n3,3,4,\n4,7,7,1\n", "", "--role follows=predecessors"),
     ("id,x,y,xe,ye\na,0,0,1,1\nb,3,0,2,5\nc,3,4,7,7\n", "", "a second pair of coordinates"),
     ("name,x,y\nNorth,,\nA,0,0\nB,3,4\nC,5,5\n", "", "--skip-row 2"),
     (CHART.replace("A,0,2,3", "A,0,2,-999"), "", "--missing -999"),

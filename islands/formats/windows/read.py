@@ -128,7 +128,7 @@ def _time_windows(
         service, notation = read_service(each, notation if notation.unit or takes_own else plain, bool(unit))
     if not speed and (unit not in ("", *PER_HOUR) or (notation.unit and problem.points is not None)):
         cause = f"the costs are distances, so time windows need --speed, the {unit or 'distance'} an hour"
-        raise refusal(source, cause, "that", "--windows none to leave the times out")
+        raise refusal(source, cause, "--speed V", "--windows none to leave the times out")
     if speed and PER_HOUR.get(unit, speed) != speed:
         raise refusal(source, f"the costs are {unit} already; leave out --speed", "--unit costs=km if not")
     if notation.is_clock and not (speed or unit):

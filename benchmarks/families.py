@@ -28,7 +28,7 @@ class Bench:
         folder = Path(os.environ["BENCHMARKS_DIR"])
         with (folder / "best-known.csv").open() as table:
             self.known = {
-                Path(Path(row["file"]).stem).stem: (folder / row["file"], int(row["best"]))
+                Path(Path(row["file"]).stem).stem: (folder / row["file"], float(row["best"]))
                 for row in csv.DictReader(table)
             }
 

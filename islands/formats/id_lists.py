@@ -21,6 +21,7 @@ from islands.problem.limits import MAX_MATRIX_CITIES
 
 _MOST_STOPS = 10 * MAX_MATRIX_CITIES  # lines; a stop may be listed for each of its parcels
 _OF_IDS = "id", "name", "label"
+_TIME = re.compile(r"\s*\d\d?:\d\d")
 # "Predecessor of" names the later of a pair, though "predecessor" names the earlier.
 _TURNS_ROUND = re.compile(r"(?!(deliver|ship|drop)\w* (off )?to$).* (for|of|to|before|after|by)")
 
@@ -51,8 +52,8 @@ def side_table(source: Source, finder: IdFinder, most_lines: float = math.inf) -
 
 def _untimed(path: str, finder: IdFinder, spec: ProblemSpec, most_lines: float) -> tuple[Table, list[Row]]:
     table, rows = side_table(Source(path), finder, most_lines)
-    for row in rows[-1:] if spec.windows is None else ():
-        for time in (c for c in row.cells if finder.find(c) is None and re.match(r"\s*\d\d?:\d\d", c)):
+    for row in rows if spec.windows is None else ():
+        for time in (c for c in filter(_TIME.match, row.cells) if finder.find(c) is None):
             options = f"--windows {shlex.quote(path)}", "--windows none if it is not"
             raise refusal(table.place(row.number), f"{shown(time)} may be a time window", *options)
     return table, rows

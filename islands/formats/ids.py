@@ -4,8 +4,8 @@ import difflib
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, partial
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import chain
 
 from islands.errors import refusal, shown
@@ -24,8 +24,9 @@ class IdFinder:
         if isinstance(self._ids, range):
             number = _INTEGER.fullmatch(text.strip())
             return self._ids.index(int(number[0])) if number and int(number[0]) in self._ids else None
-        index = self._exact.get(text)
-        return self._normal.get(next(_normal([text]))) if index is None else index
+        if (index := self._exact.get(text)) is None:
+            index = self._normal.get(text := _normal(text))
+        return self._caseless.get(text.casefold()) if index is None else index
 
     def index(self, id_: Id, place: str) -> int:
         index = self.find(id_)
@@ -54,9 +55,13 @@ class IdFinder:
 
     @cached_property
     def _normal(self) -> dict[str, int]:
+        return {_normal(text): index for text, index in self._exact.items()}
+
+    @cached_property
+    def _caseless(self) -> dict[str, int]:
         """Leave out the ids that only their case tells apart."""
-        counts = Counter(keys := list(_normal(self._exact)))
-        return {key: index for key, index in zip(keys, self._exact.values(), strict=True) if counts[key] == 1}
+        counts = Counter(keys := list(map(str.casefold, self._normal)))
+        return {key: city for key, city in zip(keys, self._normal.values(), strict=True) if counts[key] == 1}
 
     def _hint(self, text: str) -> str:
         if isinstance(self._ids, range):
@@ -93,6 +98,6 @@ def ids_in(cell: str, finder: IdFinder) -> list[str]:
     return ids if len(ids) < 2 or any(finder.find(id_) is not None for id_ in ids) else [cell]
 
 
-def _normal(ids: Iterable[str]) -> Iterator[str]:
-    """An é is one character on some systems and two on others."""
-    return map(str.casefold, map(partial(unicodedata.normalize, "NFC"), map(str.strip, ids)))
+def _normal(text: str) -> str:
+    """Strip and normalise an id, since an é is one character on some systems and two on others."""
+    return unicodedata.normalize("NFC", text.strip())

@@ -111,6 +111,7 @@ def test_a_footnote_is_no_place_and_the_case_of_an_id_does_not_matter(load, refu
     problem = load("name,x,y\nMill,0,0\nQuay,3,4\nYard,5,5\n\nPrinted on 31 December\n", start="QUAY")
     assert (problem.ids, problem.constraints.start) == (("Mill", "Quay", "Yard"), 1)
     assert "no city has the id 'aB'" in refusal("name,x,y\nab,0,0\nAB,3,4\nC,5,5\n", start="aB")
+    assert load("name,x,y\nab,0,0\nAB,3,4\nC,5,5\n", start=" AB").constraints.start == 1
 
 
 def test_a_shop_with_prices_and_machines_in_several_units(load):

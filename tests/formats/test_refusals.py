@@ -171,6 +171,8 @@ def test_a_side_file_hides_no_rule(cli, saved):
     pairs = saved("pickup,delivery,latest\nEly,Over,09:00\n", "pairs.csv")
     assert "'09:00' may be a time window" in cli(*command, "--before-file", pairs).refusal
     assert cli(*command, "--before-file", pairs, "--windows", "none").code == 0
+    pairs = saved("pickup,delivery,latest\nEly,Over,09:00\nSoham,Reach,\n", "pairs.csv")
+    assert "line 2: '09:00' may be a time window" in cli(*command, "--before-file", pairs).refusal
     windows = saved("name,latest,predecessor\nEly,18:00,\nOver,18:00,Ely\n", "windows.csv")
     assert "'predecessor' may hold the ids" in cli(*command, "--windows", windows).refusal
     assert "cannot be" in cli(*command, "--windows", windows, "--role", "predecessor=predecessors").refusal

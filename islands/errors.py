@@ -22,10 +22,15 @@ class RunError(RuntimeError):
     """The `Result` so far, or `None` if there was no tour yet."""
 
 
+def one_line(text: str) -> str:
+    """Replace the line breaks and terminal codes that an id may hold."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def refusal(place: str, cause: str, *options: str) -> InputError:
     """Return the error for bad input, in one line. Any of the `options` settles it."""
     text = f"{place}: {cause}" + (f"; give {' or '.join(options)}" if options else "")
-    return InputError("".join(letter if letter.isprintable() else " " for letter in text))
+    return InputError(one_line(text))
 
 
 def shown(value: object) -> str:

@@ -6,7 +6,8 @@ import textwrap
 from typing import Any
 
 from islands.display import cost_text
-from islands.problem.description import counted, one_line
+from islands.errors import one_line
+from islands.problem.description import counted
 
 _LABEL = 12  # columns
 _MOST_PROBLEMS = 10

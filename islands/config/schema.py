@@ -7,12 +7,13 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from islands.archipelago.topologies.registry import TOPOLOGIES
 from islands.config.messages import KeyFault
 from islands.config.presets import with_preset
-from islands.config.values import Crossover, Mutation, PerCent, Probability, Seconds
+from islands.config.values import OPERATOR_KEYS, Crossover, Mutation, PerCent, Probability, Seconds
 from islands.evolution.replacement.registry import REPLACEMENTS
 from islands.evolution.selection.registry import SELECTIONS
 from islands.formats.spec import ProblemSpec
 from islands.params.planning import ALPHA
 from islands.params.ray import WAIT_FOR_WORKERS_SECONDS
+from islands.user_code import is_code
 
 MAX_ISLANDS = 10_000
 MAX_POPULATION = 1_000_000
@@ -186,3 +187,8 @@ class Config(Section):
                 cause = f"{elites} are more than the {island.population} tours of islands.{index}.population"
                 raise KeyFault(("migration", "elites"), cause)
         return self
+
+
+def own_operators(island: IslandConfig) -> dict[str, Any]:
+    """Return an island's crossovers and mutation that are the user's own code, by their keys."""
+    return {key: code for key in OPERATOR_KEYS if is_code(code := getattr(island, key))}

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from islands.config.schema import Config
+from islands.config.schema import Config, own_operators
 from islands.config.values import OPERATOR_KEYS
 from islands.errors import InputError
 from islands.storage.checkpoint import Checkpoint
@@ -34,8 +34,8 @@ _REPEAT = "repeat the call that started the run, with resume=True"
 
 def operators_of(config: Config) -> dict[Slot, Any]:
     """Return the user's own crossovers and mutations."""
-    slots = ((number, key) for number in range(len(config.islands)) for key in OPERATOR_KEYS)
-    return {slot: code for slot in slots if is_code(code := getattr(config.islands[slot[0]], slot[1]))}
+    islands = enumerate(map(own_operators, config.islands))
+    return {(number, key): code for number, own in islands for key, code in own.items()}
 
 
 def with_operators(config: Config, code: Mapping[Slot, Any]) -> Config:

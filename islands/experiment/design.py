@@ -9,9 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from islands.config.schema import CheckpointConfig, Config, IslandConfig, RuntimeConfig
+from islands.config.schema import CheckpointConfig, Config, RuntimeConfig, own_operators
 from islands.config.settings import Settings
-from islands.config.values import OPERATOR_KEYS
 from islands.errors import InputError
 from islands.experiment.definition import MAX_CASES, MAX_RUNS, Definition
 from islands.experiment.optima import Optima
@@ -26,7 +25,7 @@ from islands.planning.setups import Setup, setups
 from islands.problem.problem import Problem
 from islands.storage.fingerprint import PYTHON, VERSION, Fingerprint, fingerprint
 from islands.storage.problem_state import problem_state
-from islands.user_code import UserCode, describe, is_code
+from islands.user_code import UserCode, describe
 
 _SOURCE_KEYS = "file", "objective", "size"  # of a `problem` section that stands in for `problems`
 
@@ -73,7 +72,7 @@ class Trial:
         config = self.case.config
         # As `UserCode`, a function travels as it was when it was fingerprinted, even from a notebook.
         islands = tuple(
-            island.model_copy(update={key: UserCode(code) for key, code in _own_operators(island).items()})
+            island.model_copy(update={key: UserCode(code) for key, code in own_operators(island).items()})
             for island in config.islands
         )
         return self.case.problem, config.model_copy(update={"seed": self.seed, "islands": islands})
@@ -282,7 +281,7 @@ def _named(case: Case, name: str, optima: Optima) -> Case:
     config, optimum, apart = case.config, case.config.problem.optimum, {"problem", "seed"}
     given = config.model_dump(mode="json", exclude_unset=True, exclude=apart)
     for island, values in zip(config.islands, given.get("islands", ()), strict=True):
-        values |= {key: describe(code) for key, code in _own_operators(island).items()}  # its folder may move
+        values |= {key: describe(code) for key, code in own_operators(island).items()}  # its folder may move
     return replace(
         case,
         name=name,
@@ -290,10 +289,6 @@ def _named(case: Case, name: str, optima: Optima) -> Case:
         key_in_format_1=key_of(config.model_dump(mode="json", exclude_defaults=True, exclude=apart)),
         optimum=optima.of(name, case.source.path) if optimum is None else optimum,
     )
-
-
-def _own_operators(island: IslandConfig) -> dict[str, Any]:
-    return {key: code for key in OPERATOR_KEYS if is_code(code := getattr(island, key))}
 
 
 def _content_digest(problem: Problem) -> str:

@@ -1,15 +1,14 @@
 """Writes an experiment's files, without losing the user's edits or writing through a link."""
 
-import itertools
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from islands.errors import RunError
 from islands.problem.description import listed
 from islands.storage.atomic import appending, is_plain, make_subfolder, mode_of, replacing
-from islands.storage.ledger import Ledger
+from islands.storage.ledger import Ledger, name_to_keep, numbered
 
 
 class LostSave(RunError):
@@ -42,8 +41,7 @@ class ExperimentFiles:
                 if path.parent != self._folder:
                     make_subfolder(path.parent)
                 if not self._is_free(name, content):
-                    names = _numbered(name, "kept")
-                    kept.append(next(each for each in names if not os.path.lexists(self._folder / each)))
+                    kept.append(name_to_keep(self._folder, name))
                     path.rename(self._folder / kept[-1])
                 if path.parent == self._folder:
                     self._ledger.write(name, content, mode)
@@ -59,9 +57,7 @@ class ExperimentFiles:
     def write_document(self, name: str, content: bytes) -> None:
         """Write a file for people. If they have edited it, theirs stays, and this one gets a number."""
         with self._saving(name):
-            used = next(
-                each for each in itertools.chain([name], _numbered(name)) if self._is_free(each, content)
-            )
+            used = next(each for each in numbered(name) if self._is_free(each, content))
             self._ledger.write(used, content, mode_of(self._folder / name))
         if used != name and used not in self._warned:
             self._warned.add(used)
@@ -91,12 +87,3 @@ class ExperimentFiles:
                 f"{self._folder / name}: cannot be written: {error.strerror or error}; "
                 "put that right, and carry on with --resume"
             ) from error
-
-
-def _numbered(name: str, mark: str = "") -> Iterator[str]:
-    """Yield `runs-2.csv` and so on or, with a mark, `runs.kept.csv`, `runs.kept-2.csv` and so on."""
-    path = PurePosixPath(name)
-    if mark:
-        path = path.with_stem(f"{path.stem}.{mark}")
-        yield str(path)
-    yield from (str(path.with_stem(f"{path.stem}-{number}")) for number in itertools.count(2))

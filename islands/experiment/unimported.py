@@ -7,8 +7,7 @@ import re
 import sys
 from pathlib import Path
 
-from islands.config.schema import Config
-from islands.config.values import OPERATOR_KEYS
+from islands.config.schema import Config, own_operators
 from islands.errors import InputError
 from islands.user_code import describe, is_code, module_folder
 
@@ -16,7 +15,7 @@ _STAND_IN = "builtins:len"
 
 
 def references_in(config: Config) -> list[str]:
-    operators = (getattr(island, key) for island in config.islands for key in OPERATOR_KEYS)
+    operators = (code for island in config.islands for code in own_operators(island).values())
     return [code for code in (config.problem.objective, *operators) if code and is_code(code)]
 
 
@@ -28,8 +27,7 @@ def with_stand_ins(config: Config) -> Config:
     if problem.objective:
         problem = problem.model_copy(update={"objective": _STAND_IN})
     islands = tuple(
-        island.model_copy(update={key: _STAND_IN for key in OPERATOR_KEYS if is_code(getattr(island, key))})
-        for island in config.islands
+        island.model_copy(update=dict.fromkeys(own_operators(island), _STAND_IN)) for island in config.islands
     )
     return config.model_copy(update={"problem": problem, "islands": islands})
 

@@ -34,8 +34,9 @@ def named_columns(
 def called(columns: Sequence[Column], name: int | str) -> list[Column]:
     """Return the columns that an option means, by their heading with or without its unit, or by number."""
     text, folded = str(name).strip(), str(name).strip().casefold()
-    alike = [c for c in columns if folded in ((h := c.heading.casefold()), h.partition(" (")[0], c.number)]
-    return [column for column in columns if text == column.name] or alike
+    if exact := [column for column in columns if text == column.name]:
+        return exact
+    return [c for c in columns if folded in ((own := c.heading.casefold()), own.partition(" (")[0], c.number)]
 
 
 def the_column(columns: Sequence[Column], name: int | str, option: str, source: str) -> Column:

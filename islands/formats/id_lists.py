@@ -13,6 +13,7 @@ from islands.formats.numerals import is_filler
 from islands.formats.records import cell, is_list_of, table_of_records
 from islands.formats.source import Source
 from islands.formats.spec import ProblemSpec
+from islands.formats.tables.delimited import delimited_table
 from islands.formats.tables.read import open_table
 from islands.formats.tables.table import COMMENTS, Row, Table
 from islands.formats.text import Text
@@ -31,8 +32,8 @@ def side_table(source: Source, finder: IdFinder, most_lines: float = math.inf) -
     text = None if source.is_workbook else Text(source)
     if text and text.lines > most_lines:
         raise refusal(text.name, f"it has more than the limit of {most_lines:,} lines")
-    lines = [Row(n, line.split(" -> ")) for n, line in enumerate(text.read().split("\n") if text else (), 1)]
-    lines = [line for line in lines if line.width]
+    numbered = enumerate(text.read().split("\n") if text else (), 1)
+    lines = [Row(number, line.split(" -> ")) for number, line in numbered if line.replace(" -> ", "").strip()]
     known = sum(len(line.cells) > 1 or finder.find(line.cells[0]) is not None for line in lines)
     if text and re.match(r'\s*(\[|\{\s*")', text.head):
         value = text.json()
@@ -45,9 +46,12 @@ def side_table(source: Source, finder: IdFinder, most_lines: float = math.inf) -
     elif 2 * known > len(lines):
         table = Table(source.name, lines.__iter__)  # an id may hold commas and spaces
     else:
-        table = open_table(source)
-    rows = ((row, (first := row.cell(0)).startswith(COMMENTS) or is_total(first)) for row in table.rows())
-    return table, [row for row, is_aside in rows if not is_aside or finder.find(row.cell(0)) is not None]
+        table = delimited_table(text) if text else open_table(source)
+    return table, [row for row in table.rows() if not _is_aside(row.cell(0), finder)]
+
+
+def _is_aside(first: str, finder: IdFinder) -> bool:
+    return finder.find(first) is None and (first.startswith(COMMENTS) or is_total(first))
 
 
 def _untimed(path: str, finder: IdFinder, spec: ProblemSpec, most_lines: float) -> tuple[Table, list[Row]]:

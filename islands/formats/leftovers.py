@@ -132,14 +132,17 @@ def _of_rows(free: Samples, problem: Problem, reading: Reading, spec: ProblemSpe
     """Small numbers are ids by chance, unless few rows have them or the heading says so."""
     finder, start_matters = IdFinder(reading.ids), problem.has_order_rules or problem.constraints.open
     shortest = min(map(len, map(str, reading.ids[:100])), default=0)
+
+    def lists_ids(cell: str) -> bool:
+        return None not in map(finder.find, ids_in(cell, finder))
+
     for column in free:
         cells, heading = free[column], words(column.heading)
         is_headed = mentions(column.heading, "earlier", "later") or {"before", "after"} & {*heading}
         are_names = (shortest > 2 or mostly(_TELLING.search, cells)) and not len(cells) > 2 > len({*cells})
         is_sparse = 1 < len({*cells}) == len(cells) <= len(reading.ids) / 2 and having(reading.columns, "id")
         may_be = is_headed or are_names or (is_sparse and not mentions(column.heading, "amount", "address"))
-        lists = (ids_in(cell, finder) for cell in cells if may_be and not spec.before_file)
-        are_ids = 2 * sum(None not in map(finder.find, ids) for ids in lists) > len(cells)
+        are_ids = may_be and not spec.before_file and mostly(lists_ids, cells)
         are_own = (finder.find(cell) == row for row, cell in enumerate(column.cells if are_ids else ()))
         if are_ids and (is_headed if column in reading.others else not any(are_own)):
             options = " or ".join(as_role(column, role) for role in ("predecessors", "successors"))

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from islands.errors import InputError, refusal
+from islands.errors import refusal
 from islands.formats.id_lists import read_stops
 from islands.formats.ids import IdFinder
 from islands.formats.spec import ProblemSpec
 from islands.problem.constraints import Constraints
-from islands.problem.description import one_line
 from islands.problem.limits import MAX_MATRIX_CITIES, MAX_ROADS, MAX_STOPS_TIMES_ROADS
 from islands.problem.network import Network
 from islands.problem.problem import Problem
@@ -71,7 +70,7 @@ def _open_roads(network: Network, closed: list[tuple[int, int]]) -> Roads:
 def _check_work(network: Network, roads: Roads, stops: int, source: str) -> None:
     for road in np.flatnonzero(roads.costs < 0)[:1]:
         a, b, cost = network.ids[roads.tails[road]], network.ids[roads.heads[road]], roads.costs[road]
-        cause = one_line(f"--revisit needs costs of 0 or more, but {a} to {b} costs {cost:g}")
+        cause = f"--revisit needs costs of 0 or more, but {a} to {b} costs {cost:g}"
         raise refusal(source, f"{cause}; if that means no road, give --missing {cost:g}")
     most = min(MAX_MATRIX_CITIES, MAX_STOPS_TIMES_ROADS // max(len(roads.costs), 1))
     if stops > most:
@@ -85,7 +84,7 @@ def _with_cities(problem: Problem, network: Network, stops: np.ndarray, source: 
 
     def city(old: int) -> int:
         if network.stops[old] not in city_of:
-            raise InputError(one_line(f"{source}: {problem.ids[old]} is in a constraint, but is not a stop"))
+            raise refusal(source, f"{problem.ids[old]} is in a constraint, but is not a stop")
         return city_of[network.stops[old]]
 
     old = problem.constraints

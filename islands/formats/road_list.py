@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from islands.errors import InfeasibleError, refusal
+from islands.errors import InfeasibleError, one_line, refusal
 from islands.formats.costs import mark_missing
 from islands.formats.spec import ProblemSpec
 from islands.problem.contradictions import REVISIT_HINT
-from islands.problem.description import counted, one_line
+from islands.problem.description import counted
 from islands.problem.doubts import NEGATIVE_MARKS, Place, doubt_of_costs, doubt_of_mark, refuse
 from islands.problem.limits import MAX_MATRIX_CITIES, check_size
 from islands.problem.network import Network

@@ -4,9 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from islands.errors import InfeasibleError, InputError
+from islands.errors import InfeasibleError, InputError, one_line
 from islands.problem.constraints import Edge
-from islands.problem.description import one_line
 from islands.problem.limits import MAX_MATRIX_CITIES
 from islands.problem.order_contradictions import check_precedence, check_windows
 from islands.problem.problem import Problem

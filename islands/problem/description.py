@@ -9,11 +9,6 @@ from islands.problem.metrics import Metric
 from islands.problem.time_windows import TimeWindows
 
 
-def one_line(text: str) -> str:
-    """Replace the line breaks and terminal codes that an id may hold."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
-
-
 def counted(count: int, one: str, many: str = "") -> str:
     return f"1 {one}" if count == 1 else f"{count:,} {many or one + 's'}"
 

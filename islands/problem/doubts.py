@@ -5,12 +5,10 @@ caller has said what the numbers are.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from islands.errors import InputError
-from islands.problem.description import one_line
+from islands.errors import InputError, one_line
 from islands.problem.metrics import Metric, distances
 
 Place = Callable[[int], str]
@@ -30,26 +28,23 @@ NEGATIVE_MARKS = (-1, *(1 - 10**digits for digits in range(1, 10)))  # as people
 _ALIKE = 0.25  # two stops at one place differ in their other costs by less than this share
 
 
-class Doubt(NamedTuple):
-    cause: str
-    cure: str  # with the options that settle it
-
-    def __str__(self) -> str:
-        return one_line(f"{self.cause}; {self.cure}")
+def _doubt(cause: str, cure: str) -> str:
+    """`cure` names the options that settle it."""
+    return one_line(f"{cause}; {cure}")
 
 
-def refuse(doubt: Doubt | None) -> None:
+def refuse(doubt: str | None) -> None:
     if doubt is not None:
-        raise InputError(str(doubt))
+        raise InputError(doubt)
 
 
-def doubt_of_points(points: np.ndarray, metric: Metric, name: str, place: Place) -> Doubt | None:
+def doubt_of_points(points: np.ndarray, metric: Metric, name: str, place: Place) -> str | None:
     if metric == Metric.HAVERSINE:
         return _doubt_of_places(points, name, place)
     if metric != Metric.EUCLIDEAN or not _look_like_degrees(points):
         return None
     cure = "give --metric haversine if they are, or --metric euclidean for a plane"
-    return Doubt(f"{name}: the coordinates look like latitudes and longitudes", cure)
+    return _doubt(f"{name}: the coordinates look like latitudes and longitudes", cure)
 
 
 def _look_like_degrees(points: np.ndarray) -> bool:
@@ -65,15 +60,15 @@ def _look_like_degrees(points: np.ndarray) -> bool:
     return bool(np.mean(np.abs(sample * 10 - np.rint(sample * 10)) > 1e-6) > 0.5)
 
 
-def _doubt_of_places(points: np.ndarray, name: str, place: Place) -> Doubt | None:
+def _doubt_of_places(points: np.ndarray, name: str, place: Place) -> str | None:
     cure = "mend it, or give --accept places"
 
-    def first(is_doubtful: np.ndarray, cause: str) -> Doubt | None:
+    def first(is_doubtful: np.ndarray, cause: str) -> str | None:
         if not len(rows := np.flatnonzero(is_doubtful)):
             return None
         others = f" (and {len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
         north, east = points[rows[0]]
-        return Doubt(f"{place(int(rows[0]))}: {north:g}, {east:g} {cause}{others}", cure)
+        return _doubt(f"{place(int(rows[0]))}: {north:g}, {east:g} {cause}{others}", cure)
 
     at_origin = first(
         np.count_nonzero(points, axis=1) == 0, "is in the Atlantic, and is what a failed geocode gives"
@@ -83,7 +78,7 @@ def _doubt_of_places(points: np.ndarray, name: str, place: Place) -> Doubt | Non
     south, north = _SETTLED_LATITUDES
     is_settled = (points >= south) & (points <= north)
     if not is_settled[:, 0].any() and is_settled[:, 1].all():
-        return Doubt(f"{name}: every place is near a pole, as if latitude and longitude were swapped", cure)
+        return _doubt(f"{name}: every place is near a pole, as if latitude and longitude were swapped", cure)
     sample = points[:: len(points) // _SAMPLE + 1]
     middle = np.quantile(sample, 0.5, axis=0, method="nearest")
     spread = np.quantile(distances(Metric.HAVERSINE, sample, middle), 0.75, method="lower")
@@ -98,7 +93,7 @@ def _doubt_of_places(points: np.ndarray, name: str, place: Place) -> Doubt | Non
     )
 
 
-def doubt_of_costs(matrix: np.ndarray, place: Callable[[int, int], str]) -> Doubt | None:
+def doubt_of_costs(matrix: np.ndarray, place: Callable[[int, int], str]) -> str | None:
     """Find a -1 or a 0 that may stand for no road. The diagonal must be 0."""
     if cell := first_negative_mark(matrix):
         return doubt_of_mark(place(*cell), int(matrix[cell]))
@@ -113,9 +108,9 @@ def first_negative_mark(matrix: np.ndarray) -> tuple[int, int] | None:
     return divmod(int(matrix.argmin()), len(matrix))
 
 
-def doubt_of_mark(place: str, value: int) -> Doubt:
+def doubt_of_mark(place: str, value: int) -> str:
     cure = f"give --missing {value} if it means no road, or --missing none if it is a cost"
-    return Doubt(f"{place}: this {value} is unlike the other costs", cure)
+    return _doubt(f"{place}: this {value} is unlike the other costs", cure)
 
 
 def _unexplained_zero(matrix: np.ndarray) -> tuple[int, int] | None:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from islands.errors import InputError
-from islands.problem.description import counted, listed, one_line
+from islands.errors import InputError, one_line
+from islands.problem.description import counted, listed
 from islands.problem.limits import MAX_MATRIX_CITIES
 from islands.problem.precedence import find_circle
 from islands.problem.problem import Problem

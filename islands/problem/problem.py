@@ -9,15 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from islands.errors import InputError
+from islands.errors import InputError, one_line
 from islands.problem.constraints import Constraints
-from islands.problem.description import (
-    counted,
-    describe_costs,
-    describe_rules,
-    describe_windows,
-    one_line,
-)
+from islands.problem.description import counted, describe_costs, describe_rules, describe_windows
 from islands.problem.doubts import doubt_of_costs, doubt_of_points
 from islands.problem.indexes import Indexes, as_whole_numbers, checked_indexes, checked_order, is_permutation
 from islands.problem.limits import check_size
@@ -106,7 +100,7 @@ class Problem:
         known = checked_metric(metric)
         array = checked_points(points, known)
         doubt = doubt_of_points(array, known, name, lambda row: f"{name}[{row}]")
-        warnings = (str(doubt),) if doubt else ()
+        warnings = (doubt,) if doubt else ()
         return cls(name, checked_ids(ids, len(array)), points=array, metric=known, warnings=warnings)
 
     @classmethod
@@ -126,7 +120,7 @@ class Problem:
             costs = frame.iloc[:, columns]
         matrix = checked_matrix(costs)
         doubt = doubt_of_costs(matrix, lambda row, column: f"{name}[{row}, {column}]")
-        warnings = (str(doubt),) if doubt else ()
+        warnings = (doubt,) if doubt else ()
         return cls(name, checked_ids(ids, len(matrix)), matrix=matrix, warnings=warnings)
 
     @classmethod

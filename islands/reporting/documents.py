@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from islands.problem.description import one_line
+from islands.errors import one_line
 from islands.reporting.tables import METHOD, Table, all_tables
 
 SIGNATURE = "Written by islands compare, which replaces this file."

@@ -6,7 +6,7 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from islands.problem.description import one_line
+from islands.errors import one_line
 from islands.reporting.tables import METHOD, Table, all_tables
 
 _GAP = "  "

@@ -1,14 +1,31 @@
 """Remembers what islands wrote in a folder, so that a file which the user has edited is known for theirs."""
 
 import hashlib
+import itertools
 import json
+import os
+from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from islands.storage.atomic import is_plain, mode_of, replacing
 
 FORMAT = 1
 LEDGER = ".written"
+
+
+def numbered(name: str) -> Iterator[str]:
+    """Yield `runs.csv`, `runs-2.csv` and so on, for a file whose name may be taken."""
+    path = PurePosixPath(name)
+    yield name
+    yield from (str(path.with_stem(f"{path.stem}-{number}")) for number in itertools.count(2))
+
+
+def name_to_keep(folder: Path, name: str) -> str:
+    """Return the first free name of `runs.kept.csv`, `runs.kept-2.csv` and so on."""
+    path = PurePosixPath(name)
+    names = numbered(str(path.with_stem(f"{path.stem}.kept")))
+    return next(each for each in names if not os.path.lexists(folder / each))
 
 
 class Ledger:

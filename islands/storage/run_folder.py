@@ -12,7 +12,7 @@ from typing import Self
 
 from islands.errors import InputError
 from islands.storage.atomic import is_plain, mode_of
-from islands.storage.ledger import Ledger
+from islands.storage.ledger import Ledger, name_to_keep, numbered
 
 CONFIG, RESULT, BEST, PROGRESS = "config.yaml", "result.json", "best.tour", "progress.jsonl"
 # Commands read these by name. So a file of the user's gives way to them, and is kept under another name.
@@ -74,11 +74,6 @@ def is_older_than_the_lock(path: Path) -> bool:
     with suppress(OSError):
         return path.stat().st_mtime < path.with_name(_LOCK).stat().st_mtime
     return False
-
-
-def _numbered(name: str) -> Iterator[str]:
-    yield name
-    yield from (Path(name).with_stem(f"{Path(name).stem}-{number}").name for number in itertools.count(2))
 
 
 class RunFolder:
@@ -164,15 +159,15 @@ class RunFolder:
         self._ledger.adopt(name)
 
     def _names_for(self, name: str) -> list[str]:
-        numbered = [name] if name in _READ_BY_NAME else _numbered(name)
-        return list(itertools.takewhile(lambda each: self._has(each) or self._ledger.knows(each), numbered))
+        names = [name] if name in _READ_BY_NAME else numbered(name)
+        return list(itertools.takewhile(lambda each: self._has(each) or self._ledger.knows(each), names))
 
     def _has(self, name: str) -> bool:
         return os.path.lexists(self.path / name)
 
     def _make_way(self, name: str, content: bytes) -> str:
         """Return the name to write under: `name`, or else the first free one of `route-2.csv` and so on."""
-        free = (each for each in _numbered(name) if not self._has(each) or self._ledger.is_own(each, content))
+        free = (each for each in numbered(name) if not self._has(each) or self._ledger.is_own(each, content))
         if (used := next(free)) != name and name in _READ_BY_NAME:
             self._set_aside(name, _EDITED)
             return name
@@ -183,7 +178,7 @@ class RunFolder:
 
     def _set_aside(self, name: str, why: str) -> None:
         if self._has(name):
-            kept = next(each for each in _numbered(name.replace(".", ".kept.")) if not self._has(each))
+            kept = name_to_keep(self.path, name)
             self._ledger.remove(name, keep_as=kept)
             self._warn(f"{self.path / name}: {why}, so it is kept as {kept}")
 

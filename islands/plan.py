@@ -5,10 +5,13 @@ has no `None` in it, and each part of a run gets only its own section. docs/conf
 fields, which have the names of the keys.
 """
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 from islands.params.planning import ALPHA
+from islands.params.population import TURNS
 from islands.user_code import UserCode
 
 Operator = str | UserCode
@@ -72,28 +75,31 @@ class ArchipelagoPlan:
     islands: tuple[IslandPlan, ...]
     migration: MigrationPlan
     restarts: RestartPlan
-    # Whether the search wants one worker a node, with a thread for each core, and not one worker a core.
-    shares_memory: ClassVar[bool] = False
+    # Whether tours breed side by side by the cooled rule. Otherwise each island is one GENITOR loop.
+    is_cooled: bool
+
+    @cached_property
+    def each_island(self) -> list[IslandPlan]:
+        return [island for island in self.islands for _ in range(island.count)]
+
+    @property
+    def count(self) -> int:
+        return len(self.each_island)
 
     @property
     def tours(self) -> int:
         return sum(island.count * island.population for island in self.islands)
 
     @property
-    def most_workers(self) -> int:
+    def most_cores(self) -> int:
         """More than these would have nothing to do."""
-        return sum(island.count for island in self.islands)
-
-
-@dataclass(frozen=True)
-class PopulationPlan(ArchipelagoPlan):
-    """Search with rounds of one population, whose tours breed side by side. It has one island."""
-
-    shares_memory: ClassVar[bool] = True
+        largest = max(self.restarts.largest_scale, *self.restarts.scales, 1)
+        return math.ceil(self.tours * largest / TURNS) if self.is_cooled else self.count
 
     @property
-    def most_workers(self) -> int:
-        return round(self.tours * max(self.restarts.largest_scale, *self.restarts.scales, 1))
+    def most_nodes(self) -> int | None:
+        """On Ray, a node's cores belong to one process, on up to so many nodes. With `None`, each has its own."""
+        return self.count
 
 
 @dataclass(frozen=True)
@@ -104,14 +110,14 @@ class RegionsPlan:
     size: int
     batch: int
     populations: tuple[int, ...]  # of the sweeps that are planned so far
-    shares_memory: ClassVar[bool] = False
+    most_nodes: ClassVar[None] = None  # a small region spends too much of its time in Python
 
     @property
     def islands(self) -> tuple[IslandPlan, ...]:
         return (self.island,)
 
     @property
-    def most_workers(self) -> int:
+    def most_cores(self) -> int:
         return self.batch
 
 
@@ -120,8 +126,8 @@ class ExactPlan:
     """Solve the problem outright."""
 
     islands: tuple[IslandPlan, ...] = ()
-    most_workers: int = 1
-    shares_memory: ClassVar[bool] = False
+    most_cores: int = 1
+    most_nodes: ClassVar[None] = None
 
 
 SearchPlan = ArchipelagoPlan | RegionsPlan | ExactPlan

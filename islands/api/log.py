@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from islands.driver.observer import Observer
-from islands.plan import ArchipelagoPlan, ExactPlan, Plan, PopulationPlan
+from islands.plan import ArchipelagoPlan, ExactPlan, Plan
 from islands.planning.setups import setups
 from islands.problem.description import counted
 from islands.problem.problem import Problem
@@ -33,10 +33,8 @@ def plan_line(plan: Plan) -> str:
     if isinstance(plan.search, ExactPlan):
         return "Solving exactly"
     method = "Improving one tour region by region"
-    if isinstance(plan.search, PopulationPlan):
-        method = "One population"
-    elif isinstance(plan.search, ArchipelagoPlan):
-        method = counted(plan.search.most_workers, "island")
+    if isinstance(plan.search, ArchipelagoPlan):
+        method = counted(plan.search.count, "island")
     return f"{method}; backend {plan.runtime.backend}, workers {plan.runtime.workers}, seed {plan.seed}"
 
 

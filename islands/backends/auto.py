@@ -12,7 +12,7 @@ from islands.errors import RunError
 from islands.objectives.base import Objective
 
 
-class AutoBackend:
+class AutoBackend(ManagedBackend):
     """It tries Ray once at most, at the start or between two epochs. That cannot change the tour.
 
     If Ray's store fills up later, the search goes back to its recovery point, and on from there on threads.
@@ -31,12 +31,7 @@ class AutoBackend:
         self._threads, self._ray, self._meter = threads, ray, meter
         self._on_ray, self._on_failure = on_ray, on_failure
         self._current = threads
-        self.can_fail = False
         self._has_tried_ray = self._halted = False
-
-    @property
-    def workers(self) -> int:
-        return self._current.workers
 
     @property
     def cores(self) -> Sequence[int]:
@@ -47,7 +42,7 @@ class AutoBackend:
         return self._current.by_reference
 
     @property
-    def busy_seconds(self) -> float:
+    def busy_seconds(self) -> float:  # type: ignore[override]
         return self._current.busy_seconds
 
     def start_workers(self, objective: Objective) -> None:
@@ -64,6 +59,10 @@ class AutoBackend:
     def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
         with self._leaving_a_full_ray():
             return self._current.call(tasks)
+
+    def send(self, tasks: Sequence[Callable[[Worker], Reply]]) -> Callable[[], list[Reply]]:
+        with self._leaving_a_full_ray():
+            return self._leaving_a_full_ray()(self._current.send(tasks))
 
     def halt(self) -> None:
         self._halted = True

@@ -1,9 +1,11 @@
 """What a search needs from the backend that runs its tasks."""
 
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 from islands.compiled.halt import Halt
 from islands.compiled.team import Team
@@ -23,7 +25,7 @@ class Worker:
     team: Team = field(init=False)  # a thread for each core; the backend closes it
 
     def __post_init__(self) -> None:
-        self.team = Team(self.cores)
+        self.team = Team(self.cores, self.halt)
 
     def timed(self, task: Callable[["Worker"], Reply]) -> tuple[Reply, float]:
         """Run a task, and also return the processor time that it took."""
@@ -32,14 +34,13 @@ class Worker:
         return task(self), clock() - started
 
 
-class Backend(Protocol):
-    @property
-    def workers(self) -> int:
-        """How many there are. It changes only just before `Search.place`."""
+class Backend(ABC):
+    """The defaults are those of workers that share the driver's memory."""
 
     @property
+    @abstractmethod
     def cores(self) -> Sequence[int]:
-        """The cores of each worker. That is one each, unless the search `shares_memory`."""
+        """The cores of each worker. They change only just before `Search.place`."""
 
     @property
     def by_reference(self) -> Callable[[Any], Any]:
@@ -47,24 +48,30 @@ class Backend(Protocol):
 
         A task finds the value itself in its place, and must not change it. The driver may only pass it on.
         """
+        return _as_it_is
 
+    @abstractmethod
     def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
         """Run task i on worker i, side by side. Tasks and replies must survive pickling."""
 
+    def send(self, tasks: Sequence[Callable[[Worker], Reply]]) -> Callable[[], list[Reply]]:
+        """Return a function that waits for the tasks' replies. Until it is called, they may run or not."""
+        return partial(self.call, tasks)
 
-def as_it_is(value: Any) -> Any:
-    """`by_reference` for workers that share the driver's memory."""
+
+def _as_it_is(value: Any) -> Any:
     return value
 
 
-class InlineBackend:
+class InlineBackend(Backend):
     """Runs tasks in the calling thread, for a search that is itself inside a task."""
 
-    workers = 1
-    by_reference = staticmethod(as_it_is)
-
     def __init__(self, worker: Worker) -> None:
-        self.worker, self.cores = worker, [worker.cores]
+        self._worker = worker
+
+    @property
+    def cores(self) -> list[int]:
+        return [self._worker.cores]
 
     def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
-        return [task(self.worker) for task in tasks]
+        return [task(self._worker) for task in tasks]

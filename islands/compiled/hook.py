@@ -75,8 +75,7 @@ register_model(HookType)(models.OpaqueModel)
 
 
 def _generate_call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    cast = builder.inttoptr if signature.args[0] == types.int64 else builder.bitcast
-    words = cast(arguments[0], cgutils.voidptr_t.as_pointer())
+    words = builder.bitcast(arguments[0], cgutils.voidptr_t.as_pointer())
     code, state = (builder.load(builder.gep(words, [cgutils.intp_t(i)])) for i in (0, 1))
     convention = context.call_conv
     prototype = convention.get_function_type(types.int64, [types.voidptr])
@@ -93,12 +92,6 @@ def _generate_call(context: Any, builder: Any, signature: Any, arguments: Any) -
 @intrinsic
 def _call(_: Any, hook: HookType) -> Any:
     return types.int64(hook), _generate_call
-
-
-@intrinsic
-def call_hook_at(_: Any, address: Any) -> Any:
-    """Call a hook by its `address`, which unlike a field of a struct may change while a kernel runs."""
-    return types.int64(types.int64), _generate_call
 
 
 @overload_method(HookType, "call", inline="always")

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from islands.archipelago.topologies.registry import TOPOLOGIES
+from islands.archipelago.topologies import TOPOLOGIES
 from islands.config.messages import KeyFault
 from islands.config.presets import with_preset
 from islands.config.values import OPERATOR_KEYS, Crossover, Mutation, PerCent, Probability, Seconds

@@ -13,7 +13,7 @@ from islands.compiled.halt import Halt
 from islands.compiled.random import Random
 from islands.encoding.costs import Costs
 from islands.encoding.neighbours import Neighbours
-from islands.tour.edge_table import EdgeTable, entropy_price
+from islands.tour.edge_table import EdgeTable, entropy_price, new_edge_table
 from islands.tour.edit import Edit, new_edit
 from islands.tour.tour import Tour
 
@@ -46,13 +46,11 @@ class Mating(Struct):
     # The gain for each unit of entropy lost that a child must exceed. 0 if children go by cost alone.
     merit_to_beat: float = 0.0
     # Each child that is good enough replaces the first parent at once, and the brood goes on.
-    accepts_many: bool = False
+    is_cooled: bool = False
+    is_finishing: bool = False
     # True when the child gets local search anyway, so a crossover may use costs at dead ends too.
     memetic: bool = False
     child: Child
-    # The cities whose edges are not the same in every tour, in the first `differing_count` places.
-    differing: Cities = np.zeros(0, np.int32)
-    differing_count: int = 0
     # Scratch with one place a city, for any crossover. Their contents are arbitrary on entry.
     visited: Flags
     spare: Cities
@@ -65,7 +63,6 @@ def new_child(size: int, cost: int = 0) -> Child:
 def new_mating(
     costs: Costs,
     neighbours: Neighbours,
-    table: EdgeTable,
     rng: Random,
     tours: list[Tour],
     halt: Halt | None = None,
@@ -73,13 +70,11 @@ def new_mating(
     return Mating(
         costs=costs,
         neighbours=neighbours,
-        table=table,
+        table=new_edge_table(costs.size, costs.directed),
         rng=rng,
         halt=halt or Halt(),
         tours=tours,
         child=new_child(costs.size),
-        differing=np.arange(costs.size, dtype=np.int32),
-        differing_count=costs.size,
         visited=np.zeros(costs.size, np.bool_),
         spare=np.zeros(costs.size, np.int32),
     )

@@ -28,18 +28,20 @@ class Traits:
     makes_edits: bool = False
     uses_alpha: bool = False
     brood: int = 1  # children for each pair of parents, unless the user says otherwise
+    # The `module:function` that binds it on a cooled island, where a child must be a small edit.
+    local: str = ""
 
 
-def eax(module: str, brood: int, uses_alpha: bool = False) -> Traits:
-    return Traits(f"eax.{module}", needs_costs=True, makes_edits=True, uses_alpha=uses_alpha, brood=brood)
+def eax(module: str, brood: int, uses_alpha: bool = False, local: str = "") -> Traits:
+    return Traits(f"eax.{module}", "", True, True, uses_alpha, brood, local or f"eax.{module}:bind")
 
 
 CROSSOVERS = {
-    "erx": Traits("erx"),
+    "erx": Traits("erx", local="erx_local:bind"),
     "erx-enhanced": Traits("erx_enhanced"),
     "erx-sensitivity": Traits("erx_sensitivity", needs_costs=True),
-    "eax-rand": eax("rand", params.EAX_RAND_BROOD),
-    "eax-alpha": eax("alpha", params.EAX_ALPHA_BROOD, uses_alpha=True),
+    "eax-rand": eax("rand", params.EAX_RAND_BROOD, local="eax.local:bind_rand"),
+    "eax-alpha": eax("alpha", params.EAX_ALPHA_BROOD, uses_alpha=True, local="eax.local:bind_alpha"),
     "eax-single": eax("single", params.EAX_SINGLE_BROOD),
     "eax-block": eax("block", params.EAX_BLOCK_BROOD),
     "pmx": Traits("pmx", "pmx"),
@@ -70,10 +72,11 @@ def bind_crossover(
 
         return bind_user_operator("crossover", crossover, mating, encoding, _parents)
     traits = CROSSOVERS[crossover]
-    module = importlib.import_module(f"islands.crossover.{traits.module}")
+    name, _, bind = (traits.local if mating.is_cooled else f"{traits.module}:bind").partition(":")
+    module = importlib.import_module(f"islands.crossover.{name}")
     if traits.kernel:
         return Hook(getattr(module, traits.kernel), mating)
-    return module.bind(mating, alpha=alpha, merge=merge)
+    return getattr(module, bind)(mating, alpha=alpha, merge=merge)
 
 
 def _parents(mating: Mating) -> list[Cities]:

@@ -19,7 +19,7 @@ from islands.mutation.registry import MUTATIONS
 from islands.objectives.registry import objective_of
 from islands.params.constrained import MAP_LIKE_SHARE, QUICK_STOPS
 from islands.params.local_search import TINY_PROBLEM
-from islands.plan import ArchipelagoPlan, ExactPlan, IslandPlan, PopulationPlan, RegionsPlan
+from islands.plan import ArchipelagoPlan, ExactPlan, IslandPlan
 from islands.problem.problem import Problem
 from islands.user_code import UserCode
 
@@ -86,10 +86,14 @@ def _for_run(state: RunState, has_islands: bool) -> Iterator[str]:
     yield from _BREEDING
     for island in search.islands:
         yield from _for_island(island)
-    if not isinstance(search, PopulationPlan):
-        yield from _ISLANDS
-    if isinstance(search, PopulationPlan | RegionsPlan):
-        yield "shared_population.*"
+    yield from (
+        "archipelago.*",
+        "tour.stored",
+        "evolution.cooled",
+        "evolution.weights",
+        "evolution.steady",
+        *_ISLANDS,
+    )
     if problem.has_edge_costs and _is_bred_as_a_map(problem):
         yield from ("objectives.tour_*", *(_MERGE if problem.directed else ()))
 

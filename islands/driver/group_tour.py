@@ -46,7 +46,7 @@ class GroupTour:
         plan = inner.plan
         self._kept = (1 - SHARE_OF_TIME) * (left or 0.0)
         search = GroupSearch(state.problem, state.objective, groups, plan.search, state.plan.seed, warm_start)
-        self._backend = ThreadBackend(plan.runtime.workers, self._seconds_left, plan.search.shares_memory)
+        self._backend = ThreadBackend(plan.runtime.workers, self._seconds_left)
         best = None
         with closing(self._backend) as backend, suppress(Halted):
             backend.start_workers(search.for_workers)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from islands.archipelago.round_sizes import untimed_scale
 from islands.driver.incumbents import decode
 from islands.driver.state import RunState
-from islands.methods.round_sizes import untimed_scale
 from islands.methods.search import Snapshot, scored
 from islands.plan import ArchipelagoPlan
 from islands.storage.fingerprint import PYTHON, Fingerprint, differences

@@ -195,7 +195,7 @@ class _Driver(ExitStack):
     def _start_backend(self, state: RunState) -> ManagedBackend:
         runtime, may_move = state.plan.runtime, may_move_to_ray(state.config.runtime, state.plan)
         # It starts no thread until it is used.
-        threads = ThreadBackend(runtime.workers, state.clock.seconds_left, state.plan.search.shares_memory)
+        threads = ThreadBackend(runtime.workers, state.clock.seconds_left)
         if state.stop_reason() or (runtime.backend == "local" and not may_move):
             return threads
         is_optional = state.config.runtime.backend == "auto" and self._cluster is None
@@ -214,7 +214,7 @@ class _Driver(ExitStack):
         from islands.backends.ray.backend import RayBackend
         from islands.backends.ray.session import RaySession
 
-        runtime, most = state.plan.runtime, state.plan.search.most_workers
+        runtime, most = state.plan.runtime, state.plan.search.most_cores
         most = most if runtime.grows else min(most, runtime.workers)
         if self._session is None:
             self._session = RaySession(None, most)
@@ -228,7 +228,8 @@ class _Driver(ExitStack):
             self.observer.note,
             asks_for_all=not runtime.grows,
             runs_user_code=bool(state.plan.user_code),
-            shares_memory=state.plan.search.shares_memory,
+            # Python runs side by side only in processes.
+            most_nodes=None if state.plan.user_code else state.plan.search.most_nodes,
             wait_for_workers=state.config.runtime.wait_for_workers,
             kernels=needed_by_workers(state),
         )

@@ -21,11 +21,11 @@ def point_neighbours(costs: Costs, halt: Halt, cores: int = 1) -> Neighbours:
         return near
     tree = build_tree(costs.points[:places], near.city.shape[1])
 
-    def search(_: int, part: int) -> None:
+    def search(part: int) -> None:
         start, stop = part * NEIGHBOUR_ROWS, min((part + 1) * NEIGHBOUR_ROWS, places)
         _search_tree(near, costs, with_own_scratch(tree), np.empty(9, np.int32), start, stop, halt)
 
-    with closing(Team(cores)) as team:
+    with closing(Team(cores, halt)) as team:
         team.each(search, -(-places // NEIGHBOUR_ROWS))
     _list_for_dummy_city(near, costs)
     if halt.requested:

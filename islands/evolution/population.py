@@ -3,15 +3,11 @@
 import numpy as np
 
 from islands.compiled import Cities, Struct, kernel
-from islands.crossover.mating import Mating
-from islands.encoding.costs import UNREACHABLE
-from islands.tour.edge_table import EdgeTable, count_edit, frequency
+from islands.tour.edge_table import EdgeTable, count_edit
 from islands.tour.edit import Edit, difference, new_edit
 from islands.tour.segments import Segments, apply_edit, new_segments
+from islands.tour.stored import NO_COST
 from islands.tour.tour import Tour, copy_cities, new_tour, reindex
-
-NO_COST = 2 * UNREACHABLE - 1
-"""The cost of a place that holds no tour yet. Every real cost is lower."""
 
 
 class Population(Struct):
@@ -97,14 +93,3 @@ def edit_in_place(population: Population, index: int, edit: Edit, cost: int) -> 
     count_edit(population.table, edit)
     apply_edit(population.segments, population.tours[index], edit)
     population.tours[index].cost = cost
-
-
-@kernel
-def list_differing(mating: Mating) -> None:
-    """Find the cities whose edges are not the same in every tour that the table counts."""
-    links, table, count = mating.tours[0].links, mating.table, 0
-    for city in range(mating.costs.size):
-        uses = frequency(table, links[2 * city], city) + frequency(table, city, links[2 * city + 1])
-        mating.differing[count] = city
-        count += uses < 2 * table.tours
-    mating.differing_count = count

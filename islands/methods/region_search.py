@@ -136,13 +136,14 @@ class RegionSearch:
         shares = share_children(budget.children, [math.inf] * (stop - sweep.done), sweep.number)
         regions = [self._region(sweep.done + k, share) for k, share in enumerate(shares) if share]
         island = replace(plan.island, population=plan.populations[sweep.number])
-        workers = min(backend.workers, len(regions))
+        workers, numbered = min(len(backend.cores), len(regions)), list(enumerate(regions))
         answers = backend.call(
-            [partial(improve_regions, regions[k::workers], island, budget.seconds) for k in range(workers)]
+            [
+                partial(improve_regions, dict(numbered[k::workers]), island, budget.seconds)
+                for k in range(workers)
+            ]
         )
-        found = {
-            first + k * workers: one for first, answer in enumerate(answers) for k, one in enumerate(answer)
-        }
+        found = {number: one for answer in answers for number, one in answer.items()}
         self._apply([found[number] for number in sorted(found) if found[number].gain > 0])
         children = sum(one.children for one in found.values())
         sweep.children, sweep.has_bred = sweep.children + children, sweep.has_bred or children > 0

@@ -4,22 +4,21 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 
+from islands.archipelago.search import IslandSearch
 from islands.backends.protocol import InlineBackend, Worker
 from islands.compiled import Cities, Flags
 from islands.compiled.halt import Halt, Halted
 from islands.compiled.random import stream
 from islands.encoding.costs import tour_cost
 from islands.encoding.region import RegionProblem, region_problem
+from islands.evolution.needs import can_be_cooled
 from islands.local_search.kicks import iterated_search, new_kicker
 from islands.local_search.single_tour import single_tour
 from islands.methods.budget import Budget
-from islands.methods.island_search import IslandSearch
-from islands.methods.population_search import PopulationSearch
 from islands.objectives.tour_length import TourLength
 from islands.params import regions as params
 from islands.params.population import INTERVAL
-from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, PopulationPlan, RestartPlan
-from islands.shared_population.needs import unmet_needs_of_sharing
+from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, RestartPlan
 from islands.tour.edit import difference, new_edit
 from islands.tour.tour import new_tour
 
@@ -47,15 +46,18 @@ def starting_tour(seed: int, warm_start: Cities | None, worker: Worker) -> Citie
 
 
 def improve_regions(
-    regions: list[Region], island: IslandPlan, seconds: float | None, worker: Worker
-) -> list[Improvement]:
-    """Improve each region in turn, or as many as there is time for."""
-    improvements: list[Improvement] = []
-    deadline = None if seconds is None else time.monotonic() + seconds
-    with suppress(Halted):
-        for region in regions:
+    regions: dict[int, Region], island: IslandPlan, seconds: float | None, worker: Worker
+) -> dict[int, Improvement]:
+    """Improve the regions, a core each, or as many as there is time for."""
+    improvements: dict[int, Improvement] = {}
+    deadline, numbers = None if seconds is None else time.monotonic() + seconds, list(regions)
+
+    def improve(k: int) -> None:
+        with suppress(Halted):
             if not worker.halt.requested:
-                improvements.append(_improve(region, island, deadline, worker))
+                improvements[numbers[k]] = _improve(regions[numbers[k]], island, deadline, worker)
+
+    worker.team.each(improve, len(numbers))
     return improvements
 
 
@@ -83,14 +85,14 @@ def _breed(
     part: RegionProblem, region: Region, island: IslandPlan, deadline: float | None, halt: Halt
 ) -> tuple[Cities, int]:
     """Breed one island on the region until it converges, and return its best tour and its children."""
-    plan = (ArchipelagoPlan if unmet_needs_of_sharing(island) else PopulationPlan)(
+    plan = ArchipelagoPlan(
         (island,),
         MigrationPlan("none", INTERVAL, elites=0, mode="move", shares_edge_table=True),
         RestartPlan(enabled=False, scales=(), largest_scale=1.0),
+        can_be_cooled([island]),
     )
     objective = TourLength(part.encoding)
-    kind = PopulationSearch if plan.shares_memory else IslandSearch
-    search = kind(objective, plan, region.seed, part.order)
+    search = IslandSearch(objective, plan, region.seed, part.order)
     backend = InlineBackend(Worker(objective, halt))
     search.place(backend, None)
     epoch = search.step(backend, Budget())

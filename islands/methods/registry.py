@@ -3,19 +3,15 @@
 from islands.compiled import Cities
 from islands.methods.search import Search
 from islands.objectives.base import Objective
-from islands.plan import ArchipelagoPlan, PopulationPlan, RegionsPlan, SearchPlan
+from islands.plan import ArchipelagoPlan, RegionsPlan, SearchPlan
 
 
 def make_search(
     objective: Objective, plan: SearchPlan, seed: int, warm_start: Cities | None = None
 ) -> Search:
     """`warm_start` is in the search's numbering. Only the chosen method is imported, to start sooner."""
-    if isinstance(plan, PopulationPlan):
-        from islands.methods.population_search import PopulationSearch
-
-        return PopulationSearch(objective, plan, seed, warm_start)
     if isinstance(plan, ArchipelagoPlan):
-        from islands.methods.island_search import IslandSearch
+        from islands.archipelago.search import IslandSearch
 
         return IslandSearch(objective, plan, seed, warm_start)
     if isinstance(plan, RegionsPlan):

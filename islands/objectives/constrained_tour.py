@@ -20,9 +20,9 @@ from islands.local_search.single_tour import single_tour
 from islands.objectives.base import Kicked
 from islands.objectives.tour_length import TourLength
 from islands.params import constrained as params
+from islands.params import planning
 from islands.plan import RUIN_AND_RECREATE, IslandPlan, Operator
 from islands.problem.problem import Problem
-from islands.tour.edge_table import new_edge_table
 
 
 class ConstrainedTour(TourLength):
@@ -79,8 +79,7 @@ class ConstrainedTour(TourLength):
 
     def kicked_tour(self, start: Cities | None, most_kicks: int, rng: Random, halt: Halt) -> Kicked:
         encoding, kicks = self.encoding, min(params.KICKS_A_CITY_ALONE * self.size, most_kicks)
-        table = new_edge_table(0, encoding.costs.directed, 1)
-        mating = new_mating(encoding.costs, encoding.neighbours, table, rng, [], halt)
+        mating = new_mating(encoding.costs, encoding.neighbours, rng, [], halt)
         mating.first, order = -1, mating.child.order
         if start is None:
             next(self.greedy_starts(order, rng, halt, 0))
@@ -115,10 +114,12 @@ class ConstrainedTour(TourLength):
         )
 
     def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
-        islands = super().default_islands(workers, seconds)
-        if self._is_like_a_map:
-            return islands
-        return (replace(self.default_island("best-sections", seconds), count=islands[0].count),)
+        count = planning.UNTIMED_ISLANDS if seconds is None or workers == 1 else workers
+        if not self._is_like_a_map:
+            return (replace(self.default_island("best-sections", seconds), count=count),)
+        [island] = super().default_islands(workers, seconds)
+        population = max(planning.SMALLEST_DEFAULT_POPULATION, self._default_tours // count)
+        return (replace(island, count=count, population=population),)
 
     def first_scales(self, seconds: float | None) -> tuple[float, ...]:
         if self._is_like_a_map:

@@ -131,13 +131,12 @@ class TourLength(Objective):
         )
 
     def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
-        count = params.UNTIMED_ISLANDS if seconds is None or workers == 1 else workers
-        tours = params.TOURS_ON_A_SMALL_PROBLEM if self._is_small else params.TOURS_ON_A_LARGE_PROBLEM
+        count, tours = params.COOLED_ISLANDS, self._default_tours
         island = replace(
             self.default_island("eax-single", seconds),
             crossovers=("eax-single", "eax-block"),
             count=count,
-            population=max(params.SMALLEST_DEFAULT_POPULATION, tours // count),
+            population=tours // count,
         )
         return (island,)
 
@@ -160,6 +159,10 @@ class TourLength(Objective):
             longest = self.size // params.FEWEST_CITIES_A_GENERATION
             for_workers = min(int(params.GENERATIONS_A_WORKER * workers), longest)
         return max(params.SHORTEST_INTERVAL, for_size, for_workers)
+
+    @property
+    def _default_tours(self) -> int:
+        return params.TOURS_ON_A_SMALL_PROBLEM if self._is_small else params.TOURS_ON_A_LARGE_PROBLEM
 
     @property
     def _is_small(self) -> bool:

@@ -17,7 +17,6 @@ from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_w
 from islands.objectives.assignment_start import pull_towards_assignment
 from islands.objectives.tour_improvement import bind_improver
 from islands.params.local_search import LARGEST_ASSIGNMENT, SHORTEST_TIMING_SECONDS, SKIP_NEAREST
-from islands.tour.edge_table import new_edge_table
 
 
 def greedy_tours(encoding: Encoding, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]:
@@ -39,7 +38,7 @@ def timed_start(encoding: Encoding, rng: Random, halt: Halt) -> tuple[Cities, fl
     """Build a starting tour as a population would, with 3-opt, and return it and the seconds that it took."""
     costs = encoding.costs
     times: list[float] = []
-    mating = new_mating(costs, encoding.neighbours, new_edge_table(0, costs.directed, 1), rng, [], halt)
+    mating = new_mating(costs, encoding.neighbours, rng, [], halt)
     mating.first, improver = -1, bind_improver(mating, "3-opt", halt)
     walk = new_walk(encoding.neighbours, rng, SKIP_NEAREST, halt)
     while len(times) < 2:

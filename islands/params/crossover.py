@@ -34,3 +34,6 @@ TABU_PATIENCE, LONGEST_TABU = 20, 10
 
 # `erx-sensitivity` sums all costs up to this many, about 7,000 cities. Past it, sampled rows are as good.
 MOST_SENSITIVITY_TERMS = 50_000_000
+
+PLACE_CYCLES, FINISH_PLACE_CYCLES, PLACE_NEIGHBOURS = 3, 6, 5
+LONGEST_SECTION, WALKS_A_SECTION = 40, 1

@@ -6,3 +6,4 @@ BLOCKS = 128
 SMALLEST_BLOCK, LARGEST_BLOCK = 256, 4096
 # Cities whose neighbours a thread finds at a time. That takes milliseconds, which hides the call from Python.
 NEIGHBOUR_ROWS = 1024
+CITIES_A_BATCH = 4000

@@ -36,3 +36,8 @@ MERGE_MATES = 64
 EPOCHS_BEFORE_DEADLINE = 1.2
 # An epoch takes about this share of the time that building the tours took.
 EPOCH_OVER_START = 0.2
+
+TURNS = 2
+STEERING_POWER = 0.5
+LAG_POWER = 0.0
+LEAST_EFFORT = 0.25

@@ -31,6 +31,8 @@ FAILED_STARTS, RETRY_SECONDS = 3, 60.0
 # Looking for new workers asks the cluster, which is too slow to do in every epoch.
 REVIEW_SECONDS = 1.0
 
+# An actor's threads: for a task, two more that wait for it, a heartbeat, and the call that drops them all.
+ACTOR_THREADS = 5
 # How often a busy worker is asked whether its task is running.
 HEARTBEAT_SECONDS = 2.0
 # A worker has hung after this long with no sign of life, or so many of the longest call of user code.

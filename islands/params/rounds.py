@@ -34,6 +34,7 @@ ISLANDS_TIME_EXPONENT = 1.2
 SHORTEST_TIME = 1e-4
 # After a larger round, one of fewer tours than this cannot help, and the time goes to kicks.
 FEWEST_TOURS = 16
+SMALLEST_ISLAND = 16
 # However short the time, a shared population has so many tours, so that there is something to merge.
 SMALLEST_ROUND = 4
 # With time for more than so many of the last round, the estimate is too rough, and the next only grows so.
@@ -41,4 +42,4 @@ LONGEST_EXTRAPOLATION, CAUTIOUS_GROWTH = 40, 4.0
 # Tours on one island. Beyond it, more rounds do more good than larger ones.
 LARGEST_ISLAND = 500
 # Tours in a shared population, which is a few for each of 1,000 cores.
-LARGEST_SHARED_POPULATION = 4096
+LARGEST_COOLED_ROUND = 4096

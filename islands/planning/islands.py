@@ -1,32 +1,31 @@
 """Plans the islands of a search: what the user gave, with the objective's defaults for the rest."""
 
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 from islands.config.schema import Config, IslandConfig, StopConfig
 from islands.crossover.registry import CROSSOVERS, crossover_traits
 from islands.errors import InputError
+from islands.evolution.needs import can_be_cooled
 from islands.objectives.base import Objective
 from islands.params import planning as params
 from islands.params import regions as region_params
+from islands.params.crossover import EAX_SINGLE_BROOD
 from islands.params.population import CITIES_A_CHILD, INTERVAL
-from islands.params.rounds import LARGEST_ISLAND, LARGEST_SHARED_POPULATION
+from islands.params.rounds import LARGEST_COOLED_ROUND, LARGEST_ISLAND
 from islands.plan import (
     RUIN_AND_RECREATE,
     ArchipelagoPlan,
     IslandPlan,
     MigrationPlan,
     Operator,
-    PopulationPlan,
     RegionsPlan,
     RestartPlan,
 )
 from islands.planning.memory import largest_scale
 from islands.planning.runtime import uses_cluster
-from islands.shared_population.needs import unmet_needs_of_sharing
 from islands.user_code import UserCode, is_reference
 
-Rounds = TypeVar("Rounds", bound=ArchipelagoPlan)
 _DEFAULT_EAX = IslandConfig(crossover="eax-single", finish="eax-block")
 
 
@@ -39,51 +38,55 @@ def plan_archipelago(
         islands = _default_islands(objective, config, workers, seconds)
         if config.restarts.enabled and not scales:
             scales = objective.first_scales(seconds)
+    if config.method == "population":
+        islands = _as_one_island(islands, config)
+    is_cooled = objective.scores_only_edges and can_be_cooled(islands)
+    if is_cooled:
+        listed = config.islands or [_DEFAULT_EAX] * len(islands)
+        islands = tuple(
+            replace(island, children=asked.children or _cooled_brood(island, objective.size))
+            for island, asked in zip(islands, listed, strict=True)
+        )
     asked, smallest = config.migration, min(island.population for island in islands)
     elites = max(1, int(smallest * params.ELITE_SHARE)) if asked.elites is None else asked.elites
     if elites > smallest:
         raise InputError(f"migration.elites: {elites} is more than an island's {smallest} tours")
     migration = MigrationPlan(
         topology=asked.topology,
-        interval=asked.interval or objective.migration_interval(islands, 1 if seconds is None else workers),
+        interval=asked.interval
+        or (
+            INTERVAL
+            if is_cooled
+            else objective.migration_interval(islands, 1 if seconds is None else workers)
+        ),
         elites=elites,
         mode=asked.mode if "mode" in asked.model_fields_set else objective.migration_mode,
         shares_edge_table=config.sharing.edge_table,
     )
-    plan = ArchipelagoPlan(islands, migration, RestartPlan(config.restarts.enabled, scales, 1.0))
-    return _with_room_to_grow(plan, objective, config, LARGEST_ISLAND)
+    plan = ArchipelagoPlan(islands, migration, RestartPlan(config.restarts.enabled, scales, 1.0), is_cooled)
+    if not config.restarts.enabled or config.stop == StopConfig():
+        return plan  # it will not grow, so it should not hold more cores than it has tours for
+    largest = (
+        LARGEST_COOLED_ROUND / plan.tours
+        if is_cooled
+        else LARGEST_ISLAND / max(each.population for each in islands)
+    )
+    fitting = largest_scale(objective.size, plan, config.runtime)
+    return replace(plan, restarts=replace(plan.restarts, largest_scale=max(1.0, min(fitting, largest))))
 
 
-def plan_population(
-    objective: Objective, config: Config, workers: int, seconds: float | None
-) -> PopulationPlan:
-    """The one island that the user lists, if any, says how the population is bred."""
-    if not objective.has_edge_costs:
-        raise InputError("method: population needs edge costs; use islands")
+def _as_one_island(islands: tuple[IslandPlan, ...], config: Config) -> tuple[IslandPlan]:
     if sum(island.count for island in config.islands) > 1:
         raise InputError("method: population breeds one island; list only one, or use islands")
-    asked = config.islands[0] if config.islands else _DEFAULT_EAX
-    island = _plan_island(objective, asked, seconds)
-    island = replace(
-        island,
-        population=asked.population or params.TOURS_ON_A_LARGE_PROBLEM,
-        children=asked.children or _shared_brood(island, objective.size),
-    )
-    if lacking := unmet_needs_of_sharing(island):
-        raise InputError(f"method: population needs {' and '.join(lacking)}; change that, or use islands")
-    scales = config.restarts.scales
-    if config.restarts.enabled and not (scales or config.islands):
-        scales = objective.first_scales(seconds)
-    interval = config.migration.interval or INTERVAL
-    migration = MigrationPlan("none", interval, elites=0, mode="move", shares_edge_table=True)
-    plan = PopulationPlan((island,), migration, RestartPlan(config.restarts.enabled, scales, 1.0))
-    if config.restarts.enabled and config.stop != StopConfig():
-        return _with_room_to_grow(plan, objective, config, LARGEST_SHARED_POPULATION)
-    return plan  # it will not grow, so it should not hold more cores than it has tours
+    if config.islands:
+        return (islands[0],)
+    return (replace(islands[0], count=1, population=sum(each.count * each.population for each in islands)),)
 
 
-def _shared_brood(island: IslandPlan, size: int) -> int:
-    return max(island.children, size // CITIES_A_CHILD if island.crossover() == "eax-single" else 0)
+def _cooled_brood(island: IslandPlan, size: int) -> int:
+    if island.crossover() == "eax-block":
+        return island.children
+    return max(EAX_SINGLE_BROOD, size // CITIES_A_CHILD) * (2 if island.crossover() == "eax-rand" else 1)
 
 
 def _cores_to_plan_for(config: Config, workers: int) -> int:
@@ -101,20 +104,13 @@ def _default_islands(
     return tuple(replace(one, population=max(one.population, min(elites, usual))) for one in islands)
 
 
-def _with_room_to_grow(plan: Rounds, objective: Objective, config: Config, most_tours: int) -> Rounds:
-    """Limit later rounds to what fits in memory, and to so many tours on an island."""
-    fitting = largest_scale(objective.size, plan, config.runtime)
-    useful = most_tours / max(island.population for island in plan.islands)
-    return replace(plan, restarts=replace(plan.restarts, largest_scale=max(1.0, min(fitting, useful))))
-
-
 def plan_regions(objective: Objective, config: Config, workers: int, seconds: float | None) -> RegionsPlan:
     """The one island that the user lists, if any, says how each region is bred."""
     asked = config.islands[0] if config.islands else _DEFAULT_EAX
     island = _plan_island(objective, asked, seconds)
     cores = _cores_to_plan_for(config, workers)
     size = config.regions.size or _region_size(objective.size, None if seconds is None else cores)
-    brood = region_params.BROOD if unmet_needs_of_sharing(island) else _shared_brood(island, size)
+    brood = _cooled_brood(island, size) if can_be_cooled([island]) else region_params.BROOD
     return RegionsPlan(
         island=replace(island, count=1, children=asked.children or brood),
         size=size,

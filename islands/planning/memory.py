@@ -53,7 +53,7 @@ def _needed(size: int, search: SearchPlan, workers: int, on_cluster: bool) -> fl
 
 def _for_rounds(size: int, plan: ArchipelagoPlan, workers: int, on_cluster: bool) -> tuple[int, int]:
     """Return the bytes that do not grow with the populations, and those that do."""
-    if plan.shares_memory:
+    if plan.is_cooled:
         return _for_population(size, plan, workers, on_cluster)
     return _for_islands(size, plan, on_cluster)
 
@@ -61,7 +61,7 @@ def _for_rounds(size: int, plan: ArchipelagoPlan, workers: int, on_cluster: bool
 def _for_population(size: int, plan: ArchipelagoPlan, workers: int, on_cluster: bool) -> tuple[int, int]:
     """Every node holds the whole population. The others are taken to have as much memory as this one."""
     threads = min(workers, usable_cores()) if on_cluster else workers
-    fixed = params.PROBLEM + params.SHARED_TABLE + min(threads, plan.most_workers) * params.BREEDER
+    fixed = params.PROBLEM + params.SHARED_TABLE + min(threads, plan.most_cores) * params.BREEDER
     a_tour = params.TOUR_OBJECTS + size * (params.TOUR + params.SNAPSHOT)
     return params.INTERPRETER + size * fixed, plan.tours * a_tour
 

@@ -16,7 +16,7 @@ from islands.params import planning as params
 from islands.params.groups import SECONDS_A_COST, SECONDS_TO_SPARE
 from islands.plan import ExactPlan, Plan, SearchPlan, StopPlan
 from islands.planning import memory
-from islands.planning.islands import plan_archipelago, plan_population, plan_regions
+from islands.planning.islands import plan_archipelago, plan_regions
 from islands.planning.requests import asks_for_islands, check_is_followed, given_keys
 from islands.planning.runtime import expected_seconds, plan_runtime
 from islands.problem.collapsed import collapsed
@@ -90,15 +90,13 @@ def _plan_search(
         if not fits_exact:
             raise InputError(f"method: exact cannot solve {problem.size:,} cities; use auto")
         return ExactPlan()
-    if method in ("regions", "population") and problem.has_edge_costs and not objective.scores_only_edges:
+    if method == "regions" and problem.has_edge_costs and not objective.scores_only_edges:
         raise InputError(f"method: {method} cannot keep precedences or time windows; use islands")
     if method == "regions":
         if problem.points is None:
             raise InputError("method: regions needs coordinates; use islands")
         return plan_regions(objective, config, workers, seconds)
-    suits_sharing = objective.scores_only_edges and objective.size > params.SMALL_PROBLEM
-    is_shared = method == "population" or (method == "auto" and suits_sharing)
-    archipelago = (plan_population if is_shared else plan_archipelago)(objective, config, workers, seconds)
+    archipelago = plan_archipelago(objective, config, workers, seconds)
     if is_open and has_regions:
         assert problem.points is not None
         is_too_large = _suits_regions(problem.points) or (

@@ -26,7 +26,7 @@ def asks_for_islands(config: Config) -> bool:
 def check_is_followed(config: Config, search: SearchPlan) -> None:
     method = "regions" if isinstance(search, RegionsPlan) else "exact"
     if isinstance(search, ArchipelagoPlan):
-        method = "population" if search.shares_memory else "islands"
+        method = "population" if config.method == "population" else "islands"
     for key, methods in _methods_by_key(config):
         if method not in methods:
             raise InputError(

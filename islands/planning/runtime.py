@@ -49,5 +49,5 @@ def plan_runtime(
 def may_move_to_ray(runtime: RuntimeConfig, plan: Plan) -> bool:
     """Whether a run that begins on threads goes to a private Ray if the user's code proves slow."""
     is_open = runtime.backend == "auto" and plan.runtime.backend == "local" and not caller_runs_ray()
-    processes = 1 if plan.search.shares_memory else min(plan.runtime.workers, plan.search.most_workers)
+    processes = min(plan.runtime.workers, plan.search.most_cores)
     return is_open and processes > 1 and bool(plan.user_code)

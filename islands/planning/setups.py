@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from islands.methods.round_sizes import scaled_population
+from islands.archipelago.round_sizes import populations
 from islands.plan import ArchipelagoPlan, IslandPlan, SearchPlan
 from islands.user_code import describe
 
@@ -34,17 +34,13 @@ class Setup:
 
 def setups(search: SearchPlan) -> list[Setup]:
     counts: Counter[Setup] = Counter()
-    for island in search.islands:
-        counts[_setup(island, _population(island, search))] += island.count
+    # Later rounds may never run, or are not sized yet. The log gives the size of each as it begins.
+    if isinstance(search, ArchipelagoPlan) and (scale := (search.restarts.scales or (1.0,))[0]):
+        counts.update(map(_setup, search.each_island, populations(search, scale)))
+    else:
+        for island in search.islands:
+            counts[_setup(island, None)] += island.count
     return [replace(setup, count=count) for setup, count in counts.items()]
-
-
-def _population(island: IslandPlan, search: SearchPlan) -> int | None:
-    """Later rounds may never run, or are not sized yet. The log gives the size of each as it begins."""
-    if not isinstance(search, ArchipelagoPlan):
-        return None
-    scale = (search.restarts.scales or (1.0,))[0]
-    return scaled_population(island, scale) if scale else None
 
 
 def _setup(island: IslandPlan, population: int | None) -> Setup:

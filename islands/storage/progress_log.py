@@ -32,7 +32,7 @@ def history_row(
     found_by: int | None,
 ) -> Row:
     tours = sum(island.population for island in islands)
-    total = sum(island.mean * island.population for island in islands)
+    total = sum(island.mean * island.population for island in islands if island.population)
     return {
         "epoch": epoch,
         "seconds": round(seconds, 4),

@@ -47,15 +47,6 @@ def reindex(tour: Tour) -> None:
         before = city
 
 
-@kernel
-def follow_links(links: Cities, order: Cities) -> None:
-    """Write the tour that `links` describe into `order`, from city 0."""
-    before, city = links[0], 0
-    for i in range(len(order)):
-        order[i] = city
-        before, city = city, links[2 * city] ^ links[2 * city + 1] ^ before
-
-
 @inline_kernel
 def has_edge(tour: Tour, a: int, b: int) -> bool:
     return (tour.links[2 * a + 1] == b) | ((tour.links[2 * a] == b) & (not tour.directed))

@@ -1,11 +1,13 @@
 """Workers as Ray actors, one to a CPU or to a node. They hold nothing that the driver cannot send again."""
 
-import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from islands.backends.lifecycle import RunEnded, SecondsLeft, WorkerLost
+from islands.backends.lifecycle import ManagedBackend, RunEnded, SecondsLeft, WorkerLost
 from islands.backends.protocol import Reply, Worker
 from islands.backends.ray import watchdog
 from islands.backends.ray.actor_pool import ActorPool
@@ -20,9 +22,14 @@ from islands.objectives.base import Objective
 from islands.params.ray import LONGEST_BLOCK_SECONDS, REVIEW_SECONDS, WAIT_FOR_WORKERS_SECONDS
 
 
-class RayBackend:
+@dataclass
+class _Sent:
+    wait: Callable[[], list[Any]]
+    replies: list[Any] | None = None
+
+
+class RayBackend(ManagedBackend):
     can_fail = True
-    by_reference = RemoteRef
 
     def __init__(
         self,
@@ -33,26 +40,31 @@ class RayBackend:
         *,
         asks_for_all: bool,
         runs_user_code: bool,
-        shares_memory: bool = False,
+        most_nodes: int | None = None,
         wait_for_workers: float = WAIT_FOR_WORKERS_SECONDS,
         kernels: Collection[str] = EVERYTHING,
     ) -> None:
-        """Use at most `most` cores. With `shares_memory`, those of one node belong to one worker.
+        """Use at most `most` cores. With `most_nodes`, those of a node belong to one worker, on so many nodes.
 
         `kernels` are the patterns of the modules that a node compiles before it works.
         """
         self._session, self._seconds_left = session, seconds_left
-        placement = (PerNode if shares_memory else PerCore)(session, most, asks_for_all)
+        placement = (
+            PerNode(session, most, asks_for_all, most_nodes)
+            if most_nodes
+            else PerCore(session, most, asks_for_all)
+        )
         self._pool = ActorPool(session, placement, wait_for_workers, note, kernels)
         self._timeouts = Timeouts(runs_user_code)
         self._review_due = 0.0
         self._halted = False
         self._placement = 0
-        self.busy_seconds = 0.0
+        self._sent = Counter[int]()  # tasks of each worker, since `begin`
+        self._unanswered: list[_Sent] = []
 
     @property
-    def workers(self) -> int:
-        return len(self._pool.working)
+    def by_reference(self) -> Callable[[Any], Any]:
+        return RemoteRef
 
     @property
     def cores(self) -> list[int]:
@@ -79,14 +91,30 @@ class RayBackend:
         return self._pool.has_new_workers
 
     def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
-        started, actors = time.monotonic(), self._pool.working[: len(tasks)]
-        handles, bundles = [], []
-        for actor, task in zip(actors, tasks, strict=True):
+        return self.send(tasks)()
+
+    def send(self, tasks: Sequence[Callable[[Worker], Reply]]) -> Callable[[], list[Reply]]:
+        actors, handles, bundles = self._pool.working[: len(tasks)], [], []
+        for index, (actor, task) in enumerate(zip(actors, tasks, strict=True)):
             packed, needed = pack_task(task, self._session.put)
-            handle, bundle = self._session.send_for_pair(actor, "perform", self._placement, packed, *needed)
+            turn = self._placement, self._sent[index]
+            handle, bundle = self._session.send_for_pair(actor, "perform", *turn, packed, *needed)
+            self._sent[index] += 1
             handles.append(handle)
             bundles.append(bundle)
 
+        sent = _Sent(partial(self._replies, actors, handles, bundles))
+        self._unanswered.append(sent)
+        return partial(self._answer, sent)
+
+    def _answer(self, sent: _Sent) -> list[Any]:
+        """The workers run earlier tasks first, and would wait for ever for one that was lost."""
+        while sent.replies is None:
+            earliest = self._unanswered.pop(0)
+            earliest.replies = earliest.wait()
+        return sent.replies
+
+    def _replies(self, actors: list[Actor], handles: list[Handle], bundles: list[Handle]) -> list[Any]:
         def unpack(index: int, packed: bytes) -> Any:
             reply = unpack_reply(packed, bundles[index])
             if isinstance(reply, Failure):
@@ -94,6 +122,7 @@ class RayBackend:
             self.busy_seconds += reply[1]
             return reply[0]
 
+        started = time.monotonic()
         try:
             prompt = self._session.get_all(handles)
         except RayFault:
@@ -112,13 +141,10 @@ class RayBackend:
         if not self._session.is_private:
             self._pool.close()
 
-    def threads(self) -> list[threading.Thread]:
-        return []
-
     def _begin_again(self) -> bool:
         """Reset the workers, and return whether any is left. This finds all that were lost with a node."""
         self._pool.gather()
-        self._placement += 1
+        self._placement, self._sent, self._unanswered = self._placement + 1, Counter(), []
         actors = self._pool.working
         handles = [
             self._session.send(actor, "begin", self._placement, self._seconds_left(), cores)

@@ -50,8 +50,9 @@ class PerCore:
 class PerNode:
     """One actor on a node, with the node's free CPUs, on as few nodes as possible."""
 
-    def __init__(self, session: RaySession, most: int, asks_for_all: bool) -> None:
+    def __init__(self, session: RaySession, most: int, asks_for_all: bool, most_nodes: int) -> None:
         self._session, self._most, self._asks_for_all = session, most, asks_for_all
+        self._most_nodes = most_nodes
         self._demand = Demand(session)
         self._settled_at = 0.0
         self._misses: Counter[str | None] = Counter()  # requests that were withdrawn, by node
@@ -74,7 +75,8 @@ class PerNode:
             self._demand.state(lacking if self._asks_for_all else int(not (held or starting or slots)))
         for slot in starting:  # Ray's count of what is free there may not include it yet
             free.pop(str(slot.node), None)
-        return slots + self._fill(lacking, free, {slot.node for slot in (*held, *slots)})
+        room = self._most_nodes - len({slot.node for slot in (*held, *starting, *slots)})
+        return slots + self._fill(lacking, free, {slot.node for slot in (*held, *slots)}, room)
 
     def gives_up(self, slot: Slot, waited: float) -> bool:
         """Others may have taken the node's CPUs first. Its start may also be slow, so the patience grows."""
@@ -87,10 +89,10 @@ class PerNode:
     def close(self) -> None:
         self._demand.withdraw()
 
-    def _fill(self, lacking: int, free: dict[str, int], in_use: set[str | None]) -> list[Slot]:
+    def _fill(self, lacking: int, free: dict[str, int], in_use: set[str | None], room: int) -> list[Slot]:
         slots = []
         for node in sorted(free, key=lambda node: (node not in in_use, self._misses[node], -free[node])):
-            if cpus := min(lacking, free[node]):
+            if (cpus := min(lacking, free[node])) and (node in in_use or room > 0):
                 slots.append(Slot(cpus, cpus, node, is_reservation=node in in_use))
-                lacking -= cpus
+                lacking, room = lacking - cpus, room - (node not in in_use)
         return slots

@@ -30,7 +30,13 @@ from islands.backends.ray.private import (
     shut_down,
 )
 from islands.errors import RunError
-from islands.params.ray import CONNECT_SECONDS, EXITING_SECONDS, LONGEST_BLOCK_SECONDS, START_SECONDS
+from islands.params.ray import (
+    ACTOR_THREADS,
+    CONNECT_SECONDS,
+    EXITING_SECONDS,
+    LONGEST_BLOCK_SECONDS,
+    START_SECONDS,
+)
 
 Handle = Any  # an object reference
 Actor = Any
@@ -140,10 +146,10 @@ class RaySession:
                     ray.cancel(handle, force=True)
 
     def start_actor(self, kind: type, cpus: int, node: str | None) -> Actor:
-        """Start an actor with two threads, on `node` or on any. It waits for as long as there is no room."""
+        """Start an actor on `node` or on any. It waits for as long as there is no room."""
         with self._calling() as ray:
             if kind not in self._actor_classes:
-                as_actor = ray.remote(max_restarts=0, enable_task_events=False, max_concurrency=2)
+                as_actor = ray.remote(max_restarts=0, enable_task_events=False, max_concurrency=ACTOR_THREADS)
                 self._actor_classes[kind] = as_actor(kind)
             on_node = ray.util.scheduling_strategies.NodeAffinitySchedulingStrategy
             strategy = "SPREAD" if node is None else on_node(node, soft=False)

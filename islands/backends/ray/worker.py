@@ -11,7 +11,7 @@ from typing import Any
 
 import cloudpickle
 
-from islands.backends.lifecycle import halt, halt_after
+from islands.backends.lifecycle import halt_after
 from islands.backends.protocol import Worker
 from islands.backends.ray.private import block_stop_signals
 from islands.backends.ray.versions import own_version
@@ -21,15 +21,15 @@ from islands.errors import RunError
 
 
 class RayWorker:
-    """One actor. `hello` and `heartbeat` answer on a second thread, beside a task."""
+    """One actor. `hello` and `heartbeat` answer on another thread, beside a task."""
 
     _worker: Worker
 
     def __init__(self) -> None:
-        self._busy = threading.Lock()
-        self._timer = halt_after(None, [])
+        self._busy = threading.Condition()
+        self._timer = halt_after(None, None)
         self._thread: int | None = None
-        self._placement = 0
+        self._placement = self._performed = 0
 
     def hello(self) -> str:
         """Return the version of this package on the node. The answer also shows that the actor has a CPU."""
@@ -43,25 +43,30 @@ class RayWorker:
     def begin(self, placement: int, seconds_left: float | None, cores: int) -> None:
         """Drop the task under way, if any, and all that the search kept here."""
         self._timer.cancel()
-        halt([self._worker])
+        self._worker.halt.requested = True
         with self._busy:
             self._worker.team.close()
             self._worker, self._placement = Worker(self._worker.objective, cores=cores), placement
-            self._timer = halt_after(seconds_left, [self._worker])
+            self._timer, self._performed = halt_after(seconds_left, self._worker), 0
+            self._busy.notify_all()
 
-    def perform(self, placement: int, task: bytes, *bundles: Bundle) -> tuple[bytes, Bundle | None]:
-        """Run a task. Plain pickles go both ways, as arrays from Ray's own would be read-only."""
+    def perform(
+        self, placement: int, number: int, task: bytes, *bundles: Bundle
+    ) -> tuple[bytes, Bundle | None]:
+        """Run a task in its turn. Plain pickles go both ways, as arrays from Ray's own would be read-only."""
         with self._busy:
+            self._busy.wait_for(lambda: placement != self._placement or number == self._performed)
             if placement != self._placement:  # sent before a fault, and overtaken by `begin`
                 return b"", None
             self._thread = threading.get_native_id()
-            block_stop_signals(False)  # either of the two threads may run a task
+            block_stop_signals(False)  # any of the threads may run a task
             try:
                 return pack_reply(self._worker.timed(unpack_task(task, bundles)))
             except (Exception, SystemExit) as error:
                 return _pack_error(error), None
             finally:
-                self._thread = None
+                self._thread, self._performed = None, number + 1
+                self._busy.notify_all()
 
     def heartbeat(self) -> int:
         """Return a number that changes whenever the task, or a thread of its team, has run at all."""

@@ -67,11 +67,11 @@ def _assemble(repair: Repair) -> int:
     if child.edit.length == 0 or limit <= 0:
         return Outcome.HOPELESS.value
     # The parent may have changed since the cycles were traced.
-    if mating.accepts_many and (lacks_merit(mating, limit) or not fits(parent, child.edit)):
+    if mating.is_cooled and (lacks_merit(mating, limit) or not fits(parent, child.edit)):
         return Outcome.HOPELESS.value
     find_subtours(subtours, parent, child.edit)
     is_costly = len(parent.order) - subtours.cities[subtours.roots[0]] > COSTLY_MERGE_CITIES
-    if repair.prune_before_merge and is_costly and not mating.accepts_many and lacks_merit(mating, limit):
+    if repair.prune_before_merge and is_costly and not mating.is_cooled and lacks_merit(mating, limit):
         return Outcome.HOPELESS.value
     child.cost += merge_subtours(repair.merger, parent, child.edit, limit)
     return Outcome.EDIT.value if subtours.count == 1 else Outcome.HOPELESS.value

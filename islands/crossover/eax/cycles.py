@@ -39,7 +39,7 @@ class Cycles(Struct):
     path: Cities
     steps: int = 0
     unlike: Cities  # the cities at which the parents differ, for `split`
-    cursor: int = 0  # where the search for a starting city has reached in `mating.differing`
+    cursor: int = 0  # the city that the search for a starting city has reached
     unsearched: int = 0
 
 
@@ -81,7 +81,7 @@ def begin_split(cycles: Cycles) -> None:
             cycles.stamps[city] = cycles.stamp = 0
     cycles.stamp += 1
     cycles.count = cycles.steps = 0
-    cycles.salt, cycles.unsearched = random_bits(cycles.mating.rng) | 1, cycles.mating.differing_count
+    cycles.salt, cycles.unsearched = random_bits(cycles.mating.rng) | 1, len(cycles.stamps)
     cycles.cursor = below(cycles.mating.rng, cycles.unsearched)
 
 
@@ -148,19 +148,17 @@ def _trace(cycles: Cycles, a_links: Cities, b_links: Cities) -> None:
 
 @kernel
 def _starting_city(cycles: Cycles, a_links: Cities, b_links: Cities) -> int:
-    """Return the next city in `mating.differing` that has an unused edge of A, or -1."""
-    differing, count = cycles.mating.differing, cycles.mating.differing_count
-    cursor, unsearched, found = cycles.cursor, cycles.unsearched, -1
+    """Return the next city that has an unused edge of A, or -1."""
+    city, unsearched, found = cycles.cursor, cycles.unsearched, -1
     while unsearched:
-        city = differing[cursor]
         if _links_differ(a_links, b_links, city):
             if cycles.stamps[city] != cycles.stamp:
                 _note(cycles, city, a_links, b_links)
             if cycles.unused[2 * city]:
                 found = city
                 break
-        cursor, unsearched = cursor + 1 if cursor + 1 < count else 0, unsearched - 1
-    cycles.cursor, cycles.unsearched = cursor, unsearched
+        city, unsearched = city + 1 if city + 1 < len(cycles.stamps) else 0, unsearched - 1
+    cycles.cursor, cycles.unsearched = city, unsearched
     return found
 
 
@@ -182,7 +180,7 @@ def split(cycles: Cycles) -> None:
     begin_split(cycles)
     mating, unlike, count = cycles.mating, cycles.unlike, 0
     a, b = parents(mating)
-    for city in mating.differing[: mating.differing_count]:
+    for city in range(len(unlike)):
         unlike[count] = city
         count += _links_differ(a.links, b.links, city)
     for city in unlike[:count]:

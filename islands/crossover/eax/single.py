@@ -14,7 +14,7 @@ def bind(mating: Mating, *, alpha: float, merge: str) -> Hook:
 @kernel
 def eax_single(assembly: Assembly) -> int:
     mating, cycles, k = assembly.mating, assembly.cycles, assembly.mating.attempt
-    if mating.accepts_many:  # the parent will change, so all the cycles are traced first
+    if mating.is_cooled:  # the parent will change, so all the cycles are traced first
         if k == 0:
             split(cycles)
         if k == cycles.count:

@@ -3,7 +3,6 @@
 from islands.compiled import Struct, kernel
 from islands.crossover.mating import Child, new_child
 from islands.evolution.population import (
-    NO_COST,
     Population,
     new_population,
     overwrite,
@@ -13,6 +12,7 @@ from islands.evolution.population import (
     worst_tour_cost,
 )
 from islands.evolution.replacement.rule import Brood, Replacement, new_replacement
+from islands.tour.stored import NO_COST
 from islands.tour.tour import copy_cities
 
 

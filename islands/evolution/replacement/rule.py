@@ -5,7 +5,8 @@ from typing import Any
 
 from islands.compiled import Hook, Struct, kernel
 from islands.crossover.mating import Child, Mating, new_child
-from islands.evolution.population import NO_COST, Population
+from islands.evolution.population import Population
+from islands.tour.stored import NO_COST
 
 
 class Brood(Struct):

@@ -2,12 +2,11 @@
 
 from islands.compiled import Cities, Hook, Struct, kernel
 from islands.compiled.random import Random
-from islands.evolution.population import Population
 
 
 class Selection(Struct):
     rng: Random
-    population: Population
+    ranking: Cities  # the places of the island's tours, cheapest first
     bias: float  # how strongly to prefer short tours; 1 is not at all
 
 

@@ -10,7 +10,7 @@ from islands.evolution.selection.mates import Selection
 @kernel
 def select(selection: Selection) -> int:
     """Draw a rank. Rank 0, the best, is `bias` times as likely as the median."""
-    share, bias, tours = uniform(selection.rng), selection.bias, len(selection.population.ranking)
+    share, bias, tours = uniform(selection.rng), selection.bias, len(selection.ranking)
     if bias > 1:
         share = (bias - math.sqrt(bias * bias - 4 * (bias - 1) * share)) / (2 * (bias - 1))
     return min(int(tours * share), tours - 1)

@@ -19,4 +19,4 @@ def bind_selection(name: str, selection: Selection) -> Selector:
     from islands.evolution.selection.mates import Selector
 
     module = importlib.import_module(f"islands.evolution.selection.{SELECTIONS[name]}")
-    return Selector(draw_rank=Hook(module.select, selection), ranking=selection.population.ranking)
+    return Selector(draw_rank=Hook(module.select, selection), ranking=selection.ranking)

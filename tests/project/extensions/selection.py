@@ -7,5 +7,5 @@ from islands.evolution.selection.mates import Selection
 
 @kernel
 def select(selection: Selection) -> int:
-    tours = len(selection.population.ranking)
+    tours = len(selection.ranking)
     return min(below(selection.rng, tours), below(selection.rng, tours))

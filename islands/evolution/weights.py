@@ -9,13 +9,13 @@ from islands.encoding.neighbours import Neighbours
 from islands.params.population import LENGTH_OVER_SPREAD, SMALLEST_LENGTH, WEIGHT_EXPONENT, WEIGHT_NEIGHBOURS
 
 
-def entropy_weights(encoding: Encoding, tours: int) -> Floats:
-    """Scale the weights so that one temperature suits any unit of cost and any size of population."""
+def entropy_weights(encoding: Encoding) -> Floats:
+    """Scale the weights so that one temperature suits any unit of cost."""
     lengths = np.empty(encoding.size)
     _local_lengths(encoding.costs, encoding.neighbours, lengths)
     mean = lengths.mean() or 1.0
     weights = np.maximum(lengths, SMALLEST_LENGTH * mean) ** WEIGHT_EXPONENT
-    return weights * (tours * mean / weights.mean() / 2)  # an edge has two ends
+    return weights * (mean / weights.mean() / 2)  # an edge has two ends
 
 
 @kernel

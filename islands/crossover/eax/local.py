@@ -1,0 +1,104 @@
+"""EAX for cooled islands: each child changes one place of the tour.
+
+Two good tours differ in many separate places, and a child that changes them all is seldom better. So the
+parents are split into AB-cycles once, and each child takes its E-set from the cycles near one of them.
+"""
+
+import numpy as np
+
+from islands.compiled import Cities, Floats, Hook, Struct, kernel
+from islands.compiled.random import below
+from islands.crossover.eax.alpha import score_cycles
+from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
+from islands.crossover.eax.cycles import cycle, split
+from islands.crossover.mating import Mating, Outcome
+from islands.params.crossover import FINISH_PLACE_CYCLES, LONGEST_SINGLE_CYCLE, PLACE_CYCLES, PLACE_NEIGHBOURS
+
+
+class Place(Struct):
+    assembly: Assembly
+    cycle_at: Cities  # a cycle through each city at which the parents differ
+    near: Cities  # the cycles of the place
+    alpha: float
+    score: Floats
+
+
+def bind_rand(mating: Mating, *, alpha: float, merge: str) -> Hook:
+    return Hook(rand_at_a_place, _new_place(mating, alpha, merge))
+
+
+def bind_alpha(mating: Mating, *, alpha: float, merge: str) -> Hook:
+    return Hook(alpha_at_a_place, _new_place(mating, alpha, merge))
+
+
+def _new_place(mating: Mating, alpha: float, merge: str) -> Place:
+    return Place(
+        assembly=new_assembly(mating, merge, prune_before_merge=True),
+        cycle_at=np.empty(mating.costs.size, np.int32),
+        near=np.empty(FINISH_PLACE_CYCLES if mating.is_finishing else PLACE_CYCLES, np.int32),
+        alpha=alpha,
+        score=np.empty(mating.costs.size // 2 + 1),
+    )
+
+
+@kernel
+def _split(place: Place) -> None:
+    cycles = place.assembly.cycles
+    split(cycles)
+    for k in range(cycles.count):
+        for city in cycle(cycles, k):
+            place.cycle_at[city] = k
+
+
+@kernel
+def _find_place(place: Place, centre: int) -> int:
+    """List the centre and the cycles that pass close to it, and return how many there are."""
+    cycles, mating, count = place.assembly.cycles, place.assembly.mating, 1
+    cities, near, place.near[0] = cycle(cycles, centre), mating.neighbours.city, centre
+    longest = len(cycles.cities) if mating.is_finishing else LONGEST_SINGLE_CYCLE
+    if len(cities) > longest:
+        return 0
+    for _ in range(len(place.near) - 1):
+        city, rank = (
+            cities[below(mating.rng, len(cities))],
+            below(mating.rng, min(PLACE_NEIGHBOURS, near.shape[1])),
+        )
+        other = near[city, rank]
+        if cycles.stamps[other] == cycles.stamp:
+            k, is_new = place.cycle_at[other], True
+            for i in range(count):
+                is_new &= place.near[i] != k
+            place.near[count] = k
+            count += is_new & (len(cycle(cycles, k)) <= longest)
+    return count
+
+
+@kernel
+def rand_at_a_place(place: Place) -> int:
+    """Take each cycle of the place with probability ½."""
+    assembly, cycles, mating = place.assembly, place.assembly.cycles, place.assembly.mating
+    if mating.attempt == 0:
+        _split(place)
+    if mating.attempt == 2 * cycles.count:  # so that each cycle is taken once on average, as a centre
+        return Outcome.EXHAUSTED.value
+    begin_child(assembly)
+    for i in range(_find_place(place, mating.attempt % cycles.count)):
+        if below(mating.rng, 2):
+            choose_cycle(assembly, place.near[i])
+    return assembly.assemble.call()
+
+
+@kernel
+def alpha_at_a_place(place: Place) -> int:
+    """Take each cycle of the place whose gain, plus α times its diversity, is positive."""
+    assembly, cycles, mating = place.assembly, place.assembly.cycles, place.assembly.mating
+    if mating.attempt == 0:
+        _split(place)
+        score_cycles(cycles, place.alpha, place.score)
+    if mating.attempt == cycles.count:
+        return Outcome.EXHAUSTED.value
+    begin_child(assembly)
+    for i in range(_find_place(place, mating.attempt) if place.score[mating.attempt] > 0 else 0):
+        if place.score[place.near[i]] > 0:
+            choose_cycle(assembly, place.near[i])
+    return assembly.assemble.call()

@@ -104,7 +104,9 @@ class IslandSearch:
             epoch,
             self._cost_to_beat,
             setting.finishing,
-            0.0 if setting.finishing else setting.temperature,
+            params.FINISH_TEMPERATURE * (self._round.generations < 8)
+            if setting.finishing
+            else setting.temperature,
             generations,
             [int(share) for share in share_children(children, demands, epoch)],
             (best.cost, best.order) if best and is_better and setting.admits_outsider else None,

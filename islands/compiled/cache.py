@@ -43,6 +43,16 @@ def cache_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="islands-"))
 
 
+def all_modules() -> list[str]:
+    names = []
+    for folder, _, files in os.walk(PACKAGE):
+        package = folder[len(_SOURCE_ROOT) :].strip(os.sep).replace(os.sep, ".")
+        names += [
+            f"{package}.{file[:-3]}".removesuffix(".__init__") for file in files if file.endswith(".py")
+        ]
+    return sorted(names)
+
+
 @functools.cache
 def source_of(module: str) -> str:
     """Return a module's text, or nothing if the name is not a module's."""
@@ -142,13 +152,11 @@ class _Store(caching.CompileResultCacheImpl):
         self._filename_base = self.get_filename_base(function.__qualname__, "")
 
     def rebuild(self, context: Any, payload: Any) -> Any:
-        """Load only the machine code. The bitcode is slow to parse, and only compiling a caller needs it."""
-        (name, kind, (machine_code, bitcode)), function, *rest = payload
+        """Load only the machine code. The bitcode is slow to parse, and nothing needs it."""
+        (name, kind, (machine_code, _)), function, *rest = payload
         symbols = {function.llvm_func_name, function.llvm_cpython_wrapper_name}
         context.codegen()._engine._defined_symbols |= symbols
-        result = super().rebuild(context, ((name, kind, (machine_code, _empty_bitcode())), function, *rest))
-        result.library._get_module_for_linking = functools.cache(lambda: llvm.parse_bitcode(bitcode))
-        return result
+        return super().rebuild(context, ((name, kind, (machine_code, _empty_bitcode())), function, *rest))
 
 
 class KernelCache(caching.FunctionCache):

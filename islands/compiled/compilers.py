@@ -1,7 +1,6 @@
 """Compile kernels in child processes, because Numba compiles on one core and never frees its memory."""
 
 import contextlib
-import graphlib
 import importlib
 import os
 import subprocess
@@ -10,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 
 from islands.compiled.cache import PACKAGE, cache_folder, reached_from, source_of
+from islands.compiled.entry_points import entry_points
 from islands.compiled.halt import Halt, Halted
-from islands.compiled.kernel import Kernel
 
 MOST_PROCESSES = 4  # each takes a few hundred megabytes
 _HALT_SECONDS = 0.2  # between two looks at the halt flag
@@ -19,20 +18,23 @@ _SERVE = "import sys; sys.path[:] = sys.argv[1:]; from islands.compiled.compiler
 
 
 def compile_here(modules: Iterable[str]) -> None:
-    """Compile the modules' kernels in this process."""
-    for name in modules:
-        for value in list(vars(importlib.import_module(name)).values()):
-            if isinstance(value, Kernel) and value.py_func.__module__ == name:
-                value.prepare()
+    """Compile those of the modules' kernels that Python or a hook calls, in this process."""
+    for module in modules:
+        _compile(module, *entry_points()[module])
+
+
+def _compile(module: str, *kernels: str) -> None:
+    for kernel in kernels:
+        getattr(importlib.import_module(module), kernel).prepare()
 
 
 def serve() -> None:
-    """Compile each module named on standard input, and answer with an empty line."""
+    """Compile the module and the kernels that each line of standard input names, and answer with an empty line."""
     import gc
 
     gc.set_threshold(200_000, 50, 100)
     for line in sys.stdin:
-        compile_here([line.strip()])
+        _compile(*line.split())
         print(flush=True)
 
 
@@ -71,33 +73,26 @@ def _start(stack: contextlib.ExitStack) -> "subprocess.Popen[bytes]":
 def _hand_out(
     modules: Sequence[str], idle: "list[subprocess.Popen[bytes]]", threads: ThreadPoolExecutor, halt: Halt
 ) -> Iterator[str]:
-    """Give the modules to idle processes, each after those that it imports, and yield each once it is done.
-
-    In any other order, the imported kernels would be compiled twice.
-    """
-    needs = {name: reached_from(name) & set(modules) - {name} for name in modules}
-    waiting = {name: sum(len(source_of(m)) for m in modules if name in {m, *needs[m]}) for name in modules}
-    graph = graphlib.TopologicalSorter(needs)
-    graph.prepare()
-    ready: list[str] = []
+    """Give the modules to idle processes, and yield each once it is done. Those that call most go first."""
+    ready = sorted(
+        modules, key=lambda name: sum(len(source_of(each)) for each in reached_from(name) & set(modules))
+    )
     busy: dict[Future[None], tuple[str, subprocess.Popen[bytes]]] = {}
-    while graph.is_active():
-        ready = sorted([*ready, *graph.get_ready()], key=waiting.__getitem__)
+    while ready or busy:
         while ready and idle:
             name, process = ready.pop(), idle.pop()
-            busy[threads.submit(_ask, process, name)] = name, process
+            busy[threads.submit(_ask, process, name, entry_points()[name])] = name, process
         if halt.requested:
             raise Halted
         for finished in wait(busy, _HALT_SECONDS, return_when=FIRST_COMPLETED).done:
             finished.result()
             name, process = busy.pop(finished)
-            graph.done(name)
             idle.append(process)
             yield name
 
 
-def _ask(process: "subprocess.Popen[bytes]", module: str) -> None:
+def _ask(process: "subprocess.Popen[bytes]", module: str, kernels: list[str]) -> None:
     assert process.stdin and process.stdout
-    process.stdin.write(f"{module}\n".encode())
+    process.stdin.write(f"{' '.join([module, *kernels])}\n".encode())
     if not process.stdout.readline():
         raise ChildProcessError(f"compiling {module} failed")

@@ -2,6 +2,9 @@
 
 Kernels release the GIL and cannot allocate, so scratch arrays come from the caller. An index
 held in a variable must not be negative. `NUMBA_BOUNDSCHECK=1` checks every index.
+
+A kernel gets machine code only if Python or a hook calls it. Other kernels take in its unoptimised code, so
+that each line is optimised once, and not again at every level of calls.
 """
 
 import functools
@@ -10,12 +13,14 @@ import typing
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar, cast
 
+import llvmlite.binding as llvm
 from numba import types
-from numba.core import compiler, ir
+from numba.core import codegen, compiler, ir
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.registry import CPUDispatcher
 from numba.core.typed_passes import NoPythonSupportedFeatureValidation
+from numba.core.typing.templates import make_concrete_template
 
 from islands.compiled.arrays import numba_type
 from islands.compiled.cache import KernelCache
@@ -49,8 +54,35 @@ class _UnsignedIndexes(FunctionPass):
         return True
 
 
+class _Program(codegen.JITCodeLibrary):
+    """A kernel with all that it calls."""
+
+    def _optimize_functions(self, ll_module: Any) -> None:
+        ll_module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr:
+                function.linkage = llvm.Linkage.internal
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _Part(_Program):
+    """The same, to be linked into a caller."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
 class _Pipeline(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
+        kind = _Part if self.state.flags.no_compile else _Program
+        self.state.library = kind(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library.enable_object_caching()
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_UnsignedIndexes, NoPythonSupportedFeatureValidation)
         passes.finalize()
@@ -75,7 +107,7 @@ class Kernel(CPUDispatcher):
                     self._cache = KernelCache(self.py_func)
                 self.compile(self.signature)
                 self.disable_compile()
-                Kernel.seconds_preparing += working_clock() - began  # its callees have counted their own
+                Kernel.seconds_preparing += working_clock() - began
             return self.overloads[self.signature.args]
 
     @functools.cached_property
@@ -87,9 +119,19 @@ class Kernel(CPUDispatcher):
         self.prepare()
         return self  # called again, now with the arguments checked against the one signature
 
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        self.prepare()
-        return super().get_call_template(args, kws)
+    @functools.cached_property
+    def _numba_type_(self) -> types.Function:
+        """What other kernels call."""
+        flags, signature = compiler.Flags(), self.signature
+        self.targetdescr.options.parse_as_flags(flags, self.targetoptions)
+        flags.no_compile = flags.no_cpython_wrapper = True
+        with global_compiler_lock:
+            contexts = self.typingctx, self.targetctx
+            part = compiler.compile_extra(
+                *contexts, self.py_func, signature.args, signature.return_type, flags, {}, None, _Pipeline
+            )
+        self.targetctx.insert_user_function(self, part.fndesc, [part.library])
+        return types.Function(make_concrete_template(self.__name__, self, [signature]))
 
 
 def working_clock() -> float:

@@ -10,7 +10,8 @@ import time
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from islands.compiled.cache import PACKAGE, cache_folder, fingerprint, processor_tag, source_of
+from islands.compiled.cache import cache_folder, fingerprint, processor_tag
+from islands.compiled.entry_points import kernel_modules
 from islands.compiled.halt import Halt
 
 EVERYTHING = ("*",)
@@ -95,19 +96,6 @@ def _progress_lines(announce: Callable[[str], None]) -> Callable[[float], None]:
             shown = share
 
     return show
-
-
-@functools.cache
-def kernel_modules() -> tuple[str, ...]:
-    """List the modules that define kernels. They are searched as text, since importing them all is slow."""
-    names = []
-    for folder, _, files in os.walk(PACKAGE):
-        package = folder[len(str(PACKAGE.parent)) :].strip(os.sep).replace(os.sep, ".")
-        names += [
-            f"{package}.{file[:-3]}".removesuffix(".__init__") for file in files if file.endswith(".py")
-        ]
-    marks = ("\n@kernel", "\n@inline_kernel")
-    return tuple(name for name in sorted(names) if any(mark in source_of(name) for mark in marks))
 
 
 def _marker() -> Path:

@@ -1,7 +1,8 @@
-"""Edge recombination for cooled islands: each child walks the parents' edges through one section of the tour.
+"""Edge recombination for cooled islands: each child walks the parents' edges through one place.
 
-The section is one whose cities both parents visit in a row, though by different edges. Its two ends stay, so
-the child is an edit of the first parent. Within it, cities go by their places in that parent, from 0.
+A place is a few cities that are joined by edges on which the parents disagree. They are numbered from 0 in
+the first parent's order, and form a small tour of their own. Where that parent goes from one to the next by
+an edge that both parents have, or by way of other cities, the step is fixed, and the walk must take it.
 """
 
 import numpy as np
@@ -11,150 +12,189 @@ from islands.compiled.random import below
 from islands.crossover.mating import Mating, Outcome, parents
 from islands.crossover.walk import NO_CITY
 from islands.encoding.costs import UNREACHABLE, distance
-from islands.params.crossover import LONGEST_SECTION, WALKS_A_SECTION
+from islands.params.crossover import ERX_PLACE_CITIES, ERX_WALKS
 from islands.tour.edit import record
-from islands.tour.segments import city_at
-from islands.tour.tour import has_edge
+from islands.tour.tour import has_edge, links_differ, successor
 
 
-class Section(Struct):
-    mating: Mating
-    start: int = 0  # a position in the first parent
-    last: int = 0  # the place of its last city
-    unsearched: int = 0  # positions, after `start`
-    walks: int = 0  # that are still to be made through it
+class Place(Struct):
+    mating: Mating  # its `visited` marks the cities that have been in a place with this mate
+    unsearched: int = 0  # cities, from `cursor` on
+    cursor: int = 0
+    size: int = 0
     cities: Cities
-    edges: CityTable  # the edge map: up to four neighbours of each city, and when directed successors are odd
+    number_of: Cities  # each city of the problem, or NO_CITY outside the place
+    is_fixed: Flags  # the step from each city to the next
+    edges: CityTable  # the edge map: up to four neighbours of each city, with successors in the odd columns
     visited: Flags
     walk: Cities
 
 
 def bind(mating: Mating, **_: object) -> Hook:
-    most = min(LONGEST_SECTION, mating.costs.size - 1)
-    cities, walk = np.empty((2, most), np.int32)
-    edges, visited = np.empty((most, 4), np.int32), np.empty(most, np.bool_)
-    return Hook(
-        erx_in_a_section, Section(mating=mating, cities=cities, edges=edges, visited=visited, walk=walk)
+    cities, walk = np.empty((2, ERX_PLACE_CITIES + 1), np.int32)
+    is_fixed, visited = np.empty((2, ERX_PLACE_CITIES), np.bool_)
+    place = Place(
+        mating=mating,
+        cities=cities,
+        number_of=np.full(mating.costs.size, NO_CITY, np.int32),
+        is_fixed=is_fixed,
+        edges=np.empty((ERX_PLACE_CITIES, 4), np.int32),
+        visited=visited,
+        walk=walk,
+    )
+    return Hook(erx_at_a_place, place)
+
+
+@kernel
+def _next_centre(place: Place) -> int:
+    """Return a city at which the parents differ and that has been in no place yet, or NO_CITY."""
+    mating, city = place.mating, place.cursor
+    first, second = parents(mating)
+    for searched in range(place.unsearched):
+        if links_differ(first.links, second.links, city) & (not mating.visited[city]):
+            place.cursor, place.unsearched = city, place.unsearched - searched
+            return city
+        city = city + 1 if city + 1 < len(mating.visited) else 0
+    return NO_CITY
+
+
+@kernel
+def _gather(place: Place, centre: int) -> None:
+    """Collect the cities that the disputed edges lead to, nearest first, and sort them by position."""
+    first, second = parents(place.mating)
+    cities, size, done = place.cities, 1, 0
+    cities[0], place.number_of[centre] = centre, 0
+    while done < size:
+        city, done = cities[done], done + 1
+        place.mating.visited[city] |= place.mating.attempt % ERX_WALKS == ERX_WALKS - 1
+        for side in range(2):
+            for own, others in ((first.links, second.links), (second.links, first.links)):
+                other = own[2 * city + side]
+                is_shared = (others[2 * city + side] == other) | (
+                    (others[2 * city + 1 - side] == other) & (not first.directed)
+                )
+                if (not is_shared) & (place.number_of[other] == NO_CITY) & (size < len(place.visited)):
+                    cities[size], place.number_of[other], size = other, 0, size + 1
+    for i in range(1, size):
+        city, j = cities[i], i
+        while j > 0 and first.position[cities[j - 1]] > first.position[city]:
+            cities[j], j = cities[j - 1], j - 1
+        cities[j] = city
+    place.size = size
+
+
+@inline_kernel
+def _after(place: Place, number: int) -> int:
+    return number + 1 if number + 1 < place.size else 0
+
+
+@inline_kernel
+def _before(place: Place, number: int) -> int:
+    return number - 1 if number else place.size - 1
+
+
+@kernel
+def _map_edges(place: Place) -> None:
+    first, second = parents(place.mating)
+    for i in range(place.size):
+        place.number_of[place.cities[i]] = i
+    for i in range(place.size):
+        city, following = place.cities[i], place.cities[_after(place, i)]
+        place.is_fixed[i] = successor(first, city) != following or has_edge(second, city, following)
+        place.edges[i, 0], place.edges[i, 1], place.visited[i] = _before(place, i), _after(place, i), False
+        for side in range(2):
+            other = place.number_of[second.links[2 * city + side]]
+            is_repeat = other == place.edges[i, side] or (
+                other == place.edges[i, 1 - side] and not first.directed
+            )
+            place.edges[i, 2 + side] = NO_CITY if is_repeat else other
+    for i in range(place.size):
+        place.number_of[place.cities[i]] = NO_CITY
+
+
+@inline_kernel
+def _can_enter(place: Place, number: int) -> bool:
+    """A chain of fixed steps can only be entered at an end, or when directed at its start."""
+    if number == NO_CITY or place.visited[number]:
+        return False
+    return not (
+        place.is_fixed[_before(place, number)] and (place.is_fixed[number] or place.mating.costs.directed)
     )
 
 
-@inline_kernel
-def _place_of(section: Section, city: int) -> int:
-    first = parents(section.mating)[0]
-    place = first.position[city] - section.start
-    return place + len(first.order) if place < 0 else place
-
-
 @kernel
-def _close_section(section: Section) -> bool:
-    """Extend the section until only two edges of the second parent leave it, and return whether it did."""
-    first, second = parents(section.mating)
-    leaving = 0
-    for last in range(len(section.cities)):
-        city = city_at(first, section.start + last)
-        for side in range(2):
-            leaving += 1 - 2 * (_place_of(section, second.links[2 * city + side]) < last)
-        if leaving == 2 and last > 2:
-            section.last = last
-            return True
-    return False
-
-
-@kernel
-def _next_section(section: Section) -> bool:
-    """Find the next section that begins where the parents part."""
-    first, second = parents(section.mating)
-    while section.unsearched:
-        before, section.unsearched = first.order[section.start], section.unsearched - 1
-        section.start = section.start + 1 if section.start + 1 < len(first.order) else 0
-        city, after = first.order[section.start], city_at(first, section.start + 1)
-        if has_edge(second, before, city) and not has_edge(second, city, after) and _close_section(section):
-            return True
-    return False
-
-
-@kernel
-def _map_edges(section: Section) -> None:
-    first, second = parents(section.mating)
-    for place in range(section.last + 1):
-        city = section.cities[place] = city_at(first, section.start + place)
-        section.edges[place, 0], section.edges[place, 1] = (
-            place - 1,
-            place + 1 if place < section.last else NO_CITY,
-        )
-        for side in range(2):
-            other = _place_of(section, second.links[2 * city + side])
-            is_repeat = other == place + 2 * side - 1 if first.directed else abs(other - place) == 1
-            section.edges[place, 2 + side] = NO_CITY if is_repeat or other > section.last else other
-
-
-@inline_kernel
-def _is_open(section: Section, place: int) -> bool:
-    return place != NO_CITY and not section.visited[place]
-
-
-@kernel
-def _next_place(section: Section, place: int) -> int:
-    """Return the neighbour with the fewest unused edges or, at a dead end, the nearest unvisited city."""
-    mating, best, fewest, ties = section.mating, NO_CITY, UNREACHABLE, 0
+def _next_city(place: Place, at: int) -> int:
+    """Take a fixed step, or else the edge to the city with the fewest unused edges, or else the shortest."""
+    mating, best, fewest, ties = place.mating, NO_CITY, UNREACHABLE, 0
+    if place.is_fixed[at] and not place.visited[_after(place, at)]:
+        return _after(place, at)
+    if place.is_fixed[_before(place, at)] and not place.visited[_before(place, at)]:
+        return _before(place, at)
     step = 1 + mating.costs.directed
     for entry in range(step - 1, 4, step):
-        other = section.edges[place, entry]
-        if other != section.last and _is_open(section, other):
-            unused = 0
+        if _can_enter(place, place.edges[at, entry]):
+            other, unused = place.edges[at, entry], 0
             for its_entry in range(0, 4, step):
-                unused += _is_open(section, section.edges[other, its_entry])
+                unused += (
+                    place.edges[other, its_entry] != NO_CITY
+                    and not place.visited[place.edges[other, its_entry]]
+                )
             ties = 1 if unused < fewest else ties + (unused == fewest)
             if unused <= fewest and below(mating.rng, ties) == 0:
                 best, fewest = other, unused
-    for other in range(1, section.last if best == NO_CITY else 0):
-        cost = (
-            UNREACHABLE
-            if section.visited[other]
-            else distance(mating.costs, section.cities[place], section.cities[other])
-        )
-        if cost < fewest:
-            best, fewest = other, cost
+    for other in range(place.size if best == NO_CITY else 0):
+        if (
+            _can_enter(place, other)
+            and distance(mating.costs, place.cities[at], place.cities[other]) < fewest
+        ):
+            best, fewest = other, distance(mating.costs, place.cities[at], place.cities[other])
     return best
 
 
+@inline_kernel
+def _kept_step(place: Place, start: int, end: int) -> int:
+    """Return which of the first parent's steps this is, or NO_CITY."""
+    if end == _after(place, start):
+        return start
+    return end if start == _after(place, end) and not place.mating.costs.directed else NO_CITY
+
+
 @kernel
-def _walk_to_edit(section: Section) -> None:
-    mating, cities, walk = section.mating, section.cities, section.walk
-    child, directed, dropped = mating.child, mating.costs.directed, 0
+def _walk_to_edit(place: Place) -> None:
+    mating, cities, walk, is_dropped, dropped = place.mating, place.cities, place.walk, place.visited, 0
+    child = mating.child
     child.edit.length, child.cost = 0, parents(mating)[0].cost
-    for place in range(section.last):
-        section.visited[place] = False  # from here on, whether the child keeps the edge to the next place
-    for i in range(section.last):
-        if walk[i + 1] == walk[i] + 1 or (walk[i + 1] == walk[i] - 1 and not directed):
-            section.visited[min(walk[i], walk[i + 1])] = True
-    for i in range(section.last):
-        if walk[i + 1] != walk[i] + 1 and (walk[i + 1] != walk[i] - 1 or directed):
-            while section.visited[dropped]:
+    for i in range(place.size):
+        if _kept_step(place, walk[i], walk[i + 1]) != NO_CITY:
+            is_dropped[_kept_step(place, walk[i], walk[i + 1])] = False
+    for i in range(place.size):
+        if _kept_step(place, walk[i], walk[i + 1]) == NO_CITY:
+            while not is_dropped[dropped]:
                 dropped += 1
-            a, b, c, d = cities[dropped], cities[dropped + 1], cities[walk[i]], cities[walk[i + 1]]
+            a, b, c, d = cities[dropped], cities[_after(place, dropped)], cities[walk[i]], cities[walk[i + 1]]
             record(child.edit, a, b, c, d)
             child.cost += distance(mating.costs, c, d) - distance(mating.costs, a, b)
             dropped += 1
 
 
 @kernel
-def erx_in_a_section(section: Section) -> int:
-    mating, walk = section.mating, section.walk
+def erx_at_a_place(place: Place) -> int:
+    mating, walk = place.mating, place.walk
     if mating.attempt == 0:
-        section.start, section.unsearched = below(mating.rng, mating.costs.size), mating.costs.size
-        section.walks = 0
-    if section.walks == 0:
-        if not _next_section(section):
-            return Outcome.EXHAUSTED.value
-        section.walks = WALKS_A_SECTION
-    section.walks -= 1
-    _map_edges(section)
-    for place in range(section.last + 1):
-        section.visited[place] = place == 0
-    walk[0], walk[section.last] = 0, section.last
-    for i in range(1, section.last):
-        walk[i] = _next_place(section, walk[i - 1])
-        section.visited[walk[i]] = True
-    _walk_to_edit(section)
+        place.cursor, place.unsearched = below(mating.rng, mating.costs.size), mating.costs.size
+        for city in range(len(mating.visited)):
+            mating.visited[city] = False
+    centre = _next_centre(place)
+    if centre == NO_CITY:
+        return Outcome.EXHAUSTED.value
+    _gather(place, centre)
+    _map_edges(place)
+    at = below(mating.rng, place.size)
+    while place.is_fixed[_before(place, at)]:  # the centre has a step that is not
+        at = _after(place, at)
+    for i in range(place.size):
+        walk[i], place.visited[at] = at, True
+        at = _next_city(place, at)
+    walk[place.size] = walk[0]
+    _walk_to_edit(place)
     return Outcome.EDIT.value if mating.child.edit.length else Outcome.HOPELESS.value

@@ -11,6 +11,11 @@ from islands.crossover.mating import Mating, Outcome, parents
 
 @kernel
 def ppx(mating: Mating) -> int:
+    return take_in_turn(mating)
+
+
+@kernel
+def take_in_turn(mating: Mating) -> int:
     """Take the next unused city from the first parent, then for a while from the second, and then the first.
 
     The section from the second begins where the parents differ, and is more often short than long.

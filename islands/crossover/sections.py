@@ -8,7 +8,7 @@ does. Those places cut them into sections, and the child takes the shorter form 
 from islands.compiled import kernel
 from islands.compiled.random import below
 from islands.crossover.mating import Mating, Outcome, parents
-from islands.crossover.ppx import ppx
+from islands.crossover.ppx import take_in_turn
 from islands.encoding.costs import distance
 
 
@@ -18,7 +18,7 @@ def best_sections(mating: Mating) -> int:
     first, second = parents(mating)
     size, start, farthest, gain, from_first, from_second = len(first.order), 0, 0, 0, False, False
     if below(mating.rng, 2):
-        return ppx(mating)
+        return take_in_turn(mating)
     for at in range(size):
         farthest, after = max(farthest, first.position[second.order[at]]), at + 1 if at + 1 < size else 0
         gain += distance(mating.costs, first.order[at], first.order[after])
@@ -28,4 +28,4 @@ def best_sections(mating: Mating) -> int:
                 mating.child.order[i] = second.order[i] if gain > 0 else first.order[i]
             from_first, from_second = from_first or gain < 0, from_second or gain > 0
             start, gain = at + 1, 0
-    return Outcome.ORDER.value if from_first and from_second else ppx(mating)
+    return Outcome.ORDER.value if from_first and from_second else take_in_turn(mating)

@@ -19,7 +19,7 @@ from islands.evolution.selection.mates import Selection, Selector, pick_mate
 from islands.evolution.selection.registry import bind_selection
 from islands.objectives.base import Objective
 from islands.params.crossover import EAX_BLOCK_BROOD
-from islands.params.population import FINISH_BROOD_DIVISOR
+from islands.params.population import FINISH_BROOD_DIVISOR, REDRAWS
 from islands.plan import IslandPlan
 from islands.tour.segments import Segments, apply_edit, new_segments
 from islands.tour.stored import StoredTours, store_order, store_tour, take_tour
@@ -30,6 +30,7 @@ class _State(Struct):
     mating: Mating  # its tours are the node's, which have only links and a cost, and then `tour`
     tour: Tour
     mate_costs: Longs
+    met_in: Longs  # for each mate, the seed of the last turn in which it was drawn
     segments: Segments
     selector: Selector
     cross: Hook
@@ -60,6 +61,7 @@ class CooledBreeder:
             mating=mating,
             tour=tour,
             mate_costs=costs,
+            met_in=np.zeros(len(costs), np.int64),
             segments=new_segments(encoding.size),
             selector=bind_selection(plan.selection, selection),
             cross=self._improve,  # until `breed` binds a crossover
@@ -133,6 +135,17 @@ def _cross_with_mate(state: _State, most: int) -> None:
 
 
 @kernel
+def _new_mate(state: _State, place: int, turn: int) -> int:
+    """Draw a mate, and draw again if the tour has met it in this turn, as it has little more to give."""
+    mate = pick_mate(state.selector, place)
+    for _ in range(REDRAWS):
+        if state.met_in[mate] == turn:
+            mate = pick_mate(state.selector, place)
+    state.met_in[mate] = turn
+    return mate
+
+
+@kernel
 def _breed_tours(
     state: _State,
     rows: CityTable,
@@ -150,7 +163,7 @@ def _breed_tours(
         take_tour(rows[k], costs[k], state.tour)
         mating.rng.state, mating.first, most = seeds[k], len(state.mate_costs), state.children + quotas[k]
         for _ in range(int(generations + uniform(mating.rng))):
-            mating.second = pick_mate(state.selector, places[k])
+            mating.second = _new_mate(state, places[k], seeds[k])
             _cross_with_mate(state, min(state.brood_size, most - state.children))
         store_tour(state.tour, rows[k])
         costs[k] = state.tour.cost

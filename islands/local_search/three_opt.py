@@ -4,10 +4,19 @@ Cities t1 to t6 are named as by Lin and Kernighan: t1-t2, t3-t4 and t5-t6 leave 
 t2-t3, t4-t5 and t6-t1 enter it. A directed tour only has the one move that reverses nothing.
 """
 
-from islands.compiled import kernel
+from islands.compiled import Hook, Struct, kernel
 from islands.encoding.costs import distance
 from islands.local_search.state import LocalSearch, exchange, take_active
 from islands.tour.block_tour import beside, between
+
+
+class Descent(Struct):
+    search: LocalSearch
+    three_opt: bool
+
+
+def bind_descent(search: LocalSearch, three_opt: bool) -> Hook:
+    return Hook(_descend, Descent(search=search, three_opt=three_opt))
 
 
 @kernel
@@ -25,7 +34,7 @@ def _extend_two_opt(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gai
     Here t4 comes just before t3, so adding t4-t1 would already give a tour.
     """
     tour, costs, near = search.tour, search.costs, search.neighbours
-    for k in range(near.city.shape[1]):
+    for k in range(min(near.city.shape[1], 12)):
         t5, opened = near.city[t4, k], gain - near.cost[t4, k]
         if opened <= 0:
             break
@@ -47,7 +56,7 @@ def _reopen_loop(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gain: 
     Adding t2-t3 closes t2 … t3 into a subtour, so the third edge to remove must be in that subtour.
     """
     tour, costs, near = search.tour, search.costs, search.neighbours
-    for k in range(near.city.shape[1]):
+    for k in range(min(near.city.shape[1], 12)):
         t5, opened = near.city[t4, k], gain - near.cost[t4, k]
         if opened <= 0:
             break
@@ -104,8 +113,8 @@ def _improve_edge(search: LocalSearch, t2: int, forward: int, three_opt: bool) -
 
 
 @kernel
-def _descend(search: LocalSearch, three_opt: bool) -> int:
-    gain = 0
+def _descend(descent: Descent) -> int:
+    search, three_opt, gain = descent.search, descent.three_opt, 0
     while search.active_count:
         city = take_active(search)
         for forward in range(0 if search.halt.requested else 2 - search.costs.directed):
@@ -114,13 +123,3 @@ def _descend(search: LocalSearch, three_opt: bool) -> int:
             if found > 0:
                 break
     return gain
-
-
-@kernel
-def descend_two_opt(search: LocalSearch) -> int:
-    return _descend(search, False)
-
-
-@kernel
-def descend_three_opt(search: LocalSearch) -> int:
-    return _descend(search, True)

@@ -30,10 +30,12 @@ SUBTOUR_SAMPLE = 8
 
 # The tabu search of `eax-block` ends after so many steps with no gain, and bans a move for up to so many.
 # A longer search would cost more than the merge that it shortens.
-TABU_PATIENCE, LONGEST_TABU = 20, 10
+TABU_PATIENCE, LONGEST_TABU = 8, 10
 
 # `erx-sensitivity` sums all costs up to this many, about 7,000 cities. Past it, sampled rows are as good.
 MOST_SENSITIVITY_TERMS = 50_000_000
 
-PLACE_CYCLES, FINISH_PLACE_CYCLES, PLACE_NEIGHBOURS = 3, 6, 5
-LONGEST_SECTION, WALKS_A_SECTION = 40, 1
+PLACE_CYCLES, FINISH_PLACE_CYCLES = 3, 12
+TOSSES, FINISH_TOSSES = 2, 4
+ERX_PLACE_CITIES = 16
+ERX_WALKS = 2

@@ -13,7 +13,7 @@ SMALL_PROBLEM_SCALES = 0.5, 1.0
 CITIES_FOR_ALL_TOURS = 100
 # With no time limit there are this many islands on any number of workers, so that all give the same tour.
 UNTIMED_ISLANDS = 4
-COOLED_ISLANDS = 8
+COOLED_ISLANDS = 4
 # A cluster gets islands for at least so many cores, so that there is work for nodes that join later.
 CORES_OF_A_GROWING_CLUSTER = 16
 # Many workers get more tours in all, since a smaller island converges before its migrants arrive.

@@ -44,15 +44,31 @@ def plan_archipelago(
     if is_cooled:
         listed = config.islands or [_DEFAULT_EAX] * len(islands)
         islands = tuple(
-            replace(island, children=asked.children or _cooled_brood(island, objective.size))
+            replace(
+                island,
+                children=asked.children or _cooled_brood(island, objective.size),
+                population=asked.population
+                or (island.population if not config.islands else 32 if island.crossover() == "erx" else 64),
+            )
             for island, asked in zip(islands, listed, strict=True)
         )
     asked, smallest = config.migration, min(island.population for island in islands)
-    elites = max(1, int(smallest * params.ELITE_SHARE)) if asked.elites is None else asked.elites
+    elites = (
+        max(
+            1,
+            min(int(max(i.population for i in islands) * params.ELITE_SHARE), smallest // 2)
+            if is_cooled
+            else int(smallest * params.ELITE_SHARE),
+        )
+        if asked.elites is None
+        else asked.elites
+    )
     if elites > smallest:
         raise InputError(f"migration.elites: {elites} is more than an island's {smallest} tours")
     migration = MigrationPlan(
-        topology=asked.topology,
+        topology=asked.topology
+        if config.islands or "topology" in asked.model_fields_set or not is_cooled
+        else "complete",
         interval=asked.interval
         or (
             INTERVAL
@@ -86,7 +102,7 @@ def _as_one_island(islands: tuple[IslandPlan, ...], config: Config) -> tuple[Isl
 def _cooled_brood(island: IslandPlan, size: int) -> int:
     if island.crossover() == "eax-block":
         return island.children
-    return max(EAX_SINGLE_BROOD, size // CITIES_A_CHILD) * (2 if island.crossover() == "eax-rand" else 1)
+    return max(EAX_SINGLE_BROOD, size // CITIES_A_CHILD) * (1 if island.crossover() == "eax-single" else 4)
 
 
 def _cores_to_plan_for(config: Config, workers: int) -> int:

@@ -53,6 +53,11 @@ def has_edge(tour: Tour, a: int, b: int) -> bool:
 
 
 @inline_kernel
+def links_differ(links: Cities, others: Cities, city: int) -> bool:
+    return (links[2 * city] != others[2 * city]) | (links[2 * city + 1] != others[2 * city + 1])
+
+
+@inline_kernel
 def successor(tour: Tour, city: int) -> int:
     """Return the next city in `order`, wrapping round at the end."""
     after = tour.position[city] + 1

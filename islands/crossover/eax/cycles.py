@@ -14,6 +14,7 @@ from islands.compiled import Cities, Longs, Struct, inline_kernel, kernel
 from islands.compiled.random import below, random_bits
 from islands.crossover.mating import Mating, parents
 from islands.encoding.costs import distance
+from islands.tour.tour import links_differ
 
 _HALF = 32  # bits of an entry of `unused`
 _LOW = (1 << _HALF) - 1
@@ -86,11 +87,6 @@ def begin_split(cycles: Cycles) -> None:
 
 
 @inline_kernel
-def _links_differ(a_links: Cities, b_links: Cities, city: int) -> bool:
-    return (a_links[2 * city] != b_links[2 * city]) | (a_links[2 * city + 1] != b_links[2 * city + 1])
-
-
-@inline_kernel
 def _packed(one: int, other: int, coin: int) -> int:
     """Return an entry of `unused`. 0 stands for no edge."""
     shift = _HALF * ((one == 0) | ((other != 0) & coin))
@@ -151,7 +147,7 @@ def _starting_city(cycles: Cycles, a_links: Cities, b_links: Cities) -> int:
     """Return the next city that has an unused edge of A, or -1."""
     city, unsearched, found = cycles.cursor, cycles.unsearched, -1
     while unsearched:
-        if _links_differ(a_links, b_links, city):
+        if links_differ(a_links, b_links, city):
             if cycles.stamps[city] != cycles.stamp:
                 _note(cycles, city, a_links, b_links)
             if cycles.unused[2 * city]:
@@ -182,7 +178,7 @@ def split(cycles: Cycles) -> None:
     a, b = parents(mating)
     for city in range(len(unlike)):
         unlike[count] = city
-        count += _links_differ(a.links, b.links, city)
+        count += links_differ(a.links, b.links, city)
     for city in unlike[:count]:
         _note(cycles, city, a.links, b.links)
     first = below(mating.rng, count)

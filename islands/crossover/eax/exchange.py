@@ -93,7 +93,7 @@ def _try_neighbours(exchanges: Exchanges, links: Cities, members: Cities, width:
         after, before = distance(costs, a, links[2 * a + 1]), distance(costs, links[2 * a], a)
         while outside:
             k, outside = trailing_zeros(outside), outside & (outside - 1)
-            if len(members) > SMALL_SUBTOUR and near.cost[a, k] - max(after, before) >= exchanges.lowest:
+            if near.cost[a, k] - max(after, before) >= exchanges.lowest:
                 break
             _try_pair(exchanges, links, a, near.city[a, k], near.cost[a, k], after, before)
     return any_outside

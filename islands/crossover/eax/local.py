@@ -11,14 +11,25 @@ from islands.compiled.random import below
 from islands.crossover.eax.alpha import score_cycles
 from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
 from islands.crossover.eax.cycles import cycle, split
-from islands.crossover.mating import Mating, Outcome
-from islands.params.crossover import FINISH_PLACE_CYCLES, LONGEST_SINGLE_CYCLE, PLACE_CYCLES, PLACE_NEIGHBOURS
+from islands.crossover.mating import Mating, Outcome, parents
+from islands.params.crossover import (
+    FINISH_PLACE_CYCLES,
+    FINISH_TOSSES,
+    TOSSES,
+    LONGEST_SINGLE_CYCLE,
+    PLACE_CYCLES,
+)
+
+MOST = 200
 
 
 class Place(Struct):
     assembly: Assembly
     cycle_at: Cities  # a cycle through each city at which the parents differ
     near: Cities  # the cycles of the place
+    tosses: int
+    most: int
+    count: int = 0
     alpha: float
     score: Floats
 
@@ -37,6 +48,8 @@ def _new_place(mating: Mating, alpha: float, merge: str) -> Place:
         cycle_at=np.empty(mating.costs.size, np.int32),
         near=np.empty(FINISH_PLACE_CYCLES if mating.is_finishing else PLACE_CYCLES, np.int32),
         alpha=alpha,
+        most=MOST,
+        tosses=FINISH_TOSSES if mating.is_finishing else TOSSES,
         score=np.empty(mating.costs.size // 2 + 1),
     )
 
@@ -51,25 +64,34 @@ def _split(place: Place) -> None:
 
 
 @kernel
+def _next_cycle_along(place: Place, city: int) -> int:
+    """Follow the first parent from this city, either way, to the next that is in a cycle, and return that."""
+    cycles, first = place.assembly.cycles, parents(place.assembly.mating)[0]
+    size, at = len(first.order), first.position[city]
+    step = 1 if below(place.assembly.mating.rng, 2) else size - 1
+    while True:
+        at = at + step - size * (at + step >= size)
+        if cycles.stamps[first.order[at]] == cycles.stamp:
+            return place.cycle_at[first.order[at]]
+
+
+@kernel
 def _find_place(place: Place, centre: int) -> int:
-    """List the centre and the cycles that pass close to it, and return how many there are."""
-    cycles, mating, count = place.assembly.cycles, place.assembly.mating, 1
-    cities, near, place.near[0] = cycle(cycles, centre), mating.neighbours.city, centre
+    """List the centre and some cycles next to it along the tour, and return how many there are.
+
+    Those are the ones that can undo its subtours. Cycles that are only close on the map gave twice the gap.
+    """
+    cycles, mating, place.near[0], count = place.assembly.cycles, place.assembly.mating, centre, 1
     longest = len(cycles.cities) if mating.is_finishing else LONGEST_SINGLE_CYCLE
-    if len(cities) > longest:
+    if len(cycle(cycles, centre)) > longest:
         return 0
     for _ in range(len(place.near) - 1):
-        city, rank = (
-            cities[below(mating.rng, len(cities))],
-            below(mating.rng, min(PLACE_NEIGHBOURS, near.shape[1])),
-        )
-        other = near[city, rank]
-        if cycles.stamps[other] == cycles.stamp:
-            k, is_new = place.cycle_at[other], True
-            for i in range(count):
-                is_new &= place.near[i] != k
-            place.near[count] = k
-            count += is_new & (len(cycle(cycles, k)) <= longest)
+        cities = cycle(cycles, place.near[below(mating.rng, count)])
+        k = place.near[count] = _next_cycle_along(place, cities[below(mating.rng, len(cities))])
+        is_new = len(cycle(cycles, k)) <= longest
+        for i in range(count):
+            is_new &= place.near[i] != k
+        count += is_new
     return count
 
 
@@ -79,10 +101,17 @@ def rand_at_a_place(place: Place) -> int:
     assembly, cycles, mating = place.assembly, place.assembly.cycles, place.assembly.mating
     if mating.attempt == 0:
         _split(place)
-    if mating.attempt == 2 * cycles.count:  # so that each cycle is taken once on average, as a centre
+    if mating.attempt == place.tosses * cycles.count or (
+        mating.is_finishing and mating.attempt == place.most
+    ):
         return Outcome.EXHAUSTED.value
+    if mating.attempt % place.tosses == 0:
+        centre = mating.attempt // place.tosses
+        if mating.is_finishing:
+            centre = place.cycle_at[cycles.cities[below(mating.rng, cycles.start[cycles.count])]]
+        place.count = _find_place(place, centre)
     begin_child(assembly)
-    for i in range(_find_place(place, mating.attempt % cycles.count)):
+    for i in range(place.count):
         if below(mating.rng, 2):
             choose_cycle(assembly, place.near[i])
     return assembly.assemble.call()

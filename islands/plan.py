@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
+from islands.params.cooling import TURNS
 from islands.params.planning import ALPHA
-from islands.params.population import TURNS
 from islands.user_code import UserCode
 
 Operator = str | UserCode
@@ -77,6 +77,7 @@ class ArchipelagoPlan:
     restarts: RestartPlan
     # Whether tours breed side by side by the cooled rule. Otherwise each island is one GENITOR loop.
     is_cooled: bool
+    module: ClassVar[str] = "archipelago.search"  # of the search that follows the plan
 
     @cached_property
     def each_island(self) -> list[IslandPlan]:
@@ -98,7 +99,7 @@ class ArchipelagoPlan:
 
     @property
     def most_nodes(self) -> int | None:
-        """On Ray, a node's cores belong to one process, on up to so many nodes. With `None`, each has its own."""
+        """On Ray, a node's cores share a process, on up to so many nodes. With `None`, each has its own."""
         return self.count
 
 
@@ -110,6 +111,7 @@ class RegionsPlan:
     size: int
     batch: int
     populations: tuple[int, ...]  # of the sweeps that are planned so far
+    module: ClassVar[str] = "methods.region_search"
     most_nodes: ClassVar[None] = None  # a small region spends too much of its time in Python
 
     @property
@@ -127,6 +129,7 @@ class ExactPlan:
 
     islands: tuple[IslandPlan, ...] = ()
     most_cores: int = 1
+    module: ClassVar[str] = "methods.exact_search"
     most_nodes: ClassVar[None] = None
 
 

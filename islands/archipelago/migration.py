@@ -1,42 +1,70 @@
-"""Which tours leave an island, where they go, and whose places they take."""
+"""Which tours leave a node's islands, and whose places the immigrants take.
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+Within a node, an immigrant is only drafted from another place. Between nodes it travels packed.
+"""
 
 import numpy as np
 
-from islands.archipelago.topologies import TOPOLOGIES
-from islands.compiled import Longs
+from islands.archipelago.layout import Layout, Move, Schedule
+from islands.archipelago.node_tours import NodeTours
+from islands.archipelago.packing import Packed, packed
+from islands.compiled import CityTable, Longs
+from islands.compiled.team import Team
+
+Emigrants = dict[Move, Packed]
+Source = int | Packed
+"""Where a draft comes from: a place on this node, or elsewhere."""
 
 
-class Move(NamedTuple):
-    source: int  # island
-    rank: int  # among its elites
-    target: int
+def elites(held: NodeTours, island: int, epoch: int) -> list[int]:
+    """Return the places of the tours that may leave as this epoch begins, best first.
 
-
-def moves(topology: str, islands: int, elites: int, seed: int, epoch: int) -> list[Move]:
-    """Deal the elites over the routes in turn, so that every island receives as many as it sends."""
-    routes = TOPOLOGIES[topology](islands, (seed, epoch)) if islands > 1 else []
-    return [
-        Move(source, rank, target)
-        for rank in range(elites if routes else 0)
-        for source, target in enumerate(routes[(epoch * elites + rank) % len(routes)])
-    ]
-
-
-def best_first(costs: Longs) -> list[int]:
-    """Return the places of the tours by rank. An island's elites are the first of them."""
-    return np.argsort(costs, kind="stable").tolist()
-
-
-def places_for_copies(costs: Longs, arriving: Sequence[int], resting: Longs) -> Iterator[tuple[int, int]]:
-    """Yield the number of each copy that is taken in, and its place among `costs`, which are updated.
-
-    It takes the place of the worst tour, if it is better and no tour of the island has its cost.
+    They are those whose turn it is. As they have rested since their last, they can be sent ahead.
     """
-    for number, cost in enumerate(arriving):
-        worst = best_first(costs)[-1]
-        if cost < costs[worst] and cost not in costs and cost not in resting:
-            costs[worst] = cost
-            yield number, worst
+    places = held.in_turn(island, epoch)
+    return [places[k] for k in np.argsort(held.tours.costs[places], kind="stable")]
+
+
+def emigrants(held: NodeTours, layout: Layout, epoch: int, neighbours: CityTable, team: Team) -> Emigrants:
+    """Pack the tours that are to join other nodes in this epoch."""
+    moves = [
+        move for move in layout.moves(epoch) if move.source in held.places and move.target not in held.places
+    ]
+    ranked = {island: elites(held, island, epoch) for island in {move.source for move in moves}}
+
+    def pack(k: int) -> Packed:
+        place = ranked[moves[k].source][moves[k].rank]
+        return packed(held.tours.order(place), int(held.tours.costs[place]), neighbours)
+
+    return dict(zip(moves, team.each(pack, len(moves)), strict=True))
+
+
+def admit(held: NodeTours, layout: Layout, schedule: Schedule, arrivals: Emigrants) -> list[Source]:
+    """Give the immigrants their drafts. Return the source of every draft, which has its cost already."""
+    sources: list[Source] = [*held.drafted.tolist()]
+    ranked = {island: elites(held, island, schedule.epoch) for island in held.places}
+    if schedule.outsider and 0 in held.places:
+        _admit_copy(held, 0, schedule.outsider, sources)
+    for move in layout.moves(schedule.epoch):
+        if move.target not in held.places:
+            continue
+        source: Source = ranked[move.source][move.rank] if move.source in held.places else arrivals[move]
+        if layout.migration.mode == "copy":
+            _admit_copy(held, move.target, source, sources)
+        else:  # it takes the place of the elite of its rank, which has moved on
+            row = int(np.searchsorted(held.drafted, ranked[move.target][move.rank]))
+            sources[row], held.drafts.costs[row] = source, _cost(held, source)
+    return sources
+
+
+def _admit_copy(held: NodeTours, island: int, source: Source, sources: list[Source]) -> None:
+    """A copy takes the place of the worst draft, if it is better and no tour of the island has its cost."""
+    rows, cost = held.rows[island], _cost(held, source)
+    costs: Longs = held.drafts.costs[rows]
+    worst = int(np.argsort(costs, kind="stable")[-1])
+    if cost < costs[worst] and cost not in costs and cost not in held.costs(island):
+        sources[rows.start + worst], costs[worst] = source, cost
+
+
+def _cost(held: NodeTours, source: Source) -> int:
+    return source.cost if isinstance(source, Packed) else int(held.tours.costs[source])

@@ -3,16 +3,23 @@
 import math
 
 from islands.params import rounds as params
+from islands.params.cooling import TURNS
 from islands.plan import ArchipelagoPlan
 
 
-def populations(plan: ArchipelagoPlan, scale: float, may_join: bool = True) -> list[int]:
-    """Return each island's tours. A small round of cooled islands of one kind has fewer of them."""
-    [first, *others] = plan.islands
-    if may_join and plan.is_cooled and not others and scale < 1:
-        tours = round(plan.tours * scale)
-        count = min(max(1, tours // min(first.population, params.SMALLEST_ISLAND)), first.count)
-        return [max(2, round(tours / count))] * count
+def populations(plan: ArchipelagoPlan, scale: float, nodes: int = 1) -> list[int]:
+    """Return each island's tours. A small round of cooled islands of one kind has fewer of them.
+
+    It still has one for each of so many `nodes`, if it can.
+    """
+    if not plan.is_cooled or len(plan.islands) > 1 or scale >= 1:
+        return scaled_populations(plan, scale)
+    tours, smallest = round(plan.tours * scale), min(plan.islands[0].population, params.SMALLEST_ISLAND)
+    count = min(max(1, tours // smallest, min(nodes, tours // params.SMALLEST_ROUND)), plan.count)
+    return [max(2, round(tours / count))] * count
+
+
+def scaled_populations(plan: ArchipelagoPlan, scale: float) -> list[int]:
     return [max(2, round(island.population * scale)) for island in plan.each_island]
 
 
@@ -25,33 +32,31 @@ def timed_scale(plan: ArchipelagoPlan, seconds: float, seconds_left: float, core
     """Size a round that should just converge in time, from the `Round.seconds` of the last one."""
     scales = plan.restarts.scales or (1.0,)
     repeats, exponent = seconds_left / max(seconds, params.SHORTEST_TIME), 1.0
+    filling = cores * TURNS  # the tours that give every core one in each epoch
     if not plan.is_cooled:
-        cores = min(cores, plan.most_cores)
-        repeats, exponent = params.ISLANDS_SHARE_OF_TIME * repeats, params.ISLANDS_TIME_EXPONENT
+        cores, filling = min(cores, plan.count), 1
+        repeats, exponent = params.STEADY_SHARE_OF_TIME * repeats, params.STEADY_TIME_EXPONENT
     if scales[-1]:
         is_near = repeats < params.LONGEST_EXTRAPOLATION
-        growth = repeats ** (1 / exponent) if is_near else params.CAUTIOUS_GROWTH
-        tours = _tours_in_effect(plan, scales[-1], cores) * growth
+        # An epoch takes as long as if every core had as many tours as the busiest.
+        tours: float = math.ceil(round(scales[-1] * plan.tours) / filling) * filling
+        tours *= repeats ** (1 / exponent) if is_near else params.CAUTIOUS_GROWTH
     else:
         tours = cores * repeats
-        if tours >= params.PILOT_THRESHOLD * (pilot := max(params.PILOT_TOURS, cores)):
+        if tours >= params.PILOT_THRESHOLD * (pilot := max(params.PILOT_TOURS, cores, filling)):
             tours = pilot
     # Only a plan that has kicks gets more of them, as they would spoil a comparison of crossovers.
     if 0 in scales and tours < min(params.FEWEST_TOURS, max(scales) * plan.tours / 2):
         return 0.0
     if plan.is_cooled:
         tours = min(tours, max(params.LARGE_POPULATION, params.LARGE_SHARE_OF_TIME * tours))
-        tours = max(max(1, math.floor(tours / cores)) * cores, params.SMALLEST_ROUND)
+        step = filling if tours >= params.FEWEST_FILLINGS * filling else cores
+        tours = max(math.floor(tours / step) * step, cores, params.SMALLEST_ROUND)
     return _within_limits(plan, tours / plan.tours)
 
 
-def _tours_in_effect(plan: ArchipelagoPlan, scale: float, cores: int) -> float:
-    """An epoch of cooled islands takes as long as if every core had as many tours as the busiest."""
-    tours = scale * plan.tours
-    return math.ceil(round(tours) / cores) * cores if plan.is_cooled else tours
-
-
 def _within_limits(plan: ArchipelagoPlan, scale: float) -> float:
+    if plan.is_cooled:
+        return min(scale, plan.restarts.largest_scale)
     population = max(island.population for island in plan.islands)
-    scale = max(min(scale, plan.restarts.largest_scale), 2 / population)
-    return scale if plan.is_cooled else round(scale, 3)
+    return round(max(min(scale, plan.restarts.largest_scale), 2 / population), 3)

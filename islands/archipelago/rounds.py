@@ -1,18 +1,17 @@
 """The course of a round of islands: when it stalls, and when it converges.
 
 A round has up to two stages. When its best tour stalls, the islands change to the crossover for the finish,
-and when it stalls again the round has converged.
+and when it stalls again the round has converged. Cooled islands begin their finish once they are cold.
 """
 
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from islands.archipelago.coordinator import Outputs
-from islands.archipelago.layout import Layout
+from islands.archipelago.layout import Layout, Outputs
 from islands.archipelago.round_sizes import untimed_scale
 from islands.crossover.registry import crossover_traits
 from islands.evolution.replacement.registry import REPLACEMENTS
-from islands.params import population as cooling
+from islands.params import cooling
 from islands.params import rounds as params
 from islands.plan import RUIN_AND_RECREATE, ArchipelagoPlan, IslandPlan
 from islands.tour.stored import NO_COST
@@ -51,7 +50,7 @@ class Round:
 
     @classmethod
     def from_values(cls, values: dict[str, Any]) -> "Round":
-        return cls(**values | {"settings": [Setting(**each) for each in values.get("settings", ())]})
+        return replace(cls(**values), settings=[Setting(**each) for each in values.get("settings", ())])
 
     def begin_breeding(self, layout: Layout) -> None:
         """A warm start joins at once."""
@@ -91,7 +90,7 @@ def has_stalled(this: Round, layout: Layout, outputs: Outputs, generations: int)
         is_cold = this.temperature < cooling.LAST_TEMPERATURE
         return is_cold and outputs.accepted < cooling.STALLED_SHARE * max(outputs.children, 1)
     replace_parents = all(REPLACEMENTS[island.replacement].replaces_parent for island in islands)
-    pairings = generations * sum(island.population for island in islands)
+    pairings = generations * layout.tours
     if replace_parents and outputs.accepted >= params.BUSY_SHARE * pairings:
         return False
     are_alike = all(each.entropy == 0 and each.costs.max() == outputs.lowest_cost for each in outputs.islands)

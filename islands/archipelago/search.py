@@ -2,7 +2,7 @@
 
 A run is a series of rounds. A round builds new tours on every island, and then runs epochs until they have
 converged. In an epoch, each island takes in its immigrants and breeds, and its changes are added to the edge
-table. The round is then steered: its temperature, each island's share of the work, and when its finish begins.
+table. The round is then steered: its temperature, each island's share of the work, and its stage.
 
 `coordinator.py` carries an epoch to the nodes, and `node.py` runs it there.
 """
@@ -13,9 +13,10 @@ from functools import partial
 
 import numpy as np
 
-from islands.archipelago.coordinator import Coordinator, Outputs
-from islands.archipelago.layout import Layout, Schedule, homes_by_cores
-from islands.archipelago.round_sizes import populations, timed_scale, untimed_scale
+from islands.archipelago.coordinator import Coordinator
+from islands.archipelago.layout import Layout, Outputs, Schedule, homes_by_cores
+from islands.archipelago.packing import Packed, packed
+from islands.archipelago.round_sizes import populations, scaled_populations, timed_scale, untimed_scale
 from islands.archipelago.rounds import Round, Setting, has_stalled, is_exhausted
 from islands.archipelago.steering import next_efforts, next_temperature
 from islands.archipelago.totals import Totals
@@ -26,12 +27,13 @@ from islands.compiled.random import stream
 from islands.methods.budget import Budget, share_children
 from islands.methods.search import Best, Epoch, IslandReport, Snapshot, first_tour, scored
 from islands.objectives.base import Kicked, Objective
-from islands.params import population as params
+from islands.params import cooling as params
 from islands.params.rounds import SHORTEST_TIME
 from islands.plan import ArchipelagoPlan
 from islands.tour.stored import NO_COST
 
 MOST_CHILDREN = 2**62  # that a kernel can count to
+_NO_CHANGES = np.zeros((0, 3), np.int32)
 
 
 class IslandSearch:
@@ -51,18 +53,17 @@ class IslandSearch:
         if not self._scale:
             return self._kick(backend, budget)
         if self._coordinator is None:
-            return self._populate(backend)
+            return self._populate(backend, budget)
         epochs_left = self._epochs_left(self._coordinator, backend, budget)
         if epochs_left <= 0 and not self._coordinator.under_way:
             return self._merge(self._coordinator, budget)
         self._round.hurry(epochs_left)
         return self._breed(self._coordinator, budget, epochs_left)
 
-    def _populate(self, backend: Backend) -> Epoch:
-        began, coordinator = (
-            working_clock(),
-            self._new_coordinator(backend, populations(self.plan, self._scale)),
-        )
+    def _populate(self, backend: Backend, budget: Budget) -> Epoch:
+        # With no time limit, the nodes must not change the tour.
+        sizes = populations(self.plan, self._scale, 1 if budget.seconds is None else len(backend.cores))
+        began, coordinator = working_clock(), self._new_coordinator(backend, sizes)
         outputs = self._take_in(coordinator.populate(self._cost_to_beat))
         # If it was halted, a resumed run builds the tours again.
         if not any(NO_COST in island.costs for island in outputs.islands):
@@ -90,26 +91,24 @@ class IslandSearch:
         return self._report(layout, outputs, layout.migrations(outputs.schedule.epoch))
 
     def _schedule(self, coordinator: Coordinator, setting: Setting, children: float) -> Schedule:
-        layout, epoch, best = coordinator.layout, coordinator.next_epoch, self._best
+        layout, epoch = coordinator.layout, coordinator.next_epoch
         generations = [setting.interval(self.plan.migration.interval) * effort for effort in setting.efforts]
         demands = [
             min(
-                math.ceil(each * layout.turns) * len(layout.in_turn(island, epoch)) * island.children,
+                math.ceil(each * layout.turns) * layout.in_turn(island, epoch) * island.children,
                 MOST_CHILDREN,
             )
             for each, island in zip(generations, layout.islands, strict=True)
         ]
-        is_better = best is not None and best.cost < self._round.best
+        has_outsider = setting.admits_outsider and self._cost_to_beat < self._round.best
         return Schedule(
-            epoch,
-            self._cost_to_beat,
-            setting.finishing,
-            params.FINISH_TEMPERATURE * (self._round.generations < 8)
-            if setting.finishing
-            else setting.temperature,
-            generations,
-            [int(share) for share in share_children(children, demands, epoch)],
-            (best.cost, best.order) if best and is_better and setting.admits_outsider else None,
+            epoch=epoch,
+            best=self._cost_to_beat,
+            generations=generations,
+            most_children=[int(share) for share in share_children(children, demands, epoch)],
+            finishing=setting.finishing,
+            temperature=0.0 if setting.finishing else setting.temperature,
+            outsider=self._packed_best() if has_outsider else None,
         )
 
     def _steer(self, layout: Layout, setting: Setting, outputs: Outputs) -> None:
@@ -120,9 +119,7 @@ class IslandSearch:
         this.record_epoch(generations if is_current else 0, outputs.children, outputs.lowest_cost)
         efforts = setting.efforts
         if layout.is_cooled:
-            this.temperature = next_temperature(
-                this.temperature, setting.temperature, outputs.accepted / max(outputs.children, 1)
-            )
+            this.temperature = next_temperature(this.temperature, outputs.accepted / max(outputs.children, 1))
             efforts = next_efforts(layout.islands, efforts, [island.gain for island in outputs.islands])
         if is_current and has_stalled(this, layout, outputs, generations):
             # In the first round, a better tour can only be one that a (μ,λ) island found and let go.
@@ -138,7 +135,7 @@ class IslandSearch:
         """Return the epochs after which there would still be time to merge. Only cooled islands can hurry."""
         if budget.seconds is None or not coordinator.layout.is_cooled:
             return math.inf
-        tours = sum(island.population for island in coordinator.layout.islands)
+        tours = coordinator.layout.tours
         pairings_a_core = math.ceil(tours / sum(backend.cores)) * self.plan.migration.interval
         merge = min(tours, params.MERGE_MATES) / pairings_a_core
         return (
@@ -147,21 +144,20 @@ class IslandSearch:
 
     def _merge(self, coordinator: Coordinator, budget: Budget) -> Epoch:
         """With no time for another epoch, the best tour takes what it can from the tours of one node."""
-        assert self._best
-        children = int(min(budget.children, MOST_CHILDREN))
-        schedule = Schedule(self._totals.children, NO_COST, outsider=(self._best.cost, self._best.order))
-        most_successful = int(np.argmax(self._round.settings[0].efforts))
-        return self._report(
-            coordinator.layout, self._take_in(coordinator.merge(schedule, most_successful, children))
+        island, children = (
+            int(np.argmax(self._round.settings[0].efforts)),
+            min(budget.children, MOST_CHILDREN),
         )
+        seed = stream(self._seed, self._totals.children).state
+        outputs = coordinator.merge(self._packed_best(), island, seed, int(children))
+        return self._report(coordinator.layout, self._take_in(outputs))
 
     def _kick(self, backend: Backend, budget: Budget) -> Epoch:
         """Run an epoch of a round of size 0. The first makes a tour, and a second may try to confirm it."""
         this, start = self._round, self._best
         most, order = int(min(budget.children, MOST_CHILDREN)), None if start is None else start.order
-        [(kicked, seconds)] = backend.call(
-            [partial(_kicked_tour, order, most, (self._seed, this.number), this.epochs)]
-        )
+        task = partial(_kicked_tour, order, most, (self._seed, this.number), this.epochs)
+        kicked, seconds = backend.call({0: task})[0]
         found = scored(self._objective, kicked.order, 0)
         self._best = best = found if start is None or found.cost < start.cost else start
         this.record_epoch(0, kicked.kicks, found.cost)
@@ -186,9 +182,7 @@ class IslandSearch:
 
     def snapshot(self, backend: Backend) -> Snapshot:
         nothing = np.zeros((0, self._objective.encoding.size), np.int32)
-        tours, changes = (
-            self._coordinator.save() if self._coordinator else (nothing, np.zeros((0, 3), np.int32))
-        )
+        tours, changes = self._coordinator.save() if self._coordinator else (nothing, _NO_CHANGES)
         costs = [island.costs for island in self._coordinator.last.islands] if self._coordinator else []
         values = {
             "round": asdict(self._round),
@@ -220,11 +214,11 @@ class IslandSearch:
             self._best = warm
         if not (this.epochs and self._scale):
             return
-        sizes = values.get("populations") or populations(self.plan, self._scale, may_join=False)
+        sizes = values.get("populations") or scaled_populations(self.plan, self._scale)
         began, coordinator = working_clock(), self._new_coordinator(backend, sizes)
         costs = None if snapshot.is_stale else arrays["costs"]
-        schedule = Schedule(this.epochs - 1, self._cost_to_beat)
-        outputs = self._take_in(coordinator.load(schedule, arrays["tours"], costs, arrays.get("changes", ())))
+        tours, changes = arrays["tours"], arrays.get("changes", _NO_CHANGES)
+        outputs = self._take_in(coordinator.load(this.epochs - 1, self._cost_to_beat, tours, costs, changes))
         if not np.array_equal(np.concatenate([island.costs for island in outputs.islands]), arrays["costs"]):
             this.best, this.converged = NO_COST, False
         if not this.settings:  # formats 1 to 6 have none
@@ -244,19 +238,21 @@ class IslandSearch:
         return self._best.cost if self._best else NO_COST
 
     def _new_coordinator(self, backend: Backend, sizes: list[int]) -> Coordinator:
-        plan, numbers = self.plan, tuple(k for k, size in enumerate(sizes) if size)
-        islands = tuple(replace(plan.each_island[k], population=sizes[k]) for k in numbers)
-        share = islands[0].population / plan.each_island[numbers[0]].population
-        elites = plan.migration.elites and max(1, round(plan.migration.elites * share))
-        layout = Layout(
-            islands,
-            homes_by_cores(len(islands), backend.cores),
-            replace(plan.migration, elites=elites),
-            plan.is_cooled,
-            params.TURNS if plan.is_cooled else 1,
-            (self._seed, self._round.number),
+        plan = self.plan
+        islands = tuple(
+            replace(each, population=size) for each, size in zip(plan.each_island, sizes, strict=False)
         )
-        return Coordinator(backend, layout)
+        elites = plan.migration.elites and max(
+            1, round(plan.migration.elites * sizes[0] / plan.islands[0].population)
+        )
+        homes, migration = homes_by_cores(len(islands), backend.cores), replace(plan.migration, elites=elites)
+        return Coordinator(
+            backend, Layout(islands, homes, migration, plan.is_cooled, (self._seed, self._round.number))
+        )
+
+    def _packed_best(self) -> Packed:
+        assert self._best
+        return packed(self._best.order, self._best.cost, self._objective.encoding.neighbours.city)
 
     def _take_in(self, outputs: Outputs) -> Outputs:
         if outputs.best and outputs.best[0] < self._cost_to_beat:
@@ -272,7 +268,7 @@ class IslandSearch:
             exhausted=is_exhausted(self._round, self.plan, self._scale, outputs.accepted),
             entropy=outputs.entropy,
             migrations=migrations or [],
-            snapshot_tours=sum(island.population for island in layout.islands),
+            snapshot_tours=layout.tours,
         )
 
     def _epoch(self, reports: list[IslandReport]) -> Epoch:

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from islands.archipelago.coordinator import Outputs
-from islands.archipelago.layout import Layout
+from islands.archipelago.layout import Layout, Outputs
 from islands.methods.search import IslandReport
 from islands.objectives.base import Objective
 from islands.tour.stored import NO_COST
@@ -51,7 +50,7 @@ class Totals:
     def _report(self, k: int, crossover: str, scores: list[int], entropy: float) -> IslandReport:
         best = self._objective.in_user_units(min(scores)) if scores else math.nan
         mean = self._objective.mean_cost(scores) if scores else math.nan
-        seconds, gain = self.amounts[k].tolist()
+        (children, accepted, migrants), (seconds, gain) = self.counts[k].tolist(), self.amounts[k].tolist()
         return IslandReport(
-            crossover, len(scores), best, mean, *self.counts[k].tolist(), round(seconds, 4), gain, entropy
+            crossover, len(scores), best, mean, children, accepted, migrants, round(seconds, 4), gain, entropy
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 from islands.backends.call_meter import CallMeter
 from islands.backends.lifecycle import ManagedBackend, StoreFull, WorkerLost
-from islands.backends.protocol import Reply, Worker
+from islands.backends.protocol import Reply, Tasks
 from islands.errors import RunError
 from islands.objectives.base import Objective
 
@@ -56,11 +56,11 @@ class AutoBackend(ManagedBackend):
         with self._leaving_a_full_ray():
             return self._wants_ray() or self._current.has_new_workers()
 
-    def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
+    def call(self, tasks: Tasks[Reply]) -> dict[int, Reply]:
         with self._leaving_a_full_ray():
             return self._current.call(tasks)
 
-    def send(self, tasks: Sequence[Callable[[Worker], Reply]]) -> Callable[[], list[Reply]]:
+    def send(self, tasks: Tasks[Reply]) -> Callable[[], dict[int, Reply]]:
         with self._leaving_a_full_ray():
             return self._leaving_a_full_ray()(self._current.send(tasks))
 

@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
@@ -34,6 +34,10 @@ class Worker:
         return task(self), clock() - started
 
 
+Tasks = Mapping[int, Callable[[Worker], Reply]]
+"""By the number of the worker that is to run each."""
+
+
 class Backend(ABC):
     """The defaults are those of workers that share the driver's memory."""
 
@@ -51,10 +55,10 @@ class Backend(ABC):
         return _as_it_is
 
     @abstractmethod
-    def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
-        """Run task i on worker i, side by side. Tasks and replies must survive pickling."""
+    def call(self, tasks: Tasks[Reply]) -> dict[int, Reply]:
+        """Run the tasks side by side. Tasks and replies must survive pickling."""
 
-    def send(self, tasks: Sequence[Callable[[Worker], Reply]]) -> Callable[[], list[Reply]]:
+    def send(self, tasks: Tasks[Reply]) -> Callable[[], dict[int, Reply]]:
         """Return a function that waits for the tasks' replies. Until it is called, they may run or not."""
         return partial(self.call, tasks)
 
@@ -73,5 +77,5 @@ class InlineBackend(Backend):
     def cores(self) -> list[int]:
         return [self._worker.cores]
 
-    def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
-        return [task(self._worker) for task in tasks]
+    def call(self, tasks: Tasks[Reply]) -> dict[int, Reply]:
+        return {0: tasks[0](self._worker)}

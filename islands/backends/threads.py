@@ -1,10 +1,9 @@
 """One worker in this process, with a thread for each core. Nothing is copied."""
 
 import threading
-from collections.abc import Callable, Sequence
 
 from islands.backends.lifecycle import ManagedBackend, RunEnded, SecondsLeft, halt_after
-from islands.backends.protocol import Reply, Worker
+from islands.backends.protocol import Reply, Tasks, Worker
 from islands.objectives.base import Objective
 
 
@@ -30,14 +29,13 @@ class ThreadBackend(ManagedBackend):
             self._timer.cancel()
             self._timer = halt_after(self._seconds_left(), self._worker)
 
-    def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
+    def call(self, tasks: Tasks[Reply]) -> dict[int, Reply]:
         if self._closed:
             raise RunEnded
         assert self._worker
-        [task] = tasks
-        reply, seconds = self._worker.timed(task)
+        reply, seconds = self._worker.timed(tasks[0])
         self.busy_seconds += seconds
-        return [reply]
+        return {0: reply}
 
     def halt(self) -> None:
         with self._lock:

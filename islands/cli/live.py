@@ -1,5 +1,6 @@
 """The live view on a terminal: each island, the best cost and the time left."""
 
+import math
 import threading
 import time
 from itertools import accumulate
@@ -13,7 +14,18 @@ from islands.plan import Plan
 from islands.problem.description import counted
 
 DELAY = 0.4  # seconds before the view opens, so that a shorter run never imports Rich
-_COLUMNS = ("island", "crossover", "tours", "best", "mean", "children", "accepted", "migrants")
+_COLUMNS = (
+    "island",
+    "crossover",
+    "tours",
+    "best",
+    "mean",
+    "gain",
+    "seconds",
+    "children",
+    "accepted",
+    "migrants",
+)
 _LONGEST_NAME = 20
 
 
@@ -81,7 +93,9 @@ def _island_table(progress: Progress, width: int, rows: int) -> list[Any]:
 
     if not progress.islands:
         return []
-    leaders = sorted(enumerate(progress.islands), key=lambda pair: pair[1].best)[:rows]
+    leaders = sorted(enumerate(progress.islands), key=lambda pair: (not pair[1].population, pair[1].best))[
+        :rows
+    ]
     cells = {number: _cells(number, island) for number, island in sorted(leaders, key=lambda pair: pair[0])}
     # The last columns give way, since Rich would cut digits off every figure.
     ends = accumulate(max(map(len, column)) + 2 for column in zip(_COLUMNS, *cells.values(), strict=True))
@@ -98,12 +112,13 @@ def _island_table(progress: Progress, width: int, rows: int) -> list[Any]:
 
 def _cells(number: int, island: Any) -> list[str]:
     name = shortened(island.crossover, _LONGEST_NAME)
+    costs = map(_rounded, (island.best, island.mean, island.gain))
     counts = (f"{count:,}" for count in (island.children, island.accepted, island.migrants_in))
-    return [str(number), name, str(island.population), _rounded(island.best), _rounded(island.mean), *counts]
+    return [str(number), name, str(island.population), *costs, f"{island.seconds:.1f}", *counts]
 
 
 def _rounded(cost: float) -> str:
-    return f"{cost:.0f}" if 1e5 <= abs(cost) < 1e15 else f"{cost:.6g}"
+    return "" if math.isnan(cost) else f"{cost:.0f}" if 1e5 <= abs(cost) < 1e15 else f"{cost:.6g}"
 
 
 def _clock(seconds: float) -> str:

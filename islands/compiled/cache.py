@@ -43,6 +43,7 @@ def cache_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="islands-"))
 
 
+@functools.cache
 def all_modules() -> list[str]:
     names = []
     for folder, _, files in os.walk(PACKAGE):
@@ -65,12 +66,14 @@ def source_of(module: str) -> str:
 
 
 @functools.cache
-def _imports_of(module: str) -> set[str]:
-    """Return the modules of ours that a module imports, anywhere in its text."""
+def _imports_of(module: str, at_import: bool) -> set[str]:
+    """Return the modules of ours that a module imports: anywhere in its text, or only as it is imported."""
     source = source_of(module)
     # Parsing whole modules would add a tenth of a second to every run. Two empty lines end a statement.
     end = source.find("\n\n\n", max(0, source.rfind("import ")))
-    names = _imported_names(ast.parse(source if end < 0 else source[:end]))
+    statements = ast.parse(source if end < 0 else source[:end]).body
+    wanted = (each for each in statements if not at_import or isinstance(each, ast.Import | ast.ImportFrom))
+    names = (name for statement in wanted for name in _imported_names(statement))
     return {name for name in names if name.partition(".")[0] == "islands" and source_of(name)}
 
 
@@ -98,13 +101,13 @@ def _compiler_settings() -> str:
     return repr((versions, sys.flags.optimize, sorted(settings.items())))
 
 
-def reached_from(*modules: str) -> set[str]:
+def reached_from(*modules: str, at_import: bool = False) -> set[str]:
     """Return these modules, and all that they import from this package."""
     reached, pending = set(), [*modules]
     while pending:
         if (module := pending.pop()) not in reached:
             reached.add(module)
-            pending += _imports_of(module)
+            pending += _imports_of(module, at_import)
     return reached
 
 

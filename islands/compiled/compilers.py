@@ -29,7 +29,7 @@ def _compile(module: str, *kernels: str) -> None:
 
 
 def serve() -> None:
-    """Compile the module and the kernels that each line of standard input names, and answer with an empty line."""
+    """For each line of standard input, compile the module and kernels that it names, and answer."""
     import gc
 
     gc.set_threshold(200_000, 50, 100)

@@ -2,10 +2,14 @@
 
 import itertools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from queue import SimpleQueue
+from typing import Generic, TypeVar
 
 from islands.compiled.halt import Halt, Halted
+
+Result = TypeVar("Result")
 
 
 class Team:
@@ -21,15 +25,15 @@ class Team:
         self._lock = threading.Lock()
         self._is_closed = False
 
-    def each(self, function: Callable[[int], object], items: int) -> None:
-        """Call `function` for each item from 0 on. An error halts those under way, and skips the rest."""
-        claims, errors = itertools.count(), list[BaseException]()
+    def each(self, function: Callable[[int], Result], items: int) -> list[Result]:
+        """Return `function` of each item from 0 on. An error halts those under way, and skips the rest."""
+        claims, errors, results = itertools.count(), list[BaseException](), dict[int, Result]()
         finished: SimpleQueue[None] = SimpleQueue()
 
         def work() -> None:
             try:
                 while not errors and (item := next(claims)) < items:
-                    function(item)
+                    results[item] = function(item)
             except BaseException as error:
                 errors.append(error)
                 self._halt.requested = True
@@ -41,6 +45,7 @@ class Team:
             finished.get()
         if errors:
             raise min(errors, key=lambda error: isinstance(error, Halted))  # the cause, not the halt after it
+        return [results[item] for item in range(items)]
 
     def close(self) -> None:
         """End the threads once any job under way is done. Later jobs run on the calling thread alone."""
@@ -66,3 +71,19 @@ class Team:
         while work := self._jobs.get():
             work()
             del work  # or the job's arrays would stay in memory until the next
+
+
+class Spares(Generic[Result]):
+    """Scratch that threads borrow. There are only as many as were ever in use at once."""
+
+    def __init__(self, new: Callable[[], Result]) -> None:
+        self._new, self._idle = new, list[Result]()
+
+    @contextmanager
+    def borrowed(self) -> Iterator[Result]:
+        try:
+            scratch = self._idle.pop()
+        except IndexError:
+            scratch = self._new()
+        yield scratch
+        self._idle.append(scratch)

@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from islands.compiled.cache import cache_folder, fingerprint, processor_tag
+from islands.compiled.cache import all_modules, cache_folder, fingerprint, processor_tag, reached_from
 from islands.compiled.entry_points import kernel_modules
 from islands.compiled.halt import Halt
 
@@ -39,7 +39,8 @@ def ensure_compiled(
 ) -> float:
     """Compile what is not in the cache, and return the seconds taken (0 if nothing was missing).
 
-    `patterns` picks modules by their names within the package, as in `tour.*`. A halt raises `Halted`.
+    `patterns` picks modules by their names within the package, as in `tour.*`, with all that they import.
+    A halt raises `Halted`.
     """
     if not (modules := _missing(matching(frozenset(patterns)))):
         return 0.0
@@ -71,8 +72,9 @@ def ensure_compiled(
 
 @functools.cache
 def matching(patterns: frozenset[str]) -> tuple[str, ...]:
-    found = {name for each in patterns for name in fnmatch.filter(kernel_modules(), f"islands.{each}")}
-    return tuple(sorted(found))
+    """Return the modules of kernels that are loaded when those that match are imported."""
+    roots = {name for each in patterns for name in fnmatch.filter(all_modules(), f"islands.{each}")}
+    return tuple(sorted(reached_from(*roots, at_import=True).intersection(kernel_modules())))
 
 
 def _missing(modules: tuple[str, ...]) -> tuple[str, ...]:

@@ -152,8 +152,7 @@ class Config(Section):
     )
     method: Literal["auto", "islands", "population", "regions", "exact"] = Field(
         default="auto",
-        description="Islands of tours, one population that all the cores share, one tour improved region by "
-        "region, or enumeration.",
+        description="Islands of tours, a single island, one tour improved region by region, or enumeration.",
     )
     groups: bool | None = Field(
         default=None,

@@ -1,5 +1,7 @@
 """Says which kernels a run needs, so that a first run need not wait for all of them.
 
+It names only the modules that a run chooses as it goes. All that those import is compiled with them.
+
 A kernel that is left out here still works. It is compiled when it is first called, but then on one core,
 with no progress shown, and within the run's time limit. A test looks for such kernels.
 """
@@ -13,35 +15,15 @@ from islands.crossover.registry import crossover_traits
 from islands.display import cost_text
 from islands.driver.observer import Observer
 from islands.driver.state import RunState
+from islands.evolution.needs import can_be_cooled
 from islands.evolution.replacement.registry import REPLACEMENTS
 from islands.evolution.selection.registry import SELECTIONS
 from islands.mutation.registry import MUTATIONS
 from islands.objectives.registry import objective_of
-from islands.params.constrained import MAP_LIKE_SHARE, QUICK_STOPS
 from islands.params.local_search import TINY_PROBLEM
 from islands.plan import ArchipelagoPlan, ExactPlan, IslandPlan
 from islands.problem.problem import Problem
 from islands.user_code import UserCode
-
-# Patterns of the names of modules within the package.
-_ALWAYS = "compiled.*", "encoding.costs", "tour.tour"
-_POINTS = "encoding.kd_tree", "encoding.neighbours", "encoding.point_neighbours"
-_TABLE = "encoding.neighbours", "encoding.matrix_neighbours", "encoding.potentials"
-_ONE_TOUR = (
-    "tour.block_tour",
-    *(f"local_search.{name}" for name in ("state", "nearest_neighbour", "three_opt", "kicks")),
-)
-_LIN_KERNIGHAN = "local_search.lin_kernighan", "tour.k_opt_move"
-_BREEDING = "crossover.mating", "evolution.population", "tour.*_table", "tour.edit", "tour.segments"
-_ISLANDS = "evolution.genitor", "evolution.selection.mates", "evolution.replacement.rule"
-_MERGE = "crossover.eax.subtours", "crossover.eax.exchange", "crossover.eax.merge"
-_EAX = *_MERGE, "crossover.eax.cycles", "crossover.eax.assembly"
-_PRECEDENCE = "encoding.precedence", "tour.moves"
-_ONE_ROUTE = (
-    *_PRECEDENCE,
-    *(f"encoding.{name}" for name in ("windows", "timely_neighbours", "matrix_neighbours")),
-    *(f"constrained.{name}" for name in ("spans", "route", "reinsertion")),
-)
 
 
 def compile_for_first_tour(state: RunState, observer: Observer) -> None:
@@ -51,7 +33,7 @@ def compile_for_first_tour(state: RunState, observer: Observer) -> None:
     if state.is_brief() or isinstance(state.plan.search, ExactPlan) or not state.problem.has_edge_costs:
         compile_for(state, observer)
         return
-    needed = {*_for_one_tour(state.problem), *_for_groups(state)}
+    needed = {*_for_first_tour(state.problem), *_for_groups(state)}
     with state.clock.paused():
         ensure_compiled(observer.note, needed, purpose="a first tour")
 
@@ -71,31 +53,23 @@ def needed_by_workers(state: RunState) -> set[str]:
 
 
 def needed_for_bound(problem: Problem) -> set[str]:
-    return {*_for_problem(problem), *(("bounds.*", "encoding.assignment") if problem.has_edge_costs else ())}
+    return {*_for_problem(problem), *(["bounds.proof"] if problem.has_edge_costs else [])}
 
 
 def _for_run(state: RunState, has_islands: bool) -> Iterator[str]:
     problem, plan, search = state.problem, state.plan, state.plan.search
     if isinstance(search, ExactPlan) and state.objective.scores_only_edges:
-        yield from (*_ALWAYS, "encoding.kd_tree")
+        yield "encoding.encoding"
         return
     yield from needed_for_bound(problem) if plan.proves_bound else _for_problem(problem)
     yield from _for_groups(state)
-    if isinstance(search, ExactPlan) or not has_islands:
-        return
-    yield from _BREEDING
-    for island in search.islands:
-        yield from _for_island(island)
-    yield from (
-        "archipelago.*",
-        "tour.stored",
-        "evolution.cooled",
-        "evolution.weights",
-        "evolution.steady",
-        *_ISLANDS,
-    )
-    if problem.has_edge_costs and _is_bred_as_a_map(problem):
-        yield from ("objectives.tour_*", *(_MERGE if problem.directed else ()))
+    if search.islands and has_islands:
+        is_cooled = state.objective.scores_only_edges and can_be_cooled(search.islands)
+        yield from (search.module, "evolution.cooled" if is_cooled else "evolution.steady")
+        for island in search.islands:
+            yield from _for_island(island, is_cooled)
+        if problem.has_edge_costs and problem.directed:
+            yield "objectives.assignment_start"
 
 
 def _for_groups(state: RunState) -> Iterator[str]:
@@ -104,42 +78,34 @@ def _for_groups(state: RunState) -> Iterator[str]:
 
 
 def _for_problem(problem: Problem) -> Iterator[str]:
+    yield type(objective_of(problem)).__module__.removeprefix("islands.")
     if problem.has_edge_costs:
-        yield from (*_for_one_tour(problem), *(["constrained.*"] if problem.has_order_rules else []))
-    else:
-        yield from (*_ALWAYS, *_PRECEDENCE, *objective_of(problem).kernel_modules)
+        yield from _for_first_tour(problem)
 
 
-def _for_one_tour(problem: Problem) -> Iterator[str]:
-    yield from _ALWAYS
-    if _is_bred_as_a_map(problem):
-        yield from _ONE_TOUR
-    yield from _for_matrix(problem.directed) if problem.points is None else _POINTS
-    if problem.has_order_rules:
-        yield from _ONE_ROUTE
-        if problem.size > QUICK_STOPS:
-            yield "local_search.nearest_neighbour"
-    elif problem.size <= TINY_PROBLEM:
-        yield from _TABLE
+def _for_first_tour(problem: Problem) -> Iterator[str]:
+    yield "constrained.starts" if problem.has_order_rules else "local_search.single_tour"
+    yield from _for_matrix(problem.directed) if problem.points is None else ["encoding.point_neighbours"]
+    if problem.size <= TINY_PROBLEM:
+        yield "encoding.matrix_neighbours"
 
 
-def _is_bred_as_a_map(problem: Problem) -> bool:
-    return problem.ruled_share <= MAP_LIKE_SHARE
+def _for_matrix(is_directed: bool) -> list[str]:
+    return [
+        "encoding.matrix_neighbours",
+        "encoding.detours",
+        *([] if is_directed else ["local_search.lin_kernighan"]),
+    ]
 
 
-def _for_matrix(is_directed: bool) -> tuple[str, ...]:
-    return *_TABLE, "encoding.detours", *(["encoding.assignment"] if is_directed else _LIN_KERNIGHAN)
-
-
-def _for_island(island: IslandPlan) -> Iterator[str]:
+def _for_island(island: IslandPlan, is_cooled: bool) -> Iterator[str]:
     yield f"evolution.selection.{SELECTIONS[island.selection]}"
-    yield f"evolution.replacement.{REPLACEMENTS[island.replacement].module}"
+    if not is_cooled:
+        yield f"evolution.replacement.{REPLACEMENTS[island.replacement].module}"
     if island.local_search == "lin-kernighan":
-        yield from _LIN_KERNIGHAN
+        yield "local_search.lin_kernighan"
     for traits in map(crossover_traits, island.crossovers):
-        yield from (f"crossover.{traits.module}", *(_EAX if traits.makes_edits else ()))
-        if traits.module.startswith("erx"):
-            yield "crossover.erx"
+        yield f"crossover.{traits.local.partition(':')[0] if is_cooled else traits.module}"
     if isinstance(island.mutation, UserCode):
         yield "crossover.user"
     elif island.mutation_rate:

@@ -31,7 +31,8 @@ class Progress:
     found_by: int | None
     """The number of the island that found it, from 0."""
     islands: "list[IslandReport]"
-    """Each island's `crossover`, `population`, `best`, `mean`, `children`, `accepted` and `migrants_in`."""
+    """Each island's `crossover`, `population`, `best`, `mean`, `children`, `accepted`, `migrants_in`,
+    `seconds`, `gain` and `entropy`."""
     entropy: float | None
     """How much the tours still differ in their edges. At 0 they are all the same."""
     round: int

@@ -1,5 +1,6 @@
 """Starts or resumes a run: plans it, takes its folder, starts its backend, and hands it to the supervisor."""
 
+import math
 import os
 import time
 from collections.abc import Iterable, Mapping
@@ -28,6 +29,7 @@ from islands.driver.supervisor import Supervisor
 from islands.driver.writer import RunWriter
 from islands.errors import InputError
 from islands.formats.outputs import extra_names
+from islands.params.planning import CORES_OF_AN_UNKNOWN_NODE
 from islands.planning.cluster import Cluster, cluster_for, why_no_cluster
 from islands.planning.notes import notes_on_settings
 from islands.planning.planner import make_plan, plan_new_run
@@ -125,7 +127,8 @@ class _Driver(ExitStack):
             problem, config, config.runtime.workers or default_workers(), clock.seconds_left()
         )
         if cluster := cluster_for(config.runtime):
-            plan = plan_new_run(problem, config, self._join_cluster(cluster, config), clock.seconds_left())
+            workers, nodes = self._join_cluster(cluster, config)
+            plan = plan_new_run(problem, config, workers, clock.seconds_left(), nodes)
         state = RunState(problem, config, plan, clock)
         if config.out is not None:  # before the code is first called
             state.fingerprints = {role: [now] for role, now in state.fingerprints_now().items()}
@@ -149,9 +152,8 @@ class _Driver(ExitStack):
         resuming.take_better_tours(state)
         config = state.config
         if (cluster := cluster_for(config.runtime)) and not state.stop_reason():
-            state.plan = make_plan(
-                state.problem, config, self._join_cluster(cluster, config), state.clock.seconds_left()
-            )
+            workers, nodes = self._join_cluster(cluster, config)
+            state.plan = make_plan(state.problem, config, workers, state.clock.seconds_left(), nodes)
         elif saved.had_address and config.runtime.backend != "local" and not state.stop_reason():
             self.observer.warn(
                 f"{config.out}: this run was on a cluster, and goes on here, since an address is never taken "
@@ -161,13 +163,14 @@ class _Driver(ExitStack):
         self.observer.note(f"resuming {config.out} from epoch {state.stats.epochs}")
         return self._supervise(state, newest_is_good=checkpoint_name == NEWEST)
 
-    def _join_cluster(self, cluster: Cluster, config: Config) -> int:
-        """Connect to the cluster, and return the number of workers to plan for."""
+    def _join_cluster(self, cluster: Cluster, config: Config) -> tuple[int, int]:
+        """Connect to the cluster, and return the cores and the nodes to plan for."""
         from islands.backends.ray.session import RaySession
 
         self._cluster = cluster
         self._session = self.enter_context(RaySession(cluster.address, None))
-        return config.runtime.workers or max(1, self._session.cpus())
+        cores = config.runtime.workers or max(1, self._session.cpus())
+        return cores, math.ceil(cores / (self._session.largest_node() or CORES_OF_AN_UNKNOWN_NODE))
 
     def _supervise(self, state: RunState, newest_is_good: bool) -> Result:
         backend = self._start_backend(state)

@@ -10,11 +10,8 @@ import numpy as np
 from islands.compiled import Cities
 from islands.compiled.halt import Halt
 from islands.encoding.costs import Costs, Kind
-from islands.encoding.detours import slope_missing_roads
 from islands.encoding.matrix import encode_matrix
-from islands.encoding.matrix_neighbours import matrix_neighbours
 from islands.encoding.neighbours import Neighbours
-from islands.encoding.point_neighbours import point_neighbours
 from islands.encoding.points import encode_points
 from islands.encoding.rules import encode_rules
 from islands.encoding.units import Units
@@ -74,6 +71,8 @@ class Encoding:
         """For a tiny problem of coordinates, neighbours by α-nearness. For any other, the usual ones."""
         if self.costs.kind == Kind.MATRIX or len(self.user_index) > TINY_PROBLEM:
             return self.neighbours
+        from islands.encoding.matrix_neighbours import matrix_neighbours
+
         with self._lock:
             self._nearest = self._nearest or matrix_neighbours(
                 self.costs, self.longest, self.group, self.halt
@@ -90,8 +89,13 @@ class Encoding:
             return self._closed
 
     def _find_neighbours(self, costs: Costs, halt: Halt) -> Neighbours:
+        """Only the kind that is used is imported, so that the other need not be compiled."""
         if costs.kind == Kind.MATRIX:
+            from islands.encoding.matrix_neighbours import matrix_neighbours
+
             return matrix_neighbours(costs, self.longest, self.group[: costs.size], halt)
+        from islands.encoding.point_neighbours import point_neighbours
+
         return point_neighbours(costs, halt, self.cores)
 
     def to_user(self, order: Cities) -> Indexes:
@@ -138,6 +142,8 @@ def encode(problem: Problem, halt: Halt | None = None) -> Encoding:
         assert problem.points is not None and problem.metric is not None
         costs, units, longest, cities = encode_points(problem.points, problem.metric, whole, rules.open)
     fixed = encode_rules(costs, rules, _inverse(cities), longest, halt)
+    from islands.encoding.detours import slope_missing_roads
+
     sloped = problem.matrix is not None and slope_missing_roads(costs, halt)
     is_exact = whole and not (units.error or costs.penalty or sloped)
     encoding = Encoding(costs, cities, units, longest, fixed, rules.start, rules.end, is_exact, true_costs)

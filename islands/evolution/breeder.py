@@ -31,7 +31,7 @@ class Bred:
 
 
 class Breeder(Protocol):
-    def populate(self, batch: Batch, first: int) -> None:
-        """Build starting tours, from tour number `first`. Once halted, it builds no more than one."""
+    def populate(self, batch: Batch) -> None:
+        """Build starting tours. Once halted, it builds no more than one."""
 
     def breed(self, batch: Batch) -> Bred: ...

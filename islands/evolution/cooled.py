@@ -7,19 +7,22 @@ The mates and the edge table are as the epoch began, and each tour has a random 
 number of threads can breed an island, and it does not matter which takes a tour, or when.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from islands.compiled import Cities, CityTable, Floats, Hook, Longs, Struct, kernel
 from islands.compiled.halt import Halt
 from islands.compiled.random import Random, uniform
 from islands.crossover.mating import Mating, Outcome, lacks_merit, new_mating
-from islands.crossover.registry import bind_crossover
+from islands.crossover.registry import bind_crossover, crossover_traits
 from islands.evolution.breeder import Batch, Bred
 from islands.evolution.selection.mates import Selection, Selector, pick_mate
 from islands.evolution.selection.registry import bind_selection
+from islands.evolution.weights import entropy_weights
 from islands.objectives.base import Objective
-from islands.params.crossover import EAX_BLOCK_BROOD
-from islands.params.population import FINISH_BROOD_DIVISOR, REDRAWS
+from islands.params.cooling import FINISH_BROOD, FINISH_BROOD_DIVISOR, REDRAWS
 from islands.plan import IslandPlan
 from islands.tour.segments import Segments, apply_edit, new_segments
 from islands.tour.stored import StoredTours, store_order, store_tour, take_tour
@@ -33,7 +36,7 @@ class _State(Struct):
     met_in: Longs  # for each mate, the seed of the last turn in which it was drawn
     segments: Segments
     selector: Selector
-    cross: Hook
+    operator: Hook  # the local search while starting tours are built, and then the crossover
     brood_size: int = 0
     children: int = 0
     accepted: int = 0
@@ -43,20 +46,20 @@ class CooledBreeder:
     def __init__(
         self,
         objective: Objective,
-        plan: IslandPlan,
-        halt: Halt,
         mates: list[Tour],
         costs: Longs,
         weights: Floats,
+        halt: Halt,
+        plan: IslandPlan,
     ) -> None:
         """`mates` and `costs` are those of all the node's tours."""
-        self._objective, self._plan, self._finishing = objective, plan, None
+        self._objective, self._plan = objective, plan
+        self._stage: bool | None = None  # whether the crossover that is bound is that of the finish
         encoding, rng = objective.encoding, Random(state=0)
         tour = new_tour(np.arange(encoding.size, dtype=np.int32), 0, encoding.costs.directed)
         mating = new_mating(encoding.costs, encoding.neighbours, rng, [*mates, tour], halt)
         mating.replaces_parent, mating.is_cooled, mating.table.weights = True, True, weights
         selection = Selection(rng=rng, ranking=np.empty(plan.population, np.int32), bias=plan.bias)
-        self._improve: Hook | None = objective.improver(plan.local_search, mating, halt)
         self._state = _State(
             mating=mating,
             tour=tour,
@@ -64,23 +67,22 @@ class CooledBreeder:
             met_in=np.zeros(len(costs), np.int64),
             segments=new_segments(encoding.size),
             selector=bind_selection(plan.selection, selection),
-            cross=self._improve,  # until `breed` binds a crossover
+            operator=objective.improver(plan.local_search, mating, halt),
         )
 
-    def populate(self, batch: Batch, first: int) -> None:
+    def populate(self, batch: Batch) -> None:
         mating, order = self._state.mating, self._state.mating.child.order
-        assert self._improve
-        for k, seed in enumerate(batch.seeds):
-            mating.rng.state, mating.first = seed, -1
-            next(self._objective.starts(self._plan.init, order, mating.rng, mating.halt, first + k))
-            batch.tours.costs[k] = self._improve.call()
+        for k, number in enumerate(batch.places - batch.ranking.min()):
+            mating.rng.state, mating.first = batch.seeds[k], -1
+            next(self._objective.starts(self._plan.init, order, mating.rng, mating.halt, int(number)))
+            batch.tours.costs[k] = self._state.operator.call()
             store_order(order, mating.costs.directed, batch.tours.rows[k])
             if mating.halt.requested:
                 break
 
     def breed(self, batch: Batch) -> Bred:
         state, mating, tours = self._state, self._state.mating, batch.tours
-        if batch.finishing is not self._finishing:
+        if batch.finishing != self._stage:
             self._bind(batch.finishing)
         # One tour's part in the entropy is less where there are more, and one temperature must suit them all.
         mating.table.shared, mating.merit_to_beat = batch.table, batch.temperature * batch.table.tours
@@ -91,24 +93,25 @@ class CooledBreeder:
         return Bred(state.children, state.accepted)
 
     def _bind(self, finishing: bool) -> None:
-        plan, state = self._plan, self._state
-        self._finishing, self._improve, state.mating.is_finishing = finishing, None, finishing  # type: ignore[assignment]
-        state.cross = bind_crossover(
-            plan.crossover(finishing),
-            state.mating,
-            self._objective.encoding,
-            alpha=plan.alpha,
-            merge=plan.merge,
+        plan, state, crossover = self._plan, self._state, self._plan.crossover(finishing)
+        self._stage = state.mating.is_finishing = finishing
+        state.operator = bind_crossover(
+            crossover, state.mating, self._objective.encoding, alpha=plan.alpha, merge=plan.merge
         )
-        for_finish = min(plan.children, max(plan.children // FINISH_BROOD_DIVISOR, EAX_BLOCK_BROOD))
-        state.brood_size = for_finish if finishing and plan.has_finish else plan.children
+        usual = crossover_traits(crossover).brood if plan.has_finish else FINISH_BROOD
+        for_finish = min(plan.children, max(plan.children // FINISH_BROOD_DIVISOR, usual))
+        state.brood_size = for_finish if finishing else plan.children
 
 
-def as_mates(tours: StoredTours, directed: bool) -> list[Tour]:
-    nothing = np.zeros(0, np.int32)
-    return [
+def cooled_breeders(
+    objective: Objective, tours: StoredTours, halt: Halt
+) -> Callable[[IslandPlan], CooledBreeder]:
+    """Return what makes the breeders of a node with these tours."""
+    nothing, directed = np.zeros(0, np.int32), objective.encoding.costs.directed
+    mates = [
         Tour(cost=0, directed=directed, order=nothing, position=nothing, links=row[:-2]) for row in tours.rows
     ]
+    return partial(CooledBreeder, objective, mates, tours.costs, entropy_weights(objective.encoding), halt)
 
 
 @kernel
@@ -119,7 +122,7 @@ def _cross_with_mate(state: _State, most: int) -> None:
     mating.tours[mating.second].cost = mate_cost  # every thread writes the same
     for attempt in range(most):
         mating.attempt, mating.cost_to_beat = attempt, tour.cost
-        outcome = Outcome.EXHAUSTED.value if mating.halt.requested else state.cross.call()
+        outcome = Outcome.EXHAUSTED.value if mating.halt.requested else state.operator.call()
         if outcome == Outcome.EXHAUSTED:
             return
         state.children += 1

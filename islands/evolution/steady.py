@@ -23,7 +23,7 @@ from islands.tour.stored import NO_COST, store_order, store_tour, take_tour
 class SteadyBreeder:
     """Its batch is all the tours of an island."""
 
-    def __init__(self, objective: Objective, plan: IslandPlan, halt: Halt) -> None:
+    def __init__(self, objective: Objective, halt: Halt, plan: IslandPlan) -> None:
         self._objective, self._plan = objective, plan
         self._crossover: Operator | None = None
         encoding, rng = objective.encoding, Random(state=0)
@@ -60,7 +60,7 @@ class SteadyBreeder:
             turns=np.empty(plan.population, np.int32),
         )
 
-    def populate(self, batch: Batch, first: int) -> None:
+    def populate(self, batch: Batch) -> None:
         mating, order = self._mating, self._mating.child.order
         mating.rng.state, mating.first = batch.seeds[0], -1
         starts = self._objective.starts(self._plan.init, order, mating.rng, mating.halt)

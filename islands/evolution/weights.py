@@ -6,7 +6,7 @@ from islands.compiled import Floats, kernel
 from islands.encoding.costs import Costs, Kind, distance
 from islands.encoding.encoding import Encoding
 from islands.encoding.neighbours import Neighbours
-from islands.params.population import LENGTH_OVER_SPREAD, SMALLEST_LENGTH, WEIGHT_EXPONENT, WEIGHT_NEIGHBOURS
+from islands.params.cooling import LENGTH_OVER_SPREAD, SMALLEST_LENGTH, WEIGHT_EXPONENT, WEIGHT_NEIGHBOURS
 
 
 def entropy_weights(encoding: Encoding) -> Floats:

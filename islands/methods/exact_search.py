@@ -37,7 +37,7 @@ class ExactSearch:
     def step(self, backend: Backend, budget: Budget) -> Epoch:
         best = self.first_tour()
         if not self._proven:
-            [(found, self._proven)] = backend.call([_solve])
+            found, self._proven = backend.call({0: _solve})[0]
             if found.cost < best.cost:
                 self._best = best = found
         return Epoch(best, [], converged=self._proven, optimal=self._proven)

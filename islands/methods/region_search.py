@@ -71,7 +71,7 @@ class RegionSearch:
 
     def step(self, backend: Backend, budget: Budget) -> Epoch:
         if self._best is None:
-            self._adopt(backend.call([partial(starting_tour, self._seed, self._warm_start)])[0])
+            self._adopt(backend.call({0: partial(starting_tour, self._seed, self._warm_start)})[0])
         else:
             self._improve_batch(backend, budget)
         assert self._best is not None
@@ -137,13 +137,9 @@ class RegionSearch:
         regions = [self._region(sweep.done + k, share) for k, share in enumerate(shares) if share]
         island = replace(plan.island, population=plan.populations[sweep.number])
         workers, numbered = min(len(backend.cores), len(regions)), list(enumerate(regions))
-        answers = backend.call(
-            [
-                partial(improve_regions, dict(numbered[k::workers]), island, budget.seconds)
-                for k in range(workers)
-            ]
-        )
-        found = {number: one for answer in answers for number, one in answer.items()}
+        improve = partial(improve_regions, island, budget.seconds)
+        answers = backend.call({k: partial(improve, dict(numbered[k::workers])) for k in range(workers)})
+        found = {number: one for answer in answers.values() for number, one in answer.items()}
         self._apply([found[number] for number in sorted(found) if found[number].gain > 0])
         children = sum(one.children for one in found.values())
         sweep.children, sweep.has_bred = sweep.children + children, sweep.has_bred or children > 0

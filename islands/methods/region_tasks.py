@@ -17,7 +17,7 @@ from islands.local_search.single_tour import single_tour
 from islands.methods.budget import Budget
 from islands.objectives.tour_length import TourLength
 from islands.params import regions as params
-from islands.params.population import INTERVAL
+from islands.params.cooling import INTERVAL
 from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, RestartPlan
 from islands.tour.edit import difference, new_edit
 from islands.tour.tour import new_tour
@@ -46,7 +46,7 @@ def starting_tour(seed: int, warm_start: Cities | None, worker: Worker) -> Citie
 
 
 def improve_regions(
-    regions: dict[int, Region], island: IslandPlan, seconds: float | None, worker: Worker
+    island: IslandPlan, seconds: float | None, regions: dict[int, Region], worker: Worker
 ) -> dict[int, Improvement]:
     """Improve the regions, a core each, or as many as there is time for."""
     improvements: dict[int, Improvement] = {}

@@ -25,7 +25,6 @@ _ARRAYS = ("counts", "machines", "setup_times", "run_times", "rates")
 
 
 class AssemblyLine(SequenceObjective):
-    kernel_modules = "objectives.wait_and_see", "objectives.hill_climbing"
     has_bound = True
 
     def __init__(

@@ -15,7 +15,6 @@ from islands.crossover.mating import Mating
 from islands.encoding.encoding import Encoding
 from islands.errors import InputError
 from islands.params import planning as params
-from islands.plan import IslandPlan, Operator
 from islands.problem.constraints import Edge
 from islands.user_code import UserCode
 
@@ -32,7 +31,7 @@ class Kicked:
 
 
 class Objective(ABC):
-    """An objective owns its scores, its starts, its local search, its bound and its default islands.
+    """An objective owns its scores, its starts, its local search and its bound.
 
     A score is a cost as the search sees it: an integer within ±2**61 that sorts as the cost does. Every
     `order` here is in the search's own numbering, which `encoding` relates to the user's.
@@ -41,14 +40,11 @@ class Objective(ABC):
     size: int  # cities or items, as the user counts them
     user_code: tuple[UserCode, ...] = ()  # the user's Python that a score calls
     has_edge_costs: ClassVar[bool]
-    # Whether the edges' costs also hold every rule, which a shared population and regions rely on.
+    # Whether the edges' costs also hold every rule, which cooled islands and regions rely on.
     scores_only_edges: ClassVar[bool] = False
     has_bound: ClassVar[bool]
     local_searches: ClassVar[tuple[str, ...]]  # the values that `local_search` may have
     largest_exact: ClassVar[int]  # the largest size that `solve_exactly` is for
-    # Patterns of the modules whose kernels only this objective calls, which a first run compiles ahead.
-    kernel_modules: ClassVar[tuple[str, ...]] = ("objectives.hill_climbing",)
-    migration_mode: str  # unless the user says otherwise
 
     @property
     @abstractmethod
@@ -121,26 +117,6 @@ class Objective(ABC):
         self, seconds: float | None, halt: Halt, on_progress: Callable[[Bound], None] | None = None
     ) -> Bound:
         """Return the best bound that is proven in time. `on_progress` hears of each better one."""
-
-    # Defaults. `seconds` is the time that is left, or `None` with no limit.
-
-    @abstractmethod
-    def default_island(self, crossover: Operator, seconds: float | None) -> IslandPlan:
-        """Return the values for every key that the user leaves open on an island with this crossover."""
-
-    @abstractmethod
-    def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
-        """Return the islands for a user who lists none."""
-
-    def first_scales(self, seconds: float | None) -> tuple[float, ...]:
-        """Return the sizes of the first rounds, as multiples of the default islands' populations.
-
-        A round of size 0 is a call of `kicked_tour`.
-        """
-        return ()
-
-    @abstractmethod
-    def migration_interval(self, islands: Sequence[IslandPlan], workers: int) -> int: ...
 
     @property
     def seconds_a_tour(self) -> float:

@@ -1,8 +1,7 @@
 """The length of a tour that must keep precedences or time windows."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 
 from islands.bounds.bound import Bound
 from islands.compiled import Cities, Hook
@@ -13,15 +12,13 @@ from islands.constrained.exact import best_route
 from islands.constrained.improvement import bind_improver
 from islands.constrained.route import score_of
 from islands.crossover.mating import Mating, new_mating
-from islands.crossover.registry import crossover_traits
 from islands.encoding.order_rules import OrderedEncoding, encode_with_order_rules
 from islands.local_search.descents import DESCENTS
 from islands.local_search.single_tour import single_tour
 from islands.objectives.base import Kicked
 from islands.objectives.tour_length import TourLength
 from islands.params import constrained as params
-from islands.params import planning
-from islands.plan import RUIN_AND_RECREATE, IslandPlan, Operator
+from islands.plan import RUIN_AND_RECREATE
 from islands.problem.problem import Problem
 
 
@@ -35,8 +32,7 @@ class ConstrainedTour(TourLength):
     def __init__(self, source: Problem | OrderedEncoding) -> None:
         super().__init__(source)
         # Where few cities have a rule, most changes to a tour break none, and it is bred as a map's is.
-        self._is_like_a_map = source.ruled_share <= params.MAP_LIKE_SHARE and self.size >= params.SMALLEST_MAP
-        self.migration_mode = "move" if self._is_like_a_map else "copy"
+        self.is_like_a_map = source.ruled_share <= params.MAP_LIKE_SHARE and self.size >= params.SMALLEST_MAP
 
     @property
     def encoding(self) -> OrderedEncoding:
@@ -57,7 +53,7 @@ class ConstrainedTour(TourLength):
 
     def greedy_starts(self, order: Cities, rng: Random, halt: Halt, first: int) -> Iterator[None]:
         encoding = self.encoding
-        if self._is_like_a_map:
+        if self.is_like_a_map:
             return starts.repaired_tours(encoding.rules, order, self._local_optima(order, rng, halt, first))
         return starts.beam_routes(
             encoding, order, rng, halt, starts.inserted_routes(encoding, order, rng, halt)
@@ -104,33 +100,3 @@ class ConstrainedTour(TourLength):
             return super().lower_bound(seconds, halt, on_progress)
         best = self.encoding.to_user(best_route(self.encoding))
         return Bound(problem.cost(best) if problem.is_feasible(best) else math.inf)
-
-    def default_island(self, crossover: Operator, seconds: float | None) -> IslandPlan:
-        island = super().default_island(crossover, seconds)
-        if crossover_traits(crossover).makes_edits:
-            return island
-        return replace(
-            island, population=params.POPULATION, replacement="worst", local_search=RUIN_AND_RECREATE
-        )
-
-    def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
-        count = planning.UNTIMED_ISLANDS if seconds is None or workers == 1 else workers
-        if not self._is_like_a_map:
-            return (replace(self.default_island("best-sections", seconds), count=count),)
-        [island] = super().default_islands(workers, seconds)
-        population = max(planning.SMALLEST_DEFAULT_POPULATION, self._default_tours // count)
-        return (replace(island, count=count, population=population),)
-
-    def first_scales(self, seconds: float | None) -> tuple[float, ...]:
-        if self._is_like_a_map:
-            return (params.UNTIMED_MAP_SCALE if seconds is None else params.TIMED_MAP_SCALE,)
-        return (
-            params.SMALL_PROBLEM_SCALES if seconds is None and self.size <= params.SMALL_PROBLEM else (1.0,)
-        )
-
-    def migration_interval(self, islands: Sequence[IslandPlan], workers: int) -> int:
-        if any(island.local_search == RUIN_AND_RECREATE for island in islands):
-            return max(
-                1, params.KICKS_AN_EPOCH // (self._kicks * max(island.population for island in islands))
-            )
-        return super().migration_interval(islands, workers)

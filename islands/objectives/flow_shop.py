@@ -1,7 +1,6 @@
 """The permutation flow shop: all jobs pass all machines in one order, and the cost is the makespan."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ from islands.objectives.flow_shop_beam import beam_search
 from islands.objectives.flow_shop_insertion import insert_in_turn, makespan, new_shop, reinsert_all
 from islands.objectives.sequence import SequenceObjective
 from islands.params import sequencing as params
-from islands.plan import IslandPlan, Operator
 from islands.problem.description import counted
 from islands.problem.indexes import checked_order
 from islands.problem.schedule import Operation, plain, time_scale
@@ -26,9 +24,7 @@ LONGEST_TIME = 1e200
 
 
 class FlowShop(SequenceObjective):
-    kernel_modules = "objectives.flow_shop_*", "objectives.hill_climbing"
     has_bound = True
-    migration_mode = "move"
 
     def __init__(self, times: ArrayLike, machines: Sequence[str] | None = None) -> None:
         """`times` has a row a job and a column a machine."""
@@ -107,12 +103,6 @@ class FlowShop(SequenceObjective):
 
     def local_search(self, order: Cities, rng: Random, halt: Halt) -> Hook:
         return Hook(reinsert_all, new_shop(self.ticks, self.precedence, order, rng, halt))
-
-    def default_island(self, crossover: Operator, seconds: float | None) -> IslandPlan:
-        island = super().default_island(crossover, seconds)
-        return replace(
-            island, population=params.FLOW_SHOP_POPULATION, mutation_rate=params.FLOW_SHOP_MUTATION_RATE
-        )
 
     def children_an_epoch(self, are_improved: bool) -> float:
         return params.FLOW_SHOP_STEPS_AN_EPOCH / (self.times.size * (self.size if are_improved else 1))

@@ -5,7 +5,6 @@ import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -22,7 +21,6 @@ from islands.encoding.precedence import Precedence, new_precedence, new_repair, 
 from islands.objectives.base import Objective, random_starts
 from islands.objectives.hill_climbing import bind_climb
 from islands.params import sequencing as params
-from islands.plan import IslandPlan, Operator
 from islands.problem.constraints import Edge
 from islands.problem.description import counted
 from islands.problem.indexes import checked_order
@@ -40,7 +38,6 @@ class SequenceObjective(Objective):
     has_bound = False
     local_searches = ("none", "insertion")
     largest_exact = params.LARGEST_EXACT_SEQUENCE
-    migration_mode = "copy"  # copies spread a gain that took many scores to find
     scores_an_epoch: ClassVar[int] = params.COMPILED_SCORES_AN_EPOCH
     before: tuple[Edge, ...] = ()  # precedences. A sequence that breaks one is repaired before it is scored.
 
@@ -131,40 +128,6 @@ class SequenceObjective(Objective):
             if halt.requested:
                 break
         return best, scored == math.factorial(self.size)
-
-    def default_island(self, crossover: Operator, seconds: float | None) -> IslandPlan:
-        return IslandPlan(
-            crossovers=(crossover,),
-            population=params.UNTIMED_POPULATION if seconds is None else params.TIMED_POPULATION,
-            bias=params.BIAS,
-            children=1,
-            replacement="worst",
-            init="greedy",
-            local_search="insertion",
-            mutation_rate=params.MUTATION_RATE,
-        )
-
-    def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
-        kinds = len(params.OPERATORS)
-        split = params.UNTIMED_ISLANDS_A_KIND if seconds is None else 1
-        count = kinds * split if seconds is None else workers * math.ceil(kinds / workers)
-        islands = [self.default_island(crossover, seconds) for crossover, _ in params.OPERATORS]
-        return tuple(
-            replace(
-                island,
-                mutation=params.OPERATORS[k][1],
-                count=len(range(k, count, kinds)),
-                population=max(2, island.population // split),
-            )
-            for k, island in enumerate(islands)
-        )
-
-    def migration_interval(self, islands: Sequence[IslandPlan], workers: int) -> int:
-        generations = min(
-            self.children_an_epoch(island.local_search != "none") / (island.population * island.children)
-            for island in islands
-        )
-        return max(1, min(round(generations), params.LONGEST_INTERVAL))
 
     def children_an_epoch(self, are_improved: bool) -> float:
         return self.scores_an_epoch / (1 + are_improved * self._trials)

@@ -1,7 +1,6 @@
 """The travelling-salesman objective: the sum of the costs of a tour's edges."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any, ClassVar
 
 from islands.bounds.bound import Bound
@@ -10,7 +9,6 @@ from islands.compiled import Cities, Hook
 from islands.compiled.halt import Halt
 from islands.compiled.random import Random, stream
 from islands.crossover.mating import Mating
-from islands.crossover.registry import crossover_traits
 from islands.encoding.costs import Kind, tour_cost
 from islands.encoding.encoding import Encoding, encode
 from islands.local_search.descents import DESCENTS
@@ -19,10 +17,8 @@ from islands.objectives.base import Kicked, Objective
 from islands.objectives.tour_improvement import bind_improver
 from islands.objectives.tour_kicks import agreed_tour, kicked_tour
 from islands.objectives.tour_starts import greedy_tours
-from islands.params import planning as params
 from islands.params.encoding import LARGEST_EXACT_TOUR
-from islands.params.local_search import LARGEST_KICKED_MATRIX, QUICK_CITIES, TINY_PROBLEM
-from islands.plan import IslandPlan, Operator
+from islands.params.local_search import QUICK_CITIES
 from islands.problem.problem import Problem
 
 
@@ -32,7 +28,6 @@ class TourLength(Objective):
     has_bound = True
     local_searches: ClassVar[tuple[str, ...]] = ("none", *DESCENTS)
     largest_exact = LARGEST_EXACT_TOUR
-    migration_mode = "move"
     _encode: Callable[[Problem, Halt | None], Encoding] = staticmethod(encode)
 
     def __init__(self, source: Problem | Encoding) -> None:
@@ -117,53 +112,3 @@ class TourLength(Objective):
         return lower_bound(
             self._source, seconds=seconds, halt=halt, encoding=self._encoding, on_progress=on_progress
         )
-
-    def default_island(self, crossover: Operator, seconds: float | None) -> IslandPlan:
-        return IslandPlan(
-            crossovers=(crossover,),
-            population=params.POPULATION,
-            bias=params.BIAS,
-            children=crossover_traits(crossover).brood,
-            replacement="parent",
-            init="greedy",
-            local_search="3-opt",
-            mutation_rate=0.0,
-        )
-
-    def default_islands(self, workers: int, seconds: float | None) -> tuple[IslandPlan, ...]:
-        count, tours = params.COOLED_ISLANDS, self._default_tours
-        island = replace(
-            self.default_island("eax-single", seconds),
-            crossovers=("eax-single", "eax-block"),
-            count=count,
-            population=tours // count,
-        )
-        return (island,)
-
-    def first_scales(self, seconds: float | None) -> tuple[float, ...]:
-        if seconds is not None:
-            return (0.0,)  # which times this machine, so that the next round can be sized
-        is_matrix = isinstance(self._source, Problem) and self._source.matrix is not None
-        kicks = (0.0,) if self.size <= (LARGEST_KICKED_MATRIX if is_matrix else TINY_PROBLEM) else ()
-        if not self._is_small:
-            return *kicks, 1.0
-        share = min(1.0, self.size / params.CITIES_FOR_ALL_TOURS)
-        return *kicks, *(round(share * scale, 3) for scale in params.SMALL_PROBLEM_SCALES)
-
-    def migration_interval(self, islands: Sequence[IslandPlan], workers: int) -> int:
-        if not all(crossover_traits(island.crossover()).makes_edits for island in islands):
-            return params.SHORTEST_INTERVAL
-        for_size = min(self.size // params.CITIES_A_GENERATION, params.LONGEST_INTERVAL)
-        for_workers = 0
-        if workers > params.FEW_WORKERS:
-            longest = self.size // params.FEWEST_CITIES_A_GENERATION
-            for_workers = min(int(params.GENERATIONS_A_WORKER * workers), longest)
-        return max(params.SHORTEST_INTERVAL, for_size, for_workers)
-
-    @property
-    def _default_tours(self) -> int:
-        return params.TOURS_ON_A_SMALL_PROBLEM if self._is_small else params.TOURS_ON_A_LARGE_PROBLEM
-
-    @property
-    def _is_small(self) -> bool:
-        return self.size <= params.SMALL_PROBLEM

@@ -14,7 +14,6 @@ from islands.encoding.costs import Costs, distance, is_fixed
 from islands.encoding.encoding import Encoding
 from islands.local_search.kicks import iterated_search, new_kicker
 from islands.local_search.nearest_neighbour import nearest_neighbour_tour, new_walk
-from islands.objectives.assignment_start import pull_towards_assignment
 from islands.objectives.tour_improvement import bind_improver
 from islands.params.local_search import LARGEST_ASSIGNMENT, SHORTEST_TIMING_SECONDS, SKIP_NEAREST
 
@@ -30,6 +29,8 @@ def greedy_tours(encoding: Encoding, order: Cities, rng: Random, halt: Halt, fir
         else:
             nearest_neighbour_tour(walk, order)
         if number == 0 and costs.directed and costs.size <= LARGEST_ASSIGNMENT:
+            from islands.objectives.assignment_start import pull_towards_assignment
+
             pull_towards_assignment(encoding, order, rng, halt)
         yield
 

@@ -11,7 +11,7 @@ LONGER_PARENT_SHARE = 0.25
 # children are refused, and it never catches up: at α = 2 gaps were ten times as large.
 LONGER_PARENT_ALPHA = 1.0
 
-# A shared population leaves AB-cycles of more edges to `eax-block`. They seldom gain, are slow to merge, and
+# Cooled islands leave AB-cycles of more edges to the finish. They seldom gain, are slow to merge, and
 # settle the tour's large-scale shape too early: on clusters, gaps were twice as large with them.
 LONGEST_SINGLE_CYCLE = 200
 
@@ -35,7 +35,12 @@ TABU_PATIENCE, LONGEST_TABU = 8, 10
 # `erx-sensitivity` sums all costs up to this many, about 7,000 cities. Past it, sampled rows are as good.
 MOST_SENSITIVITY_TERMS = 50_000_000
 
+# The most AB-cycles in a place of a cooled `eax-rand` or `eax-alpha`. With more, a good cycle seldom comes
+# without a bad one. In the finish, only sets of cycles are left to gain.
 PLACE_CYCLES, FINISH_PLACE_CYCLES = 3, 12
-TOSSES, FINISH_TOSSES = 2, 4
+# Children of `eax-rand` at each place, so that each of its cycles is taken once on average.
+TOSSES = 2
+# The most cities in a place of a cooled `erx`. With 10 it finds fewer gains, and with 32 no more.
 ERX_PLACE_CITIES = 16
+# Walks through each such place. Its ties are broken at random, so one walk may miss a gain.
 ERX_WALKS = 2

@@ -6,4 +6,7 @@ BLOCKS = 128
 SMALLEST_BLOCK, LARGEST_BLOCK = 256, 4096
 # Cities whose neighbours a thread finds at a time. That takes milliseconds, which hides the call from Python.
 NEIGHBOUR_ROWS = 1024
+# Cooled tours go to a thread in batches of at least so many cities in all, for the same reason.
 CITIES_A_BATCH = 4000
+# And edges are counted for at least so many cities at a time, but in no more items than the second figure.
+COUNTED_CITIES, MOST_COUNTING_ITEMS = 1024, 64

@@ -6,21 +6,29 @@ SMALLEST_SEARCH = 5
 # Up to this many cities users expect the optimum, and more tours cost little.
 SMALL_PROBLEM = 1000
 # Tours on all the islands together. They reach the gaps of docs/performance.md.
-TOURS_ON_A_SMALL_PROBLEM, TOURS_ON_A_LARGE_PROBLEM = 300, 128
+TOURS_ON_A_SMALL_PROBLEM, TOURS_ON_A_LARGE_PROBLEM = 320, 128
 # With no time limit a small problem gets two rounds, since a second try finds the optimum more often.
 SMALL_PROBLEM_SCALES = 0.5, 1.0
 # With fewer cities than this those rounds shrink in proportion, as a few tours a city find the optimum.
 CITIES_FOR_ALL_TOURS = 100
 # With no time limit there are this many islands on any number of workers, so that all give the same tour.
-UNTIMED_ISLANDS = 4
-COOLED_ISLANDS = 4
-# A cluster gets islands for at least so many cores, so that there is work for nodes that join later.
+# Eight islands with the same tours in all end about a fifth further from the optimum.
+ISLANDS = 4
+# Under a time limit, a cluster that may grow gets at least so many, for the nodes that join later.
+ISLANDS_OF_A_GROWING_CLUSTER = 8
+# Where each core needs an island or a region, such a cluster is planned for at least so many cores.
 CORES_OF_A_GROWING_CLUSTER = 16
+# A cluster with no node yet is planned as if each had so many cores, as a small cloud machine has.
+CORES_OF_AN_UNKNOWN_NODE = 4
 # Many workers get more tours in all, since a smaller island converges before its migrants arrive.
 SMALLEST_DEFAULT_POPULATION = 20
 
 # For an island that the user lists without a size: enough for EAX, and still quick for ERX with 3-opt.
 POPULATION = 50
+# The same if it is cooled. One without EAX has half, so that all its tours move on after each turn.
+COOLED_POPULATION = 64
+# Cooled islands that the planner chooses send to all the others. On a ring the best tours stay together.
+COOLED_TOPOLOGY = "complete"
 # A mild preference for short mates. EAX depends on diversity, which a strong one would spend.
 BIAS = 1.25
 # Half the paper's weight: tours as short from half the children, in configs/experiments/alpha.yaml.
@@ -34,10 +42,6 @@ ELITE_SHARE = 1 / 4
 SHORTEST_INTERVAL = 5
 # EAX's generations are cheap and grow in number with the size, so epochs lengthen with it, up to a limit.
 CITIES_A_GENERATION, LONGEST_INTERVAL = 1000, 100
-# With more workers than this, the driver's time for each task would show unless epochs were longer.
-FEW_WORKERS = 8
-# So they get this many generations for each worker, but not so many that migration becomes rare.
-GENERATIONS_A_WORKER, FEWEST_CITIES_A_GENERATION = 1.5, 300
 
 # The processor time that each tour adds to a round of islands. It only chooses the backend of an untimed run.
 SECONDS_A_CITY, SECONDS_A_SQUARED_CITY = 1e-5, 2e-11

@@ -46,7 +46,7 @@ SLOW_CALL_SECONDS, SLOW_CALLS_IN_ALL_SECONDS = 0.0002, 2.0
 # If every call takes this long, the first epochs alone outlast Ray's start, so `auto` moves at once.
 VERY_SLOW_CALL_SECONDS = 0.004
 
-# Edge tables that one worker sums. Up to so many workers, the driver is as fast as a tree.
-FAN_IN = 8
+# Up to so many workers fetch each other's changes to the edge table. For more, the driver sums them first.
+FAN_IN = 32
 # Arrays from this size stay in Ray's store, where the workers of a node share one copy.
 SHARED_ARRAY_BYTES = 1 << 16

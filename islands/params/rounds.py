@@ -23,23 +23,26 @@ ROUND_OVER_START = 3.3
 CACHED_CITIES, SLOWING_EXPONENT = 10_000, 0.22
 # That is rough, so with time for this many pilot rounds of so many tours, one is run and timed first.
 PILOT_THRESHOLD, PILOT_TOURS = 10, 16
-# Islands that do not converge in time are mostly wasted, so they are planned to end a little early. A shared
-# population is quenched before the deadline and loses little by that, so it plans for all the time.
-ISLANDS_SHARE_OF_TIME = 0.85
-# Beyond so many tours, more gain little and each takes longer, so a population plans for only this share.
+# Islands that do not converge in time are mostly wasted, so they are planned to end a little early. Cooled
+# islands are quenched before the deadline and lose little by that, so they plan for all the time.
+STEADY_SHARE_OF_TIME = 0.85
+# Beyond so many tours, more gain little and each takes longer, so cooled islands plan for only this share.
 LARGE_POPULATION, LARGE_SHARE_OF_TIME = 200, 0.8
-# Larger islands also need more generations, so their time grows as this power of their size.
-ISLANDS_TIME_EXPONENT = 1.2
+# Larger islands that are not cooled also need more generations, so their time grows as this power of their size.
+STEADY_TIME_EXPONENT = 1.2
 # No measured time counts as less, since a clock may be coarse.
 SHORTEST_TIME = 1e-4
 # After a larger round, one of fewer tours than this cannot help, and the time goes to kicks.
 FEWEST_TOURS = 16
-SMALLEST_ISLAND = 16
-# However short the time, a shared population has so many tours, so that there is something to merge.
+# A small round has fewer cooled islands, and not ones of fewer tours than this, which end worse.
+SMALLEST_ISLAND = 32
+# A round is cut to whole tours for each core and turn once it has so many, and so loses little by that.
+FEWEST_FILLINGS = 2
+# However short the time, cooled islands have so many tours, so that there is something to merge.
 SMALLEST_ROUND = 4
 # With time for more than so many of the last round, the estimate is too rough, and the next only grows so.
 LONGEST_EXTRAPOLATION, CAUTIOUS_GROWTH = 40, 4.0
-# Tours on one island. Beyond it, more rounds do more good than larger ones.
+# Tours on one island that is not cooled. Beyond it, more rounds do more good than larger ones.
 LARGEST_ISLAND = 500
-# Tours in a shared population, which is a few for each of 1,000 cores.
+# Tours on all the cooled islands together, which is a few for each of 1,000 cores.
 LARGEST_COOLED_ROUND = 4096

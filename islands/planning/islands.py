@@ -1,5 +1,6 @@
-"""Plans the islands of a search: what the user gave, with the objective's defaults for the rest."""
+"""Plans the islands of a search: what the user gave, with defaults for the rest."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,10 +9,10 @@ from islands.crossover.registry import CROSSOVERS, crossover_traits
 from islands.errors import InputError
 from islands.evolution.needs import can_be_cooled
 from islands.objectives.base import Objective
+from islands.params import cooling
 from islands.params import planning as params
 from islands.params import regions as region_params
 from islands.params.crossover import EAX_SINGLE_BROOD
-from islands.params.population import CITIES_A_CHILD, INTERVAL
 from islands.params.rounds import LARGEST_COOLED_ROUND, LARGEST_ISLAND
 from islands.plan import (
     RUIN_AND_RECREATE,
@@ -22,117 +23,105 @@ from islands.plan import (
     RegionsPlan,
     RestartPlan,
 )
+from islands.planning.defaults import Defaults, Machines
 from islands.planning.memory import largest_scale
-from islands.planning.runtime import uses_cluster
 from islands.user_code import UserCode, is_reference
 
 _DEFAULT_EAX = IslandConfig(crossover="eax-single", finish="eax-block")
 
 
-def plan_archipelago(
-    objective: Objective, config: Config, workers: int, seconds: float | None
-) -> ArchipelagoPlan:
-    islands = tuple(_plan_island(objective, island, seconds) for island in config.islands)
-    scales = config.restarts.scales
+def plan_archipelago(defaults: Defaults, config: Config, machines: Machines) -> ArchipelagoPlan:
+    objective, scales = defaults.objective, config.restarts.scales
+    islands = tuple(_plan_island(defaults, island) for island in config.islands)
     if not islands:
-        islands = _default_islands(objective, config, workers, seconds)
-        if config.restarts.enabled and not scales:
-            scales = objective.first_scales(seconds)
+        islands = _default_islands(defaults, config, machines)
+        scales = scales or (defaults.first_scales() if config.restarts.enabled else ())
     if config.method == "population":
         islands = _as_one_island(islands, config)
-    is_cooled = objective.scores_only_edges and can_be_cooled(islands)
-    if is_cooled:
-        listed = config.islands or [_DEFAULT_EAX] * len(islands)
-        islands = tuple(
-            replace(
-                island,
-                children=asked.children or _cooled_brood(island, objective.size),
-                population=asked.population
-                or (island.population if not config.islands else 32 if island.crossover() == "erx" else 64),
-            )
-            for island, asked in zip(islands, listed, strict=True)
-        )
-    asked, smallest = config.migration, min(island.population for island in islands)
-    elites = (
-        max(
-            1,
-            min(int(max(i.population for i in islands) * params.ELITE_SHARE), smallest // 2)
-            if is_cooled
-            else int(smallest * params.ELITE_SHARE),
-        )
-        if asked.elites is None
-        else asked.elites
-    )
-    if elites > smallest:
-        raise InputError(f"migration.elites: {elites} is more than an island's {smallest} tours")
-    migration = MigrationPlan(
-        topology=asked.topology
-        if config.islands or "topology" in asked.model_fields_set or not is_cooled
-        else "complete",
-        interval=asked.interval
-        or (
-            INTERVAL
-            if is_cooled
-            else objective.migration_interval(islands, 1 if seconds is None else workers)
-        ),
-        elites=elites,
-        mode=asked.mode if "mode" in asked.model_fields_set else objective.migration_mode,
-        shares_edge_table=config.sharing.edge_table,
-    )
+    if is_cooled := objective.scores_only_edges and can_be_cooled(islands):
+        listed = config.islands or [IslandConfig(population=island.population) for island in islands]
+        islands = tuple(_cooled(*pair, objective.size) for pair in zip(islands, listed, strict=True))
+    migration = _plan_migration(defaults, config, islands, is_cooled)
     plan = ArchipelagoPlan(islands, migration, RestartPlan(config.restarts.enabled, scales, 1.0), is_cooled)
     if not config.restarts.enabled or config.stop == StopConfig():
         return plan  # it will not grow, so it should not hold more cores than it has tours for
-    largest = (
-        LARGEST_COOLED_ROUND / plan.tours
-        if is_cooled
-        else LARGEST_ISLAND / max(each.population for each in islands)
+    largest = max(island.population for island in islands)
+    useful = LARGEST_COOLED_ROUND / plan.tours if is_cooled else LARGEST_ISLAND / largest
+    fitting = largest_scale(
+        objective.size, plan, 1 if defaults.seconds is None else machines.cores, config.runtime
     )
-    fitting = largest_scale(objective.size, plan, config.runtime)
-    return replace(plan, restarts=replace(plan.restarts, largest_scale=max(1.0, min(fitting, largest))))
+    return replace(plan, restarts=replace(plan.restarts, largest_scale=max(1.0, min(fitting, useful))))
+
+
+def _default_islands(defaults: Defaults, config: Config, machines: Machines) -> tuple[IslandPlan, ...]:
+    """Islands that were made small for more cores must still have the elites that are asked for."""
+    islands = defaults.islands(machines)
+    fewest = min(config.migration.elites or 0, defaults.island(islands[0].crossover()).population)
+    return tuple(replace(island, population=max(island.population, fewest)) for island in islands)
 
 
 def _as_one_island(islands: tuple[IslandPlan, ...], config: Config) -> tuple[IslandPlan]:
     if sum(island.count for island in config.islands) > 1:
         raise InputError("method: population breeds one island; list only one, or use islands")
-    if config.islands:
-        return (islands[0],)
-    return (replace(islands[0], count=1, population=sum(each.count * each.population for each in islands)),)
+    tours = sum(island.count * island.population for island in islands)
+    if config.islands and not config.islands[0].population:
+        tours = params.TOURS_ON_A_LARGE_PROBLEM
+    return (replace(islands[0], count=1, population=tours),)
 
 
-def _cooled_brood(island: IslandPlan, size: int) -> int:
-    if island.crossover() == "eax-block":
-        return island.children
-    return max(EAX_SINGLE_BROOD, size // CITIES_A_CHILD) * (1 if island.crossover() == "eax-single" else 4)
+def _cooled(island: IslandPlan, asked: IslandConfig, size: int) -> IslandPlan:
+    """Give a cooled island its own defaults for the population and the brood."""
+    if not asked.population and island.population == params.POPULATION:
+        has_eax = crossover_traits(island.crossover()).makes_edits
+        island = replace(island, population=params.COOLED_POPULATION // (1 if has_eax else 2))
+    if asked.children or island.crossover() == "eax-block":
+        return island
+    children = max(EAX_SINGLE_BROOD, size // cooling.CITIES_A_CHILD)
+    return replace(
+        island, children=children * (1 if island.crossover() == "eax-single" else cooling.CHILDREN_A_PLACE)
+    )
 
 
-def _cores_to_plan_for(config: Config, workers: int) -> int:
-    may_grow = uses_cluster(config.runtime) and config.runtime.workers is None
-    return max(workers, params.CORES_OF_A_GROWING_CLUSTER) if may_grow else workers
+def _plan_migration(
+    defaults: Defaults, config: Config, islands: Sequence[IslandPlan], is_cooled: bool
+) -> MigrationPlan:
+    asked, given, sizes = (
+        config.migration,
+        config.migration.model_fields_set,
+        [each.population for each in islands],
+    )
+    elites = int(min(sizes) * params.ELITE_SHARE)
+    if is_cooled:
+        elites = min(int(max(sizes) * params.ELITE_SHARE), min(sizes) // cooling.TURNS)
+    elites = max(1, elites) if asked.elites is None else asked.elites
+    if elites > min(sizes):
+        raise InputError(f"migration.elites: {elites} is more than an island's {min(sizes)} tours")
+    is_topology_open = is_cooled and not config.islands and "topology" not in given
+    migration = MigrationPlan(
+        topology=params.COOLED_TOPOLOGY if is_topology_open else asked.topology,
+        interval=asked.interval or (cooling.INTERVAL if is_cooled else defaults.interval(islands)),
+        elites=elites,
+        mode=asked.mode if "mode" in given else defaults.migration_mode,
+        shares_edge_table=config.sharing.edge_table,
+    )
+    return (
+        replace(migration, topology="none", elites=0, mode="move")
+        if config.method == "population"
+        else migration
+    )
 
 
-def _default_islands(
-    objective: Objective, config: Config, workers: int, seconds: float | None
-) -> tuple[IslandPlan, ...]:
-    islands = objective.default_islands(_cores_to_plan_for(config, workers), seconds)
-    elites = config.migration.elites or 0
-    # Islands that were made small for the sake of more cores must still have the elites that are asked for.
-    usual = objective.default_island(islands[0].crossover(), seconds).population
-    return tuple(replace(one, population=max(one.population, min(elites, usual))) for one in islands)
-
-
-def plan_regions(objective: Objective, config: Config, workers: int, seconds: float | None) -> RegionsPlan:
+def plan_regions(defaults: Defaults, config: Config, machines: Machines) -> RegionsPlan:
     """The one island that the user lists, if any, says how each region is bred."""
-    asked = config.islands[0] if config.islands else _DEFAULT_EAX
-    island = _plan_island(objective, asked, seconds)
-    cores = _cores_to_plan_for(config, workers)
-    size = config.regions.size or _region_size(objective.size, None if seconds is None else cores)
-    brood = _cooled_brood(island, size) if can_be_cooled([island]) else region_params.BROOD
+    asked, is_timed = config.islands[0] if config.islands else _DEFAULT_EAX, defaults.seconds is not None
+    island, cores = _plan_island(defaults, asked), machines.cores_to_plan_for
+    size = config.regions.size or _region_size(defaults.objective.size, cores if is_timed else None)
+    brood = _cooled(island, asked, size).children if can_be_cooled([island]) else region_params.BROOD
     return RegionsPlan(
         island=replace(island, count=1, children=asked.children or brood),
         size=size,
-        batch=config.regions.batch or (region_params.UNTIMED_BATCH if seconds is None else cores),
-        populations=config.regions.populations
-        or (region_params.UNTIMED_POPULATIONS if seconds is None else ()),
+        batch=config.regions.batch or (cores if is_timed else region_params.UNTIMED_BATCH),
+        populations=config.regions.populations or (() if is_timed else region_params.UNTIMED_POPULATIONS),
     )
 
 
@@ -146,15 +135,15 @@ def _region_size(cities: int, cores: int | None) -> int:
     return min(max(size, region_params.SMALLEST_REGION), region_params.LARGEST_REGION)
 
 
-def _plan_island(objective: Objective, asked: IslandConfig, seconds: float | None) -> IslandPlan:
+def _plan_island(defaults: Defaults, asked: IslandConfig) -> IslandPlan:
     given = {key: value for key, value in asked if value is not None}
     crossovers = tuple(_operator(given.pop(key)) for key in ("crossover", "finish") if key in given)
     given |= {"crossovers": crossovers, "mutation": _operator(asked.mutation)}
-    default = objective.default_island(crossovers[0], seconds)
+    default = defaults.island(crossovers[0])
     if "mutation" in asked.model_fields_set and not default.mutation_rate:  # or it would never be used
         default = replace(default, mutation_rate=params.OWN_MUTATION_RATE)
     island = replace(default, **given)
-    _check_suits(objective, island)
+    _check_suits(defaults.objective, island)
     return island
 
 

@@ -1,5 +1,7 @@
 """Estimates the memory that a search needs, and compares it with what the machine has."""
 
+import math
+
 from islands.backends.machine import ray_memory_share, usable_cores, usable_memory
 from islands.config.schema import RuntimeConfig
 from islands.errors import InputError
@@ -11,9 +13,9 @@ from islands.planning.runtime import uses_cluster
 _ALWAYS_FITS = 1 << 28  # the estimate is too rough to refuse anything smaller
 
 
-def largest_scale(size: int, plan: ArchipelagoPlan, runtime: RuntimeConfig) -> float:
+def largest_scale(size: int, plan: ArchipelagoPlan, workers: int, runtime: RuntimeConfig) -> float:
     """Return how many times the populations could grow in later rounds."""
-    fixed, growing = _for_rounds(size, plan, 1, uses_cluster(runtime))
+    fixed, growing = _for_rounds(size, plan, workers, uses_cluster(runtime))
     return (usable_memory() * params.SHARE_FOR_GROWTH - fixed) / max(growing, 1)
 
 
@@ -45,43 +47,30 @@ def _needed(size: int, search: SearchPlan, workers: int, on_cluster: bool) -> fl
         return fixed + growing * max(search.restarts.scales, default=1.0)
     if isinstance(search, RegionsPlan):
         tours = max(search.populations, default=1)
-        a_city = params.ISLAND + params.TABLE + tours * (params.TOUR + params.SNAPSHOT)
+        a_city = params.STEADY_BREEDER + params.TABLE + tours * (params.TOUR + params.SNAPSHOT)
         whole = params.INTERPRETER + size * (params.PROBLEM + params.REGION_SEARCH)
         return whole + min(size, search.size) * workers * a_city
     return params.INTERPRETER
 
 
 def _for_rounds(size: int, plan: ArchipelagoPlan, workers: int, on_cluster: bool) -> tuple[int, int]:
-    """Return the bytes that do not grow with the populations, and those that do."""
-    if plan.is_cooled:
-        return _for_population(size, plan, workers, on_cluster)
-    return _for_islands(size, plan, on_cluster)
+    """Return the bytes that do not grow with the populations, and those that do.
 
-
-def _for_population(size: int, plan: ArchipelagoPlan, workers: int, on_cluster: bool) -> tuple[int, int]:
-    """Every node holds the whole population. The others are taken to have as much memory as this one."""
-    threads = min(workers, usable_cores()) if on_cluster else workers
-    fixed = params.PROBLEM + params.SHARED_TABLE + min(threads, plan.most_cores) * params.BREEDER
-    a_tour = params.TOUR_OBJECTS + size * (params.TOUR + params.SNAPSHOT)
-    return params.INTERPRETER + size * fixed, plan.tours * a_tour
-
-
-def _for_islands(size: int, plan: ArchipelagoPlan, on_cluster: bool) -> tuple[int, int]:
-    count = tours = unlike = 0
-    migration = plan.migration
+    A cluster's nodes are taken to be like this machine, which holds its share of the tours and the snapshots.
+    """
+    threads = min(workers, plan.most_cores, usable_cores() if on_cluster else workers)
+    held = math.ceil(plan.count / max(1, workers // usable_cores())) / plan.count if on_cluster else 1.0
+    tables = 1 if plan.migration.shares_edge_table else 1 + math.ceil(held * plan.count)
+    fixed = params.PROBLEM + tables * params.TABLE
+    growing = plan.tours * (params.TOUR_OBJECTS + size * (params.SNAPSHOT + held * params.TOUR))
     for island in plan.islands:
-        is_generational = REPLACEMENTS[island.replacement].is_generational
-        count += island.count
-        tours += island.count * island.population * (2 if is_generational else 1)
-        # Random tours share no edges, so each has its own place in every table.
+        if plan.is_cooled:
+            fixed += threads * params.COOLED_BREEDER
+            continue
+        loops, is_generational = min(threads, island.count), REPLACEMENTS[island.replacement].is_generational
+        fixed += loops * params.STEADY_BREEDER
+        growing += loops * island.population * size * params.TOUR_IN_A_LOOP * (2 if is_generational else 1)
+        # Random tours share no edges, so each has its own slots in the table, and rows on the way there.
         if is_generational or (island.init == "random" and island.local_search == "none"):
-            unlike += island.count * island.population
-    tables = 1 if migration.shares_edge_table else 1 + count
-    growing = tours * (params.TOUR_OBJECTS + size * (params.TOUR + params.SNAPSHOT))
-    growing += size * min(unlike, size) * params.TABLE_EDGE * 2  # in the driver's table, and on its way there
-    if on_cluster:  # the driver holds only snapshots, and a node holds at least one island
-        growing = tours * size * params.SNAPSHOT + growing // count
-        count, tables = 1, 2
-    return params.INTERPRETER + size * (
-        params.PROBLEM + count * params.ISLAND + tables * params.TABLE
-    ), growing
+            growing += size * min(island.count * island.population, size) * params.TABLE_EDGE * 2
+    return params.INTERPRETER + size * fixed, int(growing)

@@ -10,22 +10,22 @@ import numpy as np
 
 from islands.config.schema import Config, StopConfig
 from islands.errors import InputError
-from islands.objectives.base import Objective
 from islands.objectives.registry import check_has_bound, objective_of
 from islands.params import planning as params
 from islands.params.groups import SECONDS_A_COST, SECONDS_TO_SPARE
 from islands.plan import ExactPlan, Plan, SearchPlan, StopPlan
 from islands.planning import memory
+from islands.planning.defaults import Defaults, Machines, defaults_for
 from islands.planning.islands import plan_archipelago, plan_regions
 from islands.planning.requests import asks_for_islands, check_is_followed, given_keys
-from islands.planning.runtime import expected_seconds, plan_runtime
+from islands.planning.runtime import expected_seconds, plan_runtime, uses_cluster
 from islands.problem.collapsed import collapsed
 from islands.problem.problem import Problem
 
 _DRAWN_SEEDS = 2**31
 
 
-def make_plan(problem: Problem, config: Config, workers: int, seconds: float | None) -> Plan:
+def make_plan(problem: Problem, config: Config, workers: int, seconds: float | None, nodes: int = 1) -> Plan:
     """Decide all that `config` leaves open, or raise `InputError` if it cannot run on this problem.
 
     `seconds` is the time that is left, or `None` with no limit. A resolved configuration leaves nothing of
@@ -42,7 +42,11 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
     groups = collapsed(problem) if wants_groups else None
     if groups and groups.stands_alone:
         problem, objective = groups.problem, objective_of(groups.problem)
-    search, stop = _plan_search(problem, objective, config, workers, seconds), plan_stop(config.stop)
+    machines = Machines(workers, nodes, uses_cluster(config.runtime) and config.runtime.workers is None)
+    search, stop = (
+        _plan_search(defaults_for(problem, objective, seconds), config, machines),
+        plan_stop(config.stop),
+    )
     user_code = (*(code for island in search.islands for code in island.user_code), *objective.user_code)
     return Plan(
         seed=secrets.randbelow(_DRAWN_SEEDS) if config.seed is None else config.seed,
@@ -58,9 +62,11 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
     )
 
 
-def plan_new_run(problem: Problem, config: Config, workers: int, seconds: float | None) -> Plan:
+def plan_new_run(
+    problem: Problem, config: Config, workers: int, seconds: float | None, nodes: int = 1
+) -> Plan:
     """Like `make_plan`, but also refuse an option that would be dropped, or a run too large for memory."""
-    plan = make_plan(problem, config, workers, seconds)
+    plan = make_plan(problem, config, workers, seconds, nodes)
     if problem.size >= params.SMALLEST_SEARCH:
         check_is_followed(config, plan.search)
     groups = collapsed(problem) if plan.groups else None
@@ -74,9 +80,8 @@ def plan_stop(stop: StopConfig) -> StopPlan:
     return StopPlan(**never | stop.model_dump(exclude_none=True))
 
 
-def _plan_search(
-    problem: Problem, objective: Objective, config: Config, workers: int, seconds: float | None
-) -> SearchPlan:
+def _plan_search(defaults: Defaults, config: Config, machines: Machines) -> SearchPlan:
+    problem, objective = defaults.problem, defaults.objective
     method, fits_exact = config.method, problem.size <= objective.largest_exact
     has_regions = problem.points is not None and objective.scores_only_edges
     if method == "auto" and has_regions and given_keys(config.regions):
@@ -95,17 +100,17 @@ def _plan_search(
     if method == "regions":
         if problem.points is None:
             raise InputError("method: regions needs coordinates; use islands")
-        return plan_regions(objective, config, workers, seconds)
-    archipelago = plan_archipelago(objective, config, workers, seconds)
+        return plan_regions(defaults, config, machines)
+    archipelago = plan_archipelago(defaults, config, machines)
     if is_open and has_regions:
         assert problem.points is not None
         is_too_large = _suits_regions(problem.points) or (
             problem.size >= params.FEWEST_CITIES_FOR_REGIONS
-            and seconds is not None
-            and not memory.fits(problem.size, archipelago, workers, config.runtime)
+            and defaults.seconds is not None
+            and not memory.fits(problem.size, archipelago, machines.cores, config.runtime)
         )
         if is_too_large:
-            return plan_regions(objective, config, workers, seconds)
+            return plan_regions(defaults, config, machines)
     return archipelago
 
 

@@ -18,7 +18,7 @@ def resolved_config(asked: Config, plan: Plan) -> Config:
         update["islands"] = tuple(map(_island_config, search.islands))
     if isinstance(search, ArchipelagoPlan):
         migration = {key: getattr(search.migration, key) for key in MigrationConfig.model_fields}
-        update["method"] = "islands"
+        update["method"] = "population" if asked.method == "population" else "islands"
         update["migration"] = MigrationConfig.model_construct(**migration)
         update["restarts"] = RestartConfig.model_construct(
             enabled=search.restarts.enabled, scales=search.restarts.scales

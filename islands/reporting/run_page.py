@@ -62,6 +62,7 @@ def run_page(folder: Path) -> str:
         load=_load(digest),
         islands=list(zip(islands, colours, strict=True))[:MOST_LISTED_ISLANDS],
         island_count=len(islands),
+        total_gain=sum(island.get("gain") or 0 for island in islands) or 1,
         legend=legend,
         credits=_credits(digest, islands),
         events=digest.events[-MOST_EVENTS:],

@@ -19,7 +19,7 @@ from islands.storage.run_folder import was_never_saved
 from islands.storage.stats import Incumbent, RecoveryPoint, RunStats
 
 # Each format only adds keys and values to the one before, so the earlier ones read as they are.
-FORMAT = 6
+FORMAT = 7
 NEWEST, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
 
 Arrays = dict[str, np.ndarray]

@@ -46,7 +46,11 @@ def history_row(
 
 
 def island_values(island: IslandReport) -> Row:
-    return vars(island) | {"best": _finite(island.best), "mean": _finite(island.mean)}
+    return vars(island) | {
+        "best": _finite(island.best),
+        "mean": _finite(island.mean),
+        "gain": _finite(island.gain),
+    }
 
 
 def _finite(number: float | None) -> float | None:

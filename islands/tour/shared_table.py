@@ -13,7 +13,7 @@ from islands.compiled.team import Team
 from islands.params.parallel import BLOCKS, LARGEST_BLOCK, SMALLEST_BLOCK
 
 Changes = CityTable
-"""Rows of (city, city, change in the count), sorted by the first city, under which `edge_key` files the edge."""
+"""Rows of an edge, as `edge_key` gives it, and the change in its count. They are sorted by the first city."""
 
 # A slot holds an edge's key above its count, and is 0 while it is empty.
 _COUNT_BITS = 26
@@ -36,20 +36,21 @@ class SharedTable(Struct):
         """Add the changes in turn. No count may fall below zero on the way."""
         spans = np.array_split(np.arange(len(self.used)), min(team.size, len(self.used)))
         added = np.zeros((len(changes), len(self.used)), np.int64)
-        is_done = [False] * len(spans)
 
-        def add_to_span(k: int) -> None:
+        def add_to_span(k: int) -> bool:
             first, stop, spare = spans[k][0], spans[k][-1] + 1, np.empty(self.slots.shape[1], np.int64)
             parts = zip(changes, added, strict=True)
-            is_done[k] = all(_add_rows(self, rows, done, first, stop, spare) for rows, done in parts)
+            fits = all(_add_rows(self, rows, done, first, stop, spare) for rows, done in parts)
             _find_entropies(self, first, stop)
+            return fits
 
-        team.each(add_to_span, len(spans))
-        while not all(is_done):
-            old, self.spread = self.slots, 2 * self.spread
-            self.slots = np.zeros((len(old), self.spread << self.shift), np.int64)
-            team.each(lambda block, old=old: _refill(self, block, old[block]), len(old))  # type: ignore[misc]
-            team.each(add_to_span, len(spans))
+        while not all(team.each(add_to_span, len(spans))):
+            self._grow(team)
+
+    def _grow(self, team: Team) -> None:
+        old, self.spread = self.slots, 2 * self.spread
+        self.slots = np.zeros((len(old), self.spread << self.shift), np.int64)
+        team.each(lambda block: _refill(self, block, old[block]), len(old))
 
     def rows(self) -> CityTable:
         """Return a row (city, city, count) for every edge in use."""

@@ -2,13 +2,13 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from islands.backends.lifecycle import ManagedBackend, RunEnded, SecondsLeft, WorkerLost
-from islands.backends.protocol import Reply, Worker
+from islands.backends.protocol import Reply, Tasks
 from islands.backends.ray import watchdog
 from islands.backends.ray.actor_pool import ActorPool
 from islands.backends.ray.faults import RayFault
@@ -44,7 +44,7 @@ class RayBackend(ManagedBackend):
         wait_for_workers: float = WAIT_FOR_WORKERS_SECONDS,
         kernels: Collection[str] = EVERYTHING,
     ) -> None:
-        """Use at most `most` cores. With `most_nodes`, those of a node belong to one worker, on so many nodes.
+        """Use at most `most` cores. With `most_nodes`, one worker has those of a node, on so many nodes.
 
         `kernels` are the patterns of the modules that a node compiles before it works.
         """
@@ -90,22 +90,22 @@ class RayBackend(ManagedBackend):
             self._review_due = time.monotonic() + REVIEW_SECONDS
         return self._pool.has_new_workers
 
-    def call(self, tasks: Sequence[Callable[[Worker], Reply]]) -> list[Reply]:
+    def call(self, tasks: Tasks[Reply]) -> dict[int, Reply]:
         return self.send(tasks)()
 
-    def send(self, tasks: Sequence[Callable[[Worker], Reply]]) -> Callable[[], list[Reply]]:
-        actors, handles, bundles = self._pool.working[: len(tasks)], [], []
-        for index, (actor, task) in enumerate(zip(actors, tasks, strict=True)):
+    def send(self, tasks: Tasks[Reply]) -> Callable[[], dict[int, Reply]]:
+        working, handles, bundles = self._pool.working, [], []
+        for index, task in tasks.items():
             packed, needed = pack_task(task, self._session.put)
             turn = self._placement, self._sent[index]
-            handle, bundle = self._session.send_for_pair(actor, "perform", *turn, packed, *needed)
+            handle, bundle = self._session.send_for_pair(working[index], "perform", *turn, packed, *needed)
             self._sent[index] += 1
             handles.append(handle)
             bundles.append(bundle)
 
-        sent = _Sent(partial(self._replies, actors, handles, bundles))
+        sent = _Sent(partial(self._replies, [working[index] for index in tasks], handles, bundles))
         self._unanswered.append(sent)
-        return partial(self._answer, sent)
+        return lambda: dict(zip(tasks, self._answer(sent), strict=True))
 
     def _answer(self, sent: _Sent) -> list[Any]:
         """The workers run earlier tasks first, and would wait for ever for one that was lost."""

@@ -1,7 +1,7 @@
 """EAX for cooled islands: each child changes one place of the tour.
 
 Two good tours differ in many separate places, and a child that changes them all is seldom better. So the
-parents are split into AB-cycles once, and each child takes its E-set from the cycles near one of them.
+parents are split into AB-cycles once, and each child takes its E-set from a few that lie together.
 """
 
 import numpy as np
@@ -12,24 +12,14 @@ from islands.crossover.eax.alpha import score_cycles
 from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
 from islands.crossover.eax.cycles import cycle, split
 from islands.crossover.mating import Mating, Outcome, parents
-from islands.params.crossover import (
-    FINISH_PLACE_CYCLES,
-    FINISH_TOSSES,
-    TOSSES,
-    LONGEST_SINGLE_CYCLE,
-    PLACE_CYCLES,
-)
-
-MOST = 200
+from islands.params.crossover import FINISH_PLACE_CYCLES, LONGEST_SINGLE_CYCLE, PLACE_CYCLES, TOSSES
 
 
 class Place(Struct):
     assembly: Assembly
     cycle_at: Cities  # a cycle through each city at which the parents differ
     near: Cities  # the cycles of the place
-    tosses: int
-    most: int
-    count: int = 0
+    count: int = 0  # of those
     alpha: float
     score: Floats
 
@@ -48,8 +38,6 @@ def _new_place(mating: Mating, alpha: float, merge: str) -> Place:
         cycle_at=np.empty(mating.costs.size, np.int32),
         near=np.empty(FINISH_PLACE_CYCLES if mating.is_finishing else PLACE_CYCLES, np.int32),
         alpha=alpha,
-        most=MOST,
-        tosses=FINISH_TOSSES if mating.is_finishing else TOSSES,
         score=np.empty(mating.costs.size // 2 + 1),
     )
 
@@ -101,13 +89,11 @@ def rand_at_a_place(place: Place) -> int:
     assembly, cycles, mating = place.assembly, place.assembly.cycles, place.assembly.mating
     if mating.attempt == 0:
         _split(place)
-    if mating.attempt == place.tosses * cycles.count or (
-        mating.is_finishing and mating.attempt == place.most
-    ):
+    if mating.attempt == TOSSES * cycles.count:
         return Outcome.EXHAUSTED.value
-    if mating.attempt % place.tosses == 0:
-        centre = mating.attempt // place.tosses
-        if mating.is_finishing:
+    if mating.attempt % TOSSES == 0:
+        centre = mating.attempt // TOSSES
+        if mating.is_finishing:  # the short cycles have been tried, so a long one is drawn more often
             centre = place.cycle_at[cycles.cities[below(mating.rng, cycles.start[cycles.count])]]
         place.count = _find_place(place, centre)
     begin_child(assembly)

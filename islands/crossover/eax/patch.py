@@ -1,5 +1,6 @@
 """Apply an edit that was made for another tour, using EAX's merge to join any subtours."""
 
+from islands.compiled import kernel
 from islands.crossover.eax.merge import Merger, merge_subtours
 from islands.crossover.eax.subtours import find_subtours
 from islands.encoding.costs import UNREACHABLE
@@ -8,6 +9,7 @@ from islands.tour.segments import apply_edit
 from islands.tour.tour import Tour
 
 
+@kernel
 def patch(merger: Merger, tour: Tour, edit: Edit, gain: int) -> bool:
     """Apply the edit if it still fits the tour and still gains once subtours are joined.
 

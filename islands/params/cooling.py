@@ -1,11 +1,21 @@
-"""How a shared population is bred and cooled."""
+"""How cooled islands are bred and steered."""
 
-# Mates for each tour in an epoch. With more, the temperature falls in too few steps to be steered.
+# The parts of an island that take turns to breed. While one breeds, the other's migrants and changes travel.
+TURNS = 2
+# Generations to an epoch. With more, the temperature falls in too few steps to be steered.
 INTERVAL = 4
-# Two starting tours differ in about one AB-cycle for 40 cities, and a brood should try them all.
+# A tour draws again so many times for a mate that it has not met in its turn. An island has few.
+REDRAWS = 4
+# Two starting tours differ in about one AB-cycle for 40 cities, and `eax-single` should try them all.
 CITIES_A_CHILD = 20
-# The finish tries one in so many of those, largest first, but at least the usual brood of `eax-block`.
-FINISH_BROOD_DIVISOR = 20
+# The other crossovers make several children at each place, so their broods are so many times as large.
+CHILDREN_A_PLACE = 4
+# The finish makes one in so many of those children, as each is slower. It makes at least the usual brood of
+# its own crossover, or with none so many. Larger broods there doubled the time on grids, and gained nothing.
+FINISH_BROOD_DIVISOR, FINISH_BROOD = 20, 120
+# No island gets less than this share of the planned generations. Beside EAX, ERX then makes about 4% of the
+# accepted children.
+LEAST_EFFORT = 0.5
 
 # An edge's entropy is weighted by this power of the length of the edges around it. With 0 the sparse parts of
 # a map would converge long before the dense ones. On clusters, 0.5 to 1 halved the gap.
@@ -36,10 +46,3 @@ MERGE_MATES = 64
 EPOCHS_BEFORE_DEADLINE = 1.2
 # An epoch takes about this share of the time that building the tours took.
 EPOCH_OVER_START = 0.2
-
-TURNS = 2
-STEERING_POWER = 0.5
-LAG_POWER = 0.0
-LEAST_EFFORT = 0.5
-REDRAWS = 4
-FINISH_TEMPERATURE = 0.0

@@ -7,9 +7,11 @@ export PATH := $(BIN):$(PATH)
 .PHONY: demo check test lint docs site
 .NOTPARALLEL:
 
-# Three islands on a private local Ray.
+# Three islands on a private local Ray, and 10,000 cities.
 demo: .venv/installed
-	"$(BIN)/islands" run configs/archipelago.yaml
+	@mkdir -p runs
+	"$(BIN)/islands" generate uniform 10000 --seed 1 --out runs/uniform10000.tsp
+	"$(BIN)/islands" run configs/archipelago.yaml --problem runs/uniform10000.tsp
 
 # The linters and the quick tests, for use between commits.
 check: lint
@@ -17,7 +19,7 @@ check: lint
 	"$(BIN)/pytest" -q -m "not slow"
 
 # Everything. Tests on public instances need TSPLIB_DIR, FLOWSHOP_DIR and BENCHMARKS_DIR, and skip without them.
-# Two files run at a time, since tests of Ray mostly wait. In the order of their names, the longest start early.
+# Two files run at a time, since tests of Ray mostly wait.
 test: lint site
 	.ci/install-tools
 	"$(BIN)/islands" warmup

@@ -29,7 +29,7 @@ def main() -> None:
         asked = load_config({"problem": {}, "seed": 1})
         plan = make_plan(problem, asked, 2, None)
         config = resolved_config(asked, plan)
-        objective, backend = objective_of(problem), ThreadBackend(2, shares_memory=plan.search.shares_memory)
+        objective, backend = objective_of(problem), ThreadBackend(2)
         search = make_search(objective, plan.search, plan.seed)
         backend.start_workers(objective)
         search.place(backend, None)

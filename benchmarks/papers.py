@@ -20,7 +20,6 @@ from islands.compiled.random import shuffle, stream
 from islands.crossover.mating import new_mating
 from islands.crossover.registry import CROSSOVERS, bind_crossover
 from islands.encoding.encoding import encode
-from islands.tour.edge_table import new_edge_table
 from islands.tour.tour import has_edge, new_tour
 
 CONFIGS = Path(__file__).resolve().parent.parent / "configs" / "papers"
@@ -65,8 +64,7 @@ def edges_passed_on(crossover: str, size: int, trials: int = 1000) -> float:
     encoding = encode(islands.Problem.from_points(rng.random((size, 2))))
     for trial in range(trials):
         parents = [new_tour(rng.permutation(size), 0, False) for _ in range(2)]
-        table = new_edge_table(size, False, 2)
-        mating = new_mating(encoding.costs, encoding.neighbours, table, stream(trial), parents)
+        mating = new_mating(encoding.costs, encoding.neighbours, stream(trial), parents)
         mating.second = 1
         bind_crossover(crossover, mating, encoding, alpha=1.0, merge="greedy").call()
         child = mating.child.order.tolist()

@@ -1,9 +1,9 @@
 # yaml-language-server: $schema=../docs/config.schema.json
 # Three islands, each with its own crossover, on a private local Ray. They pass elites round a
-# ring and share one table of edge frequencies. Sizes are chosen from the problem.
+# ring and share one table of edge frequencies. The more an island gains, the more work it gets.
 #
-# Mates are drawn by rank and children enter one at a time, as in GENITOR. But a child replaces
-# its parent, which keeps more diversity. For GENITOR's own rule, give an island `replacement: worst`.
+# Mates are drawn by rank and children enter one at a time, as in GENITOR. But a child changes one place
+# of its parent and replaces it, which is far quicker. For GENITOR's own rule, give `replacement: worst`.
 problem: {file: ../examples/uniform1000.tsp}
 islands:
   - {crossover: erx}

@@ -15,6 +15,11 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that the two processes of a whole run end together."""
+    items.sort(key=lambda item: item.path.parent.name not in ("workers", "project"))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _signals_as_in_a_terminal():
     """A job in the background ignores SIGINT, and one under nohup SIGHUP. Child processes inherit both."""

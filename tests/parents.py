@@ -6,14 +6,18 @@ import numpy as np
 
 from islands.compiled.halt import Halt
 from islands.compiled.random import stream
+from islands.compiled.team import Team
 from islands.crossover.mating import new_mating
 from islands.crossover.registry import bind_crossover
 from islands.encoding.costs import UNREACHABLE, tour_cost
 from islands.encoding.encoding import SequenceEncoding, encode
-from islands.evolution.island import Island
+from islands.evolution.breeder import Batch
+from islands.evolution.steady import SteadyBreeder
 from islands.objectives.registry import objective_of
+from islands.planning.defaults import defaults_for
 from islands.problem.problem import Problem
-from islands.tour.edge_table import count_tour, new_edge_table
+from islands.tour.shared_table import edge_key, new_shared_table, summed
+from islands.tour.stored import empty_tours, store_order
 from islands.tour.tour import new_tour
 from islands.user_code import UserCode
 
@@ -50,20 +54,32 @@ def mating_of(encoding, orders, seed=0, elsewhere=()):
     """The first two orders are the parents. Those `elsewhere` are only in the edge table."""
     costs = encoding.costs
     orders = [np.array(order, np.int32) for order in [*orders, *elsewhere]]
-    table = new_edge_table(costs.size, costs.directed, len(orders))
-    table.reserve(costs.size * len(orders))
-    for order in orders:
-        count_tour(table, order, 1)
     tours = [new_tour(order, tour_cost(costs, order), costs.directed) for order in orders[:2]]
-    mating = new_mating(costs, encoding.neighbours, table, stream(seed), tours)
+    mating = new_mating(costs, encoding.neighbours, stream(seed), tours)
+    mating.table.shared = table_of(orders, costs.directed)
     mating.second, mating.cost_to_beat = 1, UNREACHABLE
     return mating
 
 
-def island_of(problem, crossover, **changes):
-    """An island with no tours yet, and a table of its own."""
+def table_of(orders, directed):
+    table = new_shared_table(len(orders[0]), directed, len(orders))
+    rows = [(*edge_key(directed, *edge), 1) for order in orders for edge in edges_of(order, directed)]
+    table.add([summed([np.array(rows)])], Team(1, Halt()))
+    return table
+
+
+def bred(problem, crossover, orders, generations, most_children=10**6, **changes):
+    """Run the GENITOR loop on an island of these tours. Return the tours, their costs and the counts."""
     objective = objective_of(problem)
     operator = UserCode(crossover) if callable(crossover) else crossover
-    plan = replace(objective.default_island(operator, None), **changes)
-    table = new_edge_table(objective.encoding.size, objective.encoding.costs.directed, plan.population)
-    return Island(objective, plan, stream(1), table, Halt())
+    plan = replace(defaults_for(problem, objective, None).island(operator), population=len(orders), **changes)
+    tours, directed = empty_tours(len(orders), len(orders[0])), objective.encoding.costs.directed
+    for k, order in enumerate(np.array(orders, np.int32)):
+        store_order(order, directed, tours.rows[k])
+        tours.costs[k] = objective.score(order)
+    places, table = np.arange(len(orders), dtype=np.int32), table_of(orders, directed)
+    batch = Batch(
+        tours, places, places, table, np.array([1]), np.array([most_children]), False, generations, 0.0
+    )
+    counts = SteadyBreeder(objective, Halt(), plan).breed(batch)
+    return [tours.order(k).tolist() for k in places], tours.costs, counts

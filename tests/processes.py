@@ -21,12 +21,13 @@ ISLANDS = (sys.executable, "-m", "islands")
 UNHURRIED = """
 import time
 from islands.backends.ray.backend import RayBackend
+from tests.reports import untimed
 
-def call(self, tasks, call=RayBackend.call):
+def send(self, tasks, send=RayBackend.send):
     time.sleep(0.05)
-    return call(self, tasks)
+    return send(self, tasks)
 
-RayBackend.call = call
+RayBackend.send = send
 """
 
 
@@ -53,11 +54,11 @@ def write_config(folder, cities=400, **keys):
     return folder / "run.yaml"
 
 
-def write_population_config(folder, **keys):
+def write_large_config(folder, **keys):
     """Its starting tours are large enough to go through Ray's store, and its later changes are not."""
-    island = {"crossover": "eax-single", "finish": "eax-block", "population": 40}
+    island = {"crossover": "eax-single", "finish": "eax-block", "population": 8, "count": 6}
     return write_config(
-        folder, 3000, method="population", islands=[island], migration={"interval": 1}, **keys
+        folder, 3000, islands=[island], migration={"interval": 1, "topology": "complete"}, **keys
     )
 
 
@@ -156,6 +157,6 @@ def assert_undisturbed(folder, config):
     result = json.loads((folder / "result.json").read_text())
     calm = folder.with_name(f"{folder.name}-calm")
     expected = islands.run(config, epochs=result["epochs"], backend="local", workers=2, out=calm)
-    assert (result["tour"], result["islands"]) == (expected.tour, expected.islands)
+    assert (result["tour"], untimed(result["islands"])) == (expected.tour, untimed(expected.islands))
     assert course(folder) == course(calm)
     assert [line[0] for line in course(folder)] == list(range(1, result["epochs"] + 1))

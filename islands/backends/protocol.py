@@ -71,11 +71,11 @@ class InlineBackend(Backend):
     """Runs tasks in the calling thread, for a search that is itself inside a task."""
 
     def __init__(self, worker: Worker) -> None:
-        self._worker = worker
+        self.worker = worker
 
     @property
     def cores(self) -> list[int]:
-        return [self._worker.cores]
+        return [self.worker.cores]
 
     def call(self, tasks: Tasks[Reply]) -> dict[int, Reply]:
-        return {0: tasks[0](self._worker)}
+        return {0: tasks[0](self.worker)}

@@ -21,9 +21,9 @@ _COLUMNS = (
     "best",
     "mean",
     "gain",
+    "accepted",
     "seconds",
     "children",
-    "accepted",
     "migrants",
 )
 _LONGEST_NAME = 20
@@ -96,7 +96,10 @@ def _island_table(progress: Progress, width: int, rows: int) -> list[Any]:
     leaders = sorted(enumerate(progress.islands), key=lambda pair: (not pair[1].population, pair[1].best))[
         :rows
     ]
-    cells = {number: _cells(number, island) for number, island in sorted(leaders, key=lambda pair: pair[0])}
+    gain = sum(island.gain or 0 for island in progress.islands) or 1
+    cells = {
+        number: _cells(number, island, gain) for number, island in sorted(leaders, key=lambda pair: pair[0])
+    }
     # The last columns give way, since Rich would cut digits off every figure.
     ends = accumulate(max(map(len, column)) + 2 for column in zip(_COLUMNS, *cells.values(), strict=True))
     count = max(sum(end <= width + 2 for end in ends), 4)
@@ -110,11 +113,19 @@ def _island_table(progress: Progress, width: int, rows: int) -> list[Any]:
     return [table]
 
 
-def _cells(number: int, island: Any) -> list[str]:
-    name = shortened(island.crossover, _LONGEST_NAME)
-    costs = map(_rounded, (island.best, island.mean, island.gain))
-    counts = (f"{count:,}" for count in (island.children, island.accepted, island.migrants_in))
-    return [str(number), name, str(island.population), *costs, f"{island.seconds:.1f}", *counts]
+def _cells(number: int, island: Any, whole_gain: float) -> list[str]:
+    return [
+        str(number),
+        shortened(island.crossover, _LONGEST_NAME),
+        str(island.population),
+        _rounded(island.best),
+        _rounded(island.mean),
+        f"{(island.gain or 0) / whole_gain:.1%}",
+        f"{island.accepted:,}",
+        f"{island.seconds or 0:.1f}",
+        f"{island.children:,}",
+        f"{island.migrants_in:,}",
+    ]
 
 
 def _rounded(cost: float) -> str:

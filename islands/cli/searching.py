@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from types import ModuleType
+from typing import Any
 
 import click
 
@@ -59,11 +60,30 @@ def summary(result: Result) -> str:
         lines.append(" > ".join(map(str, steps)))
     if result.timetable:
         lines.append(result.instance.describe_times(result.order))
+    if (
+        len({island["crossover"] for island in result.islands if island["population"] and "gain" in island})
+        > 1
+    ):
+        lines += _contributions(result.islands)
     effort = f"{counted(result.epochs, 'epoch')} and {result.seconds:.1f} s"
     lines.append(f"{_ENDINGS[result.stop_reason]} after {effort}, with seed {result.seed}")
     if result.folder and not result.save_fault:
         lines.append(f"Saved in {result.folder}")
     return "\n".join(lines)
+
+
+def _contributions(islands: list[dict[str, Any]]) -> list[str]:
+    """Say what the islands of each crossover did."""
+    lines, whole = [], sum(island.get("gain") or 0 for island in islands) or 1
+    for name in dict.fromkeys(island["crossover"] for island in islands):
+        gain, accepted, seconds = (
+            sum(island.get(key) or 0 for island in islands if island["crossover"] == name)
+            for key in ("gain", "accepted", "seconds")
+        )
+        lines.append(
+            f"  {name}: {gain / whole:.1%} of the gain, from {accepted:,} accepted children in {seconds:.1f} s"
+        )
+    return lines
 
 
 def _import_tsplib95_alone() -> None:

@@ -39,8 +39,10 @@ class Sweep:
     seconds: float = 0.0
     is_fitted: bool = False  # its population was chosen from the time that is left, and may be chosen again
     has_bred: bool = False
-    children: int = 0  # these two count from the start of the run
+    children: int = 0  # these count from the start of the run
     accepted: int = 0
+    processor_seconds: float = 0.0
+    gain: float = 0.0  # in the user's units
 
 
 class RegionSearch:
@@ -79,7 +81,10 @@ class RegionSearch:
         population = populations[sweep.number] if populations else 1
         cost = self._encoding.in_user_units(self._best.cost)
         name = describe(self.plan.island.crossover()) if population > 1 else "kicks"
-        report = IslandReport(name, population, cost, cost, sweep.children, sweep.accepted, 0)
+        seconds = round(sweep.processor_seconds, 4)
+        report = IslandReport(
+            name, population, cost, cost, sweep.children, sweep.accepted, 0, seconds, sweep.gain, 0.0
+        )
         converged = 0 < len(self._cells) <= sweep.done and sweep.number + 1 >= len(populations)
         exhausted = converged and not sweep.has_bred and population >= LARGEST_POPULATION
         return Epoch(self._best, [report], converged=converged, exhausted=exhausted, round=sweep.number)
@@ -144,7 +149,11 @@ class RegionSearch:
         children = sum(one.children for one in found.values())
         sweep.children, sweep.has_bred = sweep.children + children, sweep.has_bred or children > 0
         sweep.done, sweep.seconds = stop, sweep.seconds + (time.monotonic() - began) / island.population
+        sweep.processor_seconds += sum(one.seconds for one in found.values())
         if self._best and self._tour.cost < self._best.cost:
+            sweep.gain += self._encoding.in_user_units(self._best.cost) - self._encoding.in_user_units(
+                self._tour.cost
+            )
             self._best = Best(self._tour.order.copy(), self._tour.cost, 0)
 
     def _apply(self, improvements: list[Improvement]) -> None:

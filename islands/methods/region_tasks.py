@@ -39,6 +39,7 @@ class Improvement:
     added: Cities
     gain: int
     children: int
+    seconds: float  # of processor time
 
 
 def starting_tour(seed: int, warm_start: Cities | None, worker: Worker) -> Cities:
@@ -62,7 +63,7 @@ def improve_regions(
 
 
 def _improve(region: Region, island: IslandPlan, deadline: float | None, worker: Worker) -> Improvement:
-    part = region_problem(worker.objective.encoding, region.cities, region.leaves)
+    began, part = time.thread_time(), region_problem(worker.objective.encoding, region.cities, region.leaves)
     part.encoding.halt = worker.halt
     if island.population == 1:
         order, children = _kick(part, region, worker.halt)
@@ -71,7 +72,8 @@ def _improve(region: Region, island: IslandPlan, deadline: float | None, worker:
     costs, edit = part.encoding.costs, new_edit(len(order))
     difference(new_tour(part.order, 0, False), new_tour(order, 0, False), edit)
     removed, added = (part.members[edges[: edit.length]] for edges in (edit.removed, edit.added))
-    return Improvement(removed, added, tour_cost(costs, part.order) - tour_cost(costs, order), children)
+    gain = tour_cost(costs, part.order) - tour_cost(costs, order)
+    return Improvement(removed, added, gain, children, time.thread_time() - began)
 
 
 def _kick(part: RegionProblem, region: Region, halt: Halt) -> tuple[Cities, int]:

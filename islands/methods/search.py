@@ -23,8 +23,9 @@ class IslandReport:
     children: int
     accepted: int
     migrants_in: int
-    seconds: float = 0.0  # of processor time
-    gain: float = 0.0  # the cost that its accepted children have removed
+    # Checkpoints of formats 1 to 6 have none of these.
+    seconds: float | None = None  # of processor time
+    gain: float | None = None  # the cost that its accepted children have removed
     entropy: float | None = None  # of its own tours, for each city
 
 

@@ -28,7 +28,7 @@ PILOT_THRESHOLD, PILOT_TOURS = 10, 16
 STEADY_SHARE_OF_TIME = 0.85
 # Beyond so many tours, more gain little and each takes longer, so cooled islands plan for only this share.
 LARGE_POPULATION, LARGE_SHARE_OF_TIME = 200, 0.8
-# Larger islands that are not cooled also need more generations, so their time grows as this power of their size.
+# Larger GENITOR loops also need more generations, so their time grows as this power of their size.
 STEADY_TIME_EXPONENT = 1.2
 # No measured time counts as less, since a clock may be coarse.
 SHORTEST_TIME = 1e-4

@@ -46,11 +46,8 @@ def history_row(
 
 
 def island_values(island: IslandReport) -> Row:
-    return vars(island) | {
-        "best": _finite(island.best),
-        "mean": _finite(island.mean),
-        "gain": _finite(island.gain),
-    }
+    known = {key: value for key, value in vars(island).items() if value is not None}
+    return known | {key: _finite(known[key]) for key in ("best", "mean", "gain") if key in known}
 
 
 def _finite(number: float | None) -> float | None:

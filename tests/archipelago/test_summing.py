@@ -1,13 +1,11 @@
-from functools import partial
-
+import numpy as np
 import pytest
 
 import islands
-from islands.archipelago import summing
+from islands.archipelago import coordinator
 from islands.backends.ray import actor_pool
 from islands.backends.ray.session import RaySession
-from islands.backends.remote_ref import RemoteRef
-from tests.processes import assert_undisturbed, until, write_config
+from tests.reports import untimed
 
 
 @pytest.fixture(scope="module")
@@ -17,20 +15,18 @@ def shared_ray():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "keys",
-    [
-        {"migration": {"interval": 1, "elites": 2}},
-        {"migration": {"interval": 1, "elites": 3, "topology": "complete", "mode": "copy"}},
-        {"sharing": {"edge_table": False}},
-    ],
-)
-def test_a_tree_of_workers_gives_the_same_tour(tmp_path, monkeypatch, keys, shared_ray):
-    config, sums = write_config(tmp_path, cities=150, **keys), []
-    monkeypatch.setattr(summing, "FAN_IN", 2)
+def test_with_many_processes_the_driver_sums_the_changes_and_the_tour_is_the_same(monkeypatch, shared_ray):
+    problem, sums = islands.Problem.from_points(np.random.default_rng(1).random((150, 2))), []
+    own = {
+        "crossover": lambda first, second, rng: second,
+        "population": 6,
+    }  # which takes a process for each core
+    listed = [own, {"crossover": "erx", "population": 6}, {"crossover": "eax-rand", "population": 6}]
+    keys = {"islands": listed, "migration": {"interval": 1, "topology": "complete"}, "epochs": 12, "seed": 1}
+    on_threads, summed = islands.solve(problem, **keys, backend="local"), coordinator.summed
+    monkeypatch.setattr(coordinator, "FAN_IN", 2)
     monkeypatch.setattr(actor_pool, "STRAGGLER_SECONDS", 120)
-    monkeypatch.setattr(summing, "partial", lambda *parts: sums.append(parts[-1]) or partial(*parts))
-    until(lambda: shared_ray.free_cpus() == 3, "the last run's actors to end")
-    islands.run(config, backend="ray", workers=3, epochs=25, out=tmp_path / "run")
-    assert RemoteRef in sums  # a sum that is to be summed again
-    assert_undisturbed(tmp_path / "run", config)
+    monkeypatch.setattr(coordinator, "summed", lambda parts: sums.append(len(parts)) or summed(parts))
+    on_ray = islands.solve(problem, **keys, backend="ray", workers=3)
+    assert set(sums) == {3} and on_ray.tour == on_threads.tour
+    assert untimed(on_ray.islands) == untimed(on_threads.islands)

@@ -21,7 +21,7 @@ from tests.processes import (
     islands_after,
     until,
     write_config,
-    write_population_config,
+    write_large_config,
 )
 from tests.project.blocks import run_blocks
 
@@ -176,7 +176,7 @@ def test_a_run_that_starts_with_no_worker_uses_each_node_that_comes_and_outlives
 @pytest.mark.skipif(
     not os.environ.get("PARTITION_TRIAL"), reason="set PARTITION_TRIAL=1, as root; it takes minutes"
 )
-@pytest.mark.parametrize("write", [write_config, write_population_config])
+@pytest.mark.parametrize("write", [write_config, write_large_config])
 def test_a_node_that_is_cut_off_changes_nothing(tmp_path, write):
     def ip(network, *commands):
         for command in commands:

@@ -154,7 +154,9 @@ def test_five_islands_on_one_worker_stay_on_loopback_and_give_the_local_tour(tmp
 
 
 def test_a_killed_and_a_frozen_actor_change_nothing(tmp_path):
-    config, out = write_config(tmp_path), tmp_path / "run"
+    (tmp_path / "own.py").write_text("def turn(tour, rng): return tour[::-1]")  # so each core has an actor
+    listed = [{"crossover": "eax-rand", "population": 8, "count": 3, "mutation": "own:turn"}]
+    config, out = write_config(tmp_path, islands=listed), tmp_path / "run"
     with Running(out, *islands_after(IMPATIENT + UNHURRIED), "run", config, *ON_RAY, *ENDLESS) as run:
         for fault, message in ((psutil.Process.kill, "process ended"), (psutil.Process.suspend, "it hung")):
             run.wait_for(lambda: len(actors_under(run.process)) >= 2, "two actors")

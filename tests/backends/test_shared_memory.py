@@ -88,8 +88,12 @@ def test_each_node_gets_one_actor_as_cpus_and_nodes_come_and_go(tmp_path):
 
 
 def wait_for_a_helper(worker):
-    def help_out(thread, _):
-        if thread:
+    leader = threading.current_thread()
+
+    def help_out(_):
+        if threading.current_thread() is leader:
+            worker.has_helper.wait()
+        else:
             worker.has_helper.set()
             worker.may_work.wait()
             while not worker.may_end.is_set():
@@ -109,7 +113,9 @@ def test_the_heartbeat_follows_the_team_of_a_task_that_is_blocked():
     actor, events = RayWorker(), {name: threading.Event() for name in ("has_helper", "may_work", "may_end")}
     actor._worker = worker = Worker(None, cores=2)
     vars(worker).update(events)
-    task = threading.Thread(target=actor.perform, args=[0, cloudpickle.dumps(wait_for_a_helper)], daemon=True)
+    task = threading.Thread(
+        target=actor.perform, args=[0, 0, cloudpickle.dumps(wait_for_a_helper)], daemon=True
+    )
     task.start()
     assert worker.has_helper.wait(60)
     until(is_still, "the heartbeat to stand still")

@@ -25,8 +25,8 @@ import ray
 import islands
 
 PROBLEM = islands.Problem.from_points(np.random.default_rng(1).random((60, 2)))
-KEYS = {"islands": [{"population": 8, "count": 2}], "epochs": 3, "seed": 1}
-SHARED = KEYS | {"islands": [{"population": 8}], "method": "population"}
+SHARED = {"islands": [{"population": 8, "count": 2}], "epochs": 3, "seed": 1}
+KEYS = SHARED | {"islands": [{"population": 8, "count": 2, "mutation": lambda tour, rng: tour}]}
 
 def solve(shares_memory=False, **options):
     keys = SHARED if shares_memory else KEYS

@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 from islands.cli.app import COMMANDS
+from tests.reports import untimed
 
 SQUARE = "name,x,y\na,0,0\nc,3,4\nb,3,0\nd,0,4\n"
 
@@ -62,9 +63,9 @@ def test_a_problems_name_cannot_leave_the_runs_folder_or_drive_the_terminal(cli,
 def test_a_resolved_configuration_runs_again_to_the_same_tour(cli, cities):
     first = cli("solve", cities, "--epochs", 4, "--out", "first", "--json").json
     again = cli("run", "first/config.yaml", "--workers", 1, "--json").json
-    assert (again["tour"], again["islands"], again["seed"]) == (
+    assert (again["tour"], untimed(again["islands"]), again["seed"]) == (
         first["tour"],
-        first["islands"],
+        untimed(first["islands"]),
         first["seed"],
     )
 

@@ -54,10 +54,10 @@ def test_many_islands_fit_a_small_terminal():
 
 def test_large_figures_and_long_names_stay_whole_in_80_columns():
     island = IslandReport(
-        "my_operators:a_long_named_crossover", 4096, 713_812_345.0, 714e6, 10**10, 10**8, 10**6
+        "my_operators:a_long_named_crossover", 4096, 713_812_345.0, 714e6, 10**10, 10**8, 10**6, 9e4, 5e7
     )
     view, console = LiveView(), Console(width=80, height=24, markup=False, record=True)
     view.epoch(Progress(12_345, 9e4, 9e4, 713_812_345, True, 0, [island] * 2, None, 0, 7e8, 256, 0.5))
     console.print(view.render(80, 24))
     text = console.export_text()
-    assert len(re.findall(r"(?m)^\d +my_op.* 4096 +713812345 +714000000 +10,000,000,000", text)) == 2
+    assert len(re.findall(r"(?m)^\d +my_op.* 4096 +713812345 +714000000 +50.0% +100,000,000", text)) == 2

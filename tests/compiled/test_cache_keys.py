@@ -35,4 +35,4 @@ def test_the_key_of_every_module_holds_all_that_it_imports():
 def test_every_way_to_write_an_import_counts(source, monkeypatch):
     source_of = cache.source_of
     monkeypatch.setattr(cache, "source_of", lambda name: source if name == "example" else source_of(name))
-    assert "islands.tour.moves" in cache._imports_of.__wrapped__("example")
+    assert "islands.tour.moves" in cache._imports_of.__wrapped__("example", False)

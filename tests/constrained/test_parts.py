@@ -24,7 +24,6 @@ from islands.encoding.encoding import encode
 from islands.encoding.order_rules import encode_with_order_rules
 from islands.encoding.precedence import new_precedence, new_repair, repair_order
 from islands.problem.precedence import essential_pairs
-from islands.tour.edge_table import new_edge_table
 from islands.tour.tour import new_tour
 from tests.route_checker import random_case
 
@@ -120,7 +119,7 @@ def test_a_beam_that_holds_every_path_finds_the_optimum(onwards):
 def children(crossover, problem, first, second, count):
     encoding = encode(problem)
     tours = [new_tour(np.array(order), 0, True) for order in (first, second)]
-    mating = new_mating(encoding.costs, encoding.neighbours, new_edge_table(0, True, 1), stream(0), tours)
+    mating = new_mating(encoding.costs, encoding.neighbours, stream(0), tours)
     mating.second = 1
     for _ in range(count):
         crossover(mating)

@@ -10,6 +10,7 @@ import pytest
 
 import islands
 from islands.objectives.flow_shop import FlowShop
+from tests.reports import untimed
 from tests.route_checker import random_case
 
 
@@ -71,7 +72,7 @@ def test_one_seed_gives_one_route_on_any_number_of_workers_and_after_a_resume(tm
     islands.solve(problem, **options, epochs=5, out=tmp_path / "run")
     runs.append(islands.resume(tmp_path / "run", epochs=12))
     runs.append(islands.run(tmp_path / "run" / "config.yaml", problem=runs[0].instance, epochs=12))
-    assert all((run.tour, run.islands) == (runs[0].tour, runs[0].islands) for run in runs)
+    assert all((run.tour, untimed(run.islands)) == (runs[0].tour, untimed(runs[0].islands)) for run in runs)
     assert all(run.timetable == runs[0].timetable for run in runs)
 
 
@@ -84,7 +85,11 @@ def test_ray_gives_the_same_route_as_threads(cli_process, tmp_path):
     (tmp_path / "pairs.txt").write_text("".join(f"{a + 1} {b + 1}\n" for a, b in options["before"]))
     command = "solve", "stops.csv", "--before-file", "pairs.txt", "--seed", 1, "--epochs", 6, "--json"
     local, ray = (cli_process(*command, "--backend", backend).json for backend in ("local", "ray"))
-    assert (ray["backend"], ray["tour"], ray["islands"]) == ("ray", local["tour"], local["islands"])
+    assert (ray["backend"], ray["tour"], untimed(ray["islands"])) == (
+        "ray",
+        local["tour"],
+        untimed(local["islands"]),
+    )
 
 
 def test_a_run_with_other_rules_is_not_carried_on(tmp_path):
@@ -125,7 +130,7 @@ def test_rules_that_no_tour_can_break_leave_the_search_as_it_was():
     problem, _ = pick_ups(150, 0)
     free = islands.solve(problem, seed=1, start=3, end=4)
     ruled = islands.solve(problem, seed=1, start=3, end=4, before=[(3, 8), (9, 4)], service=1, speed=2)
-    assert (ruled.tour, ruled.islands) == (free.tour, free.islands)
+    assert (ruled.tour, untimed(ruled.islands)) == (free.tour, untimed(free.islands))
     assert ruled.timetable[-1]["departure"] == pytest.approx(150 + free.cost / 2)
 
 
@@ -156,7 +161,6 @@ def test_with_no_feasible_route_the_closest_is_the_searchs_best():
     ("options", "message"),
     [
         ({"method": "regions"}, "method: regions cannot keep precedences"),
-        ({"method": "population"}, "method: population cannot keep precedences"),
         (
             {"before": [], "islands": [{"local_search": "ruin-recreate"}]},
             "is for precedences and time windows",

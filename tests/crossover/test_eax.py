@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import minimum_spanning_tree
 
+from islands.compiled.halt import Halt
+from islands.compiled.random import stream
 from islands.crossover.eax.alpha import score_cycles
 from islands.crossover.eax.cycles import begin_split, new_cycles, split, trace_cycle
 from islands.crossover.eax.merge import merge_subtours, new_merger
@@ -11,12 +13,13 @@ from islands.crossover.eax.subtours import find_subtours
 from islands.crossover.mating import Outcome
 from islands.encoding.costs import UNREACHABLE, tour_cost
 from islands.encoding.encoding import encode
+from islands.local_search.single_tour import single_tour
 from islands.params.crossover import HUGE_SUBTOUR
 from islands.problem.problem import Problem
 from islands.tour.edit import new_edit, record
 from islands.tour.segments import apply_edit, new_segments
 from islands.tour.tour import new_tour
-from tests.parents import KINDS, bind, edges_of, island_of, listed_edges, mating_of, random_encoding
+from tests.parents import KINDS, bind, bred, edges_of, listed_edges, mating_of, random_encoding
 
 
 def random_mating(seed, kind):
@@ -173,12 +176,13 @@ def test_alpha_weighs_diversity_no_more_than_gain_for_a_longer_parent():
 
 def test_alpha_replaces_even_the_longest_tour():
     problem = Problem.from_points(np.random.default_rng(1).random((300, 2)))
-    island = island_of(problem, crossover="eax-alpha", population=12)
-    island.populate()
-    before = island.costs()
-    island.evolve(30, finishing=False, most_children=10**6)
-    assert (island.costs() < before).all()
-    assert island.costs().mean() < 1.002 * island.costs().min()
+    encoding = encode(problem)
+    orders = [single_tour(encoding, stream(k), Halt()) for k in range(12)]
+    before, (_, after, _) = (
+        [tour_cost(encoding.costs, order) for order in orders],
+        bred(problem, "eax-alpha", orders, 30),
+    )
+    assert (after < before).all() and after.mean() < 1.002 * after.min()
 
 
 @pytest.mark.parametrize("directed", [False, True])

@@ -14,7 +14,6 @@ from islands.encoding.costs import Costs, Kind
 from islands.encoding.encoding import encode
 from islands.encoding.neighbours import Neighbours
 from islands.problem.problem import Problem
-from islands.tour.edge_table import new_edge_table
 from islands.tour.tour import new_tour
 from tests.parents import bind
 
@@ -51,7 +50,7 @@ def mating_of(first, second, costs=None, directed=False, seed=0):
     size = len(first)
     costs = costs or matrix_costs(np.random.default_rng(size).integers(1, 99, (size, size)), directed)
     tours = [new_tour(np.array(order), 0, costs.directed) for order in (first, second)]
-    mating = new_mating(costs, Neighbours(), new_edge_table(size, costs.directed, 2), stream(seed), tours)
+    mating = new_mating(costs, Neighbours(), stream(seed), tours)
     mating.second = 1
     return mating
 

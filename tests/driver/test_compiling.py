@@ -7,6 +7,7 @@ import pytest
 
 import islands
 from islands.compiled import warmup
+from islands.compiled.entry_points import entry_points
 from islands.compiled.halt import Halted
 from islands.compiled.kernel import Kernel
 from islands.config.schema import Config
@@ -24,7 +25,8 @@ RUNS = {
     "exact with rules": (islands.Problem.from_points(RNG.random((8, 2))), {"before": [(3, 1)]}),
     "tiny": (TINY, {}),
     "islands": (SMALL, {"open": True}),
-    "population": (LARGE, {"time_limit": 1, "bound": True}),
+    "three": (SMALL, {"islands": [{"crossover": name} for name in ("erx", "eax-rand", "eax-alpha")]}),
+    "timed": (LARGE, {"time_limit": 1, "bound": True}),
     "regions": (LARGE, {"method": "regions", "regions": {"size": 300, "populations": [1, 4]}, "epochs": 12}),
     "groups": (islands.Problem.from_points(RNG.random((130, 2)).repeat(8, axis=0)), {"time_limit": 1}),
     "directed": (islands.Problem.from_matrix(COSTS), {"epochs": 4, "bound": True}),
@@ -77,13 +79,17 @@ def test_every_kernel_that_is_called_was_planned(name, monkeypatch, repository):
 @pytest.mark.parametrize(
     ("name", "unwanted"),
     [
-        ("tiny", ("crossover", "evolution", "bounds")),
-        ("islands", ("constrained", "shared_population", "bounds")),
+        ("tiny", ("crossover", "archipelago", "bounds")),
+        ("islands", ("routes", "replacement", "bounds")),
     ],
 )
 def test_other_kinds_of_run_are_not_compiled(name, unwanted, monkeypatch, repository):
     planned, _ = modules_of(name, monkeypatch, repository)
-    assert [module for module in planned if module.split(".")[1] in unwanted] == []
+    assert [
+        module
+        for module in planned
+        if entry_points()[module] and any(f".{each}." in module for each in unwanted)
+    ] == []
 
 
 def first_run(problem, monkeypatch, compile_the_rest, signals=None, **settings):

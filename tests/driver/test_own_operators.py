@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import islands
+from tests.reports import untimed
 
 RNG = np.random.default_rng(1)
 POINTS = islands.Problem.from_points(RNG.random((150, 2)))
@@ -54,7 +55,7 @@ def test_it_gets_plain_indexes_and_its_run_resumes_exactly(name, key, tmp_path):
         resumed = islands.solve(problem, epochs=epochs, out=tmp_path, resume=True, **options)
     assert calls and all(calls)
     whole = islands.solve(problem, epochs=5, **options)
-    assert (resumed.tour, resumed.islands) == (whole.tour, whole.islands)
+    assert (resumed.tour, untimed(resumed.islands)) == (whole.tour, untimed(whole.islands))
 
 
 def test_a_mutation_is_called_at_its_rate_and_a_faulty_one_is_named():
@@ -75,7 +76,7 @@ def test_they_give_the_same_regions_on_ray():
     local, ray = (
         islands.solve(problem, islands=[island], seed=1, backend=on, **keys) for on in ("local", "ray")
     )
-    assert (ray.backend, ray.tour, ray.islands) == ("ray", local.tour, local.islands)
+    assert (ray.backend, ray.tour, untimed(ray.islands)) == ("ray", local.tour, untimed(local.islands))
 
 
 def splice(first, second, rng, head=3):

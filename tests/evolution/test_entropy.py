@@ -5,11 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from islands.evolution.island import Tours
 from islands.problem.problem import Problem
-from islands.tour.edge_table import count_tour, entropy_price, new_edge_table
+from islands.tour.edge_table import entropy_price, new_edge_table
 from islands.tour.edit import new_edit, record
-from tests.parents import island_of
+from tests.parents import bred, table_of
 
 # Each child differs from its parent in three directed edges.
 PARENT = [0, 1, 2, 3, 4, 5, 6, 7]
@@ -23,17 +22,16 @@ def entropy(*counts, tours):
 
 
 def test_the_price_is_the_entropy_that_the_edges_lose():
-    table, edit = new_edge_table(8, True, 4), new_edit(8)
-    table.reserve(32)
-    for order in (PARENT, COMMON, COMMON, COMMON):
-        count_tour(table, np.array(order, np.int32), 1)
+    table, edit = new_edge_table(8, True), new_edit(8)
+    table.shared = table_of([PARENT, COMMON, COMMON, COMMON], True)
     for removed, added in (((0, 1), (0, 2)), ((1, 2), (1, 3)), ((2, 3), (2, 1))):
         record(edit, *removed, *added)
     # Three edges go from one tour to none, and three from three tours to all four.
     assert entropy_price(table, edit) == pytest.approx(3 * (entropy(1, 3, tours=4) - entropy(0, 4, tours=4)))
+    table.weights = np.full(8, 5.0)  # and each edge has two ends
+    assert entropy_price(table, edit) == pytest.approx(30 * (entropy(1, 3, tours=4) - entropy(0, 4, tours=4)))
     # The way back from a population of copies adds entropy, which is as good as free.
-    count_tour(table, np.array(PARENT, np.int32), -1)
-    count_tour(table, np.array(COMMON, np.int32), 1)
+    table.shared = table_of([COMMON] * 4, True)
     edit.removed[:6], edit.added[:6] = edit.added[:6].copy(), edit.removed[:6].copy()
     assert 0 < entropy_price(table, edit) < 1e-6
 
@@ -49,11 +47,8 @@ def survivor(brood, replacement, gain_of_rare=1):
         is_parent = PARENT in (first.tolist(), second.tolist())
         return next(children, PARENT) if is_parent else PARENT
 
-    keys = {"population": 3, "children": 2, "local_search": "none", "replacement": replacement}
-    island, orders = island_of(problem, offer, **keys), np.array([PARENT, *OTHERS], np.int32)
-    island.load(Tours(orders, np.zeros(3, np.int64)), rescore=True)
-    island.evolve(5, finishing=False, most_children=100)
-    return island.tours().orders[0].tolist()
+    keys = {"children": 2, "local_search": "none", "replacement": replacement}
+    return bred(problem, offer, [PARENT, *OTHERS], 5, 100, **keys)[0][0]
 
 
 @pytest.mark.parametrize("brood", [(COMMON, RARE), (RARE, COMMON)])

@@ -2,15 +2,14 @@ import numpy as np
 import pytest
 
 from islands.compiled.random import stream
-from islands.evolution.population import new_population
 from islands.evolution.selection.mates import Selection, pick_mate
 from islands.evolution.selection.registry import bind_selection
-from islands.tour.edge_table import new_edge_table
 
 
 def selector_of(tours, bias):
-    population = new_population(tours, new_edge_table(5, False, tours))
-    return bind_selection("rank", Selection(rng=stream(1), population=population, bias=bias))
+    return bind_selection(
+        "rank", Selection(rng=stream(1), ranking=np.arange(tours, dtype=np.int32), bias=bias)
+    )
 
 
 @pytest.mark.parametrize("bias", [1.0, 1.25, 2.0, 2.3])

@@ -177,6 +177,7 @@ def test_tours(saved):
         b"8 8\n" + b"".join(b"%d %d 9\n" % (i, (i + 1) % 8) for i in range(8)),
     ]
     originals.append(b"stop,id,leg,total\n" + b"".join(b"%d,%d,0,0\n" % (i, i) for i in range(1, 9)))
+    assert all(sorted(read_tour(saved(whole), problem)) == list(range(8)) for whole in originals)
     for _ in range(ROUNDS // 3):
         with suppress(InputError):
             assert sorted(read_tour(saved(damaged(rng.choice(originals), rng)), problem)) == list(range(8))

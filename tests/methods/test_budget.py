@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import islands
 from islands.methods.budget import share_children
+from tests.reports import untimed
 
 RNG = np.random.default_rng(1)
 POINTS = islands.Problem.from_points(RNG.random((300, 2)))
@@ -49,7 +50,7 @@ def test_a_run_makes_exactly_its_children_on_any_number_of_workers(name, childre
     problem, keys = RUNS[name]
     one, two = (islands.solve(problem, children=children, workers=n, **LOCAL, **keys) for n in (1, 2))
     assert (one.stop_reason, children_of(one)) == ("children", children)
-    assert (one.tour, one.islands) == (two.tour, two.islands)
+    assert (one.tour, untimed(one.islands)) == (two.tour, untimed(two.islands))
 
 
 def test_a_generation_that_is_cut_short_keeps_its_children():

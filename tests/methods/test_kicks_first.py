@@ -7,6 +7,7 @@ import pytest
 
 import islands
 from islands import Problem
+from tests.reports import untimed
 
 
 def tiny(seed, size, kind):
@@ -78,4 +79,4 @@ def test_a_run_that_ended_with_its_kicks_resumes_as_if_it_had_not(tmp_path):
     problem = tiny(1, 100, "points")
     islands.solve(problem, seed=1, epochs=1, out=tmp_path / "run")
     resumed, whole = islands.resume(tmp_path / "run", epochs=5), islands.solve(problem, seed=1, epochs=5)
-    assert (resumed.tour, resumed.islands, resumed.epochs) == (whole.tour, whole.islands, 5)
+    assert (resumed.tour, untimed(resumed.islands), resumed.epochs) == (whole.tour, untimed(whole.islands), 5)

@@ -9,6 +9,7 @@ import pytest
 import islands
 from islands.crossover.registry import CROSSOVERS
 from islands.errors import RunError
+from tests.reports import untimed
 
 LOCAL = {"backend": "local", "seed": 1}
 
@@ -55,7 +56,11 @@ def test_a_closure_and_a_crossover_give_the_same_run_on_ray():
     problem = islands.Problem.from_objective(lambda order: weights[order].cumsum().sum(), 20)
     options = {"islands": [{"crossover": cross}, {"crossover": "pmx"}], "epochs": 4, "seed": 1, "workers": 2}
     local, remote = (islands.solve(problem, backend=backend, **options) for backend in ("local", "ray"))
-    assert (remote.backend, remote.tour, remote.islands) == ("ray", local.tour, local.islands)
+    assert (remote.backend, remote.tour, untimed(remote.islands)) == (
+        "ray",
+        local.tour,
+        untimed(local.islands),
+    )
 
 
 @pytest.mark.slow

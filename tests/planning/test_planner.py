@@ -6,7 +6,7 @@ import pytest
 import islands
 from islands.config.load import load_config
 from islands.errors import InputError
-from islands.plan import ExactPlan, PopulationPlan, RegionsPlan
+from islands.plan import ArchipelagoPlan, ExactPlan, RegionsPlan
 from islands.planning.planner import make_plan, plan_new_run
 from islands.planning.resolved import resolved_config
 from islands.problem.problem import Problem
@@ -32,14 +32,20 @@ def leaves(value):
 
 def test_the_plan_follows_size_time_and_cores():
     assert planned(Problem.from_points(RNG.random((9, 2)))) == ExactPlan()
-    assert planned(POINTS, 64, 10).islands[0].count == 64
+    assert planned(POINTS, 64, 10, stop={"time_limit": 10}).most_cores >= 64
+    asked = load_config({"problem": {}})
+    counts = [
+        make_plan(MIDDLING, asked, 64, seconds, nodes).search.count
+        for seconds, nodes in ((9, 3), (9, 8), (None, 8))
+    ]
+    assert counts == [6, 8, 4]
 
 
 @pytest.mark.parametrize("seconds", [None, 1, 20, 86_400])
 def test_the_points_choose_between_regions_and_whole_tours_whatever_the_time(seconds):
     clusters = Problem.from_points(LARGE.points[:3000].repeat(100, axis=0) + LARGE.points / 1000)
     methods = [type(planned(problem, 2, seconds)) for problem in (MIDDLING, clusters, LARGE)]
-    assert methods == [PopulationPlan, PopulationPlan, RegionsPlan]
+    assert methods == [ArchipelagoPlan, ArchipelagoPlan, RegionsPlan]
 
 
 @pytest.mark.parametrize("problem", [POINTS, MIDDLING, LARGE, Problem.from_objective(disorder, 20)])
@@ -58,8 +64,8 @@ def test_default_islands_are_large_enough_for_the_elites_that_are_asked_for():
 
 
 def test_a_cluster_that_may_grow_gets_islands_for_nodes_that_come_later():
-    assert planned(POINTS, 1, 60, runtime={"address": "auto"}).most_workers >= 16
-    assert planned(POINTS, 2, 60, runtime={"address": "auto", "workers": 2}).most_workers == 2
+    assert planned(POINTS, 1, 60, runtime={"address": "auto"}).count == 8
+    assert planned(POINTS, 2, 60, runtime={"address": "auto", "workers": 2}).count == 4
 
 
 @pytest.mark.parametrize("seconds", [None, 0.0, 5.0])
@@ -84,7 +90,12 @@ def test_a_run_that_may_go_on_ray_must_fit_below_its_memory_monitor(monkeypatch)
 
 
 def test_later_rounds_have_at_most_500_tours_on_an_island():
-    assert planned(POINTS, islands=[{"population": 50}]).restarts.largest_scale == 10
+    assert (
+        planned(
+            POINTS, islands=[{"population": 50, "crossover": "ox"}], stop={"epochs": 9}
+        ).restarts.largest_scale
+        == 10
+    )
 
 
 def test_what_cannot_fit_in_memory_is_refused_with_the_estimate():

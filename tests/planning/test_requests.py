@@ -10,7 +10,7 @@ import yaml
 import islands
 from islands import InputError, Problem
 from islands.config.load import config_text, load_config
-from islands.plan import ArchipelagoPlan, PopulationPlan, RegionsPlan
+from islands.plan import ArchipelagoPlan, RegionsPlan
 from islands.planning.planner import make_plan, plan_new_run
 from islands.planning.requests import check_is_followed
 from islands.planning.resolved import resolved_config
@@ -50,7 +50,8 @@ def test_keys_of_regions_and_of_rounds_choose_their_method(problem):
 
 
 def test_a_key_that_is_unset_asks_for_nothing():
-    assert type(planned(MIDDLING, migration={"elites": None}, regions={"size": None})) is PopulationPlan
+    assert planned(LARGE, migration={"elites": None}) == planned(LARGE)
+    assert planned(MIDDLING, regions={"size": None}) == planned(MIDDLING)
 
 
 def test_a_mutation_that_is_named_is_used():

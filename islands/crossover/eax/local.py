@@ -112,8 +112,9 @@ def alpha_at_a_place(place: Place) -> int:
         score_cycles(cycles, place.alpha, place.score)
     if mating.attempt == cycles.count:
         return Outcome.EXHAUSTED.value
+    place.count = _find_place(place, mating.attempt) if place.score[mating.attempt] > 0 else 0
     begin_child(assembly)
-    for i in range(_find_place(place, mating.attempt) if place.score[mating.attempt] > 0 else 0):
+    for i in range(place.count):
         if place.score[place.near[i]] > 0:
             choose_cycle(assembly, place.near[i])
     return assembly.assemble.call()

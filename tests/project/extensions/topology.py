@@ -1,5 +1,5 @@
 """Each island sends to the one before it."""
 
 
-def routes(islands, seeds):
+def mine(islands, seeds):
     return [[(island - 1) % islands for island in range(islands)]]

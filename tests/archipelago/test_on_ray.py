@@ -1,4 +1,4 @@
-"""A shared population on real Ray, which must end as it does on threads."""
+"""Cooled islands on real Ray, which must end as they do on threads."""
 
 import signal
 
@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from tests.network import Network, kill_tree
-from tests.processes import ISLANDS, ROOT, Running, actors_under, assert_undisturbed, write_population_config
+from tests.processes import ISLANDS, ROOT, Running, actors_under, assert_undisturbed, write_large_config
 
 pytestmark = pytest.mark.slow
 
@@ -15,7 +15,7 @@ ENDLESS = ("--epochs", 10**6, "--out", "run", "--json")
 
 @pytest.fixture
 def config(tmp_path):
-    return write_population_config(tmp_path, runtime={})
+    return write_large_config(tmp_path, runtime={})
 
 
 def test_one_actor_has_all_the_workers_of_a_machine_and_is_replaced_when_it_dies(tmp_path, config):

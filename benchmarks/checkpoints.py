@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from islands.backends.threads import ThreadBackend
-from islands.config.load import config_values, load_config
-from islands.methods.budget import Budget
-from islands.methods.registry import make_search
 from islands.objectives.registry import objective_of
+from islands.planning.config.load import config_values, load_config
 from islands.planning.planner import make_plan
 from islands.planning.resolved import resolved_config
 from islands.problem.problem import Problem
-from islands.storage.checkpoint import NEWEST, Checkpoint, write_checkpoint
-from islands.storage.problem_state import problem_state
-from islands.storage.stats import RecoveryPoint
+from islands.running.storage.checkpoint import NEWEST, Checkpoint, write_checkpoint
+from islands.running.storage.problem_state import problem_state
+from islands.running.storage.stats import RecoveryPoint
+from islands.search.budget import Budget
+from islands.search.registry import make_search
+from islands.workers.threads import ThreadBackend
 
 
 def main() -> None:

@@ -26,11 +26,11 @@ from dataclasses import asdict, dataclass, field
 import yaml
 
 import islands
-from islands.backends import machine, protocol, remote_ref, threads
 from islands.compiled import team
-from islands.driver import clock, epoch_loop, start
-from islands.encoding import point_neighbours
-from islands.methods import region_search
+from islands.core.encoding import point_neighbours
+from islands.running.driver import clock, epoch_loop, start
+from islands.search.regions import search as region_search
+from islands.workers import machine, protocol, remote_ref, threads
 
 # For a sleeping thread to be woken. A team takes one such step for each doubling of its size, and one back.
 WAKE_SECONDS = 50e-6

@@ -17,10 +17,10 @@ import numpy as np
 import islands
 from islands.compiled.halt import Halt
 from islands.compiled.random import shuffle, stream
+from islands.core.encoding.encoding import encode
+from islands.core.tour.tour import has_edge, new_tour
 from islands.crossover.mating import new_mating
 from islands.crossover.registry import CROSSOVERS, bind_crossover
-from islands.encoding.encoding import encode
-from islands.tour.tour import has_edge, new_tour
 
 CONFIGS = Path(__file__).resolve().parent.parent / "configs" / "papers"
 Rows = Iterator[list[Any]]

@@ -33,7 +33,7 @@ import sys, time
 from islands.formats.load import load_problem
 from islands.formats.spec import ProblemSpec
 if "shop" in sys.argv[1]:
-    import islands.objectives.flow_shop
+    import islands.objectives.sequences.flow_shop
 began = time.perf_counter()
 assert load_problem(ProblemSpec(file=sys.argv[1])).description
 print(time.perf_counter() - began)

@@ -7,9 +7,9 @@ from pathlib import Path
 import click
 
 from islands.cli.app import COMMANDS, app
-from islands.config.keywords import KEYS
-from islands.config.schema import Config
-from islands.config.shape import item_of, section_of
+from islands.planning.config.keywords import KEYS
+from islands.planning.config.schema import Config
+from islands.planning.config.shape import item_of, section_of
 
 DOCS = Path(__file__).resolve().parent
 MARK = "<!-- The rest of this page is written by `make docs`. -->\n"

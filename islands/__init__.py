@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from islands.api import load, lower_bound, report, resume, run, solve, solve_many
     from islands.api.operators import Crossover, Mutation
     from islands.api.result import Result
-    from islands.driver.observer import Progress
     from islands.experiment.api import Comparison, compare
     from islands.problem.problem import Problem
+    from islands.running.driver.observer import Progress
 
 __version__ = "0.2.0"
 __all__ = [
@@ -41,7 +41,7 @@ _MODULES = {
     **dict.fromkeys(("Crossover", "Mutation"), "islands.api.operators"),
     **dict.fromkeys(("Comparison", "compare"), "islands.experiment.api"),
     "Problem": "islands.problem.problem",
-    "Progress": "islands.driver.observer",
+    "Progress": "islands.running.driver.observer",
     "Result": "islands.api.result",
 }
 

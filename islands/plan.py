@@ -77,7 +77,7 @@ class ArchipelagoPlan:
     restarts: RestartPlan
     # Whether tours breed side by side by the cooled rule. Otherwise each island is one GENITOR loop.
     is_cooled: bool
-    module: ClassVar[str] = "archipelago.search"  # of the search that follows the plan
+    module: ClassVar[str] = "search.archipelago.search"  # of the search that follows the plan
 
     @cached_property
     def each_island(self) -> list[IslandPlan]:
@@ -111,7 +111,7 @@ class RegionsPlan:
     size: int
     batch: int
     populations: tuple[int, ...]  # of the sweeps that are planned so far
-    module: ClassVar[str] = "methods.region_search"
+    module: ClassVar[str] = "search.regions.search"
     most_nodes: ClassVar[None] = None  # a small region spends too much of its time in Python
 
     @property
@@ -129,7 +129,7 @@ class ExactPlan:
 
     islands: tuple[IslandPlan, ...] = ()
     most_cores: int = 1
-    module: ClassVar[str] = "methods.exact_search"
+    module: ClassVar[str] = "search.exact"
     most_nodes: ClassVar[None] = None
 
 

@@ -114,7 +114,7 @@ def cli_process(tmp_path):
 
 @pytest.fixture(scope="session")
 def _pool_process():
-    from islands.pools.process import Worker
+    from islands.running.pools.process import Worker
 
     with closing(Worker()) as worker:
         yield worker
@@ -124,4 +124,4 @@ def _pool_process():
 def warm_pool(_pool_process, monkeypatch):
     """Experiments on one core share one real process, which has started and loaded its kernels only once."""
     lent = SimpleNamespace(is_alive=True, run=_pool_process.run, close=lambda: None)
-    monkeypatch.setattr("islands.pools.local.Worker", lambda: lent)
+    monkeypatch.setattr("islands.running.pools.local.Worker", lambda: lent)

@@ -7,18 +7,18 @@ import numpy as np
 from islands.compiled.halt import Halt
 from islands.compiled.random import stream
 from islands.compiled.team import Team
+from islands.core.encoding.costs import UNREACHABLE, tour_cost
+from islands.core.encoding.encoding import SequenceEncoding, encode
+from islands.core.tour.shared_table import edge_key, new_shared_table, summed
+from islands.core.tour.stored import empty_tours, store_order
+from islands.core.tour.tour import new_tour
 from islands.crossover.mating import new_mating
 from islands.crossover.registry import bind_crossover
-from islands.encoding.costs import UNREACHABLE, tour_cost
-from islands.encoding.encoding import SequenceEncoding, encode
-from islands.evolution.breeder import Batch
-from islands.evolution.steady import SteadyBreeder
 from islands.objectives.registry import objective_of
 from islands.planning.defaults import defaults_for
 from islands.problem.problem import Problem
-from islands.tour.shared_table import edge_key, new_shared_table, summed
-from islands.tour.stored import empty_tours, store_order
-from islands.tour.tour import new_tour
+from islands.search.breeding.breeder import Batch
+from islands.search.breeding.steady import SteadyBreeder
 from islands.user_code import UserCode
 
 KINDS = ["points", "clusters", "symmetric", "directed"]

@@ -13,15 +13,15 @@ import psutil
 import yaml
 
 from islands.formats.generate import generate
-from islands.storage.progress_log import read_progress
+from islands.running.storage.progress_log import read_progress
+from tests.reports import untimed
 
 ROOT = Path(__file__).resolve().parents[1]
 ISLANDS = (sys.executable, "-m", "islands")
 # For a run that goes on while a test waits. It leaves the cores to Ray, and has fewer epochs to repeat.
 UNHURRIED = """
 import time
-from islands.backends.ray.backend import RayBackend
-from tests.reports import untimed
+from islands.workers.ray.backend import RayBackend
 
 def send(self, tasks, send=RayBackend.send):
     time.sleep(0.05)

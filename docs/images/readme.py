@@ -12,7 +12,7 @@ from islands.formats.generate import generate
 from islands.reporting.layout import lay_out
 from islands.reporting.maps import draw_edge_shares, edge_shares
 from islands.reporting.style import MUTED
-from islands.storage.saved_run import read_run
+from islands.running.storage.saved_run import read_run
 
 figure = Figure((10.5, 3.85), dpi=150, layout="constrained")
 *stages, end = figure.subplots(1, 3)

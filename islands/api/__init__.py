@@ -21,14 +21,14 @@ from islands.api.options import (
     with_keywords,
 )
 from islands.api.result import Result
-from islands.config.load import load_settings
-from islands.config.schema import Config
-from islands.config.settings import Settings
-from islands.driver.observer import Callback, Observer
-from islands.driver.result import Result as DriverResult
 from islands.errors import InputError
 from islands.formats.load import load_problem
+from islands.planning.config.load import load_settings
+from islands.planning.config.schema import Config
+from islands.planning.config.settings import Settings
 from islands.problem.problem import Problem
+from islands.running.driver.observer import Callback, Observer
+from islands.running.driver.result import Result as DriverResult
 
 Input = Any
 """A `File`, a `Problem`, or an object of a library that need not be installed."""

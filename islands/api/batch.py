@@ -7,17 +7,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from islands.api.result import Result
-from islands.backends.machine import default_workers
-from islands.config.schema import Config, RuntimeConfig
-from islands.driver.result import Result as DriverResult
-from islands.driver.start import run_search
-from islands.driver.state import is_brief
 from islands.errors import InfeasibleError, InputError, RunError
 from islands.params.run import JOB_SECONDS, POOL_WORTHY_SECONDS
 from islands.planning.cluster import cluster_for
-from islands.pools.opening import open_pool
-from islands.pools.protocol import Failure, Job, Pool
+from islands.planning.config.schema import Config, RuntimeConfig
 from islands.problem.problem import Problem
+from islands.running.driver.result import Result as DriverResult
+from islands.running.driver.start import run_search
+from islands.running.driver.state import is_brief
+from islands.running.pools.opening import open_pool
+from islands.running.pools.protocol import Failure, Job, Pool
+from islands.workers.machine import default_workers
 
 Case = tuple[Problem, Config]
 _TIMED_RUNS = 15  # the latest, whose median tells how long the next will take

@@ -17,17 +17,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from islands.api.log import Log, problem_line
-from islands.config.settings import Settings
-from islands.driver.observer import Callback, Observer
-from islands.driver.result import Result
 from islands.errors import InfeasibleError, InputError
 from islands.formats.load import load_problem
 from islands.formats.outputs import extra_names
+from islands.planning.config.settings import Settings
 from islands.problem.problem import Problem
+from islands.running.driver.observer import Callback, Observer
+from islands.running.driver.result import Result
 
 if TYPE_CHECKING:
     from islands.bounds.bound import Bound
-    from islands.driver.signals import Signals
+    from islands.running.driver.signals import Signals
 
 
 def read_problem(settings: Settings, given: object = None) -> Problem:
@@ -60,7 +60,7 @@ class Launch:
 
         With `keep`, a run that names no folder gets one under `runs`.
         """
-        from islands.storage.run_folder import check_free
+        from islands.running.storage.run_folder import check_free
 
         config = settings.config()
         if resume and not config.out:
@@ -71,7 +71,7 @@ class Launch:
         if config.out and not resume:
             check_free(Path(config.out), extra_names(problem))
 
-        from islands.driver.start import run_search
+        from islands.running.driver.start import run_search
 
         with contextlib.ExitStack() as stack:
             if keep and not config.out:
@@ -93,7 +93,7 @@ class Launch:
         if not Path(folder).is_dir():
             raise InputError(f"{folder}: no such run folder")
 
-        from islands.driver.start import resume_search
+        from islands.running.driver.start import resume_search
 
         return self._finished(
             lambda: resume_search(folder, checked, objective=objective, code=code, **vars(self))
@@ -118,8 +118,8 @@ class Launch:
     def bound(self, problem: Problem, time_limit: float | None) -> Bound:
         from islands.compiled.halt import Halt
         from islands.compiled.warmup import ensure_compiled
-        from islands.driver.compiling import needed_for_bound
         from islands.objectives.registry import check_has_bound, objective_of
+        from islands.running.driver.compiling import needed_for_bound
 
         check_has_bound(problem)
         self.started += ensure_compiled(self.observer.note, needed_for_bound(problem))

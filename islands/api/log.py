@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from islands.driver.observer import Observer
 from islands.plan import ArchipelagoPlan, ExactPlan, Plan
 from islands.planning.setups import setups
 from islands.problem.description import counted
 from islands.problem.problem import Problem
+from islands.running.driver.observer import Observer
 
 
 class Log(Observer):

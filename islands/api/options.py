@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any, Literal, TypedDict
 
-from islands.config.keywords import KEYS
-from islands.config.names import suggestion
-from islands.config.schema import Config
-from islands.config.settings import Settings
-from islands.driver.result import Result
 from islands.errors import InputError
+from islands.planning.config.keywords import KEYS
+from islands.planning.config.names import suggestion
+from islands.planning.config.schema import Config
+from islands.planning.config.settings import Settings
 from islands.problem.validation import Id
+from islands.running.driver.result import Result
 
 File = str | os.PathLike[str]
 Duration = float | str | timedelta

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from islands.driver import result
+from islands.running.driver import result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

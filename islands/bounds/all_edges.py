@@ -8,8 +8,8 @@ import numpy as np
 
 from islands.bounds.forest import HEAD_BITS, Forest, offer, weigh
 from islands.compiled import Cities, Longs, Struct, inline_kernel, kernel
-from islands.encoding.costs import Costs, Kind, distance
-from islands.encoding.kd_tree import Tree, build_tree
+from islands.core.encoding.costs import Costs, Kind, distance
+from islands.core.encoding.kd_tree import Tree, build_tree
 
 MIXED = -1
 

@@ -14,8 +14,8 @@ from islands.bounds.forest import HEAD_BITS
 from islands.bounds.one_tree import OneTree, Relaxation
 from islands.bounds.time_budget import TimeBudget
 from islands.compiled import Floats
-from islands.encoding.assignment import assign
-from islands.encoding.encoding import Encoding
+from islands.core.encoding.assignment import assign
+from islands.core.encoding.encoding import Encoding
 from islands.params.bounds import (
     FAILURES_A_DECAY,
     FIRST_STEP,

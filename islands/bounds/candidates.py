@@ -4,8 +4,8 @@ import numpy as np
 
 from islands.bounds.forest import HEAD_BITS, HEAVIEST, EdgeList, Forest, ends, weigh
 from islands.compiled import Longs, kernel
-from islands.encoding.costs import Costs, distance
-from islands.encoding.encoding import Encoding
+from islands.core.encoding.costs import Costs, distance
+from islands.core.encoding.encoding import Encoding
 from islands.params.bounds import LIGHTEST_A_CITY
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from islands.compiled import Cities
-from islands.encoding.costs import Costs, Kind
-from islands.encoding.encoding import Encoding
+from islands.core.encoding.costs import Costs, Kind
+from islands.core.encoding.encoding import Encoding
 
 
 def best_cycle(encoding: Encoding) -> Cities:

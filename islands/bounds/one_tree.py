@@ -22,8 +22,8 @@ from islands.bounds.forest import (
     span_listed,
 )
 from islands.compiled import Floats, Longs
-from islands.encoding.costs import Kind
-from islands.encoding.encoding import Encoding
+from islands.core.encoding.costs import Kind
+from islands.core.encoding.encoding import Encoding
 
 _CITIES_BETWEEN_CHECKS = 1000
 

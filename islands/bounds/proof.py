@@ -10,7 +10,7 @@ from islands.bounds.bound import Bound
 from islands.bounds.exact import best_cycle
 from islands.bounds.time_budget import TimeBudget
 from islands.compiled.halt import Halt
-from islands.encoding.encoding import Encoding, encode
+from islands.core.encoding.encoding import Encoding, encode
 from islands.problem.problem import Problem
 
 

@@ -9,8 +9,8 @@ import click
 
 from islands import __version__
 from islands.cli.output import say
-from islands.driver.signals import Signals
 from islands.errors import InfeasibleError, InputError, RunError
+from islands.running.driver.signals import Signals
 
 COMMANDS = (
     *("solve", "run", "resume", "status", "check", "evaluate", "compare", "report", "bound"),
@@ -26,7 +26,7 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name not in COMMANDS:
-            from islands.config.names import suggestion
+            from islands.planning.config.names import suggestion
 
             raise click.UsageError(f"no command {cmd_name!r}; {suggestion(cmd_name, COMMANDS)}")
         return importlib.import_module(f"islands.cli.commands.{cmd_name}").command

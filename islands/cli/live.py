@@ -9,9 +9,9 @@ from typing import Any
 from islands.cli.lines import Lines
 from islands.cli.output import printable
 from islands.display import cost_text, shortened
-from islands.driver.observer import Progress
 from islands.plan import Plan
 from islands.problem.description import counted
+from islands.running.driver.observer import Progress
 
 DELAY = 0.4  # seconds before the view opens, so that a shorter run never imports Rich
 _COLUMNS = (

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from islands.config.keywords import KEYS
+from islands.planning.config.keywords import KEYS
 
 if TYPE_CHECKING:
-    from islands.config.settings import Settings
+    from islands.planning.config.settings import Settings
 
 Command = Callable[..., Any]
 _FLAGS = {"roles": "--role", "units": "--unit", "skip_rows": "--skip-row"}
@@ -147,7 +147,7 @@ def with_options(settings: Settings, options: dict[str, Any]) -> Settings:
 
 
 def problem_settings(file: str, options: dict[str, Any]) -> Settings:
-    from islands.config.settings import Settings
+    from islands.planning.config.settings import Settings
 
     return with_options(Settings().updated({"problem.file": file}), options)
 

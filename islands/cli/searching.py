@@ -15,9 +15,9 @@ from islands.cli import clock
 from islands.cli.display import display
 from islands.cli.output import show
 from islands.display import cost_text
-from islands.driver.result import Result, SaveError
-from islands.driver.signals import Signals
 from islands.problem.description import counted
+from islands.running.driver.result import Result, SaveError
+from islands.running.driver.signals import Signals
 
 LISTED_CITIES = 30
 _ENDINGS = {
@@ -81,7 +81,7 @@ def _contributions(islands: list[dict[str, Any]]) -> list[str]:
             for key in ("gain", "accepted", "seconds")
         )
         lines.append(
-            f"  {name}: {gain / whole:.1%} of the gain, from {accepted:,} accepted children in {seconds:.1f} s"
+            f"  {name}: {gain / whole:.1%} of the gain, {accepted:,} children accepted, {seconds:.1f} s"
         )
     return lines
 

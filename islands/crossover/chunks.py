@@ -2,9 +2,9 @@
 
 from islands.compiled import kernel
 from islands.compiled.random import below
+from islands.core.tour.tour import successor
 from islands.crossover.mating import Mating, Outcome, parents
 from islands.crossover.walk import extend_walk, random_free_city, start_walk
-from islands.tour.tour import successor
 
 
 @kernel

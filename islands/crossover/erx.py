@@ -10,10 +10,10 @@ import numpy as np
 
 from islands.compiled import Floats, Hook, Struct, inline_kernel, kernel
 from islands.compiled.random import below
+from islands.core.encoding.costs import distance, is_fixed
+from islands.core.tour.tour import has_edge
 from islands.crossover.mating import Mating, Outcome, parents
 from islands.crossover.walk import NO_CITY, extend_walk, random_free_city, start_walk
-from islands.encoding.costs import distance, is_fixed
-from islands.tour.tour import has_edge
 
 
 class Preference(IntEnum):

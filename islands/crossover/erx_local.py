@@ -9,12 +9,12 @@ import numpy as np
 
 from islands.compiled import Cities, CityTable, Flags, Hook, Struct, inline_kernel, kernel
 from islands.compiled.random import below
+from islands.core.encoding.costs import UNREACHABLE, distance
+from islands.core.tour.edit import record
+from islands.core.tour.tour import has_edge, links_differ, successor
 from islands.crossover.mating import Mating, Outcome, parents
 from islands.crossover.walk import NO_CITY
-from islands.encoding.costs import UNREACHABLE, distance
 from islands.params.crossover import ERX_PLACE_CITIES, ERX_WALKS
-from islands.tour.edit import record
-from islands.tour.tour import has_edge, links_differ, successor
 
 
 class Place(Struct):

@@ -8,9 +8,9 @@ import numpy as np
 
 from islands.compiled import Floats, Hook, kernel
 from islands.compiled.halt import Halt
+from islands.core.encoding.costs import Costs, distance
 from islands.crossover.erx import Preference, Recombination, recombine_edges
 from islands.crossover.mating import Mating
-from islands.encoding.costs import Costs, distance
 from islands.params.crossover import MOST_SENSITIVITY_TERMS
 
 

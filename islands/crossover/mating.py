@@ -11,11 +11,11 @@ import numpy as np
 from islands.compiled import Cities, Flags, Struct, inline_kernel
 from islands.compiled.halt import Halt
 from islands.compiled.random import Random
-from islands.encoding.costs import Costs
-from islands.encoding.neighbours import Neighbours
-from islands.tour.edge_table import EdgeTable, entropy_price, new_edge_table
-from islands.tour.edit import Edit, new_edit
-from islands.tour.tour import Tour
+from islands.core.encoding.costs import Costs
+from islands.core.encoding.neighbours import Neighbours
+from islands.core.tour.edge_table import EdgeTable, entropy_price, new_edge_table
+from islands.core.tour.edit import Edit, new_edit
+from islands.core.tour.tour import Tour
 
 
 class Outcome(IntEnum):

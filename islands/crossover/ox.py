@@ -1,8 +1,8 @@
 """Order crossover (Davis, 1985). It keeps relative order."""
 
 from islands.compiled import kernel
+from islands.core.tour.cuts import two_places
 from islands.crossover.mating import Mating, Outcome, parents
-from islands.tour.cuts import two_places
 
 
 @kernel

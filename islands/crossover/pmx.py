@@ -1,8 +1,8 @@
 """Partially mapped crossover (Goldberg and Lingle, 1985). It keeps positions."""
 
 from islands.compiled import kernel
+from islands.core.tour.cuts import two_places
 from islands.crossover.mating import Mating, Outcome, parents
-from islands.tour.cuts import two_places
 
 
 @kernel

@@ -12,8 +12,8 @@ from islands.user_code import UserCode
 
 if TYPE_CHECKING:
     from islands.compiled import Cities, Hook
+    from islands.core.encoding.encoding import Encoding
     from islands.crossover.mating import Mating
-    from islands.encoding.encoding import Encoding
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,9 @@ class Traits:
 
 
 def eax(module: str, brood: int, uses_alpha: bool = False, local: str = "") -> Traits:
-    return Traits(f"eax.{module}", "", True, True, uses_alpha, brood, local or f"eax.{module}:bind")
+    return Traits(
+        f"eax.{module}", needs_costs=True, makes_edits=True, uses_alpha=uses_alpha, brood=brood, local=local
+    )
 
 
 CROSSOVERS = {
@@ -42,8 +44,8 @@ CROSSOVERS = {
     "erx-sensitivity": Traits("erx_sensitivity", needs_costs=True),
     "eax-rand": eax("rand", params.EAX_RAND_BROOD, local="eax.local:bind_rand"),
     "eax-alpha": eax("alpha", params.EAX_ALPHA_BROOD, uses_alpha=True, local="eax.local:bind_alpha"),
-    "eax-single": eax("single", params.EAX_SINGLE_BROOD),
-    "eax-block": eax("block", params.EAX_BLOCK_BROOD),
+    "eax-single": eax("single", params.EAX_SINGLE_BROOD, local="eax.single:bind"),
+    "eax-block": eax("block", params.EAX_BLOCK_BROOD, local="eax.block:bind"),
     "pmx": Traits("pmx", "pmx"),
     "ox": Traits("ox", "ox"),
     "cx": Traits("cx", "cx"),

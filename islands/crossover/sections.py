@@ -7,9 +7,9 @@ does. Those places cut them into sections, and the child takes the shorter form 
 
 from islands.compiled import kernel
 from islands.compiled.random import below
+from islands.core.encoding.costs import distance
 from islands.crossover.mating import Mating, Outcome, parents
 from islands.crossover.ppx import take_in_turn
-from islands.encoding.costs import distance
 
 
 @kernel

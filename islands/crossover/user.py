@@ -7,8 +7,8 @@ import numpy as np
 
 from islands.compiled import Cities, Hook, kernel
 from islands.compiled.random import Random, random_bits
+from islands.core.encoding.encoding import Encoding
 from islands.crossover.mating import Mating, Outcome
-from islands.encoding.encoding import Encoding
 from islands.errors import InputError, RunError
 from islands.problem.indexes import checked_order
 from islands.user_code import UserCode, describe, with_frames

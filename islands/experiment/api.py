@@ -10,8 +10,6 @@ from typing import Any, Unpack
 
 from islands.api.options import File, RunOptions, with_keywords
 from islands.compiled.warmup import ensure_compiled
-from islands.config.load import load_settings
-from islands.driver.observer import Observer
 from islands.errors import InputError
 from islands.experiment.compare import cores_for, run_experiment
 from islands.experiment.definition import Definition
@@ -19,7 +17,9 @@ from islands.experiment.design import design_experiment
 from islands.experiment.folder import ExperimentFolder
 from islands.experiment.log import ExperimentLog, failures_line
 from islands.experiment.sources import expanded
+from islands.planning.config.load import load_settings
 from islands.reporting import documents, terminal
+from islands.running.driver.observer import Observer
 
 
 class CompareOptions(RunOptions, total=False):

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Protocol
 
-from islands.backends.machine import usable_cores
 from islands.errors import InputError, RunError
 from islands.experiment.design import Design, Trial
 from islands.experiment.files import LostSave
@@ -18,10 +17,11 @@ from islands.params.planning import RAY_WORTHY_SECONDS
 from islands.params.run import TABLE_REFRESH_SHARE
 from islands.planning.cluster import cluster_for, why_no_cluster
 from islands.planning.setups import Setup
-from islands.pools.opening import open_pool
-from islands.pools.protocol import Failure, Job, Pool
 from islands.problem.description import counted, listed
+from islands.running.pools.opening import open_pool
+from islands.running.pools.protocol import Failure, Job, Pool
 from islands.user_code import one_line
+from islands.workers.machine import usable_cores
 
 _MOST_SETUP_LINES = 30
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from islands.config.load import config_text, yaml_text
 from islands.experiment.design import Case
+from islands.planning.config.load import config_text, yaml_text
 
 
 def config_file(case: Case, folder: Path) -> str:

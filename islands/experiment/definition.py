@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from islands.config.messages import KeyFault
-from islands.config.schema import Section
 from islands.formats.spec import ProblemSpec
+from islands.planning.config.messages import KeyFault
+from islands.planning.config.schema import Section
 
 MAX_RUNS = 1_000_000
 MAX_CASES = 10_000  # variants × problems, each of which is planned before the first run

@@ -9,8 +9,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from islands.config.schema import CheckpointConfig, Config, RuntimeConfig, own_operators
-from islands.config.settings import Settings
 from islands.errors import InputError
 from islands.experiment.definition import MAX_CASES, MAX_RUNS, Definition
 from islands.experiment.optima import Optima
@@ -19,12 +17,14 @@ from islands.experiment.unimported import references_in, with_stand_ins
 from islands.experiment.variants import Variant, expand, still_holds
 from islands.formats.load import load_problem
 from islands.objectives.registry import objective_of
+from islands.planning.config.schema import CheckpointConfig, Config, RuntimeConfig, own_operators
+from islands.planning.config.settings import Settings
 from islands.planning.planner import plan_new_run
 from islands.planning.runtime import expected_seconds
 from islands.planning.setups import Setup, setups
 from islands.problem.problem import Problem
-from islands.storage.fingerprint import PYTHON, VERSION, Fingerprint, fingerprint
-from islands.storage.problem_state import problem_state
+from islands.running.storage.fingerprint import PYTHON, VERSION, Fingerprint, fingerprint
+from islands.running.storage.problem_state import problem_state
 from islands.user_code import UserCode, describe
 
 _SOURCE_KEYS = "file", "objective", "size"  # of a `problem` section that stands in for `problems`

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from islands.errors import RunError
 from islands.problem.description import listed
-from islands.storage.atomic import appending, is_plain, make_subfolder, mode_of, replacing
-from islands.storage.ledger import Ledger, name_to_keep, numbered
+from islands.running.storage.atomic import appending, is_plain, make_subfolder, mode_of, replacing
+from islands.running.storage.ledger import Ledger, name_to_keep, numbered
 
 
 class LostSave(RunError):

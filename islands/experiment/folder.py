@@ -28,8 +28,8 @@ from islands.reporting.stored import (
     read_object,
     reading_from,
 )
-from islands.storage.atomic import is_plain
-from islands.storage.run_folder import RunFolder
+from islands.running.storage.atomic import is_plain
+from islands.running.storage.run_folder import RunFolder
 
 RUNS, SUMMARY_TABLE, COMPARISONS = "runs.csv", "summary.csv", "comparisons.csv"
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from islands.config.settings import Settings
 from islands.errors import InputError
 from islands.experiment.definition import ProblemEntry
 from islands.formats.generate import generate
+from islands.planning.config.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from islands.experiment.design import Case, Design
 from islands.experiment.summary import Record, Records
 from islands.problem.description import counted, listed
 from islands.reporting.stored import version_of
-from islands.storage.fingerprint import differences
+from islands.running.storage.fingerprint import differences
 
 
 def runs_that_count(design: Design, journal: Iterable[Record]) -> dict[tuple[str, int], Record]:

@@ -8,13 +8,13 @@ from typing import Any
 
 from islands.compiled.kernel import Kernel
 from islands.compiled.warmup import ensure_compiled, kernel_modules
-from islands.config.schema import Config
 from islands.display import LONGEST_ERROR
-from islands.driver.observer import Observer, Progress
-from islands.driver.start import run_search
 from islands.errors import InfeasibleError, InputError, RunError
 from islands.experiment.environment import environment
+from islands.planning.config.schema import Config
 from islands.problem.problem import Problem
+from islands.running.driver.observer import Observer, Progress
+from islands.running.driver.start import run_search
 from islands.user_code import one_line
 
 Outcome = dict[str, Any]  # JSON

@@ -7,8 +7,8 @@ import re
 import sys
 from pathlib import Path
 
-from islands.config.schema import Config, own_operators
 from islands.errors import InputError
+from islands.planning.config.schema import Config, own_operators
 from islands.user_code import describe, is_code, module_folder
 
 _STAND_IN = "builtins:len"

@@ -7,10 +7,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from islands.config.names import KeyPath
-from islands.config.settings import Settings
 from islands.errors import InputError
 from islands.experiment.definition import MAX_CASES, Definition
+from islands.planning.config.names import KeyPath
+from islands.planning.config.settings import Settings
 from islands.user_code import describe
 
 _NOT_A_VARIANTS = "belongs to the whole experiment, so a variant cannot change it"

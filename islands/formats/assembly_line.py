@@ -52,7 +52,7 @@ def detect(text: Text) -> bool:
 
 
 def read_text(text: Text, spec: ProblemSpec) -> Problem:
-    from islands.objectives.assembly_line import AssemblyLine
+    from islands.objectives.sequences.assembly_line import AssemblyLine
 
     spec.refuse(source := text.name, "an assembly line", *OF_TABLES, *OF_ROADS)
     values, lines = parse_yaml(text.read(), source)

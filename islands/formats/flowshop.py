@@ -12,7 +12,7 @@ from islands.formats.text import Text
 from islands.problem.problem import Problem
 
 if TYPE_CHECKING:  # importing it loads Numba, which would slow the detection of other formats
-    from islands.objectives.flow_shop import FlowShop
+    from islands.objectives.sequences.flow_shop import FlowShop
 
 __all__ = ["detect", "read_array", "read_table", "read_taillard", "read_text"]
 
@@ -58,7 +58,7 @@ def read_taillard(text: str, source: str) -> list[TaillardInstance]:
 
 
 def _instance(block: list[tuple[int, list[str]]], source: str) -> TaillardInstance:
-    from islands.objectives.flow_shop import FlowShop
+    from islands.objectives.sequences.flow_shop import FlowShop
 
     if len(block) < 2:
         raise refusal(f"{source}, line {block[0][0]}", "nothing follows the heading")

@@ -11,8 +11,8 @@ from islands.bounds.bound import Bound
 from islands.compiled import Cities, Hook
 from islands.compiled.halt import Halt
 from islands.compiled.random import Random, shuffle
+from islands.core.encoding.encoding import Encoding
 from islands.crossover.mating import Mating
-from islands.encoding.encoding import Encoding
 from islands.errors import InputError
 from islands.params import planning as params
 from islands.problem.constraints import Edge

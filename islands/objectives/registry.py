@@ -11,7 +11,7 @@ from islands.problem.problem import Problem
 from islands.problem.sequence_cost import SequenceCost
 from islands.problem.user_objective import UserObjective
 
-# The module and the class of each `kind` that a checkpoint may hold.
+# The module in `sequences` and the class of each `kind` that a checkpoint may hold.
 OBJECTIVES = {
     "python": "python:PythonObjective",
     "flowshop": "flow_shop:FlowShop",
@@ -24,14 +24,14 @@ def objective_of(problem: Problem) -> Objective:
     if isinstance(problem.objective, Objective):
         return problem.objective.with_precedences(problem.constraints.before)
     if isinstance(problem.objective, UserObjective):
-        from islands.objectives.python import PythonObjective
+        from islands.objectives.sequences.python import PythonObjective
 
         return PythonObjective(problem.objective, problem.constraints.before)
     if problem.has_order_rules:
-        from islands.objectives.constrained_tour import ConstrainedTour
+        from islands.objectives.routes.length import ConstrainedTour
 
         return ConstrainedTour(problem)
-    from islands.objectives.tour_length import TourLength
+    from islands.objectives.tour.length import TourLength
 
     return TourLength(problem)
 
@@ -40,7 +40,9 @@ def objective_from_state(values: dict[str, Any], arrays: dict[str, NDArray[Any]]
     if values["kind"] not in OBJECTIVES:
         raise InputError(f"the stored objective is of an unknown kind, {values['kind']!r}; upgrade islands")
     module, name = OBJECTIVES[values["kind"]].split(":")
-    return getattr(importlib.import_module(f"islands.objectives.{module}"), name).from_state(values, arrays)
+    return getattr(importlib.import_module(f"islands.objectives.sequences.{module}"), name).from_state(
+        values, arrays
+    )
 
 
 def check_has_bound(problem: Problem) -> None:

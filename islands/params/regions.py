@@ -7,7 +7,7 @@ SMALLEST_REGION, LARGEST_REGION = 1000, 125_000
 UNTIMED_REGIONS, SMALLEST_UNTIMED_REGION, FEWEST_REGIONS = 32, 5000, 4
 # With no time limit an epoch has up to so many regions, for the cores that the plan does not know of.
 UNTIMED_BATCH = 64
-# Children for each pair of parents, where a region's tours cannot be bred as a shared population.
+# Children for each pair of parents, where a region's tours cannot be cooled.
 BROOD = 30
 # Kicks for each city of a region. More gain little, and a later sweep with a population gains more.
 KICKS_A_CITY = 0.5

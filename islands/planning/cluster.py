@@ -3,8 +3,8 @@
 import os
 from dataclasses import dataclass
 
-from islands.backends.machine import caller_runs_ray, callers_cpus
-from islands.config.schema import RuntimeConfig
+from islands.planning.config.schema import RuntimeConfig
+from islands.workers.machine import caller_runs_ray, callers_cpus
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ from islands.plan import RUIN_AND_RECREATE, IslandPlan, Operator
 from islands.problem.problem import Problem
 
 if TYPE_CHECKING:
-    from islands.objectives.constrained_tour import ConstrainedTour
-    from islands.objectives.sequence import SequenceObjective
+    from islands.objectives.routes.length import ConstrainedTour
+    from islands.objectives.sequences.base import SequenceObjective
 
 
 @dataclass(frozen=True)
@@ -209,7 +209,7 @@ class FlowShopDefaults(SequenceDefaults):
 def defaults_for(problem: Problem, objective: Objective, seconds: float | None) -> Defaults:
     kind: type[Defaults] = MapDefaults if objective.scores_only_edges else RouteDefaults
     if not objective.has_edge_costs:
-        from islands.objectives.flow_shop import FlowShop
+        from islands.objectives.sequences.flow_shop import FlowShop
 
         kind = FlowShopDefaults if isinstance(objective, FlowShop) else SequenceDefaults
     return kind(problem, objective, seconds)

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from islands.config.schema import Config, IslandConfig, StopConfig
 from islands.crossover.registry import CROSSOVERS, crossover_traits
 from islands.errors import InputError
-from islands.evolution.needs import can_be_cooled
 from islands.objectives.base import Objective
 from islands.params import cooling
 from islands.params import planning as params
@@ -23,8 +21,10 @@ from islands.plan import (
     RegionsPlan,
     RestartPlan,
 )
+from islands.planning.config.schema import Config, IslandConfig, StopConfig
 from islands.planning.defaults import Defaults, Machines
 from islands.planning.memory import largest_scale
+from islands.search.breeding.needs import can_be_cooled
 from islands.user_code import UserCode, is_reference
 
 _DEFAULT_EAX = IslandConfig(crossover="eax-single", finish="eax-block")

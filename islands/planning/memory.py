@@ -2,13 +2,13 @@
 
 import math
 
-from islands.backends.machine import ray_memory_share, usable_cores, usable_memory
-from islands.config.schema import RuntimeConfig
 from islands.errors import InputError
-from islands.evolution.replacement.registry import REPLACEMENTS
+from islands.operators.replacement.registry import REPLACEMENTS
 from islands.params import memory as params
 from islands.plan import ArchipelagoPlan, RegionsPlan, SearchPlan
+from islands.planning.config.schema import RuntimeConfig
 from islands.planning.runtime import uses_cluster
+from islands.workers.machine import ray_memory_share, usable_cores, usable_memory
 
 _ALWAYS_FITS = 1 << 28  # the estimate is too rough to refuse anything smaller
 

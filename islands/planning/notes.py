@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from islands.config.schema import Config
 from islands.plan import SearchPlan
+from islands.planning.config.schema import Config
 from islands.problem.problem import Problem
 
 

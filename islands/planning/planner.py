@@ -8,13 +8,13 @@ import secrets
 
 import numpy as np
 
-from islands.config.schema import Config, StopConfig
 from islands.errors import InputError
 from islands.objectives.registry import check_has_bound, objective_of
 from islands.params import planning as params
 from islands.params.groups import SECONDS_A_COST, SECONDS_TO_SPARE
 from islands.plan import ExactPlan, Plan, SearchPlan, StopPlan
 from islands.planning import memory
+from islands.planning.config.schema import Config, StopConfig
 from islands.planning.defaults import Defaults, Machines, defaults_for
 from islands.planning.islands import plan_archipelago, plan_regions
 from islands.planning.requests import asks_for_islands, check_is_followed, given_keys

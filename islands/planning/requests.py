@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from islands.config.presets import with_preset
-from islands.config.schema import Config, MigrationConfig, Section
 from islands.crossover.registry import crossover_traits
 from islands.errors import InputError
 from islands.params.planning import ALPHA, POPULATION
 from islands.plan import ArchipelagoPlan, RegionsPlan, SearchPlan
+from islands.planning.config.presets import with_preset
+from islands.planning.config.schema import Config, MigrationConfig, Section
 
 _ROUNDS = "islands", "population"
-# One population is one island, which keeps all its tours.
+# `method: population` is one island, which keeps all its tours.
 _MIGRATION_OF_ONE_ISLAND = {"topology": "none", "elites": 0, "mode": "move"}
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from islands.config.schema import Config, IslandConfig, MigrationConfig, RegionConfig, RestartConfig
 from islands.plan import ArchipelagoPlan, IslandPlan, Operator, Plan, RegionsPlan
+from islands.planning.config.schema import Config, IslandConfig, MigrationConfig, RegionConfig, RestartConfig
 from islands.user_code import UserCode
 
 

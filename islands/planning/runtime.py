@@ -2,14 +2,14 @@
 
 import math
 
-from islands.backends.machine import caller_runs_ray
-from islands.config.schema import RuntimeConfig
 from islands.objectives.base import Objective
 from islands.params.planning import RAY_WORTHY_SECONDS, SHORTEST_LIMIT_FOR_RAY
 from islands.params.regions import UNTIMED_SECONDS_A_CITY
 from islands.plan import ArchipelagoPlan, ExactPlan, Plan, RuntimePlan, SearchPlan, StopPlan
 from islands.planning.cluster import cluster_for
+from islands.planning.config.schema import RuntimeConfig
 from islands.user_code import UserCode
+from islands.workers.machine import caller_runs_ray
 
 
 def uses_cluster(runtime: RuntimeConfig) -> bool:

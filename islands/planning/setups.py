@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from islands.archipelago.round_sizes import populations
 from islands.plan import ArchipelagoPlan, IslandPlan, SearchPlan
+from islands.search.archipelago.round_sizes import populations
 from islands.user_code import describe
 
 

@@ -9,7 +9,7 @@ from pydantic_core import from_json
 
 from islands.errors import InputError
 from islands.reporting.style import MOST_POINTS
-from islands.storage.progress_log import FORMAT
+from islands.running.storage.progress_log import FORMAT
 
 Line = dict[str, Any]
 

@@ -7,9 +7,9 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from islands.display import shortened
-from islands.driver.result import Result
 from islands.reporting.page import render
 from islands.reporting.plots import plot_result
+from islands.running.driver.result import Result
 
 _LISTED = 30
 _INCHES = (5.5, 4.0)

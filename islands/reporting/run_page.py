@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from islands.display import shortened
-from islands.driver import result
 from islands.errors import InputError
 from islands.formats.tours import read_tour
 from islands.problem.description import counted
@@ -22,9 +21,10 @@ from islands.reporting.page import chart, picture, render
 from islands.reporting.route import is_a_round, route_of, stop_names
 from islands.reporting.stored import read_object
 from islands.reporting.style import PALETTE, colour, thinned
-from islands.storage.atomic import is_plain
-from islands.storage.run_folder import BEST, CONFIG, PROGRESS, RESULT
-from islands.storage.saved_run import SavedRun, read_run
+from islands.running.driver import result
+from islands.running.storage.atomic import is_plain
+from islands.running.storage.run_folder import BEST, CONFIG, PROGRESS, RESULT
+from islands.running.storage.saved_run import SavedRun, read_run
 
 MOST_LISTED_CITIES = 1000
 MOST_LISTED_ISLANDS = 256

@@ -7,7 +7,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from islands.driver import result
 from islands.errors import InputError
 from islands.reporting.stored import (
     EXPERIMENT,
@@ -18,9 +17,10 @@ from islands.reporting.stored import (
     read_object,
     reading_from,
 )
-from islands.storage.checkpoint import has_checkpoint, read_state
-from islands.storage.progress_log import last_line
-from islands.storage.run_folder import PROGRESS, RESULT, is_in_use, is_older_than_the_lock
+from islands.running.driver import result
+from islands.running.storage.checkpoint import has_checkpoint, read_state
+from islands.running.storage.progress_log import last_line
+from islands.running.storage.run_folder import PROGRESS, RESULT, is_in_use, is_older_than_the_lock
 
 FORMAT = 1
 Status = dict[str, Any]

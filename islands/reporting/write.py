@@ -8,8 +8,8 @@ from pathlib import Path
 
 from islands.errors import InputError
 from islands.reporting.stored import EXPERIMENT, reading_from
-from islands.storage.atomic import is_plain, replacing
-from islands.storage.run_folder import PROGRESS, RESULT
+from islands.running.storage.atomic import is_plain, replacing
+from islands.running.storage.run_folder import PROGRESS, RESULT
 
 _CHECKSUM = re.compile(rb"<!-- sha256 (\w+) -->\n")  # of all the rest, by which an edit shows
 

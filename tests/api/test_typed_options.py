@@ -8,10 +8,10 @@ import sys
 import pytest
 
 from islands.api.options import LoadOptions, RunOptions
-from islands.config.keywords import KEYS
-from islands.config.schema import Config
 from islands.experiment.api import CompareOptions
 from islands.experiment.definition import Definition
+from islands.planning.config.keywords import KEYS
+from islands.planning.config.schema import Config
 
 PROGRAM = """import islands
 result = islands.solve("a.tsp", time_limit="5m", start="Depot", before=[("a", "b")], islands=[{"count": 2}])

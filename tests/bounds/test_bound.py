@@ -17,8 +17,8 @@ from islands.bounds.forest import HEAD_BITS
 from islands.bounds.one_tree import Relaxation
 from islands.bounds.proof import lower_bound
 from islands.compiled.halt import Halt
-from islands.encoding.assignment import assign
-from islands.encoding.encoding import encode
+from islands.core.encoding.assignment import assign
+from islands.core.encoding.encoding import encode
 from islands.errors import InputError
 from islands.formats.load import load_problem
 from islands.formats.spec import ProblemSpec

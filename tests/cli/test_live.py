@@ -8,8 +8,8 @@ import sys
 from rich.console import Console
 
 from islands.cli.live import LiveView
-from islands.driver.observer import Progress
-from islands.methods.search import IslandReport
+from islands.running.driver.observer import Progress
+from islands.search.protocol import IslandReport
 
 
 def test_a_terminal_shows_islands_best_and_time_left_until_ctrl_c(repository, tmp_path):

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import islands
-from islands.storage.run_folder import RunFolder
+from islands.running.storage.run_folder import RunFolder
 from tests.processes import is_alive, until
 
 PROBLEM = islands.Problem.from_points(np.random.default_rng(1).random((60, 2)), name="sixty")

@@ -70,7 +70,9 @@ def test_a_part_is_compiled_alone_and_the_rest_later(node, tmp_path):
 
 
 def key_under(*flags, **settings):
-    script = "from islands.compiled.cache import *; print(fingerprint('islands.tour.tour'), processor_tag())"
+    script = (
+        "from islands.compiled.cache import *; print(fingerprint('islands.core.tour.tour'), processor_tag())"
+    )
     return subprocess.check_output([sys.executable, *flags, "-c", script], env=os.environ | settings)
 
 

@@ -6,19 +6,19 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from islands.compiled.halt import Halt
 from islands.compiled.random import stream
+from islands.core.encoding.costs import UNREACHABLE, tour_cost
+from islands.core.encoding.encoding import encode
+from islands.core.tour.edit import new_edit, record
+from islands.core.tour.segments import apply_edit, new_segments
+from islands.core.tour.tour import new_tour
 from islands.crossover.eax.alpha import score_cycles
 from islands.crossover.eax.cycles import begin_split, new_cycles, split, trace_cycle
 from islands.crossover.eax.merge import merge_subtours, new_merger
 from islands.crossover.eax.subtours import find_subtours
 from islands.crossover.mating import Outcome
-from islands.encoding.costs import UNREACHABLE, tour_cost
-from islands.encoding.encoding import encode
-from islands.local_search.single_tour import single_tour
+from islands.operators.local_search.single_tour import single_tour
 from islands.params.crossover import HUGE_SUBTOUR
 from islands.problem.problem import Problem
-from islands.tour.edit import new_edit, record
-from islands.tour.segments import apply_edit, new_segments
-from islands.tour.tour import new_tour
 from tests.parents import KINDS, bind, bred, edges_of, listed_edges, mating_of, random_encoding
 
 

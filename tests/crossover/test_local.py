@@ -7,13 +7,13 @@ import pytest
 
 from islands.compiled.halt import Halt
 from islands.compiled.random import stream
+from islands.core.encoding.costs import tour_cost
+from islands.core.tour.segments import apply_edit, new_segments
 from islands.crossover.eax.alpha import score_cycles
 from islands.crossover.eax.cycles import cycle
 from islands.crossover.mating import Outcome
 from islands.crossover.registry import CROSSOVERS
-from islands.encoding.costs import tour_cost
-from islands.local_search.single_tour import single_tour
-from islands.tour.segments import apply_edit, new_segments
+from islands.operators.local_search.single_tour import single_tour
 from tests.parents import KINDS, bind, edges_of, listed_edges, mating_of, random_encoding
 
 LOCAL = [name for name, traits in CROSSOVERS.items() if traits.local]

@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 
 from islands.compiled.halt import Halt
 from islands.compiled.random import stream
+from islands.core.encoding.costs import Costs, Kind
+from islands.core.encoding.encoding import encode
+from islands.core.encoding.neighbours import Neighbours
+from islands.core.tour.tour import new_tour
 from islands.crossover.erx_sensitivity import column_sums
 from islands.crossover.mating import Outcome, new_mating
 from islands.crossover.registry import CROSSOVERS
-from islands.encoding.costs import Costs, Kind
-from islands.encoding.encoding import encode
-from islands.encoding.neighbours import Neighbours
 from islands.problem.problem import Problem
-from islands.tour.tour import new_tour
 from tests.parents import bind
 
 CLASSIC = [name for name, traits in CROSSOVERS.items() if not traits.makes_edits]

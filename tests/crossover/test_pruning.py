@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
+from islands.core.encoding.encoding import encode
+from islands.core.tour.edge_table import entropy_price
 from islands.crossover.eax.assembly import begin_child, choose_cycle, new_assembly
 from islands.crossover.eax.cycles import split
 from islands.crossover.mating import Outcome
-from islands.encoding.encoding import encode
 from islands.params.crossover import COSTLY_MERGE_CITIES
 from islands.problem.problem import Problem
-from islands.tour.edge_table import entropy_price
 from tests.parents import mating_of
 
 GAIN, MERGE = 8, 3

@@ -12,7 +12,7 @@ import time
 import psutil
 import pytest
 
-from islands.backends.machine import usable_cores
+from islands.workers.machine import usable_cores
 
 SMALL = """
 problems: [{generate: uniform, size: 60}, {generate: asymmetric, size: 30, name: "=1+1"}]

@@ -8,7 +8,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import islands
-from islands.config.load import load_config
+from islands.planning.config.load import load_config
 from islands.reporting import terminal
 
 ODD = r"a|b *c* _d_ <i>&amp; [x](y) 5% $\z{} ~^#"

@@ -17,7 +17,7 @@ from islands.formats.load import load_problem
 from islands.formats.outputs import extra_files
 from islands.formats.spec import ProblemSpec
 from islands.formats.tours import read_tour, tour_text
-from islands.storage.problem_state import problem_from_state, problem_state
+from islands.running.storage.problem_state import problem_from_state, problem_state
 from tests.formats.test_routing_replies import REPLIES
 from tests.formats.test_waypoints import FILES
 

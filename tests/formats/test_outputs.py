@@ -15,7 +15,7 @@ from islands.formats.outputs import extra_files
 from islands.formats.spec import ProblemSpec
 from islands.formats.tours import read_tour, tour_text
 from islands.problem.problem import Problem
-from islands.storage.problem_state import problem_from_state, problem_state
+from islands.running.storage.problem_state import problem_from_state, problem_state
 
 PACIFIC = "name,lat,lon\nSuva,-18,178\n<Apia> & é,-14,-172\nAlofi,-19,190\n"
 

@@ -14,7 +14,7 @@ import islands
 from islands.formats.assembly_line import generate_assembly_line
 from islands.formats.flowshop import read_taillard
 from islands.formats.outputs import schedule_csv
-from islands.storage.problem_state import problem_from_state, problem_state
+from islands.running.storage.problem_state import problem_from_state, problem_state
 
 TAILLARD = """number of jobs, number of machines, initial seed, upper bound and lower bound :
    3   2   12345   12   10

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from islands.compiled.halt import Halt
-from islands.objectives.flow_shop import FlowShop
-from islands.objectives.flow_shop_beam import beam_search
+from islands.objectives.sequences.flow_shop import FlowShop
+from islands.objectives.sequences.flow_shop_beam import beam_search
 
 
 @pytest.mark.parametrize("machines", [1, 2, 5])

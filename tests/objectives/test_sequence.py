@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from islands.compiled import python_errors
 from islands.compiled.halt import Halt
 from islands.compiled.random import stream
-from islands.objectives.assembly_line import AssemblyLine
-from islands.objectives.flow_shop import FlowShop
-from islands.objectives.python import PythonObjective
+from islands.objectives.sequences.assembly_line import AssemblyLine
+from islands.objectives.sequences.flow_shop import FlowShop
+from islands.objectives.sequences.python import PythonObjective
 from islands.problem.user_objective import ObjectiveError, UserObjective
 
 COSTS = st.floats(allow_nan=False, min_value=-1.7e308)

@@ -1,7 +1,7 @@
 import pytest
 
-from islands.config.schema import RuntimeConfig
 from islands.planning.cluster import cluster_for, why_no_cluster
+from islands.planning.config.schema import RuntimeConfig
 
 
 @pytest.mark.parametrize(

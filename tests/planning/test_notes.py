@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 import islands
-from islands.config.load import load_config
+from islands.planning.config.load import load_config
 from islands.planning.notes import notes_on_settings
 from islands.planning.planner import make_plan
 from islands.planning.resolved import resolved_config

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import islands
-from islands.config.load import load_config
 from islands.errors import InputError
 from islands.plan import ArchipelagoPlan, ExactPlan, RegionsPlan
+from islands.planning.config.load import load_config
 from islands.planning.planner import make_plan, plan_new_run
 from islands.planning.resolved import resolved_config
 from islands.problem.problem import Problem

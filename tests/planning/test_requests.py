@@ -9,8 +9,8 @@ import yaml
 
 import islands
 from islands import InputError, Problem
-from islands.config.load import config_text, load_config
 from islands.plan import ArchipelagoPlan, RegionsPlan
+from islands.planning.config.load import config_text, load_config
 from islands.planning.planner import make_plan, plan_new_run
 from islands.planning.requests import check_is_followed
 from islands.planning.resolved import resolved_config

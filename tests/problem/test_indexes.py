@@ -10,11 +10,11 @@ import pytest
 
 import islands
 from islands.crossover import representations
-from islands.objectives.assembly_line import AssemblyLine
-from islands.objectives.flow_shop import FlowShop
+from islands.objectives.sequences.assembly_line import AssemblyLine
+from islands.objectives.sequences.flow_shop import FlowShop
 from islands.problem.constraints import Constraints
 from islands.problem.problem import Problem
-from islands.storage.saved_run import read_run
+from islands.running.storage.saved_run import read_run
 
 RNG = np.random.default_rng(1)
 TIMES = RNG.integers(1, 9, (2, 2))

@@ -13,7 +13,7 @@ import yaml
 
 from islands.compiled.cache import PACKAGE, cache_folder
 from islands.compiled.warmup import ensure_compiled
-from islands.storage.progress_log import read_progress
+from islands.running.storage.progress_log import read_progress
 
 PAGE = (PACKAGE.parent / "docs" / "architecture.md").read_text(encoding="utf-8")
 ROWS = [
@@ -104,17 +104,10 @@ def test_a_replacement_rule(run):
 
 
 @pytest.mark.slow
-def test_a_topology(run):
-    log = run(islands=[{"count": 3, "population": 10}], migration={"topology": "mine"})
-    routes = {(sender, receiver) for line in log for sender, receiver, _ in line.get("migrations", [])}
-    assert routes == {(0, 2), (1, 0), (2, 1)}
-
-
-@pytest.mark.slow
 def test_an_objective(python, tmp_path):
     program = """
 import islands
-from islands.objectives.mine import Mine
+from islands.objectives.sequences.mine import Mine
 problem = islands.Problem("jobs", range(15), objective=Mine(range(15, 0, -1)))
 islands.solve(problem, seed=1, epochs=1, out="run", migration={"interval": 20})
 """

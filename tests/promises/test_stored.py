@@ -11,8 +11,8 @@ import pytest
 
 import islands
 from islands.formats.tours import read_tour
-from islands.storage import checkpoint
-from islands.storage.saved_run import read_run
+from islands.running.storage import checkpoint
+from islands.running.storage.saved_run import read_run
 
 HERE = Path(__file__).parent
 RUNS = sorted(path.parent.relative_to(HERE) for path in HERE.glob("*/stored/*/checkpoint.npz"))

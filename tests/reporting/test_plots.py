@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scipy.spatial.distance import cdist
 
 import islands
-from islands.objectives.flow_shop import FlowShop
+from islands.objectives.sequences.flow_shop import FlowShop
 from islands.problem.constraints import Constraints
 from islands.reporting.layout import lay_out
 from islands.reporting.maps import BANDS, band_of, edge_shares

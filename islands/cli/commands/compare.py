@@ -25,12 +25,12 @@ def command(file: str, resume: bool, check: bool, as_json: bool, quiet: bool, **
     """Run variants × problems × seeds side by side, and compare them."""
     from islands.cli.experiment_view import progress_view, summary_text, warn
     from islands.compiled.warmup import ensure_compiled
-    from islands.config.settings import Settings
     from islands.experiment.compare import cores_for, run_experiment
     from islands.experiment.comparisons import seeds_needed
     from islands.experiment.design import design_experiment
     from islands.experiment.findings import notes_before_running
     from islands.experiment.folder import ExperimentFolder, check_folder, default_folder
+    from islands.planning.config.settings import Settings
 
     design = design_experiment(with_options(Settings.from_file(file), options), file, imports=not check)
     for warning in design.warnings:

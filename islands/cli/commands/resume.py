@@ -23,7 +23,7 @@ def command(folder: str, code: tuple[str, ...], as_json: bool, quiet: bool, **op
     Stop and runtime options may change, so a finished run can be extended.
     """
     from islands.cli.searching import search
-    from islands.config.settings import Settings
+    from islands.planning.config.settings import Settings
 
     changes = with_options(Settings(), options)
     return search(lambda launch: launch.resume(folder, changes, code=code), as_json, quiet)

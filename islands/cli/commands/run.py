@@ -21,7 +21,7 @@ def command(
     Options override the file's keys.
     """
     from islands.cli.searching import search
-    from islands.config.settings import Settings
+    from islands.planning.config.settings import Settings
 
     settings = Settings.from_file(config)
     if problem is not None:

@@ -10,11 +10,11 @@ would then never change. So there the longer parent is edited in its turn too, w
 import numpy as np
 
 from islands.compiled import Floats, Hook, Struct, kernel
+from islands.core.tour.edge_table import frequency
 from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
 from islands.crossover.eax.cycles import Cycles, a_less_b, cycle, split
 from islands.crossover.mating import Mating, Outcome, parents
 from islands.params.crossover import LONGER_PARENT_ALPHA, LONGER_PARENT_SHARE
-from islands.tour.edge_table import frequency
 
 
 class Alpha(Struct):

@@ -4,13 +4,13 @@ The kinds of EAX differ only in how they choose the set.
 """
 
 from islands.compiled import Hook, Struct, kernel
+from islands.core.encoding.costs import UNREACHABLE
+from islands.core.tour.edit import fits, record
 from islands.crossover.eax.cycles import Cycles, cycle, new_cycles
 from islands.crossover.eax.merge import Merger, merge_subtours, new_merger
 from islands.crossover.eax.subtours import find_subtours
 from islands.crossover.mating import Mating, Outcome, lacks_merit, parents
-from islands.encoding.costs import UNREACHABLE
 from islands.params.crossover import COSTLY_MERGE_CITIES
-from islands.tour.edit import fits, record
 
 
 class Repair(Struct):

@@ -11,11 +11,11 @@ import numpy as np
 
 from islands.compiled import Cities, Hook, Struct, kernel
 from islands.compiled.random import below
+from islands.core.tour.segments import cut_position, sort_distinct
 from islands.crossover.eax.assembly import Assembly, begin_child, choose_cycle, new_assembly
 from islands.crossover.eax.cycles import cycle, split
 from islands.crossover.mating import Mating, Outcome, parents
 from islands.params.crossover import LONGEST_TABU, TABU_PATIENCE
-from islands.tour.segments import cut_position, sort_distinct
 
 
 class Block(Struct):

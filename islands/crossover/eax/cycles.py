@@ -12,9 +12,9 @@ from numba import njit
 
 from islands.compiled import Cities, Longs, Struct, inline_kernel, kernel
 from islands.compiled.random import below, random_bits
+from islands.core.encoding.costs import distance
+from islands.core.tour.tour import links_differ
 from islands.crossover.mating import Mating, parents
-from islands.encoding.costs import distance
-from islands.tour.tour import links_differ
 
 _HALF = 32  # bits of an entry of `unused`
 _LOW = (1 << _HALF) - 1

@@ -4,9 +4,11 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from islands.compiled import Cities, CityTable, Flags, Struct, inline_kernel, kernel
+from islands.core.encoding.costs import Costs, distance
+from islands.core.encoding.neighbours import Neighbours
+from islands.core.tour.segments import city_at, copy_stretch, segment_holding
+from islands.core.tour.tour import Tour
 from islands.crossover.eax.subtours import Subtours, new_subtours, root_of
-from islands.encoding.costs import Costs, distance
-from islands.encoding.neighbours import Neighbours
 from islands.params.crossover import (
     FEWEST_AT_A_CUT,
     HUGE_SUBTOUR,
@@ -15,8 +17,6 @@ from islands.params.crossover import (
     SMALL_SUBTOUR_NEIGHBOURS,
     SUBTOUR_SAMPLE,
 )
-from islands.tour.segments import city_at, copy_stretch, segment_holding
-from islands.tour.tour import Tour
 
 
 class Exchanges(Struct):

@@ -3,13 +3,13 @@
 import numpy as np
 
 from islands.compiled import Cities, Longs, Struct, kernel
+from islands.core.encoding.costs import UNREACHABLE
+from islands.core.encoding.neighbours import Neighbours
+from islands.core.tour.edit import Edit, change_links, record, relink, restore_links
+from islands.core.tour.segments import segment_holding
+from islands.core.tour.tour import Tour, has_edge, successor
 from islands.crossover.eax.exchange import Exchanges, cheapest_exchange, new_exchanges
 from islands.crossover.eax.subtours import list_roots, root_of, unite
-from islands.encoding.costs import UNREACHABLE
-from islands.encoding.neighbours import Neighbours
-from islands.tour.edit import Edit, change_links, record, relink, restore_links
-from islands.tour.segments import segment_holding
-from islands.tour.tour import Tour, has_edge, successor
 
 
 class Merger(Struct):

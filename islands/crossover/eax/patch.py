@@ -1,12 +1,12 @@
 """Apply an edit that was made for another tour, using EAX's merge to join any subtours."""
 
 from islands.compiled import kernel
+from islands.core.encoding.costs import UNREACHABLE
+from islands.core.tour.edit import Edit, fits
+from islands.core.tour.segments import apply_edit
+from islands.core.tour.tour import Tour
 from islands.crossover.eax.merge import Merger, merge_subtours
 from islands.crossover.eax.subtours import find_subtours
-from islands.encoding.costs import UNREACHABLE
-from islands.tour.edit import Edit, fits
-from islands.tour.segments import apply_edit
-from islands.tour.tour import Tour
 
 
 @kernel

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from islands.compiled import Cities, Struct, inline_kernel, kernel
-from islands.tour.edit import Edit
-from islands.tour.segments import Segments, cut_tour, new_segments
-from islands.tour.tour import Tour
+from islands.core.tour.edit import Edit
+from islands.core.tour.segments import Segments, cut_tour, new_segments
+from islands.core.tour.tour import Tour
 
 
 class Subtours(Struct):

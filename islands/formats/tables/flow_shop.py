@@ -36,7 +36,7 @@ def is_named(layout: Layout) -> bool:
 
 
 def read(layout: Layout) -> Problem:
-    from islands.objectives.flow_shop import LONGEST_TIME, FlowShop  # this loads Numba
+    from islands.objectives.sequences.flow_shop import LONGEST_TIME, FlowShop  # this loads Numba
 
     layout = _bare_times(layout) or _with_numbered_header(layout)
     table, spec, names, columns = layout.table, layout.spec, _name_column(layout), layout.columns

@@ -2,8 +2,8 @@
 
 from islands.compiled import kernel
 from islands.compiled.random import below
+from islands.core.tour.moves import swap
 from islands.crossover.mating import Mating, Outcome
-from islands.tour.moves import swap
 
 
 @kernel

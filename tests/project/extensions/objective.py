@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from islands.objectives.sequence import SequenceObjective
+from islands.objectives.sequences.base import SequenceObjective
 
 
 class Mine(SequenceObjective):

@@ -1,8 +1,8 @@
 """A child replaces the best tour, if it is better still. The other tours never change."""
 
 from islands.compiled import kernel
-from islands.evolution.population import replace
-from islands.evolution.replacement.rule import Brood, Replacement, new_replacement
+from islands.operators.population import replace
+from islands.operators.replacement.rule import Brood, Replacement, new_replacement
 
 
 def bind(brood: Brood) -> Replacement:

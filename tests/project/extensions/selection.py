@@ -2,7 +2,7 @@
 
 from islands.compiled import kernel
 from islands.compiled.random import below
-from islands.evolution.selection.mates import Selection
+from islands.operators.selection.mates import Selection
 
 
 @kernel

@@ -1,1 +1,0 @@
-"""One island: population, rank selection and replacement."""

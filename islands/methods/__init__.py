@@ -1,1 +1,0 @@
-"""The ways to search, behind the `Search` protocol: exact, rounds of islands, and regions."""

@@ -1,0 +1,1 @@
+"""Objectives that only score whole sequences."""

@@ -1,0 +1,13 @@
+"""The `swap` mutation exchanges two random cities."""
+
+from islands.compiled import kernel
+from islands.core.tour.cuts import two_places
+from islands.core.tour.moves import swap
+from islands.crossover.mating import Mating, Outcome
+
+
+@kernel
+def mutate(mating: Mating) -> int:
+    one, other = two_places(mating.rng, len(mating.child.order))
+    swap(mating.child.order, one, other)
+    return Outcome.ORDER

@@ -1,0 +1,1 @@
+"""One run from its start to its result, and the folder that keeps it."""

@@ -1,0 +1,96 @@
+"""What a run gives back."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from islands.display import cost_text, shortened
+from islands.errors import RunError
+
+if TYPE_CHECKING:
+    from islands.planning.config.schema import Config
+    from islands.problem.indexes import Indexes
+    from islands.problem.problem import Problem
+
+FORMAT = 1
+_LONGEST_NAME = 30
+
+StopReason = Literal[
+    "time_limit", "epochs", "target", "stagnation", "children", "converged", "optimal", "interrupted"
+]
+
+
+class SaveError(RunError):
+    """The search ended well, but not all of its files could be written. Its `result` is the whole result."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The fields down to `warnings` are those of `result.json`."""
+
+    format: ClassVar[int] = FORMAT
+    """The version of the layout of `result.json`."""
+    problem: str
+    """The problem's name."""
+    cost: float
+    """The cost of `tour`, in your units."""
+    tour: list[Any]
+    """Each city once, by your own id, in visiting order."""
+    closed: bool
+    """Whether the tour returns to its first city."""
+    stop_reason: StopReason
+    """Why the run ended, such as `"converged"`, `"time_limit"` or `"optimal"`, which is proven."""
+    seed: int
+    """The seed that repeats the run."""
+    epochs: int
+    """How many epochs the run took, across resumes."""
+    seconds: float
+    """How long the run took, across resumes."""
+    backend: str
+    """Where the run ended: `"local"` or `"ray"`."""
+    islands: list[dict[str, Any]]
+    """A row for each island, with its crossover, its costs and its counts."""
+    bound: float | None
+    """A proven lower bound, if one was asked for."""
+    gap: float | None
+    """With a bound, at most how many per cent the cost is above optimal."""
+    walk: list[Any] | None
+    """With `revisit`, every place on the way."""
+    timetable: list[dict[str, Any]] | None
+    """With time windows or a speed, each stop's `id`, `arrival`, `wait` and `departure`."""
+    warnings: list[str]
+    """The warnings about the input, and about the result itself."""
+
+    history: list[dict[str, Any]]
+    """A row for each epoch, which `pandas.DataFrame(result.history)` loads."""
+    order: "Indexes"
+    """The tour as an array of places in the input, counted from 0."""
+    instance: "Problem"
+    """The problem that was solved, with its rules."""
+    config: "Config"
+    """The configuration with every choice filled in. `islands.run` takes it, to repeat the run."""
+    folder: Path | None
+    """The run folder, if `out` was given."""
+    save_fault: str | None = None  # what is not in `folder`, and where it went
+
+    def __repr__(self) -> str:
+        name, cost = shortened(self.problem, _LONGEST_NAME), cost_text(self.cost)
+        return f"<Result {name!r}: cost {cost}, {len(self.tour):,} in its tour, {self.stop_reason}>"
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what `result.json` holds."""
+        names = [
+            "format",
+            "problem",
+            "cost",
+            "tour",
+            "closed",
+            "stop_reason",
+            "seed",
+            "epochs",
+            "seconds",
+            "backend",
+        ]
+        names += ["islands"] if self.bound is None else ["islands", "bound", "gap"]
+        names += [*(name for name in ("walk", "timetable") if getattr(self, name) is not None), "warnings"]
+        return {name: getattr(self, name) for name in names}

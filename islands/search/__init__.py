@@ -1,0 +1,1 @@
+"""The ways to search, behind one protocol: islands, regions, groups and exact search."""

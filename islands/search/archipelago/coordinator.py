@@ -1,0 +1,153 @@
+"""The driver's side of a round: it sends the nodes their tasks, and passes on what they send each other."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from islands.compiled import CityTable, Longs
+from islands.core.tour.shared_table import Changes, summed
+from islands.params.ray import FAN_IN
+from islands.search.archipelago.layout import IslandOutput, Layout, Outputs, Reply, Schedule
+from islands.search.archipelago.node import Node
+from islands.search.archipelago.packing import Packed
+from islands.workers.protocol import Backend, Worker
+
+Step = Callable[[Node], Reply]
+
+
+@dataclass(frozen=True)
+class _Task:
+    """A step of one node. What it sends to other nodes goes by reference, and not through the driver."""
+
+    step: Step
+    by_reference: Callable[[Any], Any]
+    driver_sums_changes: bool
+    new_node: Callable[[Worker], Node] | None = None
+
+    def __call__(self, worker: Worker) -> Reply:
+        if self.new_node:
+            worker.resident = None  # frees the last round's tours first
+            worker.resident = self.new_node(worker)
+        reply = self.step(worker.resident)
+        changes = reply.changes if self.driver_sums_changes else list(map(self.by_reference, reply.changes))
+        emigrants = {epoch: self.by_reference(sent) for epoch, sent in reply.emigrants.items()}
+        return replace(reply, changes=changes, emigrants=emigrants)
+
+
+class Coordinator:
+    """What an epoch sends is due `turns` epochs later. So with two, it travels while the next one breeds."""
+
+    last: Outputs
+
+    def __init__(self, backend: Backend, layout: Layout) -> None:
+        self._backend, self.layout = backend, layout
+        self._nodes = sorted(set(layout.homes))
+        # So many nodes would take longer to fetch each other's changes than the driver takes to sum them.
+        self._sums_changes = len(self._nodes) > FAN_IN
+        self._changes: defaultdict[int, list[Any]] = defaultdict(list)  # by the epoch that they are due
+        self._emigrants: defaultdict[int, dict[int, Any]] = defaultdict(dict)  # by that epoch and by node
+        self._sent: list[tuple[Schedule, Callable[[], dict[int, Reply]]]] = []
+
+    @property
+    def under_way(self) -> list[Schedule]:
+        """The epochs that have been sent, but not received."""
+        return [schedule for schedule, _ in self._sent]
+
+    @property
+    def next_epoch(self) -> int:
+        return self.last.schedule.epoch + len(self._sent) + 1
+
+    def populate(self, best: int) -> Outputs:
+        schedule = self._no_breeding(0, best)
+        return self._start(schedule, dict.fromkeys(self._nodes, partial(Node.populate, schedule=schedule)))
+
+    def send(self, schedule: Schedule) -> None:
+        """Start `next_epoch`. As many can be under way as there are turns."""
+        homes, emigrants, senders = (
+            self.layout.homes,
+            self._emigrants.pop(schedule.epoch, {}),
+            defaultdict(set),
+        )
+        for move in self.layout.moves(schedule.epoch):
+            senders[homes[move.target]].add(homes[move.source])
+        breed = partial(Node.breed, schedule=schedule, changes=self._changes[schedule.epoch])
+        tasks = {
+            node: self._task(partial(breed, arrivals=[emigrants[other] for other in senders[node] - {node}]))
+            for node in self._nodes
+        }
+        self._sent.append((schedule, self._backend.send(tasks)))
+
+    def receive(self) -> Outputs:
+        """Wait for the earliest epoch that is under way."""
+        schedule, wait = self._sent.pop(0)
+        del self._changes[schedule.epoch]
+        return self._collect(schedule, wait(), due=schedule.epoch + self.layout.turns)
+
+    def merge(self, start: Packed, island: int, seed: int, most_children: int) -> Outputs:
+        """Improve `start` with the tours of this island's node, which stay as they are."""
+        step = partial(Node.merge, start=start, island=island, seed=seed, most_children=most_children)
+        [reply] = self._backend.call({self.layout.homes[island]: self._task(step)}).values()
+        outputs = [IslandOutput(each.costs, each.entropy) for each in self.last.islands]
+        outputs[island] = replace(
+            reply.islands[0], costs=outputs[island].costs, entropy=outputs[island].entropy
+        )
+        return replace(self.last, islands=outputs, best=reply.best)
+
+    def save(self) -> tuple[CityTable, Changes]:
+        """Return the tours after the last epoch that was received, and the changes that are on their way."""
+        epoch, first = self.last.schedule.epoch, self._nodes[0]
+        on_the_way = self._changes.get(epoch + 2, [])
+        saved = self._backend.call(
+            {node: partial(_save, epoch, on_the_way if node == first else []) for node in self._nodes}
+        )
+        parts = [orders for orders, _ in saved.values()]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts), saved[first][1]
+
+    def load(
+        self, epoch: int, best: int, orders: CityTable, costs: Longs | None, on_the_way: Changes
+    ) -> Outputs:
+        """Go on from what `save` returned after that epoch. Without `costs`, the tours are scored."""
+        schedule, wrap, steps = self._no_breeding(epoch, best), self._backend.by_reference, dict[int, Step]()
+        home_of_tour = np.repeat(self.layout.homes, [island.population for island in self.layout.islands])
+        for node in self._nodes:
+            own = slice(*np.searchsorted(home_of_tour, [node, node + 1]))
+            known = None if costs is None else costs[own]
+            steps[node] = partial(Node.load, schedule=schedule, orders=wrap(orders[own]), costs=known)
+        outputs = self._start(schedule, steps)
+        if len(on_the_way):  # the nodes have counted them with the tours, an epoch too soon
+            self._changes[epoch + 1].append(wrap(on_the_way * np.array([1, 1, -1], np.int32)))
+            self._changes[epoch + 2].append(wrap(on_the_way))
+        return outputs
+
+    def _no_breeding(self, epoch: int, best: int) -> Schedule:
+        return Schedule(epoch, best, [0] * len(self.layout.islands), [0] * len(self.layout.islands))
+
+    def _task(self, step: Step, new_node: Callable[[Worker], Node] | None = None) -> _Task:
+        return _Task(step, self._backend.by_reference, self._sums_changes, new_node)
+
+    def _start(self, schedule: Schedule, steps: dict[int, Step]) -> Outputs:
+        tasks = {
+            k: self._task(step, partial(Node, layout=self.layout, number=k)) for k, step in steps.items()
+        }
+        return self._collect(schedule, self._backend.call(tasks), due=schedule.epoch + 1)
+
+    def _collect(self, schedule: Schedule, replies: dict[int, Reply], due: int) -> Outputs:
+        changes = [rows for reply in replies.values() for rows in reply.changes]
+        self._changes[due] += [self._backend.by_reference(summed(changes))] if self._sums_changes else changes
+        for node, reply in replies.items():
+            for epoch, emigrants in reply.emigrants.items():
+                self._emigrants[epoch][node] = emigrants
+        islands = [output for reply in replies.values() for output in reply.islands]
+        found = min(
+            (each.best for each in replies.values() if each.best), key=lambda one: one[:2], default=None
+        )
+        self.last = Outputs(schedule, islands, found, replies[self._nodes[0]].entropy)
+        return self.last
+
+
+def _save(epoch: int, changes: Sequence[Changes], worker: Worker) -> tuple[CityTable, Changes]:
+    return worker.resident.save(epoch), summed(changes)

@@ -1,0 +1,70 @@
+"""Which tours leave a node's islands, and whose places the immigrants take.
+
+Within a node, an immigrant is only drafted from another place. Between nodes it travels packed.
+"""
+
+import numpy as np
+
+from islands.compiled import CityTable, Longs
+from islands.compiled.team import Team
+from islands.search.archipelago.layout import Layout, Move, Schedule
+from islands.search.archipelago.node_tours import NodeTours
+from islands.search.archipelago.packing import Packed, packed
+
+Emigrants = dict[Move, Packed]
+Source = int | Packed
+"""Where a draft comes from: a place on this node, or elsewhere."""
+
+
+def elites(held: NodeTours, island: int, epoch: int) -> list[int]:
+    """Return the places of the tours that may leave as this epoch begins, best first.
+
+    They are those whose turn it is. As they have rested since their last, they can be sent ahead.
+    """
+    places = held.in_turn(island, epoch)
+    return [places[k] for k in np.argsort(held.tours.costs[places], kind="stable")]
+
+
+def emigrants(held: NodeTours, layout: Layout, epoch: int, neighbours: CityTable, team: Team) -> Emigrants:
+    """Pack the tours that are to join other nodes in this epoch."""
+    moves = [
+        move for move in layout.moves(epoch) if move.source in held.places and move.target not in held.places
+    ]
+    ranked = {island: elites(held, island, epoch) for island in {move.source for move in moves}}
+
+    def pack(k: int) -> Packed:
+        place = ranked[moves[k].source][moves[k].rank]
+        return packed(held.tours.order(place), int(held.tours.costs[place]), neighbours)
+
+    return dict(zip(moves, team.each(pack, len(moves)), strict=True))
+
+
+def admit(held: NodeTours, layout: Layout, schedule: Schedule, arrivals: Emigrants) -> list[Source]:
+    """Give the immigrants their drafts. Return the source of every draft, which has its cost already."""
+    sources: list[Source] = [*held.drafted.tolist()]
+    ranked = {island: elites(held, island, schedule.epoch) for island in held.places}
+    if schedule.outsider and 0 in held.places:
+        _admit_copy(held, 0, schedule.outsider, sources)
+    for move in layout.moves(schedule.epoch):
+        if move.target not in held.places:
+            continue
+        source: Source = ranked[move.source][move.rank] if move.source in held.places else arrivals[move]
+        if layout.migration.mode == "copy":
+            _admit_copy(held, move.target, source, sources)
+        else:  # it takes the place of the elite of its rank, which has moved on
+            row = int(np.searchsorted(held.drafted, ranked[move.target][move.rank]))
+            sources[row], held.drafts.costs[row] = source, _cost(held, source)
+    return sources
+
+
+def _admit_copy(held: NodeTours, island: int, source: Source, sources: list[Source]) -> None:
+    """A copy takes the place of the worst draft, if it is better and no tour of the island has its cost."""
+    rows, cost = held.rows[island], _cost(held, source)
+    costs: Longs = held.drafts.costs[rows]
+    worst = int(np.argsort(costs, kind="stable")[-1])
+    if cost < costs[worst] and cost not in costs and cost not in held.costs(island):
+        sources[rows.start + worst], costs[worst] = source, cost
+
+
+def _cost(held: NodeTours, source: Source) -> int:
+    return source.cost if isinstance(source, Packed) else int(held.tours.costs[source])

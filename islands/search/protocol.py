@@ -1,0 +1,89 @@
+"""The protocol between the driver and a way of searching."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+from islands.compiled import Cities
+from islands.objectives.base import Objective
+from islands.plan import SearchPlan
+from islands.search.budget import Budget
+from islands.workers.protocol import Backend
+
+
+@dataclass(frozen=True)
+class IslandReport:
+    """How one island stands. Costs are in the user's units, and counts are from the start of the run."""
+
+    crossover: str
+    population: int
+    best: float
+    mean: float
+    children: int
+    accepted: int
+    migrants_in: int
+    # Checkpoints of formats 1 to 6 have none of these.
+    seconds: float | None = None  # of processor time
+    gain: float | None = None  # the cost that its accepted children have removed
+    entropy: float | None = None  # of its own tours, for each city
+
+
+@dataclass(frozen=True)
+class Best:
+    """A search's best tour, in the search's own terms."""
+
+    order: Cities  # in the encoding's numbering
+    cost: int  # as a score
+    island: int | None  # where it was found
+
+
+@dataclass(frozen=True)
+class Epoch:
+    """What one step of a search reports."""
+
+    best: Best  # of the whole search so far; the same object until it is beaten
+    islands: list[IslandReport]
+    converged: bool = False  # another step would restart, or carry on with little hope
+    ends_round: bool = False  # its round has converged, whether or not another is planned
+    exhausted: bool = False  # further steps would make no children, or next to none
+    optimal: bool = False  # proven
+    round: int = 0  # restarts, or sweeps over the regions, so far
+    entropy: float | None = None  # of the edge table, for each city
+    migrations: list[tuple[int, int, int]] = field(default_factory=list)  # from, to, tours
+    snapshot_tours: int = 1  # that a snapshot would now hold
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """All that a search needs to carry on. Nothing in it changes later."""
+
+    values: dict[str, Any]  # JSON
+    arrays: dict[str, NDArray[Any]]  # integers; `tours` has one row for each tour of each island
+    is_stale: bool = False  # the objective may have changed since, so its tours must be scored again
+
+
+def scored(objective: Objective, order: Cities, island: int | None = None) -> Best:
+    return Best(order, objective.score(order), island)
+
+
+def first_tour(objective: Objective, warm_start: Cities | None) -> Best:
+    return scored(objective, objective.first_tour() if warm_start is None else warm_start)
+
+
+class Search(Protocol):
+    @property
+    def plan(self) -> SearchPlan:
+        """It is replaced whenever the search plans a further round."""
+
+    def first_tour(self) -> Best:
+        """Return the warm start, or a quick tour that needs no worker."""
+
+    def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
+        """Start, or go back to a snapshot, on these workers, whatever they held before."""
+
+    def step(self, backend: Backend, budget: Budget) -> Epoch:
+        """Run an epoch. The first builds the starting tours. If it raises, `place` must come next."""
+
+    def snapshot(self, backend: Backend) -> Snapshot:
+        """Collect the search's state from the workers, between epochs or before the first."""

@@ -1,0 +1,1 @@
+"""One tour of a very large map, improved region by region."""

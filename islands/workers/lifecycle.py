@@ -1,0 +1,58 @@
+"""What the driver needs from a backend beyond what a search does: starting, halting and losing workers."""
+
+import threading
+from abc import abstractmethod
+from collections.abc import Callable
+
+from islands.errors import RunError
+from islands.objectives.base import Objective
+from islands.workers.protocol import Backend, Worker
+
+SecondsLeft = Callable[[], float | None]
+"""Tells the time until the workers must be halted, or `None` with no time limit."""
+
+
+class RunEnded(BaseException):
+    """Unwinds the search thread of a run that has ended without waiting for it."""
+
+
+class WorkerLost(Exception):
+    """A worker died, hung or was cut off. The search must be placed again."""
+
+
+class StoreFull(RunError):
+    """Ray has no room for what passes between the driver and the workers."""
+
+
+class ManagedBackend(Backend):
+    can_fail = False  # whether it may raise `WorkerLost`
+    busy_seconds = 0.0  # the processor time of the workers' tasks; only its growth means anything
+
+    @abstractmethod
+    def start_workers(self, objective: Objective) -> None:
+        """Get workers ready, in place of any that were lost. What they held before is gone."""
+
+    def has_new_workers(self) -> bool:
+        """Whether `start_workers` would now find more. It is quick enough to ask in every epoch."""
+        return False
+
+    @abstractmethod
+    def halt(self) -> None:
+        """Tell the workers that the run is over. Any thread may call this, and it does not wait."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Let the workers go."""
+
+    def threads(self) -> list[threading.Thread]:
+        """Return its threads in this process, which end soon after `close`."""
+        return []
+
+
+def halt_after(seconds: float | None, worker: Worker | None) -> threading.Timer:
+    """Start a timer that halts the worker. With no `seconds` it never does."""
+    timer = threading.Timer(max(seconds or 0.0, 0.0), setattr, [worker and worker.halt, "requested", True])
+    timer.daemon = True
+    if seconds is not None:
+        timer.start()
+    return timer

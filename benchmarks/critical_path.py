@@ -2,9 +2,10 @@
 
     python benchmarks/critical_path.py FILE --cores 32 [--nodes 8] [--time-limit 10] [--set KEY=VALUE]
 
-The workers take turns here, and every item of their work is timed. A model clock deals the items out to the
-cores as a team would, and jumps to when the last would end. Everything else, such as reading the file and
-all that the driver does, runs on that clock as it is. So a time limit is in modelled seconds too.
+The nodes take turns here, and every item of their work is timed. A model clock deals the items out to the
+cores as a team would, and jumps to when the last would end. Each node has a clock of its own, so it can work
+while the driver waits. Everything else, such as reading the file and all that the driver does, runs on the
+model clock as it is. So a time limit is in modelled seconds too.
 
 The model assumes that cores do not slow each other down any more than this machine's do. Between nodes it
 adds the costs of `Link`. It leaves out the start of Ray.
@@ -21,7 +22,8 @@ import math
 import sys
 import threading
 from collections import defaultdict
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
+from functools import partial
 
 import yaml
 
@@ -30,12 +32,13 @@ from islands.compiled import team
 from islands.core.encoding import point_neighbours
 from islands.running.driver import clock, epoch_loop, start
 from islands.search.regions import search as region_search
-from islands.workers import machine, protocol, remote_ref, threads
+from islands.workers import machine, protocol, remote_ref
+from islands.workers.lifecycle import ManagedBackend, halt_after
 
-# For a sleeping thread to be woken. A team takes one such step for each doubling of its size, and one back.
-WAKE_SECONDS = 50e-6
-# Every node does these for the whole population, where one core alone would do them once.
-REPEATED = {"apply_block", "survey_block"}
+# For a sleeping thread to be woken, and the Python around an item. Both hold the GIL, so they happen in turn.
+WAKE_SECONDS, ITEM_SECONDS = 50e-6, 20e-6
+# One core alone would do the first once, where every node does it, and the second never.
+REPEATED, ONLY_BETWEEN_NODES = {"add", "_grow"}, {"emigrants", "messages"}
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class Link:
     bytes_a_second: float = 1e9
     task_seconds: float = 0.5e-3  # of the driver, for each task
     call_seconds: float = 1.5e-3  # for a task to reach its actor and the reply to come back
+    actor_seconds: float = 1.5e-3  # of the node, to take a task in and to hand its reply over
+    copied_bytes_a_second: float = 2e9  # into the store, which the node also waits for
     # Ray sends an object of under 100 kB within the messages. A larger one is looked up, and then fetched.
     inline_bytes: int = 100 * 1024
     fetch_seconds: float = 3e-3
@@ -60,7 +65,7 @@ class Link:
 @dataclass
 class Phase:
     work: float = 0.0  # processor seconds, on all the nodes
-    path: float = 0.0  # seconds on the critical path
+    path: float = 0.0  # seconds that it kept a node, summed over the nodes
 
 
 @dataclass
@@ -76,13 +81,17 @@ class Model:
     deadline: float = math.inf
     worker: int = 0
     halt: object = None
-    task_paths: dict | None = None  # of the task under way, by phase
+    search_began: float | None = None  # when the first task was sent
     _offset: float = 0.0
     _frozen: float | None = None
 
     def monotonic(self):
         frozen = self._frozen
         return time.monotonic() + self._offset if frozen is None else frozen
+
+    @property
+    def is_frozen(self):
+        return self._frozen is not None
 
     def freeze(self):
         self._frozen = self.monotonic()
@@ -92,51 +101,44 @@ class Model:
         self._offset, self._frozen = moment - time.monotonic(), None
 
     def add(self, name, work, path):
-        self.phases[name].work += work
-        if self.task_paths is None:
+        if self.search_began is not None:
+            self.phases[name].work += work
             self.phases[name].path += path
-        else:
-            self.task_paths[name] += path
 
 
 def team_on(model):
     class ModelTeam(team.Team):
         """This machine's cores do the items, and each is booked to the modelled core that is free first."""
 
-        def __init__(self, size):
-            super().__init__(size)
-            self._real = team.Team(min(size, machine.usable_cores()))
+        def __init__(self, size, halt):
+            super().__init__(size, halt)
+            self._real = team.Team(min(size, machine.usable_cores()), halt)
 
-        def run(self, hooks, items):
-            def call(thread, item):
-                self.claims[thread].item = item
-                hooks[thread].call()
-
-            self.each(call, items, hooks[0]._function.__name__)
-
-        def each(self, function, items, name=None):
-            if self.size == 1 and model.cores > model.nodes:  # within a task that is itself being timed
+        def each(self, function, items):
+            if model.is_frozen or not items:  # within an item that is itself being timed
                 return self._real.each(function, items)
             began, lock, times = model.freeze(), threading.Lock(), []
-            free = [(0.0, core) for core in range(self.size)]
+            free = [(core * WAKE_SECONDS, core) for core in range(min(self.size, items))]
 
-            def timed(thread, item):
+            def timed(item):
                 if model.halt and began + free[0][0] >= model.deadline:
                     model.halt.requested = True
                 before = time.thread_time()
-                function(thread, item)
+                result = function(item)
                 times.append(seconds := time.thread_time() - before)
                 with lock:
                     at, core = free[0]
-                    heapq.heapreplace(free, (at + seconds, core))
+                    heapq.heapreplace(free, (max(at, len(times) * ITEM_SECONDS) + seconds, core))
                     model.loads[model.worker * self.size + core] += seconds
+                return result
 
-            self._real.each(timed, items)
-            path = max(free)[0] + WAKE_SECONDS * (self.size > 1) * (1 + math.log2(self.size))
+            results = self._real.each(timed, items)
+            path = max(free)[0] + WAKE_SECONDS * (len(free) > 1)
             if model.halt and model.halt.requested:  # the items under way would be cut short
                 path = min(path, max(model.deadline - began, 0.0))
-            model.add(name or function.__qualname__.split(".<")[0].split(".")[-1], sum(times), path)
-            return model.jump_to(began + path)
+            model.add(function.__qualname__.split(".<")[0].split(".")[-1], sum(times), path)
+            model.jump_to(began + path)
+            return results
 
         def close(self):
             self._real.close()
@@ -157,84 +159,93 @@ class Stored:
 
 
 def backend_on(model):
-    class ModelBackend(threads.ThreadBackend):
-        def __init__(self, cores, seconds_left, shares_memory):
-            super().__init__(cores)
-            self.cores = [cores // model.nodes] * model.nodes if shares_memory else [1] * cores
-            self.workers, self._time_left = len(self.cores), seconds_left
-            if model.link:
-                self.by_reference, self.can_fail = remote_ref.RemoteRef, True
+    class ModelBackend(ManagedBackend):
+        can_fail = model.link is not None
+
+        def __init__(self, cores, seconds_left):
+            self._seconds_left, self._workers, self._free_at = seconds_left, [], [0.0] * model.nodes
+
+        @property
+        def cores(self):
+            return [model.cores // model.nodes] * model.nodes
+
+        @property
+        def by_reference(self):
+            return remote_ref.RemoteRef if model.link else super().by_reference
 
         def start_workers(self, objective):
             _ = objective.encoding.neighbours
-            super().start_workers(objective)
-            if (left := self._time_left()) is not None:
+            self._workers = [protocol.Worker(objective, cores=cores) for cores in self.cores]
+            if (left := self._seconds_left()) is not None:
                 model.deadline = model.monotonic() + left
 
         def call(self, tasks):
-            link = model.link
-            if link:
-                tasks = [remote_ref.pack_task(task, lambda one: Stored(one, set())) for task in tasks]
-            began, ends, replies, arrivals = model.monotonic(), [], [], self._arrivals(tasks)
-            for number, task in enumerate(tasks):
-                model.jump_to(began + arrivals[number])
-                model.task_paths = paths = defaultdict(float, {"messages": arrivals[number]})
-                replies.append(self._perform(number, task))
-                if link:
-                    # All the replies come in over the driver's one connection.
-                    size = len(replies[-1][0])
-                    back = link.delay + link.transfer([size]) + size * (len(tasks) - 1) / link.bytes_a_second
-                    paths["messages"] += back
-                    model.sent += size
-                ends.append((model.monotonic() + (back if link else 0), paths))
-            end, paths = max(ends, key=lambda pair: pair[0])
-            model.task_paths = None
-            for name, seconds in paths.items():
-                model.add(name, 0.0, seconds)
-            model.jump_to(end)
-            if not link:
-                return replies
-            return [
-                remote_ref.unpack_reply(packed, Stored(bundle, {number % model.nodes}))
-                for number, (packed, bundle) in enumerate(replies)
-            ]
+            if model.link:
+                return self.send(tasks)()
+            return {0: self._perform(0, tasks[0])}
 
-        def _arrivals(self, tasks):
-            """Return how long after the call each worker can begin."""
+        def send(self, tasks):
             if not (link := model.link):
-                return [WAKE_SECONDS * number for number in range(len(tasks))]
-            fetched = defaultdict(list)
-            for number, (packed, needed) in enumerate(tasks):
-                node = number % model.nodes
-                fetched[node] += [len(packed), *(each.size for each in needed if node not in each.nodes)]
+                return super().send(tasks)
+            replies, answered = {}, 0.0
+            for node, task in tasks.items():
+                packed, needed = remote_ref.pack_task(task, lambda bundle: Stored(bundle, set()))
+                sent = model.monotonic() + link.task_seconds
+                sizes = [len(packed), *(each.size for each in needed if node not in each.nodes)]
                 for each in needed:
                     each.nodes.add(node)
-            model.sent += sum(map(sum, fetched.values()))
-            fixed = link.call_seconds + link.delay
-            return [
-                fixed + link.task_seconds * (number + 1) + link.transfer(fetched[number % model.nodes])
-                for number in range(len(tasks))
-            ]
+                delay = link.delay if node else 0.0  # the driver is on the first node
+                arrived = sent + link.call_seconds + delay + link.transfer(sizes)
+                model.add("waiting", 0.0, max(arrived - (self._free_at[node] or sent), 0.0))
+                model.jump_to(max(arrived, self._free_at[node]))
+                reply, bundle = self._perform(node, partial(_unpacked, packed, needed))
+                stored = Stored(bundle or (b"", []), {node})
+                handing_over = link.actor_seconds + stored.size / link.copied_bytes_a_second
+                model.add("messages", 0.0, handing_over)
+                self._free_at[node] = model.monotonic() + handing_over
+                # All the replies come in over the driver's one connection.
+                back = (
+                    delay + link.transfer([len(reply)]) + len(reply) * (len(tasks) - 1) / link.bytes_a_second
+                )
+                answered, replies[node] = max(answered, self._free_at[node] + back), (reply, stored)
+                model.sent += sum(sizes) + len(reply)
+                model.jump_to(sent)
 
-        def _perform(self, number, task):
-            worker, began = self._workers[number], model.monotonic()
-            model.worker, model.halt = number, worker.halt
-            in_teams = sum(model.task_paths.values())
-            timer = threading.Timer(
-                min(max(model.deadline - began, 0), 1e6), setattr, [worker.halt, "requested", True]
+            def wait():
+                model.jump_to(max(model.monotonic(), answered))
+                return {node: remote_ref.unpack_reply(*reply) for node, reply in replies.items()}
+
+            return wait
+
+        def _perform(self, node, task):
+            worker, began = self._workers[node], model.monotonic()
+            model.worker, model.halt, model.search_began = node, worker.halt, model.search_began or began
+            in_teams = sum(phase.path for phase in model.phases.values())
+            # Work outside a team runs at its real speed, so a real timer halts it at the right time.
+            timer = halt_after(
+                None if model.deadline == math.inf or worker.cores > 1 else model.deadline - began, worker
             )
-            if worker.cores == 1:  # it runs at its real speed, so a real timer halts it at the right time
-                timer.start()
-            if model.link:
-                task = remote_ref.unpack_task(task[0], [each.bundle for each in task[1]])
-            reply = remote_ref.pack_reply(task(worker)) if model.link else task(worker)
+            reply = task(worker)
             timer.cancel()
-            alone = model.monotonic() - began - (sum(model.task_paths.values()) - in_teams)
-            model.add("a worker's own thread", alone, alone)
-            model.loads[number * worker.cores] += alone
+            alone = (
+                model.monotonic() - began - (sum(phase.path for phase in model.phases.values()) - in_teams)
+            )
+            model.add("a node's own thread", alone / model.nodes, alone)
             return reply
 
+        def halt(self):
+            for worker in self._workers:
+                worker.halt.requested = True
+
+        def close(self):
+            for worker in self._workers:
+                worker.team.close()
+
     return ModelBackend
+
+
+def _unpacked(packed, needed, worker):
+    return remote_ref.pack_reply(remote_ref.unpack_task(packed, [each.bundle for each in needed])(worker))
 
 
 def modelled_solve(path, model, **options):
@@ -243,26 +254,34 @@ def modelled_solve(path, model, **options):
         module.time = model
     protocol.Team = point_neighbours.Team = team_on(model)
     start.ThreadBackend = backend_on(model)
+    start.plan_new_run = partial(start.plan_new_run, nodes=model.nodes)
     epoch_loop.usable_cores = lambda: model.cores // model.nodes
     result = islands.solve(path, backend="local", workers=model.cores, **options)
-    seconds = model.monotonic() - STARTED
-    serial = seconds - sum(phase.path for phase in model.phases.values())
-    model.phases["start-up, reading and the driver"] = Phase(serial, serial)
-    repeated = REPEATED | ({"a worker's own thread"} if result.config.method == "population" else set())
-    work = sum(phase.work / (model.nodes if name in repeated else 1) for name, phase in model.phases.items())
+    ended = model.monotonic()
+    work = sum(
+        phase.work / (model.nodes if name in REPEATED else 1)
+        for name, phase in model.phases.items()
+        if name not in ONLY_BETWEEN_NODES
+    )
+    start_up, search = model.search_began - STARTED, ended - model.search_began
     loads = [*model.loads.values(), *[0.0] * (model.cores - len(model.loads))]
     return {
         "cost": result.cost,
-        "method": result.config.method,
         "tours": sum(island["population"] for island in result.islands),
         "epochs": result.epochs,
-        "seconds": seconds,
+        "seconds": ended - STARTED,
+        "start_up": start_up,
         "search": result.history[-1]["seconds"] - result.history[0]["seconds"] if result.history else 0,
-        "one_core_seconds": work,
-        "efficiency": work / (seconds * model.cores),
+        "after_start_up": search,
+        "one_core_seconds": work + start_up,
+        "efficiency": (work + start_up) / ((ended - STARTED) * model.cores),
+        "efficiency_after_start_up": work / (search * model.cores),
         "least_and_most_busy_core": [min(loads), max(loads)],
         "megabytes": model.sent / 1e6,
-        "phases": {name: asdict(phase) for name, phase in model.phases.items()},
+        "phases": {
+            name: {"work": phase.work, "path": phase.path / model.nodes}
+            for name, phase in model.phases.items()
+        },
     }
 
 
@@ -283,7 +302,7 @@ def main():
     if given.json:
         print(json.dumps(found))
         return
-    print(f"{'phase':34} processor s   critical path s")
+    print(f"{'phase':34} processor s   seconds of a node")
     for name, phase in found.pop("phases").items():
         print(f"{name:34} {phase['work']:11.3f} {phase['path']:17.3f}")
     print(*(f"{key}: {value}" for key, value in found.items()), sep="\n")

@@ -86,22 +86,18 @@ def cores(path, seeds, options):
 
 
 def backends(path, seeds, options):
-    """Ray against threads on two cores, for one population and for four islands."""
-    for method in ("population", "islands"):
-        runs = in_turn(
-            seeds,
-            local=lambda seed, method=method: timed(path, seed=seed, workers=2, method=method),
-            ray=lambda seed, method=method: timed(path, seed=seed, workers=2, method=method, backend="ray"),
-        )
-        local, ray = (average(runs[name], "seconds") for name in ("local", "ray"))
-        yield {
-            "method": method,
-            "threads s": f"{local:.1f}",
-            "Ray s": f"{ray:.1f}",
-            "ratio after 4 s": f"{(ray - 4) / local:.3f}",
-            "search ratio": f"{average(runs['ray'], 'search') / average(runs['local'], 'search'):.3f}",
-            "same tour": [run["tour"] for run in runs["ray"]] == [run["tour"] for run in runs["local"]],
-        }
+    """Ray against threads on two cores."""
+    runs = in_turn(
+        seeds,
+        local=lambda seed: timed(path, seed=seed, workers=2),
+        ray=lambda seed: timed(path, seed=seed, workers=2, backend="ray"),
+    )
+    yield {
+        "threads s": f"{average(runs['local'], 'seconds'):.1f}",
+        "Ray s": f"{average(runs['ray'], 'seconds'):.1f}",
+        "search ratio": f"{average(runs['ray'], 'search') / average(runs['local'], 'search'):.3f}",
+        "same tour": [run["tour"] for run in runs["ray"]] == [run["tour"] for run in runs["local"]],
+    }
 
 
 def memory(path, seeds, options):

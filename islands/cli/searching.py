@@ -80,9 +80,7 @@ def _contributions(islands: list[dict[str, Any]]) -> list[str]:
             sum(island.get(key) or 0 for island in islands if island["crossover"] == name)
             for key in ("gain", "accepted", "seconds")
         )
-        lines.append(
-            f"  {name}: {gain / whole:.1%} of the gain, {accepted:,} children accepted, {seconds:.1f} s"
-        )
+        lines.append(f"  {name}: {gain / whole:.1%} of the gain, {accepted:,} accepted, {seconds:.1f} s")
     return lines
 
 

@@ -21,8 +21,9 @@ SIGNAL_ECHO_SECONDS = 0.02
 ATTEMPTS = 4
 # Snapshots stop the workers, so they take this share of the run at most, with at least this pause.
 SNAPSHOT_SHARE, SHORTEST_SNAPSHOT_PAUSE = 0.005, 0.5
-# What the first snapshot is expected to take, for each city of each tour.
-SNAPSHOT_SECONDS_A_CITY = 3e-9
+# What the first snapshot is expected to take, for each city of each tour: from one worker, and from
+# several, which may have to send it over a gigabit network.
+SNAPSHOT_SECONDS_A_CITY, REMOTE_SNAPSHOT_SECONDS_A_CITY = 3e-9, 4e-8
 # `best.tour` is rewritten in this share of the run at most, with at least this pause.
 BEST_TOUR_SHARE, SHORTEST_BEST_TOUR_PAUSE = 0.02, 0.2
 # A checkpoint that is due waits this long for a fresh snapshot, and then makes do with the last one.

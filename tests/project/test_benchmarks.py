@@ -17,7 +17,7 @@ SMALL_RUNS = {
     "network.py": ("--nodes 900 --stops 20 --seeds 1", "| triangles |"),
     "reading.py": ("--scale 0.002 places.gpx half.csv roads.csv google.json", "| CSV, roads | 200 → 2,000 |"),
     "report_size.py": ("--scale 0.002", "50      200"),
-    "critical_path.py": (f"{SAMPLE} --cores 8 --nodes 2 --set method=population", "breed_tour"),
+    "critical_path.py": (f"{SAMPLE} --cores 8 --nodes 2", "efficiency_after_start_up"),
     "scaling.py": (f"model-check {SAMPLE} --seeds 1", "| uniform1000 | 1 |"),
 }
 # These have no small size, so they are only loaded. `families.py` loads the last two.

@@ -16,7 +16,7 @@ from islands.problem.constraints import Constraints
 from islands.problem.problem import Problem
 from islands.search.archipelago import coordinator
 from islands.search.archipelago.layout import homes_by_cores
-from islands.search.archipelago.packing import packed
+from islands.search.archipelago.packing import packed_changes, packed_tour
 from islands.search.budget import Budget
 from tests.parents import edges_of
 from tests.reports import untimed
@@ -150,12 +150,24 @@ def test_islands_are_shared_out_by_cores():
     assert homes_by_cores(3, [1, 8]) == (1, 1, 1)
 
 
-def test_a_good_tour_travels_in_little_more_than_a_byte_a_city():
+def test_a_good_tour_travels_in_little_more_than_half_a_byte_a_city():
     encoding = encode(POINTS)
     good, near = encoding.from_user(islands.solve(POINTS, seed=1, epochs=2).order), encoding.neighbours.city
     for order in (RNG.permutation(300).astype(np.int32), good):
-        assert ((sent := packed(order, 0, near)).order(near) == order).all()
-    assert sent.ranks.nbytes + sent.far.nbytes < 1.1 * 300
+        assert ((sent := packed_tour(order, 0, near)).order(near) == order).all()
+    assert sent.code.nbytes + sent.whole.nbytes < 0.6 * 300
+
+
+def test_changes_arrive_as_they_were_sent_however_far_or_large():
+    near = encode(POINTS).neighbours.city
+    cities = np.sort(RNG.choice([0, 1, 2, 16, 17, 32, 299], 200))
+    others = np.where(
+        RNG.random(200) < 0.5, near[cities, RNG.integers(12, size=200)], RNG.integers(300, size=200)
+    )
+    rows = np.column_stack([cities, others, RNG.choice([-4000, -128, -127, -1, 1, 127, 128], 200)]).astype(
+        np.int32
+    )
+    assert (packed_changes(rows, near).rows(near) == rows).all()
 
 
 @pytest.mark.parametrize("kind", ARCHIPELAGOS)

@@ -9,7 +9,13 @@ import numpy as np
 from islands.compiled.halt import Halt
 from islands.errors import RunError
 from islands.objectives.base import Objective
-from islands.params.run import ATTEMPTS, SHORTEST_SNAPSHOT_PAUSE, SNAPSHOT_SECONDS_A_CITY, SNAPSHOT_SHARE
+from islands.params.run import (
+    ATTEMPTS,
+    REMOTE_SNAPSHOT_SECONDS_A_CITY,
+    SHORTEST_SNAPSHOT_PAUSE,
+    SNAPSHOT_SECONDS_A_CITY,
+    SNAPSHOT_SHARE,
+)
 from islands.plan import RegionsPlan
 from islands.problem.collapsed import Collapsed, collapse, collapsed
 from islands.problem.description import counted
@@ -193,8 +199,10 @@ class EpochLoop:
             return True
         due = self._snapshot_due
         if due is None:
-            seconds = epoch.snapshot_tours * self._state.problem.size * SNAPSHOT_SECONDS_A_CITY
-            due = self._began + _snapshot_pause(seconds)
+            a_city = (
+                REMOTE_SNAPSHOT_SECONDS_A_CITY if len(self._backend.cores) > 1 else SNAPSHOT_SECONDS_A_CITY
+            )
+            due = self._began + _snapshot_pause(epoch.snapshot_tours * self._state.problem.size * a_city)
         return now >= due and (writer is not None or self._backend.can_fail)
 
     def _take_recovery_point(self) -> None:

@@ -13,7 +13,7 @@ from islands.core.tour.shared_table import Changes, summed
 from islands.params.ray import FAN_IN
 from islands.search.archipelago.layout import IslandOutput, Layout, Outputs, Reply, Schedule
 from islands.search.archipelago.node import Node
-from islands.search.archipelago.packing import Packed
+from islands.search.archipelago.packing import PackedChanges, PackedTour, packed_changes
 from islands.workers.protocol import Backend, Worker
 
 Step = Callable[[Node], Reply]
@@ -43,8 +43,8 @@ class Coordinator:
 
     last: Outputs
 
-    def __init__(self, backend: Backend, layout: Layout) -> None:
-        self._backend, self.layout = backend, layout
+    def __init__(self, backend: Backend, layout: Layout, neighbours: CityTable) -> None:
+        self._backend, self.layout, self._neighbours = backend, layout, neighbours
         self._nodes = sorted(set(layout.homes))
         # So many nodes would take longer to fetch each other's changes than the driver takes to sum them.
         self._sums_changes = len(self._nodes) > FAN_IN
@@ -87,7 +87,7 @@ class Coordinator:
         del self._changes[schedule.epoch]
         return self._collect(schedule, wait(), due=schedule.epoch + self.layout.turns)
 
-    def merge(self, start: Packed, island: int, seed: int, most_children: int) -> Outputs:
+    def merge(self, start: PackedTour, island: int, seed: int, most_children: int) -> Outputs:
         """Improve `start` with the tours of this island's node, which stay as they are."""
         step = partial(Node.merge, start=start, island=island, seed=seed, most_children=most_children)
         [reply] = self._backend.call({self.layout.homes[island]: self._task(step)}).values()
@@ -119,12 +119,15 @@ class Coordinator:
             steps[node] = partial(Node.load, schedule=schedule, orders=wrap(orders[own]), costs=known)
         outputs = self._start(schedule, steps)
         if len(on_the_way):  # the nodes have counted them with the tours, an epoch too soon
-            self._changes[epoch + 1].append(wrap(on_the_way * np.array([1, 1, -1], np.int32)))
-            self._changes[epoch + 2].append(wrap(on_the_way))
+            self._changes[epoch + 1].append(self._for_nodes(on_the_way * np.array([1, 1, -1], np.int32)))
+            self._changes[epoch + 2].append(self._for_nodes(on_the_way))
         return outputs
 
     def _no_breeding(self, epoch: int, best: int) -> Schedule:
         return Schedule(epoch, best, [0] * len(self.layout.islands), [0] * len(self.layout.islands))
+
+    def _for_nodes(self, changes: Changes) -> Any:
+        return self._backend.by_reference(packed_changes(changes, self._neighbours))
 
     def _task(self, step: Step, new_node: Callable[[Worker], Node] | None = None) -> _Task:
         return _Task(step, self._backend.by_reference, self._sums_changes, new_node)
@@ -137,7 +140,9 @@ class Coordinator:
 
     def _collect(self, schedule: Schedule, replies: dict[int, Reply], due: int) -> Outputs:
         changes = [rows for reply in replies.values() for rows in reply.changes]
-        self._changes[due] += [self._backend.by_reference(summed(changes))] if self._sums_changes else changes
+        if self._sums_changes:
+            changes = [self._for_nodes(summed([each.rows(self._neighbours) for each in changes]))]
+        self._changes[due] += changes
         for node, reply in replies.items():
             for epoch, emigrants in reply.emigrants.items():
                 self._emigrants[epoch][node] = emigrants
@@ -149,5 +154,6 @@ class Coordinator:
         return self.last
 
 
-def _save(epoch: int, changes: Sequence[Changes], worker: Worker) -> tuple[CityTable, Changes]:
-    return worker.resident.save(epoch), summed(changes)
+def _save(epoch: int, changes: Sequence[PackedChanges], worker: Worker) -> tuple[CityTable, Changes]:
+    neighbours = worker.objective.encoding.neighbours.city
+    return worker.resident.save(epoch), summed([each.rows(neighbours) for each in changes])

@@ -10,7 +10,7 @@ import numpy as np
 from islands.compiled import Cities, Longs
 from islands.params.cooling import TURNS
 from islands.plan import IslandPlan, MigrationPlan
-from islands.search.archipelago.packing import Packed
+from islands.search.archipelago.packing import PackedTour
 from islands.search.archipelago.topologies import TOPOLOGIES
 
 Found = tuple[int, int, Cities]
@@ -82,7 +82,7 @@ class Schedule:
     most_children: Sequence[int]
     finishing: bool = False
     temperature: float = 0.0
-    outsider: Packed | None = None  # a tour from outside the round, which is to join the first island
+    outsider: PackedTour | None = None  # a tour from outside the round, which is to join the first island
 
 
 @dataclass(frozen=True)

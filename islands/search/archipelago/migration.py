@@ -9,10 +9,10 @@ from islands.compiled import CityTable, Longs
 from islands.compiled.team import Team
 from islands.search.archipelago.layout import Layout, Move, Schedule
 from islands.search.archipelago.node_tours import NodeTours
-from islands.search.archipelago.packing import Packed, packed
+from islands.search.archipelago.packing import PackedTour, packed_tour
 
-Emigrants = dict[Move, Packed]
-Source = int | Packed
+Emigrants = dict[Move, PackedTour]
+Source = int | PackedTour
 """Where a draft comes from: a place on this node, or elsewhere."""
 
 
@@ -32,9 +32,9 @@ def emigrants(held: NodeTours, layout: Layout, epoch: int, neighbours: CityTable
     ]
     ranked = {island: elites(held, island, epoch) for island in {move.source for move in moves}}
 
-    def pack(k: int) -> Packed:
+    def pack(k: int) -> PackedTour:
         place = ranked[moves[k].source][moves[k].rank]
-        return packed(held.tours.order(place), int(held.tours.costs[place]), neighbours)
+        return packed_tour(held.tours.order(place), int(held.tours.costs[place]), neighbours)
 
     return dict(zip(moves, team.each(pack, len(moves)), strict=True))
 
@@ -67,4 +67,4 @@ def _admit_copy(held: NodeTours, island: int, source: Source, sources: list[Sour
 
 
 def _cost(held: NodeTours, source: Source) -> int:
-    return source.cost if isinstance(source, Packed) else int(held.tours.costs[source])
+    return source.cost if isinstance(source, PackedTour) else int(held.tours.costs[source])

@@ -19,7 +19,7 @@ from islands.plan import IslandPlan
 from islands.search.archipelago.layout import IslandOutput, Layout, Reply, Schedule
 from islands.search.archipelago.migration import Emigrants, admit, emigrants
 from islands.search.archipelago.node_tours import NodeTours
-from islands.search.archipelago.packing import Packed
+from islands.search.archipelago.packing import PackedChanges, PackedTour, packed_changes
 from islands.search.breeding.breeder import Batch, Bred, Breeder
 from islands.workers.protocol import Worker
 
@@ -42,10 +42,12 @@ class Node:
         self._breeders = {plan: Spares(partial(self._new_breeder, plan)) for plan in self.islands.values()}
         self._epoch = 0  # the last that has run
 
-    def breed(self, schedule: Schedule, changes: Sequence[Changes], arrivals: Sequence[Emigrants]) -> Reply:
+    def breed(
+        self, schedule: Schedule, changes: Sequence[PackedChanges], arrivals: Sequence[Emigrants]
+    ) -> Reply:
         """Run an epoch. `changes` and `arrivals` are what the nodes have sent for it."""
         held, layout, self._epoch = self.held, self._layout, schedule.epoch
-        self.table.add(changes, self._team)
+        self.table.add(self._team.each(lambda k: changes[k].rows(self._neighbours), len(changes)), self._team)
         held.begin_turn(schedule.epoch)
         sources = admit(
             held, layout, schedule, {move: tour for sent in arrivals for move, tour in sent.items()}
@@ -54,7 +56,7 @@ class Node:
 
         def breed_batch(breeder: Breeder, batch: Batch, rows: slice) -> Bred:
             for row, source in zip(batch.tours.rows, sources[rows], strict=True):
-                if isinstance(source, Packed):
+                if isinstance(source, PackedTour):
                     store_order(source.order(self._neighbours), self._costs.directed, row)
                 else:
                     row[:] = held.tours.rows[source]
@@ -105,7 +107,7 @@ class Node:
         """Return the tours as they were after that epoch, which is the last or the one before."""
         return self.held.orders(before_last_turn=self._epoch > epoch)
 
-    def merge(self, start: Packed, island: int, seed: int, most_children: int) -> Reply:
+    def merge(self, start: PackedTour, island: int, seed: int, most_children: int) -> Reply:
         """Cross `start` with many of the node's tours as this island would, and accept every gain."""
         began, mates, tour = time.thread_time(), self.held.tours, empty_tours(1, self._costs.size)
         store_order(start.order(self._neighbours), self._costs.directed, tour.rows[0])
@@ -220,4 +222,4 @@ class Node:
                     lowest, best = cost, (cost, k, order)
         epochs = () if NO_COST in held.tours.costs else due
         sent = {epoch: emigrants(held, self._layout, epoch, self._neighbours, self._team) for epoch in epochs}
-        return Reply(outputs, best, None, changes, sent)
+        return Reply(outputs, best, None, [packed_changes(rows, self._neighbours) for rows in changes], sent)

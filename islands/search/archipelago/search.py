@@ -23,7 +23,7 @@ from islands.params.rounds import SHORTEST_TIME
 from islands.plan import ArchipelagoPlan
 from islands.search.archipelago.coordinator import Coordinator
 from islands.search.archipelago.layout import Layout, Outputs, Schedule, homes_by_cores
-from islands.search.archipelago.packing import Packed, packed
+from islands.search.archipelago.packing import PackedTour, packed_tour
 from islands.search.archipelago.round_sizes import populations, scaled_populations, timed_scale, untimed_scale
 from islands.search.archipelago.rounds import Round, Setting, has_stalled, is_exhausted
 from islands.search.archipelago.steering import next_efforts, next_temperature
@@ -246,13 +246,12 @@ class IslandSearch:
             1, round(plan.migration.elites * sizes[0] / plan.islands[0].population)
         )
         homes, migration = homes_by_cores(len(islands), backend.cores), replace(plan.migration, elites=elites)
-        return Coordinator(
-            backend, Layout(islands, homes, migration, plan.is_cooled, (self._seed, self._round.number))
-        )
+        layout = Layout(islands, homes, migration, plan.is_cooled, (self._seed, self._round.number))
+        return Coordinator(backend, layout, self._objective.encoding.neighbours.city)
 
-    def _packed_best(self) -> Packed:
+    def _packed_best(self) -> PackedTour:
         assert self._best
-        return packed(self._best.order, self._best.cost, self._objective.encoding.neighbours.city)
+        return packed_tour(self._best.order, self._best.cost, self._objective.encoding.neighbours.city)
 
     def _take_in(self, outputs: Outputs) -> Outputs:
         if outputs.best and outputs.best[0] < self._cost_to_beat:

@@ -1,5 +1,6 @@
 """The worker's side of the Ray backend, and the bytes that pass between the two sides."""
 
+import gc
 import pickle
 import sys
 import threading
@@ -39,6 +40,7 @@ class RayWorker:
         block_stop_signals(False)
         ensure_compiled(None, kernels)
         self._worker = Worker(from_bundle(objective))
+        gc.freeze()  # or a collection would hold up an epoch, to go through all that has been imported
 
     def begin(self, placement: int, seconds_left: float | None, cores: int) -> None:
         """Drop the task under way, if any, and all that the search kept here."""

@@ -19,6 +19,7 @@ from statistics import geometric_mean, mean
 import solvers
 
 ROOT = Path(__file__).resolve().parent.parent
+TRIO = ROOT / "configs/archipelago.yaml"
 
 
 class Bench:
@@ -130,15 +131,29 @@ def small(bench):
 
 
 def trio(bench):
-    """The three-crossover archipelago, on Ray."""
-    for name in bench.instances("pr1002", "pcb1173"):
-        command = "run", ROOT / "configs/archipelago.yaml", "--problem", bench.known[name][0]
+    """The three islands of configs/archipelago.yaml against a plain solve, on threads and to convergence."""
+    for name in bench.instances("pr2392", "fnl4461", "rl5934", "pla7397"):
+        command = "run", TRIO, "--problem", bench.known[name][0], "--backend", "local"
+        plain = bench.ours(name, bench.seeds(3))
         runs = [solvers.islands(*command, "--seed", seed) for seed in bench.seeds(3)]
-        bench.report(name, "three islands", runs)
-        for key in ("accepted", "migrants_in"):
-            print(
-                f"fewest {key} on an island: {min(one[key] for run in runs for one in run.result['islands'])}"
-            )
+        three = bench.report(name, "three islands", runs)
+        print(f"{three['cpu'] / plain['cpu']:.2f}× the processor time, {_shares(runs)}")
+
+
+def trio_on_ray(bench):
+    """The same three on Ray, for 30 s."""
+    for name in bench.instances("rl11849", "usa13509", "brd14051"):
+        command = "run", TRIO, "--problem", bench.known[name][0], "--time-limit", 30
+        bench.report(name, "three islands", [solvers.islands(*command, "--seed", k) for k in bench.seeds(1)])
+
+
+def _shares(runs):
+    """Each island's per cent of the accepted children, of the gain and of the time."""
+    parts = []
+    for key in ("accepted", "gain", "seconds"):
+        sums = [sum(run.result["islands"][k][key] for run in runs) for k in range(3)]
+        parts.append(f"{key} {'/'.join(f'{100 * each / sum(sums):.1f}' for each in sums)}")
+    return ", ".join(parts)
 
 
 def large(bench):
@@ -196,7 +211,7 @@ def plot(rows, path):
 
 SUITES = {
     suite.__name__: suite
-    for suite in (convergence, short, minute, clustered, asymmetric, small, trio, large, growth)
+    for suite in (convergence, short, minute, clustered, asymmetric, small, trio, trio_on_ray, large, growth)
 }
 
 

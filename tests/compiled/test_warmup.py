@@ -9,6 +9,7 @@ import time
 import pytest
 
 from islands.compiled import warmup
+from islands.compiled.cache import PACKAGE, source_of
 
 pytestmark = pytest.mark.slow
 
@@ -24,9 +25,11 @@ print(outer(3), "compiled" if outer.stats.cache_misses else "loaded")
 @pytest.fixture
 def node(tmp_path):
     package = tmp_path / "islands"
-    shutil.copytree(warmup.PACKAGE / "compiled", package / "compiled")
+    shutil.copytree(PACKAGE / "compiled", package / "compiled")
     (package / "__init__.py").touch()
-    (package / "inner.py").write_text(SOURCE.format("", "inner", "x + 1"))
+    (package / "inner.py").write_text(
+        SOURCE.format("", "inner", "x + 1") + "\n\nCALLED_FROM_PYTHON = inner\n"
+    )
     (package / "outer.py").write_text(
         SOURCE.format("from islands.inner import inner", "outer", "2 * inner(x)")
     )
@@ -113,8 +116,8 @@ def test_every_kernel_in_the_package_is_found():
 
     from islands.compiled.kernel import Kernel
 
-    for module in pkgutil.walk_packages([str(warmup.PACKAGE)], "islands."):
-        if "kernel" in warmup.source_of(module.name):
+    for module in pkgutil.walk_packages([str(PACKAGE)], "islands."):
+        if "kernel" in source_of(module.name):
             importlib.import_module(module.name)
     kernels = [
         each for each in gc.get_objects() if type(each) is Kernel and each.__module__.startswith("islands.")

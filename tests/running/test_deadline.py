@@ -35,21 +35,23 @@ class DrivenClock:
 
     def __init__(self, readings, monkeypatch):
         self._readings, self._count, self._started = readings, itertools.count(), time.monotonic()
-        self._workers, self.is_past = [], False
+        self._worker, self.is_past = None, False
         monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=self._now))
         monkeypatch.setattr(threads, "halt_after", self._halt_at_the_deadline)
 
     def _now(self):
         # Once the search has begun, the caller's thread reads the clock at moments of its own.
-        is_step = threading.current_thread() is not threading.main_thread() or not self._workers
+        is_step = threading.current_thread() is not threading.main_thread() or not self._worker
         if is_step and next(self._count) >= self._readings:
             self.is_past = True
-            threads.halt(self._workers)
+            if self._worker:
+                self._worker.halt.requested = True
         return self._started + (LIMIT + 0.5 if self.is_past else 0.5)
 
-    def _halt_at_the_deadline(self, _seconds, workers):
-        self._workers = workers
-        threads.halt(workers if self.is_past else [])
+    def _halt_at_the_deadline(self, _seconds, worker):
+        self._worker = worker
+        if worker and self.is_past:
+            worker.halt.requested = True
         return threading.Timer(0, print)
 
 

@@ -27,7 +27,8 @@ main()
 
 
 def test_a_signal_that_is_handled_late_still_stops_the_run(tmp_path):
-    arguments = ("run", write_config(tmp_path), "--epochs", 10**6, "--out", "run", "--json")
+    config = write_config(tmp_path, restarts={"enabled": False})  # or the rounds would grow
+    arguments = ("run", config, "--epochs", 10**6, "--out", "run", "--json")
     with Running(tmp_path / "run", sys.executable, "-c", SLOW_HANDLER, *arguments) as run:
         run.reach(500)  # past the early improvements, so the main thread is waiting and not writing
         os.kill(run.process.pid, signal.SIGINT)

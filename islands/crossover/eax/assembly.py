@@ -39,6 +39,7 @@ def new_assembly(mating: Mating, merge: str, *, prune_before_merge: bool = False
         merger=new_merger(mating.neighbours, merge == "mst"),
         prune_before_merge=prune_before_merge,
     )
+    repair.merger.exchanges.is_thorough = not mating.is_cooled
     return Assembly(mating=mating, cycles=new_cycles(mating), repair=repair, assemble=Hook(_assemble, repair))
 
 

@@ -31,6 +31,7 @@ class Exchanges(Struct):
     found: CityTable
     members: Cities
     inside: Flags
+    is_thorough: bool = True  # whether a small subtour tries even the neighbours that are unlikely to win
     row: int = 0  # the row of `found` being filled; `lowest` is the cost of its best exchange so far
     lowest: int = 0
 
@@ -83,6 +84,7 @@ def _try_pair(
 def _try_neighbours(exchanges: Exchanges, links: Cities, members: Cities, width: int) -> bool:
     """Try exchanges with each member's nearest neighbours. Return whether any is outside the subtour."""
     costs, near, any_outside = exchanges.costs, exchanges.neighbours, False
+    may_skip = len(members) > SMALL_SUBTOUR or not exchanges.is_thorough
     for a in members:
         outside = 0
         for k in range(width):
@@ -93,7 +95,7 @@ def _try_neighbours(exchanges: Exchanges, links: Cities, members: Cities, width:
         after, before = distance(costs, a, links[2 * a + 1]), distance(costs, links[2 * a], a)
         while outside:
             k, outside = trailing_zeros(outside), outside & (outside - 1)
-            if near.cost[a, k] - max(after, before) >= exchanges.lowest:
+            if may_skip and near.cost[a, k] - max(after, before) >= exchanges.lowest:
                 break
             _try_pair(exchanges, links, a, near.city[a, k], near.cost[a, k], after, before)
     return any_outside

@@ -13,6 +13,7 @@ from islands.core.encoding.costs import tour_cost
 from islands.core.encoding.encoding import encode
 from islands.problem.constraints import Constraints
 from islands.problem.problem import Problem
+from islands.search.archipelago.layout import Schedule
 from islands.search.archipelago.steering import next_efforts, next_temperature
 from islands.search.breeding.weights import entropy_weights
 from islands.search.budget import Budget
@@ -103,6 +104,26 @@ def test_a_merge_keeps_to_a_budget_of_children():
     search, backend, _ = started(Problem.from_points(POINTS), 1)
     before = search.step(backend, Budget(0.0))
     assert search.step(backend, Budget(0.0, 7)).islands[0].children == before.islands[0].children + 7
+
+
+def test_the_finish_is_at_no_temperature_and_only_then_does_an_earlier_best_tour_join():
+    problem = Problem.from_points(POINTS)
+    plan = planned(problem, islands=[{"finish": "eax-block", "population": 8}], restarts={"scales": [4, 0.5]})
+    (search, backend), second = placed(problem, plan, 1), []
+    while not (epoch := search.step(backend, Budget())).converged:
+        second += [search._coordinator.last.schedule] * epoch.round
+    finish = [each for each in second if each.finishing]
+    assert all((each.temperature == 0) == each.finishing for each in second[1:])
+    assert [each for each in second if each.outsider] == finish[:1] != []
+    assert epoch.islands[0].best == search._objective.in_user_units(epoch.best.cost)
+
+
+def test_mates_are_ranked_within_their_own_island_cheapest_first():
+    _, backend, _ = started(Problem.from_points(POINTS), 1)
+    [node] = backend.nodes
+    batch, _ = next(node._batches(1, Schedule(0, 0, [0, 0], [0, 0]), 0))
+    assert sorted(batch.ranking) == list(range(12, 24))
+    assert node.held.tours.costs[batch.ranking].tolist() == sorted(node.held.costs(1))
 
 
 def test_a_later_round_builds_on_the_best_tour():

@@ -182,7 +182,10 @@ def test_sigterm_to_the_group_saves_without_the_actors(tmp_path):
 
 
 def test_a_signal_to_every_process_leaves_ray_up_until_the_driver_has_saved(tmp_path):
-    config, out = write_config(tmp_path), tmp_path / "run"
+    config, out = (
+        write_config(tmp_path, restarts={"scales": [1] * 50}),
+        tmp_path / "run",
+    )  # or they would grow
     with Running(out, *ISLANDS, "run", config, *ON_RAY, *ALONE, *ENDLESS) as run:
         run.reach(5)
         services = [each for each in run.process.children() if each.name() in ("raylet", "gcs_server")]

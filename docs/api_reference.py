@@ -17,7 +17,7 @@ CLASSES = {
     "Mutation": "__call__",
 }
 OPTIONS = (
-    *(f"api.options.{name}Options" for name in ("Problem", "Load", "Resume", "Search", "Run")),
+    *(f"api.option_types.{name}Options" for name in ("Problem", "Load", "Resume", "Search", "Run")),
     "experiment.api.CompareOptions",
 )
 ERRORS = "InputError InfeasibleError RunError InputWarning"

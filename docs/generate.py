@@ -1,4 +1,4 @@
-"""Write the parts of the docs that come from the code. `make docs` runs this."""
+"""Write the parts of the docs that come from the code, and the types of the options. `make docs` runs this."""
 
 import json
 import runpy
@@ -59,8 +59,8 @@ def key_tables(model, heading: str = "Top level") -> str:
 def option_table() -> str:
     takers: dict[tuple[str, str, str], list[str]] = {}
     for name in COMMANDS:
-        for option in app.get_command(click.Context(app), name).params:
-            if isinstance(option, click.Option):
+        for option in app.get_command(context := click.Context(app), name).get_params(context):
+            if isinstance(option, click.Option) and option.name != "help":
                 flags = ", ".join(f"`{flag}`" for flag in option.opts + option.secondary_opts)
                 flags = f"`{option.opts[0]} {option.metavar}`" if option.metavar else flags
                 is_key = option.name in KEYS and name not in ("generate", "report", "status")
@@ -74,6 +74,9 @@ def option_table() -> str:
 
 def pages() -> dict[Path, str]:
     texts = {DOCS / "config.schema.json": json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n"}
+    texts[DOCS.parent / "islands/api/option_types.py"] = runpy.run_path(str(DOCS / "option_types.py"))[
+        "source"
+    ]()
     api = runpy.run_path(str(DOCS / "api_reference.py"))["reference"]()
     parts = {"configuration.md": key_tables(Config), "commands.md": option_table(), "api.md": api}
     for name, generated in parts.items():
@@ -82,5 +85,6 @@ def pages() -> dict[Path, str]:
 
 
 if __name__ == "__main__":
-    for path, text in pages().items():
-        path.write_text(text, encoding="utf-8")
+    for _ in range(2):  # the reference is made from the types of the options
+        for path, text in pages().items():
+            path.write_text(text, encoding="utf-8")

@@ -8,10 +8,10 @@ from islands.errors import InfeasibleError, InputError, InputWarning, RunError
 if TYPE_CHECKING:
     from islands.api import load, lower_bound, report, resume, run, solve, solve_many
     from islands.api.operators import Crossover, Mutation
-    from islands.api.result import Result
     from islands.experiment.api import Comparison, compare
     from islands.problem.problem import Problem
     from islands.running.driver.observer import Progress
+    from islands.running.driver.result import Result
 
 __version__ = "0.2.0"
 __all__ = [
@@ -42,7 +42,7 @@ _MODULES = {
     **dict.fromkeys(("Comparison", "compare"), "islands.experiment.api"),
     "Problem": "islands.problem.problem",
     "Progress": "islands.running.driver.observer",
-    "Result": "islands.api.result",
+    "Result": "islands.running.driver.result",
 }
 
 if not TYPE_CHECKING:  # a type checker should still notice a misspelt name

@@ -2,8 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -11,16 +10,8 @@ from pydantic import BaseModel
 
 from islands.api.launch import Launch, read_problem
 from islands.api.log import Log
-from islands.api.options import (
-    Duration,
-    File,
-    LoadOptions,
-    ResumeOptions,
-    RunOptions,
-    SearchOptions,
-    with_keywords,
-)
-from islands.api.result import Result
+from islands.api.option_types import Duration, File, LoadOptions, ResumeOptions, RunOptions, SearchOptions
+from islands.api.options import with_keywords
 from islands.errors import InputError
 from islands.formats.load import load_problem
 from islands.planning.config.load import load_settings
@@ -28,7 +19,7 @@ from islands.planning.config.schema import Config
 from islands.planning.config.settings import Settings
 from islands.problem.problem import Problem
 from islands.running.driver.observer import Callback, Observer
-from islands.running.driver.result import Result as DriverResult
+from islands.running.driver.result import Result
 
 Input = Any
 """A `File`, a `Problem`, or an object of a library that need not be installed."""
@@ -117,8 +108,7 @@ def run(
     """
     launch = _launch(callback, verbose)
     settings, given = _with_problem(load_settings(config), problem)
-    with _plottable_errors():
-        return Result(**vars(launch.run(with_keywords(settings, options), given, resume=resume)))
+    return launch.run(with_keywords(settings, options), given, resume=resume)
 
 
 def resume(
@@ -143,8 +133,7 @@ def resume(
     """
     launch = _launch(callback, verbose)
     code = [code] if isinstance(code, str) or not isinstance(code, Iterable) else code
-    with _plottable_errors():
-        return Result(**vars(launch.resume(folder, with_keywords(Settings(), options), objective, code)))
+    return launch.resume(folder, with_keywords(Settings(), options), objective, code)
 
 
 def load(problem: Input, **options: Unpack[LoadOptions]) -> Problem:
@@ -213,14 +202,3 @@ def _required(problem: Input | None) -> Input:
     if problem is None:
         raise InputError("problem: expected a file's path or a Problem, not None")
     return problem
-
-
-@contextmanager
-def _plottable_errors() -> Iterator[None]:
-    """Give `plot` to the best result so far, which a failed run's error carries."""
-    try:
-        yield
-    except BaseException as error:
-        if isinstance(partial := getattr(error, "result", None), DriverResult):
-            vars(error)["result"] = Result(**vars(partial))
-        raise

@@ -6,13 +6,12 @@ from collections import deque
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from islands.api.result import Result
 from islands.errors import InfeasibleError, InputError, RunError
 from islands.params.run import JOB_SECONDS, POOL_WORTHY_SECONDS
 from islands.planning.cluster import cluster_for
 from islands.planning.config.schema import Config, RuntimeConfig
 from islands.problem.problem import Problem
-from islands.running.driver.result import Result as DriverResult
+from islands.running.driver.result import Result
 from islands.running.driver.start import run_search
 from islands.running.driver.state import is_brief
 from islands.running.pools.opening import open_pool
@@ -27,12 +26,12 @@ _TIMED_RUNS = 15  # the latest, whose median tells how long the next will take
 class _Batch:
     cases: list[Case]
     waiting: deque[int]
-    answers: dict[int, DriverResult | Exception] = field(default_factory=dict)
+    answers: dict[int, Result | Exception] = field(default_factory=dict)
     times: deque[float] = field(default_factory=lambda: deque(maxlen=_TIMED_RUNS))
 
-    def record(self, numbers: list[int], answers: list[DriverResult | Exception]) -> None:
+    def record(self, numbers: list[int], answers: list[Result | Exception]) -> None:
         self.answers.update(zip(numbers, answers, strict=True))
-        self.times.extend(answer.seconds for answer in answers if isinstance(answer, DriverResult))
+        self.times.extend(answer.seconds for answer in answers if isinstance(answer, Result))
 
     def take(self, count: int, cores: int) -> tuple[list[int], list[Case]]:
         """Return the next so many, each set to run on so many threads."""
@@ -86,9 +85,9 @@ def _solve_in_pool(batch: _Batch, pool: Pool) -> None:
             batch.record(job.key, answers)
 
 
-def _solve_each(cases: list[Case]) -> list[DriverResult | Exception]:
+def _solve_each(cases: list[Case]) -> list[Result | Exception]:
     """The answers leave out the problems, which the caller has."""
-    answers: list[DriverResult | Exception] = []
+    answers: list[Result | Exception] = []
     nothing: Any = None
     for problem, config in cases:
         try:
@@ -108,7 +107,7 @@ def _results(batch: _Batch) -> list[Result]:
             errors.append(type(answer)(f"problems[{number}]: {answer}"))
             results.append(None)
         else:
-            results.append(Result(**vars(replace(answer, instance=problem))))
+            results.append(replace(answer, instance=problem))
     if errors:
         vars(errors[0])["results"] = results
         raise errors[0]

@@ -1,146 +1,72 @@
-"""The options that commands share. Each is a short form of a configuration key."""
+"""The options that commands share. Each is a short form of a configuration key, and is made from it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from islands.planning.config.keywords import KEYS
-
 if TYPE_CHECKING:
     from islands.planning.config.settings import Settings
 
-Command = Callable[..., Any]
-_FLAGS = {"roles": "--role", "units": "--unit", "skip_rows": "--skip-row"}
+RUN_KEYS = "stop", "bound", "runtime"
+SEARCH_KEYS = "seed", "out", *RUN_KEYS, "problem"
+resume_option = click.option("--resume", is_flag=True, help="Carry on the run in --out, if there is one.")
 
 
-def _options(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    def decorate(command: Command) -> Command:
-        for option in reversed(options):
-            command = option(command)
-        return command
+class CommandWithKeys(click.Command):
+    """It has the options of some keys and sections, and `--set`. Only its use imports the schema."""
 
-    return decorate
+    def __init__(self, *args: Any, keys: Collection[str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._keys = keys
 
-
-def _option(flag: str, metavar: str, text: str, *, name: str = "", multiple: bool = False) -> Any:
-    """Declare an option whose value stays a string, so that only the schema validates it."""
-    names = flag, *filter(None, [name])
-    return click.option(
-        *names, metavar=metavar, help=text, multiple=True, callback=None if multiple else _once
-    )
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        if self._keys:
+            text = "Set any key, such as islands.0.bias=1.5. Repeatable."
+            set_option = click.Option(["--set", "assignments"], metavar="KEY=VALUE", multiple=True, help=text)
+            self.params, self._keys = [*_options(self._keys), set_option, *self.params], ()
+        return super().get_params(ctx)
 
 
-def _once(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
-    """A later limit or seed overrides an earlier one, as usual. A second file, id or rule would be lost."""
-    if len(set(values)) > 1 and KEYS.get(str(option.name), "").startswith("problem."):
-        raise click.UsageError(f"{option.opts[0]} is given {len(values)} times, but takes one value")
+def _options(wanted: Collection[str]) -> Iterator[click.Option]:
+    """A value stays a string, so that only the schema validates it."""
+    from islands.planning.config.keywords import OPTIONS, choices, usage
+
+    for key in (key for each in wanted for key in OPTIONS if each in (key, key.partition(".")[0])):
+        # Only a search, which has a seed, has a warm start.
+        if usage(key) and (key != "problem.initial_tour" or "seed" in wanted):
+            flag, *value = usage(key).split()
+            names, text = [flag, key.rpartition(".")[2]], str(OPTIONS[key].description).replace("`", "")
+            text += f" One of: {' '.join(choices(key))}" if choices(key) else ""
+            if not value:
+                yield click.Option(names, is_flag=True, default=None, help=text)
+            elif value[-1] == "...":
+                yield click.Option(names, metavar=value[0], multiple=True, help=f"Repeatable. {text}")
+            else:
+                once = _only if key.startswith("problem.") else _last
+                yield click.Option(names, metavar=value[0], multiple=True, help=text, callback=once)
+
+
+def _last(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
     return values[-1] if values else None
 
 
-set_option = _option(
-    "--set",
-    "KEY=VALUE",
-    "Set any key, such as islands.0.bias=1.5. Repeatable.",
-    name="assignments",
-    multiple=True,
-)
-
-stop_options = _options(
-    _option("--time-limit", "T", "Wall time: 90, 90s, 5m or 2h. The search goes on until then."),
-    _option("--epochs", "N", "Stop after this many epochs, counted across resumes."),
-    _option("--target", "COST", "Stop at or below this cost."),
-    _option("--gap", "P%", "Stop once proven within P per cent of optimal."),
-    click.option("--bound", is_flag=True, default=None, help="Also prove a lower bound on the cost."),
-)
-
-runtime_options = _options(
-    _option("--backend", "B", "auto, ray or local (threads in this process)."),
-    _option("--workers", "N", "Cores to use. Default: all that may be used."),
-    _option("--address", "A", "A running Ray cluster: HOST:PORT, ray://HOST:PORT or auto."),
-    _option("--wait-for-workers", "T", "How long to wait while a cluster has no free CPU. Default: 30m."),
-)
-
-problem_options = _options(
-    click.option("--open", is_flag=True, default=None, help="A path in place of a cycle."),
-    _option("--start", "ID", "The first city."),
-    _option("--end", "ID", "The last city. Implies --open."),
-    _option("--fix", "A,B", "An edge that must be used. Repeatable.", multiple=True),
-    _option("--forbid", "A,B", "An edge that must not be used. Repeatable.", multiple=True),
-    _option("--before", "A,B", "A must come earlier than B. Repeatable.", multiple=True),
-    _option("--before-file", "FILE", "A file of such pairs, one in each row."),
-    _option("--speed", "V", "Distance an hour, which gives the travel times for time windows."),
-    _option("--windows", "FILE", "A table of ids with earliest, latest and service, or none to ignore them."),
-    click.option(
-        "--revisit", is_flag=True, default=None, help="A place may be passed again, as after a dead end."
-    ),
-    _option("--stops", "FILE", "With --revisit, visit only the places that this file lists."),
-    _option("--metric", "M", "For points: euclidean, manhattan, chebyshev or haversine."),
-    _option(
-        "--format", "F", "points, matrix, edges, tsplib, tsptw, flowshop or assembly-line. Default: detected."
-    ),
-    _option("--instance", "K", "Which problem of a file that holds several, from 1."),
-    _option("--columns", "A,B,…", "The coordinates, or from, to and cost, or the machines."),
-    _option("--id-column", "C", "The column that names the places, or none."),
-    _option(
-        "--role",
-        "COLUMN=ROLE",
-        "What a column or a key holds, as in Opens=earliest. Repeatable.",
-        name="roles",
-        multiple=True,
-    ),
-    _option(
-        "--unit",
-        "COLUMN=UNIT",
-        "Its unit, as in Service=minutes or costs=seconds. Repeatable.",
-        name="units",
-        multiple=True,
-    ),
-    _option("--ignore", "COLUMN", "A column, key or section that sets no rule. Repeatable.", multiple=True),
-    _option(
-        "--skip-row", "N", "Leave out the row with this number. Repeatable.", name="skip_rows", multiple=True
-    ),
-    _option(
-        "--accept",
-        "KIND",
-        "Doubtful places, names, totals, estimates or failures are meant. Repeatable.",
-        multiple=True,
-    ),
-    click.option("--header/--no-header", default=None, help="Whether the first row holds headings."),
-    click.option(
-        "--comments/--no-comments", default=None, help="Whether rows that begin with # are left out."
-    ),
-    _option("--missing", "VALUE", "The cell that means no road, such as 0 or -1, or none."),
-    _option("--weight", "W", "Which cost to use: a column's heading, duration or distance."),
-    click.option("--one-way/--two-way", default=None, help="Which ways a road that is given once goes."),
-    _option("--rows", "R", "What a flow shop's rows are: jobs or machines."),
-    _option("--sheet", "S", "A workbook's sheet, by name or number, or the key of a list in JSON."),
-    _option("--separator", "C", "What divides cells: a character, tab or space."),
-    _option("--decimal", "C", "The decimal mark: . or ,"),
-    _option("--encoding", "E", "The file's character encoding, such as cp1250."),
-)
-
-search_options = _options(
-    _option("--seed", "N", "Without it a seed is drawn and recorded."),
-    stop_options,
-    _option("--out", "DIR", "The run folder. Default: runs/NAME-TIME, or none with --json."),
-    click.option("--resume", is_flag=True, help="Carry on the run in --out, if there is one."),
-    _option("--initial-tour", "FILE", "Start from this tour or result. The result is never worse."),
-    runtime_options,
-    problem_options,
-    set_option,
-)
+def _only(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    """A later limit or seed overrides an earlier one, as usual. But a second file or id would be lost."""
+    if len(set(values)) > 1:
+        raise click.UsageError(f"{option.opts[0]} is given {len(values)} times, but takes one value")
+    return _last(context, option, values)
 
 
 def with_options(settings: Settings, options: dict[str, Any]) -> Settings:
     """Return `settings` overridden by the shared options, as Click passes them to a command."""
+    from islands.planning.config.keywords import KEYS, usage
+
     for name, value in options.items():
         if name in KEYS and value not in (None, ()):
-            settings = settings.updated(
-                {KEYS[name]: value}, place=_FLAGS.get(name, "--" + name.replace("_", "-"))
-            )
+            settings = settings.updated({KEYS[name]: value}, place=usage(KEYS[name]).split()[0].split("/")[0])
     for assignment in options.get("assignments", ()):
         settings = settings.updated(_parsed(assignment), place="--set")
     return settings

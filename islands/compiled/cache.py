@@ -4,15 +4,12 @@ Numba's own cache misses a change to a callee in another file and has no write l
 module's folder is named by a hash of its source and of every module of ours that it imports.
 """
 
-import ast
 import functools
 import hashlib
 import os
 import re
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +21,8 @@ from numba.core import caching
 
 PACKAGE = Path(__file__).resolve().parent.parent
 _SOURCE_ROOT = str(PACKAGE.parent)
+# Parsing the modules would add a twentieth to a short run. A test checks this against the parser.
+_IMPORT = re.compile(r"\n( *+)(?:from (islands[\w.]*) )?import (\([^)]*|.*)")
 # Thread counts in particular differ between the nodes that share a cache.
 _NO_EFFECT_ON_CODE = re.compile(r"THREAD|CACHE|CUDA|DUMP|COLOR|WARNINGS|TRACE")
 
@@ -44,49 +43,36 @@ def cache_folder() -> Path:
 
 
 @functools.cache
-def all_modules() -> list[str]:
-    names = []
-    for folder, _, files in os.walk(PACKAGE):
+def _paths() -> dict[str, str]:
+    """Return the file of each module. Every run reads them all, and pathlib would double that time."""
+    paths = {}
+    for folder, folders, files in os.walk(PACKAGE):
+        folders[:] = set(folders) - {"__pycache__"}
         package = folder[len(_SOURCE_ROOT) :].strip(os.sep).replace(os.sep, ".")
-        names += [
-            f"{package}.{file[:-3]}".removesuffix(".__init__") for file in files if file.endswith(".py")
-        ]
-    return sorted(names)
+        for file in (file for file in files if file.endswith(".py")):
+            paths[f"{package}.{file[:-3]}".removesuffix(".__init__")] = f"{folder}/{file}"
+    return paths
+
+
+def all_modules() -> list[str]:
+    return sorted(_paths())
 
 
 @functools.cache
 def source_of(module: str) -> str:
-    """Return a module's text, or nothing if the name is not a module's."""
-    stem = f"{_SOURCE_ROOT}/{module.replace('.', '/')}"
-    for path in (f"{stem}.py", f"{stem}/__init__.py"):
-        # Every run reads hundreds of these, and making a Path of each takes as long as reading it.
-        with suppress(FileNotFoundError), open(path, encoding="utf-8") as file:  # noqa: PTH123
-            return file.read()
-    return ""
+    with open(_paths()[module], "rb", buffering=0) as file:  # noqa: PTH123
+        return file.read().decode()
 
 
 @functools.cache
 def _imports_of(module: str, at_import: bool) -> set[str]:
     """Return the modules of ours that a module imports: anywhere in its text, or only as it is imported."""
-    source = source_of(module)
-    # Parsing whole modules would add a tenth of a second to every run. Two empty lines end a statement.
-    end = source.find("\n\n\n", max(0, source.rfind("import ")))
-    statements = ast.parse(source if end < 0 else source[:end]).body
-    wanted = (each for each in statements if not at_import or isinstance(each, ast.Import | ast.ImportFrom))
-    names = (name for statement in wanted for name in _imported_names(statement))
-    return {name for name in names if name.partition(".")[0] == "islands" and source_of(name)}
-
-
-def _imported_names(node: ast.AST) -> Iterator[str]:
-    """Yield the full name of all that is imported. The package has no relative imports."""
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        yield str(node.module)
-        yield from (f"{node.module}.{alias.name}" for alias in node.names)
-    elif not isinstance(node, ast.expr):
-        for child in ast.iter_child_nodes(node):
-            yield from _imported_names(child)
+    names = set()
+    for indent, origin, listed in _IMPORT.findall(f"\n{source_of(module)}"):
+        if not (at_import and indent):
+            found = re.findall(r"[\w.]+", listed)
+            names |= {origin, *(f"{origin}.{name}" for name in found)} if origin else {*found}
+    return names & _paths().keys()
 
 
 @functools.cache

@@ -4,12 +4,13 @@ import numbers
 import os
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, WithJsonSchema, field_validator
 
 from islands.errors import refusal
 from islands.formats.registry import FORMATS
+from islands.keys import key, option, usage_of
 
 ROLES_IN = {
     "points": ("latitude", "longitude", "x", "y", "z", "lat-lon", "lon-lat", "x-y", "hemisphere"),
@@ -104,7 +105,8 @@ def _by_column(value: Any) -> Any:
     return value
 
 
-_SEVERAL, _BY_COLUMN = BeforeValidator(_several), BeforeValidator(_by_column)
+_Item, _BY_COLUMN = TypeVar("_Item"), BeforeValidator(_by_column)
+Several = Annotated[tuple[_Item, ...], BeforeValidator(_several)]
 Roles = Annotated[dict[str, Literal[*ROLES]], _BY_COLUMN]  # type: ignore[valid-type]
 Units = Annotated[dict[str, Literal[*_SPELLINGS]], _BY_COLUMN]  # type: ignore[valid-type]
 Doubt = Literal["places", "names", "totals", "estimates", "failures"]
@@ -122,54 +124,62 @@ Time = float | str | None
 Times = Annotated[Time | tuple[Time, ...] | dict[str, Time], BeforeValidator(_times)]
 
 
-def _key(description: str, default: Any = None, **limits: Any) -> Any:
-    return Field(default, description=description, **limits)
-
-
 class ProblemSpec(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    file: File = _key("The problem file, or `-` for standard input.")
-    format: Format | None = _key("Detected unless the file is ambiguous.")
-    instance: int | None = _key("Which problem of a file that holds several, from 1.", ge=1)
-    metric: Metric | None = _key("For points. Default: `haversine` (km) for degrees, else `euclidean`.")
-    columns: tuple[CityId, ...] | None = _key(
-        "By heading or number from 1: the coordinates, or from, to and cost, or the machines.", min_length=1
+    file: File = key("The problem file, or `-` for standard input.")
+    open: bool = option("--open", "A path in place of a cycle.", False)
+    start: CityId | None = option("--start ID", "The id of the first city.")
+    end: CityId | None = option("--end ID", "The id of the last city. It implies `open`.")
+    fixed: Pairs = option("--fix A,B ...", "Edges that must be used, each as a pair of ids.", ())
+    forbidden: Pairs = option("--forbid A,B ...", "Edges that must not be used, each as a pair of ids.", ())
+    before: Pairs = option("--before A,B ...", "Pairs of ids, of which the first must come earlier.", ())
+    before_file: File = option("--before-file FILE", "A file of more such pairs, one in each row.")
+    earliest: Times = option("", "When service may start: a time for each city, times by id, or one for all.")
+    latest: Times = option("", "By when service must start, given in the same ways.")
+    service: Times = option("", "How long service takes, given in the same ways.")
+    windows: File = option("--windows FILE", "A table of ids and times, or `none` to drop the problem's own.")
+    speed: float | None = option("--speed V", "Distance an hour, which turns costs into times.", gt=1e-100)
+    revisit: bool = option("--revisit", "A place may be passed again, so a leg is the shortest way.", False)
+    stops: Ids = option("--stops FILE", "With `revisit`, the only places to visit: a file or a list of ids.")
+    initial_tour: Ids = option("--initial-tour FILE", "A warm start: a tour file, a result, a run or ids.")
+    optimum: float | None = option("", "The best known cost, for reports. No search reads it.")
+    metric: Metric | None = option(
+        "--metric M", "For points. Default: `haversine` for degrees, or `euclidean`."
     )
-    id_column: CityId | None = _key("The column that names the places; `none` counts rows from 1.")
-    roles: Roles = _key("What some columns or keys hold, such as `{Opens: earliest}`.", {})
-    units: Units = _key("The units of some columns, or of the `costs`, such as `{Service: minutes}`.", {})
-    ignore: Annotated[tuple[CityId, ...], _SEVERAL] = _key("Columns, keys or sections that set no rule.", ())
-    skip_rows: Annotated[tuple[int, ...], _SEVERAL] = _key("Rows to leave out, as messages number them.", ())
-    accept: Annotated[tuple[Doubt, ...], _SEVERAL] = _key("Kinds of doubtful input that are meant.", ())
-    header: bool | None = _key("Whether a table's first row holds headings.")
-    comments: bool | None = _key("Whether rows of numbers that begin with `#` are left out.")
-    rows: Literal["jobs", "machines"] | None = _key("What a flow shop's rows are.")
-    sheet: CityId | None = _key("A workbook's sheet, by name or by number from 1, or a list's key in JSON.")
-    separator: str | None = _key("What divides a table's cells: a character, `tab` or `space`.")
-    decimal: Literal[".", ","] | None = _key("The decimal mark of a table's numbers.")
-    encoding: str | None = _key("The file's character encoding, such as `cp1250`.")
-    missing: Cell | None = _key("The cell that means no road, such as `-1`. With `none`, all are costs.")
-    weight: str | None = _key("Which cost to use: a column of a list of roads, `duration` or `distance`.")
-    one_way: bool | None = _key("Whether a road that is given once goes only that way.")
-    revisit: bool = _key("A place may be passed again, so a leg is the shortest way.", False)
-    stops: Ids = _key("With `revisit`, the only places to visit: a file or a list of ids.")
-    open: bool = _key("A path in place of a cycle.", False)
-    start: CityId | None = _key("The id of the first city.")
-    end: CityId | None = _key("The id of the last city. Implies `open`.")
-    fixed: Pairs = _key("Edges that must be used, each as `[A, B]` or `A,B`.", ())
-    forbidden: Pairs = _key("Edges that must not be used.", ())
-    before: Pairs = _key("Precedences, each as `[A, B]` or `A,B`: A comes earlier than B.", ())
-    before_file: File = _key("A file of more such pairs, one in each row.")
-    windows: File = _key("A table of ids and times, in place of the problem's own. `none` leaves them out.")
-    earliest: Times = _key("When service may start: a time for each city, times by id, or one for all.")
-    latest: Times = _key("By when service must start, given in the same ways.")
-    service: Times = _key("How long service takes, given in the same ways.")
-    speed: float | None = _key("Distance an hour, which turns costs into travel times.", gt=1e-100)
-    initial_tour: Ids = _key("A warm start: a tour file, a `result.json`, a run folder or a list of ids.")
-    objective: str | None = _key("`module:name` of a function that scores a sequence. This runs that code.")
-    size: int | None = _key("How many items `objective` puts in order.", ge=1)
-    optimum: float | None = _key("The best known cost, for reports. No search reads it.")
+    format: Format | None = option("--format F", "What the file holds. Default: detected.")
+    instance: int | None = option("--instance K", "Which problem of a file that holds several, from 1.", ge=1)
+    columns: tuple[CityId, ...] | None = option(
+        "--columns A,B,…",
+        "By heading or number from 1: the coordinates, or from, to and cost, or the machines.",
+        min_length=1,
+    )
+    id_column: CityId | None = option(
+        "--id-column C", "The column that names the places, or `none` to count."
+    )
+    roles: Roles = option("--role COLUMN=ROLE ...", "What columns or keys hold, such as `earliest`.", {})
+    units: Units = option("--unit COLUMN=UNIT ...", "The units of columns or `costs`, such as `minutes`.", {})
+    ignore: Several[CityId] = option("--ignore COLUMN ...", "Columns, keys or sections that set no rule.", ())
+    skip_rows: Several[int] = option("--skip-row N ...", "Rows to leave out, as messages number them.", ())
+    accept: Several[Doubt] = option("--accept KIND ...", "Kinds of doubtful input that are meant.", ())
+    header: bool | None = option("--header/--no-header", "Whether a table's first row holds headings.")
+    comments: bool | None = option(
+        "--comments/--no-comments", "Whether rows that begin with `#` are left out."
+    )
+    missing: Cell | None = option("--missing VALUE", "The cell that means no road, such as `-1`, or `none`.")
+    weight: str | None = option(
+        "--weight W", "The cost to use: a column, an attribute, `duration` or `distance`."
+    )
+    one_way: bool | None = option(
+        "--one-way/--two-way", "Whether a road that is given once goes only that way."
+    )
+    rows: Literal["jobs", "machines"] | None = option("--rows R", "What a flow shop's rows are.")
+    sheet: CityId | None = option("--sheet S", "A sheet, by name or number from 1, or a list's key in JSON.")
+    separator: str | None = option("--separator C", "What divides cells: a character, `tab` or `space`.")
+    decimal: Literal[".", ","] | None = option("--decimal C", "The decimal mark of a table's numbers.")
+    encoding: str | None = option("--encoding E", "The file's character encoding, such as `cp1250`.")
+    objective: str | None = key("`module:name` of a function that scores a sequence. This runs that code.")
+    size: int | None = key("How many items `objective` puts in order.", ge=1)
 
     @field_validator("columns", mode="before")
     @classmethod
@@ -187,9 +197,9 @@ class ProblemSpec(BaseModel):
 
     def refuse(self, source: str, what: str, *keys: str) -> None:
         """Refuse those of these options that were given, since they could not take effect."""
-        for key in (key for key in keys if getattr(self, key) not in (None, (), "none")):
-            flag = {"one_way": "one-way or --two-way", "skip_rows": "skip-row"}.get(key, key)
-            raise refusal(source, f"--{flag.replace('_', '-')} does not apply to {what}")
+        for name in (name for name in keys if getattr(self, name) not in (None, (), "none")):
+            flag = (usage_of(ProblemSpec.model_fields[name]) or name).split()[0]
+            raise refusal(source, f"{flag.replace('/', ' or ')} does not apply to {what}")
 
     @field_validator("format", "metric", "rows", mode="before")
     @classmethod

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from islands.api.options import LoadOptions, RunOptions
+from islands.api.option_types import LoadOptions, RunOptions
 from islands.experiment.api import CompareOptions
 from islands.experiment.definition import Definition
 from islands.planning.config.keywords import KEYS

@@ -5,15 +5,13 @@ from typing import Any
 import click
 
 from islands.cli import clock
-from islands.cli.options import problem_options, problem_settings, set_option
+from islands.cli.options import CommandWithKeys, problem_settings
 from islands.cli.output import output_options, show
 
 
-@click.command("bound")
+@click.command("bound", CommandWithKeys, keys=["problem"])
 @click.argument("problem_file", metavar="PROBLEM")
 @click.option("--time-limit", metavar="T", help="Give the best bound proven by then: 90, 90s, 5m or 2h.")
-@problem_options
-@set_option
 @output_options
 def command(problem_file: str, as_json: bool, quiet: bool, **options: Any) -> None:
     """Prove a lower bound on the cost of every tour."""

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from islands.cli.options import problem_options, problem_settings, set_option
+from islands.cli.options import CommandWithKeys, problem_settings
 from islands.cli.output import output_options, show
 from islands.display import shortened
 
@@ -16,10 +16,8 @@ _WIDEST_CELL = 32
 _CARRIED = "carried along"
 
 
-@click.command("check")
+@click.command("check", CommandWithKeys, keys=["problem"])
 @click.argument("problem_file", metavar="FILE")
-@problem_options
-@set_option
 @output_options
 def command(problem_file: str, as_json: bool, quiet: bool, **options: Any) -> None:
     """Print how a file is understood, column by column, without solving it.

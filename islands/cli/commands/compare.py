@@ -4,22 +4,18 @@ from typing import Any
 
 import click
 
-from islands.cli.options import runtime_options, set_option, stop_options, with_options
+from islands.cli.options import RUN_KEYS, CommandWithKeys, with_options
 from islands.cli.output import announcer, output_options, say, show
 
 
-@click.command("compare")
+@click.command("compare", CommandWithKeys, keys=["out", *RUN_KEYS])
 @click.argument("file", metavar="EXPERIMENT.yaml")
-@click.option("--out", metavar="DIR", help="The folder. Default: runs/NAME-TIME, or none with --json.")
 @click.option(
     "--resume", is_flag=True, help="Skip the finished runs in --out, or in the newest runs/NAME-TIME."
 )
 @click.option(
     "--check", is_flag=True, help="Check every combination and the number of seeds. Run and import nothing."
 )
-@stop_options
-@runtime_options
-@set_option
 @output_options
 def command(file: str, resume: bool, check: bool, as_json: bool, quiet: bool, **options: Any) -> int:
     """Run variants × problems × seeds side by side, and compare them."""

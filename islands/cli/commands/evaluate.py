@@ -4,17 +4,15 @@ from typing import Any
 
 import click
 
-from islands.cli.options import problem_options, problem_settings, set_option
+from islands.cli.options import CommandWithKeys, problem_settings
 from islands.cli.output import announcer, output_options, show
 from islands.display import cost_text
 from islands.errors import InputError
 
 
-@click.command("evaluate")
+@click.command("evaluate", CommandWithKeys, keys=["problem"])
 @click.argument("problem_file", metavar="PROBLEM")
 @click.argument("tour")
-@problem_options
-@set_option
 @output_options
 def command(problem_file: str, tour: str, as_json: bool, quiet: bool, **options: Any) -> None:
     """Check that a tour keeps every rule, and print its cost.

@@ -4,18 +4,15 @@ from typing import Any
 
 import click
 
-from islands.cli.options import runtime_options, set_option, stop_options, with_options
+from islands.cli.options import RUN_KEYS, CommandWithKeys, with_options
 from islands.cli.output import output_options
 
 
-@click.command("resume")
+@click.command("resume", CommandWithKeys, keys=RUN_KEYS)
 @click.argument("folder", metavar="RUN_DIR")
 @click.option(
     "--code", metavar="MODULE:NAME", multiple=True, help="Code that a copied run may call. Repeatable."
 )
-@stop_options
-@runtime_options
-@set_option
 @output_options
 def command(folder: str, code: tuple[str, ...], as_json: bool, quiet: bool, **options: Any) -> int:
     """Carry on from a run's last checkpoint.

@@ -4,14 +4,14 @@ from typing import Any
 
 import click
 
-from islands.cli.options import search_options, with_options
+from islands.cli.options import SEARCH_KEYS, CommandWithKeys, with_options, resume_option
 from islands.cli.output import output_options
 
 
-@click.command("run")
+@click.command("run", CommandWithKeys, keys=SEARCH_KEYS)
 @click.argument("config", metavar="CONFIG.yaml")
 @click.option("--problem", metavar="FILE", help="Replace the configuration's whole problem section.")
-@search_options
+@resume_option
 @output_options
 def command(
     config: str, problem: str | None, resume: bool, as_json: bool, quiet: bool, **options: Any

@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
-from islands.cli.options import problem_settings, search_options
+from islands.cli.options import SEARCH_KEYS, CommandWithKeys, problem_settings, resume_option
 from islands.cli.output import output_options
 
 
-@click.command("solve")
+@click.command("solve", CommandWithKeys, keys=SEARCH_KEYS)
 @click.argument("problem")
-@search_options
+@resume_option
 @output_options
 def command(problem: str, resume: bool, as_json: bool, quiet: bool, **options: Any) -> int:
     """Find the best tour it can, with no configuration.

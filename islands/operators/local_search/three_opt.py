@@ -34,7 +34,7 @@ def _extend_two_opt(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gai
     Here t4 comes just before t3, so adding t4-t1 would already give a tour.
     """
     tour, costs, near = search.tour, search.costs, search.neighbours
-    for k in range(min(near.city.shape[1], 12)):
+    for k in range(near.city.shape[1]):
         t5, opened = near.city[t4, k], gain - near.cost[t4, k]
         if opened <= 0:
             break
@@ -56,7 +56,7 @@ def _reopen_loop(search: LocalSearch, t1: int, t2: int, t3: int, t4: int, gain: 
     Adding t2-t3 closes t2 … t3 into a subtour, so the third edge to remove must be in that subtour.
     """
     tour, costs, near = search.tour, search.costs, search.neighbours
-    for k in range(min(near.city.shape[1], 12)):
+    for k in range(near.city.shape[1]):
         t5, opened = near.city[t4, k], gain - near.cost[t4, k]
         if opened <= 0:
             break

@@ -1,20 +1,30 @@
-"""The short names of configuration keys, which serve as Python keywords and as command options."""
+"""The keys that are also Python keywords and command options, under the last part of their name."""
 
-_SECTIONS = {
-    "problem": (
-        *("format", "instance", "metric", "columns", "id_column", "header", "sheet", "separator"),
-        *("decimal", "encoding", "open", "start", "end", "fixed", "forbidden", "initial_tour", "optimum"),
-        *("missing", "weight", "one_way", "rows", "comments", "revisit", "stops"),
-        *("before", "before_file", "windows", "earliest", "latest", "service", "speed"),
-        *("roles", "units", "ignore", "skip_rows", "accept"),
-    ),
-    "stop": ("time_limit", "epochs", "target", "stagnation", "children", "gap"),
-    "runtime": ("backend", "workers", "address", "wait_for_workers"),
-}
+from typing import Any, get_args
 
-KEYS = {
-    **{name: name for name in ("seed", "out", "bound")},
-    **{name: f"{section}.{name}" for section, names in _SECTIONS.items() for name in names},
-    "fix": "problem.fixed",
-    "forbid": "problem.forbidden",
+from pydantic.fields import FieldInfo
+
+from islands.keys import usage_of
+from islands.planning.config.schema import Config
+
+_SECTIONS = {"": Config} | {f"{name}.": field.annotation for name, field in Config.model_fields.items()}
+OPTIONS: dict[str, FieldInfo] = {
+    prefix + name: field
+    for prefix, section in _SECTIONS.items()
+    for name, field in getattr(section, "model_fields", {}).items()
+    if usage_of(field) is not None
 }
+OTHER_NAMES = {"fix": "problem.fixed", "forbid": "problem.forbidden"}
+KEYS = {key.rpartition(".")[2]: key for key in OPTIONS} | OTHER_NAMES
+
+
+def usage(key: str) -> str:
+    return usage_of(OPTIONS[key]) or ""
+
+
+def choices(key: str) -> list[str]:
+    return _words_in(OPTIONS[key].annotation)
+
+
+def _words_in(kind: Any) -> list[str]:
+    return [kind] if isinstance(kind, str) else [word for each in get_args(kind) for word in _words_in(each)]

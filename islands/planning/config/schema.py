@@ -5,8 +5,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from islands.formats.spec import ProblemSpec
+from islands.keys import key, option
 from islands.operators.replacement.registry import REPLACEMENTS
 from islands.operators.selection.registry import SELECTIONS
+from islands.params.cooling import ACCEPTED_SHARE, LEAST_EFFORT
 from islands.params.planning import ALPHA
 from islands.params.ray import WAIT_FOR_WORKERS_SECONDS
 from islands.planning.config.messages import KeyFault
@@ -22,6 +24,8 @@ MAX_COUNT = 2**63 - 1
 Replacement = Literal[*REPLACEMENTS]  # type: ignore[valid-type]
 Selection = Literal[*SELECTIONS]  # type: ignore[valid-type]
 Topology = Literal[*TOPOLOGIES]  # type: ignore[valid-type]
+LocalSearch = Literal["none", "2-opt", "3-opt", "lin-kernighan", "insertion", "ruin-recreate"]
+Scale = Annotated[float, Field(ge=0, le=MAX_POPULATION)]
 
 
 class Section(BaseModel):
@@ -29,104 +33,87 @@ class Section(BaseModel):
 
 
 class IslandConfig(Section):
-    crossover: Crossover = Field(
-        default="eax-single", description="A built-in name, or `module:name` for your own."
+    crossover: Crossover = key("A built-in name, or `module:name` for your own.", "eax-single")
+    count: int = key("That many islands of this kind.", 1, ge=1, le=MAX_ISLANDS)
+    population: int | None = key("Tours on the island.", ge=2, le=MAX_POPULATION)
+    selection: Selection = key("How parents are drawn.", "rank")
+    bias: float | None = key("GENITOR's rank bias; 1 is none.", ge=1, le=10)
+    children: int | None = key("Children tried for each pair of parents.", ge=1, le=1_000_000)
+    replacement: Replacement | None = key(
+        "Whom a child replaces: the worst tour, its parent, or a generation."
     )
-    count: int = Field(default=1, ge=1, le=MAX_ISLANDS, description="That many islands of this kind.")
-    population: int | None = Field(default=None, ge=2, le=MAX_POPULATION, description="Tours on the island.")
-    selection: Selection = Field(default="rank", description="How parents are drawn.")
-    bias: float | None = Field(default=None, ge=1, le=10, description="GENITOR's rank bias; 1 is none.")
-    children: int | None = Field(
-        default=None, ge=1, le=1_000_000, description="Children tried for each pair of parents."
+    init: Literal["random", "greedy"] | None = key("How the starting tours are built.")
+    local_search: LocalSearch | None = key(
+        "Applied to starting tours, and to children but those of EAX or a cooled ERX. On a directed problem "
+        "`2-opt` is the same as `3-opt`. `insertion` is for objectives, and `ruin-recreate` for precedences "
+        "and time windows."
     )
-    replacement: Replacement | None = Field(
-        default=None, description="Whom a child replaces: the worst tour, its parent, or all of a generation."
-    )
-    init: Literal["random", "greedy"] | None = Field(
-        default=None, description="How the starting tours are built."
-    )
-    local_search: Literal["none", "2-opt", "3-opt", "lin-kernighan", "insertion", "ruin-recreate"] | None = (
-        Field(
-            default=None,
-            description="Applied to starting tours, and to children but those of EAX or a cooled ERX. "
-            "On a directed problem `2-opt` is the same as `3-opt`. `insertion` is for objectives, and "
-            "`ruin-recreate` for precedences and time windows.",
-        )
-    )
-    alpha: float = Field(default=ALPHA, ge=0, le=1000, description="The weight of diversity in `eax-alpha`.")
-    merge: Literal["greedy", "mst"] = Field(default="greedy", description="How EAX joins subtours.")
-    finish: Crossover | None = Field(
-        default=None, description="The crossover that takes over once the search stalls."
-    )
-    crossover_rate: Probability = Field(
-        default=1.0, description="Otherwise a child starts as a copy of its parent."
-    )
-    mutation_rate: Probability | None = Field(default=None, description="The chance that a child is mutated.")
-    mutation: Mutation = Field(
-        default="inversion", description="A built-in name, or `module:name` for your own."
-    )
+    alpha: float = key("The weight of diversity in `eax-alpha`.", ALPHA, ge=0, le=1000)
+    merge: Literal["greedy", "mst"] = key("How EAX joins subtours.", "greedy")
+    finish: Crossover | None = key("The crossover that takes over once the search stalls.")
+    crossover_rate: Probability = key("Otherwise a child starts as a copy of its parent.", 1.0)
+    mutation_rate: Probability | None = key("The chance that a child is mutated.")
+    mutation: Mutation = key("A built-in name, or `module:name` for your own.", "inversion")
 
 
 class MigrationConfig(Section):
-    topology: Topology = Field(default="ring", description="Which islands send to which.")
-    interval: int | None = Field(default=None, ge=1, le=10**9, description="Generations to an epoch.")
-    elites: int | None = Field(
-        default=None, ge=0, le=MAX_POPULATION, description="Tours that each island sends in an epoch."
-    )
-    mode: Literal["move", "copy"] = Field(
-        default="move", description="Whether elites leave home or are copied."
-    )
+    topology: Topology = key("Which islands send to which.", "ring")
+    interval: int | None = key("Generations to an epoch.", ge=1, le=10**9)
+    elites: int | None = key("Tours that each island sends in an epoch.", ge=0, le=MAX_POPULATION)
+    mode: Literal["move", "copy"] = key("Whether elites leave home or are copied.", "move")
 
 
 class SharingConfig(Section):
-    edge_table: bool = Field(default=True, description="Whether islands count each other's edges.")
+    edge_table: bool = key("Whether islands count each other's edges.", True)
+
+
+class CoolingConfig(Section):
+    accepted_share: float = key(
+        "The share of children to accept. A larger one cools more slowly.", ACCEPTED_SHARE, ge=0.01, le=0.5
+    )
+    least_effort: Probability = key(
+        "The share of its generations that any island gets.", LEAST_EFFORT, ge=0.01
+    )
 
 
 class RestartConfig(Section):
-    enabled: bool = Field(
-        default=True, description="Start again, keeping the best, if converged before the stop."
-    )
-    scales: tuple[Annotated[float, Field(ge=0, le=MAX_POPULATION)], ...] = Field(
-        default=(),
-        description="Each round's populations, as a multiple of those given; 0 is one tour with kicks. "
+    enabled: bool = key("Start again, keeping the best, if converged before the stop.", True)
+    scales: tuple[Scale, ...] = key(
+        "Each round's populations, as a multiple of those given; 0 is one tour with kicks. "
         "Later rounds are planned.",
+        (),
     )
 
 
 class RegionConfig(Section):
-    size: int | None = Field(default=None, ge=50, description="Most cities in a region.")
-    batch: int | None = Field(default=None, ge=1, le=1_000_000, description="Regions improved in an epoch.")
-    populations: tuple[Annotated[int, Field(ge=1, le=MAX_POPULATION)], ...] = Field(
-        default=(),
-        description="Tours a region in each sweep; 1 is one tour with kicks. Later ones are planned.",
+    size: int | None = key("Most cities in a region.", ge=50)
+    batch: int | None = key("Regions improved in an epoch.", ge=1, le=1_000_000)
+    populations: tuple[Annotated[int, Field(ge=1, le=MAX_POPULATION)], ...] = key(
+        "Tours a region in each sweep; 1 is one tour with kicks. Later ones are planned.", ()
     )
 
 
 class StopConfig(Section):
-    time_limit: Seconds | None = Field(default=None, description="Wall time: `90`, `90s`, `5m`, `2h`.")
-    epochs: int | None = Field(
-        default=None, ge=0, description="Counted from the start of the run, across resumes."
-    )
-    target: float | None = Field(default=None, description="Stop at or below this cost.")
-    stagnation: int | None = Field(default=None, ge=1, description="Epochs with no new best.")
-    children: int | None = Field(default=None, ge=1, description="Children made in all.")
-    gap: PerCent | None = Field(
-        default=None, description="Stop once proven this close to optimal, such as `1%`."
-    )
+    time_limit: Seconds | None = option("--time-limit T", "The wall time to use: `90`, `90s`, `5m` or `2h`.")
+    epochs: int | None = option("--epochs N", "Stop after this many epochs, counted across resumes.", ge=0)
+    target: float | None = option("--target COST", "Stop at or below this cost.")
+    stagnation: int | None = option("", "Stop after this many epochs with no new best tour.", ge=1)
+    children: int | None = option("", "Stop after this many children in all.", ge=1)
+    gap: PerCent | None = option("--gap P%", "Stop once proven within this many per cent of optimal.")
 
 
 class RuntimeConfig(Section):
-    backend: Literal["auto", "ray", "local"] = Field(default="auto", description="What hosts the islands.")
-    workers: int | None = Field(
-        default=None, ge=1, le=100_000, description="Cores to use. Default: all that may be used."
+    backend: Literal["auto", "ray", "local"] = option(
+        "--backend B", "Ray, or threads of this process.", "auto"
     )
-    address: str | None = Field(
-        default=None,
+    workers: int | None = option("--workers N", "Cores to use. Default: all that may be.", ge=1, le=100_000)
+    address: str | None = option(
+        "--address A",
+        "A running Ray: `HOST:PORT`, `ray://HOST:PORT` or `auto`. Default: `RAY_ADDRESS`.",
         min_length=1,
-        description="A Ray cluster: `HOST:PORT`, `ray://HOST:PORT` or `auto`. Default: `RAY_ADDRESS`.",
     )
-    wait_for_workers: Seconds = Field(
-        default=WAIT_FOR_WORKERS_SECONDS, description="How long to wait while a cluster has no free CPU."
+    wait_for_workers: Seconds = option(
+        "--wait-for-workers T", "How long to wait while a cluster has no free CPU.", WAIT_FOR_WORKERS_SECONDS
     )
 
     @model_validator(mode="after")
@@ -137,38 +124,39 @@ class RuntimeConfig(Section):
 
 
 class CheckpointConfig(Section):
-    every: Seconds = Field(default=60.0, description="Time between checkpoints.")
+    every: Seconds = key("Time between checkpoints.", 60.0)
 
 
 class Config(Section):
     problem: ProblemSpec
-    seed: int | None = Field(
-        default=None, ge=0, le=MAX_COUNT, description="Without it a seed is drawn and recorded."
-    )
-    preset: Literal["tuned", "published"] = Field(
-        default="tuned",
-        description="What the keys that are left out get. `published` runs the operators as in their papers, "
+    seed: int | None = option("--seed N", "Without it a seed is drawn and recorded.", ge=0, le=MAX_COUNT)
+    preset: Literal["tuned", "published"] = key(
+        "What the keys that are left out get. `published` runs the operators as in their papers, "
         "from random tours and with no local search.",
+        "tuned",
     )
-    method: Literal["auto", "islands", "population", "regions", "exact"] = Field(
-        default="auto",
-        description="Islands of tours, a single island, one tour improved region by region, or enumeration.",
+    method: Literal["auto", "islands", "population", "regions", "exact"] = key(
+        "Islands of tours, a single island, one tour improved region by region, or enumeration.", "auto"
     )
-    groups: bool | None = Field(
-        default=None,
-        description="Whether groups of nearly equal cities, if there are any, are searched as one city each. "
-        "Default: yes, unless `method` or `islands` is set.",
+    groups: bool | None = key(
+        "Whether groups of nearly equal cities, if there are any, are searched as one city each. "
+        "Default: yes, unless `method` or `islands` is set."
     )
-    islands: tuple[IslandConfig, ...] = Field(default=(), description="Default: chosen from the problem.")
+    islands: tuple[IslandConfig, ...] = key("The kinds of island. Default: chosen from the problem.", ())
     migration: MigrationConfig = MigrationConfig()
     sharing: SharingConfig = SharingConfig()
+    cooling: CoolingConfig = CoolingConfig()
     restarts: RestartConfig = RestartConfig()
     regions: RegionConfig = RegionConfig()
     stop: StopConfig = StopConfig()
-    bound: bool = Field(default=False, description="Also prove a lower bound on the cost.")
+    bound: bool = option("--bound", "Also prove a lower bound on the cost.", False)
     runtime: RuntimeConfig = RuntimeConfig()
     checkpoint: CheckpointConfig = CheckpointConfig()
-    out: str | None = Field(default=None, min_length=1, description="The run folder.")
+    out: str | None = option(
+        "--out DIR",
+        "The folder to save in. Default: none from Python or with `--json`, or else `runs/NAME-TIME`.",
+        min_length=1,
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -190,4 +178,4 @@ class Config(Section):
 
 def own_operators(island: IslandConfig) -> dict[str, Any]:
     """Return an island's crossovers and mutation that are the user's own code, by their keys."""
-    return {key: code for key in OPERATOR_KEYS if is_code(code := getattr(island, key))}
+    return {name: code for name in OPERATOR_KEYS if is_code(code := getattr(island, name))}

@@ -8,6 +8,8 @@ from islands.display import cost_text, shortened
 from islands.errors import RunError
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from islands.planning.config.schema import Config
     from islands.problem.indexes import Indexes
     from islands.problem.problem import Problem
@@ -26,7 +28,7 @@ class SaveError(RunError):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The fields down to `warnings` are those of `result.json`."""
+    """The best tour, its cost, and how the run went. A notebook shows it as a summary with a picture."""
 
     format: ClassVar[int] = FORMAT
     """The version of the layout of `result.json`."""
@@ -79,18 +81,24 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         """Return what `result.json` holds."""
-        names = [
-            "format",
-            "problem",
-            "cost",
-            "tour",
-            "closed",
-            "stop_reason",
-            "seed",
-            "epochs",
-            "seconds",
-            "backend",
-        ]
-        names += ["islands"] if self.bound is None else ["islands", "bound", "gap"]
+        names = ["format", "problem", "cost", "tour", "closed", "stop_reason", "seed", "epochs", "seconds"]
+        names += ["backend", "islands", *(() if self.bound is None else ("bound", "gap"))]
         names += [*(name for name in ("walk", "timetable") if getattr(self, name) is not None), "warnings"]
         return {name: getattr(self, name) for name in names}
+
+    def plot(self, ax: "Axes | None" = None, kind: str = "auto") -> "Axes":
+        """Draw the result with Matplotlib, and return the axis.
+
+        Args:
+            ax: The axis to draw on. By default a new figure is made.
+            kind: `"tour"`, which is a Gantt chart for a schedule, `"timetable"` or `"progress"`. By default
+                it is the tour, or the progress if the problem has no map.
+        """
+        from islands.reporting.plots import plot_result
+
+        return plot_result(self.instance, self.order, self.history, ax=ax, kind=kind)
+
+    def _repr_html_(self) -> str:
+        from islands.reporting.notebook import result_html
+
+        return result_html(self)

@@ -4,6 +4,7 @@ import numpy as np
 
 from islands.compiled import Cities, CityTable, Floats, Struct, inline_kernel, kernel
 from islands.core.tour.shared_table import Changes, edge_key
+from islands.core.tour.tour import links_differ
 
 
 class Counter(Struct):
@@ -12,7 +13,7 @@ class Counter(Struct):
     directed: bool
     counts: Cities  # all 0 between two cities
     ends: Cities  # those that have been counted, some of them more than once
-    listed: int = 0
+    unlike: Cities  # the tours whose links must be counted, listed first as a branch could not be predicted
     rows: CityTable
     written: int = 0
 
@@ -30,6 +31,7 @@ def new_counter(size: int, directed: bool, tours: int) -> Counter:
         directed=directed,
         counts=np.zeros(size, np.int32),
         ends=np.empty(4 * tours + 1, np.int32),
+        unlike=np.empty(tours + 1, np.int32),
         rows=np.empty((4 * tours + min(size, 1 << 14), 3), np.int32),
     )
 
@@ -56,13 +58,15 @@ def _exchange(
     for city in range(first, stop):
         if counter.written + 4 * len(places) > len(rows):
             return city
-        listed, at = 0, 2 * city
+        listed, at, unlike = 0, 2 * city, 0
         for k in range(len(places)):
+            counter.unlike[unlike] = k
+            unlike += links_differ(tours[places[k]], drafts[k], city)
+        for k in counter.unlike[:unlike]:
             place = places[k]
             a, b, c, d = tours[place, at], tours[place, at + 1], drafts[k, at], drafts[k, at + 1]
-            if (a != c) | (b != d):
-                tours[place, at], tours[place, at + 1], drafts[k, at], drafts[k, at + 1] = c, d, a, b
-                listed = _count(counter, _count(counter, listed, a, b, -1), c, d, 1)
+            tours[place, at], tours[place, at + 1], drafts[k, at], drafts[k, at + 1] = c, d, a, b
+            listed = _count(counter, _count(counter, listed, a, b, -1), c, d, 1)
         for i in range(listed):
             other, row = counter.ends[i], counter.written
             rows[row, 0], rows[row, 1], rows[row, 2] = city, other, counter.counts[other]
@@ -76,10 +80,12 @@ def entropy_among(counter: Counter, tours: CityTable, entropy_of: Floats, first:
     """Return the share of these cities in the entropy of the tours' edges."""
     total = 0.0
     for city in range(first, stop):
-        at, unlike, listed = 2 * city, 0, 0
+        at, unlike = 2 * city, 0
         for k in range(len(tours)):
-            unlike |= (tours[k, at] ^ tours[0, at]) | (tours[k, at + 1] ^ tours[0, at + 1])
-        for k in range(len(tours) if unlike else 0):
+            counter.unlike[unlike] = k
+            unlike += links_differ(tours[k], tours[0], city)
+        listed = _count(counter, 0, tours[0, at], tours[0, at + 1], len(tours) - unlike)
+        for k in counter.unlike[:unlike]:
             listed = _count(counter, listed, tours[k, at], tours[k, at + 1], 1)
         for i in range(listed):
             total += entropy_of[counter.counts[counter.ends[i]]]

@@ -8,15 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from islands.objectives.registry import objective_of
-from islands.planning.config.load import config_values, load_config
+from islands.planning.config.load import config_values, load_settings
 from islands.planning.planner import make_plan
 from islands.planning.resolved import resolved_config
 from islands.problem.problem import Problem
 from islands.running.storage.checkpoint import NEWEST, Checkpoint, write_checkpoint
 from islands.running.storage.problem_state import problem_state
 from islands.running.storage.stats import RecoveryPoint
-from islands.search.budget import Budget
-from islands.search.registry import make_search
+from islands.search.protocol import Budget, make_search
 from islands.workers.threads import ThreadBackend
 
 
@@ -26,7 +25,7 @@ def main() -> None:
     print("   cities  method         MB  snapshot ms  write ms  share")
     for cities in parser.parse_args().cities:
         problem = Problem.from_points(np.random.default_rng(1).random((cities, 2)))
-        asked = load_config({"problem": {}, "seed": 1})
+        asked = load_settings({"problem": {}, "seed": 1}).config()
         plan = make_plan(problem, asked, 2, None)
         config = resolved_config(asked, plan)
         objective, backend = objective_of(problem), ThreadBackend(2)

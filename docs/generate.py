@@ -1,4 +1,4 @@
-"""Write the parts of the docs that come from the code, and the types of the options. `make docs` runs this."""
+"""Write the parts of the docs that come from the code, and the options' types. `make docs` runs this."""
 
 import json
 import runpy

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
-from islands.params.cooling import TURNS
+from islands.params.cooling import ACCEPTED_SHARE, LEAST_EFFORT, TURNS
 from islands.params.planning import ALPHA
 from islands.user_code import UserCode
 
@@ -62,6 +62,12 @@ class MigrationPlan:
 
 
 @dataclass(frozen=True)
+class CoolingPlan:
+    accepted_share: float = ACCEPTED_SHARE
+    least_effort: float = LEAST_EFFORT
+
+
+@dataclass(frozen=True)
 class RestartPlan:
     enabled: bool
     scales: tuple[float, ...]  # of the rounds that are planned so far
@@ -77,7 +83,9 @@ class ArchipelagoPlan:
     restarts: RestartPlan
     # Whether tours breed side by side by the cooled rule. Otherwise each island is one GENITOR loop.
     is_cooled: bool
-    module: ClassVar[str] = "search.archipelago.search"  # of the search that follows the plan
+    cooling: CoolingPlan = CoolingPlan()
+    method: ClassVar[str] = "islands"
+    follower: ClassVar[str] = "search.archipelago.search:IslandSearch"  # the search that follows the plan
 
     @cached_property
     def each_island(self) -> list[IslandPlan]:
@@ -86,6 +94,14 @@ class ArchipelagoPlan:
     @property
     def count(self) -> int:
         return len(self.each_island)
+
+    @property
+    def begins_with_kicks(self) -> bool:
+        return self.restarts.scales[:1] == (0,)
+
+    @property
+    def title(self) -> str:
+        return "1 island" if self.count == 1 else f"{self.count:,} islands"
 
     @property
     def tours(self) -> int:
@@ -111,7 +127,10 @@ class RegionsPlan:
     size: int
     batch: int
     populations: tuple[int, ...]  # of the sweeps that are planned so far
-    module: ClassVar[str] = "search.regions.search"
+    method: ClassVar[str] = "regions"
+    title: ClassVar[str] = "Improving one tour region by region"
+    begins_with_kicks: ClassVar[bool] = False
+    follower: ClassVar[str] = "search.regions.search:RegionSearch"
     most_nodes: ClassVar[None] = None  # a small region spends too much of its time in Python
 
     @property
@@ -129,7 +148,10 @@ class ExactPlan:
 
     islands: tuple[IslandPlan, ...] = ()
     most_cores: int = 1
-    module: ClassVar[str] = "search.exact"
+    method: ClassVar[str] = "exact"
+    title: ClassVar[str] = "Solving exactly"
+    begins_with_kicks: ClassVar[bool] = False
+    follower: ClassVar[str] = "search.exact:ExactSearch"
     most_nodes: ClassVar[None] = None
 
 

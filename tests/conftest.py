@@ -114,9 +114,9 @@ def cli_process(tmp_path):
 
 @pytest.fixture(scope="session")
 def _pool_process():
-    from islands.running.pools.process import Worker
+    from islands.running.pools.process import ChildProcess
 
-    with closing(Worker()) as worker:
+    with closing(ChildProcess()) as worker:
         yield worker
 
 
@@ -124,4 +124,4 @@ def _pool_process():
 def warm_pool(_pool_process, monkeypatch):
     """Experiments on one core share one real process, which has started and loaded its kernels only once."""
     lent = SimpleNamespace(is_alive=True, run=_pool_process.run, close=lambda: None)
-    monkeypatch.setattr("islands.running.pools.local.Worker", lambda: lent)
+    monkeypatch.setattr("islands.running.pools.process.ChildProcess", lambda: lent)

@@ -6,8 +6,7 @@ from collections import Counter
 from islands.objectives.registry import objective_of
 from islands.planning.config.schema import Config
 from islands.planning.planner import make_plan
-from islands.search.protocol import Snapshot
-from islands.search.registry import make_search
+from islands.search.protocol import Snapshot, make_search
 from islands.workers.protocol import Backend, Worker
 from tests.parents import edges_of
 

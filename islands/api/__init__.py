@@ -8,10 +8,9 @@ from typing import Any, Unpack
 
 from pydantic import BaseModel
 
-from islands.api.launch import Launch, read_problem
+from islands.api.launch import Launch, read_problem, with_keywords
 from islands.api.log import Log
 from islands.api.option_types import Duration, File, LoadOptions, ResumeOptions, RunOptions, SearchOptions
-from islands.api.options import with_keywords
 from islands.errors import InputError
 from islands.formats.load import load_problem
 from islands.planning.config.load import load_settings

@@ -1,7 +1,6 @@
 """Solves many problems side by side. Small ones travel in batches, and very few do not travel at all."""
 
 import statistics
-import time
 from collections import deque
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,6 +10,7 @@ from islands.params.run import JOB_SECONDS, POOL_WORTHY_SECONDS
 from islands.planning.cluster import cluster_for
 from islands.planning.config.schema import Config, RuntimeConfig
 from islands.problem.problem import Problem
+from islands.running.driver.observer import Caller
 from islands.running.driver.result import Result
 from islands.running.driver.start import run_search
 from islands.running.driver.state import is_brief
@@ -91,7 +91,7 @@ def _solve_each(cases: list[Case]) -> list[Result | Exception]:
     nothing: Any = None
     for problem, config in cases:
         try:
-            answers.append(replace(run_search(problem, config, started=time.monotonic()), instance=nothing))
+            answers.append(replace(run_search(problem, config, Caller()), instance=nothing))
         except (InputError, InfeasibleError, RunError) as error:
             kind = next(kind for kind in (InputError, InfeasibleError, RunError) if isinstance(error, kind))
             answers.append(kind(str(error)))

@@ -11,23 +11,25 @@ import math
 import os
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from islands.api.log import Log, problem_line
+from islands.api.log import Log
 from islands.errors import InfeasibleError, InputError
 from islands.formats.load import load_problem
 from islands.formats.outputs import extra_names
+from islands.planning.config.keywords import KEYS
+from islands.planning.config.names import suggestion
+from islands.planning.config.schema import Config
 from islands.planning.config.settings import Settings
 from islands.problem.problem import Problem
-from islands.running.driver.observer import Callback, Observer
+from islands.running.driver.observer import Caller
 from islands.running.driver.result import Result
 
 if TYPE_CHECKING:
     from islands.bounds.bound import Bound
-    from islands.running.driver.signals import Signals
+_SECTIONS = {key.partition(".")[0] for key in KEYS.values() if "." in key}
 
 
 def read_problem(settings: Settings, given: object = None) -> Problem:
@@ -37,15 +39,7 @@ def read_problem(settings: Settings, given: object = None) -> Problem:
     return load_problem(spec, given)
 
 
-@dataclass
-class Launch:
-    """How the caller watches and stops a run, and when its time limit began."""
-
-    observer: Observer = field(default_factory=Observer)
-    callback: Callback | None = None
-    signals: Signals | None = None
-    started: float = field(default_factory=time.monotonic)
-
+class Launch(Caller):
     def read(self, settings: Settings, given: object = None) -> Problem:
         """Read the problem, and pass on its warnings."""
         problem = read_problem(settings, given)
@@ -80,7 +74,7 @@ class Launch:
                 )
             if isinstance(self.observer, Log):
                 self.observer.problem = problem
-            return self._finished(lambda: run_search(problem, config, resume=resume, **vars(self)))
+            return self._finished(lambda: run_search(problem, config, self, resume))
 
     def resume(
         self,
@@ -95,9 +89,7 @@ class Launch:
 
         from islands.running.driver.start import resume_search
 
-        return self._finished(
-            lambda: resume_search(folder, checked, objective=objective, code=code, **vars(self))
-        )
+        return self._finished(lambda: resume_search(Path(folder), checked, self, objective, code))
 
     def _finished(self, search: Callable[[], Result]) -> Result:
         """Run `search`, and pass on the warnings about its result, even if an error carries that."""
@@ -123,7 +115,7 @@ class Launch:
 
         check_has_bound(problem)
         self.started += ensure_compiled(self.observer.note, needed_for_bound(problem))
-        self.observer.note(problem_line(problem))
+        self.observer.note(problem.headline)
         spent = time.monotonic() - self.started
         seconds = None if time_limit is None else max(time_limit - spent, 0.0)
         bound = objective_of(problem).lower_bound(seconds, Halt())
@@ -157,3 +149,26 @@ def _new_folder(problem_name: str) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             folder.rmdir()  # only if the run was refused, and left it empty
+
+
+def with_keywords(settings: Settings, options: Mapping[str, Any], more: Iterable[str] = ()) -> Settings:
+    """Return the settings with the options applied. `more` names further keys that may be set."""
+    keys = {name: name for name in (*Config.model_fields, *more)} | KEYS
+    named: dict[str, str] = {}  # each key that has been set, and by which option
+    for name, value in options.items():
+        if name not in (*keys, "set"):
+            known = [*keys, "verbose", *(() if more else ["callback"])]  # an experiment takes no callback
+            raise InputError(f"{name}: unknown option; {suggestion(name, known)}")
+        if name == "initial_tour" and isinstance(value, Result):
+            value = value.tour
+        if name != "set" and value is not None:
+            inner = (
+                [f"{name}.{key}" for key in value] if name in _SECTIONS and isinstance(value, Mapping) else []
+            )
+            for key in inner or [keys[name]]:
+                if named.setdefault(key, name) != name:
+                    raise InputError(f"{named[key]} and {name} both set {key}; give only one of them")
+            settings = settings.updated({keys[name]: value})
+    if not isinstance(dotted := options.get("set") or {}, Mapping):
+        raise InputError("set: expected a dict, such as {'islands.0.bias': 1.5}")
+    return settings.updated(dotted)

@@ -9,25 +9,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from islands.bounds.bound import TimeBudget
 from islands.bounds.clusters import add_cluster_steps, find_clusters
 from islands.bounds.forest import HEAD_BITS
 from islands.bounds.one_tree import OneTree, Relaxation
-from islands.bounds.time_budget import TimeBudget
 from islands.compiled import Floats
 from islands.core.encoding.assignment import assign
 from islands.core.encoding.encoding import Encoding
-from islands.params.bounds import (
-    FAILURES_A_DECAY,
-    FIRST_STEP,
-    LAST_STEP,
-    MOAT_WEIGHT,
-    MOST_STEPS,
-    NEWEST_SHARE,
-    STEP_DECAY,
-    STEP_GROWTH,
-    STEPS_BETWEEN_PROOFS,
-    WORTH_GOING_ON,
-)
+from islands.params import bounds as params
 
 
 def proven_bounds(encoding: Encoding, budget: TimeBudget) -> Iterator[float]:
@@ -56,9 +45,12 @@ def _proven_trees(relaxation: Relaxation, encoding: Encoding, budget: TimeBudget
     if (proven := prove(_first_multipliers(relaxation, encoding, budget))) is None:
         return
     yield proven
-    volume, (fewest, most) = _Volume(relaxation, proven, _grain(encoding)), STEPS_BETWEEN_PROOFS
-    interval, negligible = fewest, WORTH_GOING_ON * volume.grain * encoding.size * (1 << relaxation.shift)
-    while proven.excess.any() and volume.steps < MOST_STEPS:
+    volume, (fewest, most) = _Volume(relaxation, proven, _grain(encoding)), params.STEPS_BETWEEN_PROOFS
+    interval, negligible = (
+        fewest,
+        params.WORTH_GOING_ON * volume.grain * encoding.size * (1 << relaxation.shift),
+    )
+    while proven.excess.any() and volume.steps < params.MOST_STEPS:
         step_before = volume.step
         for _ in range(interval):
             if budget.only_proof_fits():
@@ -68,7 +60,7 @@ def _proven_trees(relaxation: Relaxation, encoding: Encoding, budget: TimeBudget
             return
         yield tree
         hoped, gained = volume.best.value - proven.value, tree.value - proven.value
-        settled = volume.step < LAST_STEP or (interval == most and 0 < hoped < negligible)
+        settled = volume.step < params.LAST_STEP or (interval == most and 0 < hoped < negligible)
         if (settled and hoped - gained < negligible) or budget.only_proof_fits():
             return
         interval = min(most, 2 * interval) if 2 * gained >= hoped else max(fewest, interval // 2)
@@ -102,11 +94,11 @@ class _Volume:
     def __init__(self, relaxation: Relaxation, start: OneTree, grain: float) -> None:
         self._relaxation = relaxation
         self._clusters = find_clusters(
-            relaxation.forest.edges, relaxation.edge_weights() * MOAT_WEIGHT / grain
+            relaxation.forest.edges, relaxation.edge_weights() * params.MOAT_WEIGHT / grain
         )
         self._average = start.excess.astype(np.float64)
         self._failures = 0
-        self.best, self.grain, self.step, self.steps = start, grain, FIRST_STEP, 0
+        self.best, self.grain, self.step, self.steps = start, grain, params.FIRST_STEP, 0
 
     def advance(self) -> None:
         direction = self._direction()
@@ -116,11 +108,11 @@ class _Volume:
         if tree.value > self.best.value:
             self.best, self._failures = tree, 0
             if _dot(direction, tree.excess) >= 0:
-                self.step *= STEP_GROWTH
+                self.step *= params.STEP_GROWTH
         else:
             self._failures += 1
-            if self._failures % FAILURES_A_DECAY == 0:
-                self.step *= STEP_DECAY
+            if self._failures % params.FAILURES_A_DECAY == 0:
+                self.step *= params.STEP_DECAY
 
     def _direction(self) -> Floats:
         size, average = self._relaxation.costs.size, self._average
@@ -131,7 +123,7 @@ class _Volume:
 
     def _blend(self, change: Floats) -> None:
         """Blend the new subgradient into the average, with the bounded weight that minimises its norm."""
-        least, most = NEWEST_SHARE
+        least, most = params.NEWEST_SHARE
         share = -_dot(self._average, change) / max(_dot(change, change), 1e-9)
         self._average += min(most, max(least, share)) * change
 

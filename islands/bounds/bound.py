@@ -1,8 +1,14 @@
-"""A proven lower bound in the user's units, and what it says about a tour."""
+"""A proven lower bound, and the time that is allowed for finding one."""
 
 import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
+
+from islands.compiled.halt import Halt
+from islands.params.bounds import PROOF_MARGIN
 
 
 @dataclass(frozen=True)
@@ -32,3 +38,33 @@ class Bound:
         return cls(
             math.inf if state["value"] is None else state["value"], state["complete"], state["rounding"]
         )
+
+
+class TimeBudget:
+    """Only proven bounds count, so it reserves time for a last proof."""
+
+    def __init__(self, seconds: float | None = None, halt: Halt | None = None) -> None:
+        self._seconds = math.inf if seconds is None else seconds
+        self._started, self._halt = time.monotonic(), halt or Halt()
+        self._proof_seconds = 0.0
+        self.ran_out = False
+
+    def is_spent(self) -> bool:
+        return self._is_past(self._seconds)
+
+    def is_half_spent(self) -> bool:
+        return self._is_past(self._seconds / 2)
+
+    def only_proof_fits(self) -> bool:
+        return self._is_past(self._seconds - PROOF_MARGIN * self._proof_seconds)
+
+    @contextmanager
+    def proving(self) -> Iterator[None]:
+        started = time.monotonic()
+        yield
+        self._proof_seconds = time.monotonic() - started
+
+    def _is_past(self, seconds: float) -> bool:
+        past = self._halt.requested or time.monotonic() - self._started >= seconds
+        self.ran_out |= past
+        return past

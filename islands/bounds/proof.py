@@ -6,9 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from islands.bounds.ascent import proven_bounds
-from islands.bounds.bound import Bound
+from islands.bounds.bound import Bound, TimeBudget
 from islands.bounds.exact import best_cycle
-from islands.bounds.time_budget import TimeBudget
 from islands.compiled.halt import Halt
 from islands.core.encoding.encoding import Encoding, encode
 from islands.problem.problem import Problem

@@ -12,14 +12,17 @@ from islands.cli.output import say
 from islands.errors import InfeasibleError, InputError, RunError
 from islands.running.driver.signals import Signals
 
-COMMANDS = (
-    *("solve", "run", "resume", "status", "check", "evaluate", "compare", "report", "bound"),
-    *("generate", "examples", "warmup"),
-)
+COMMANDS = {
+    **dict.fromkeys(("solve", "run", "resume"), "searches"),
+    **dict.fromkeys(("status", "report"), "folders"),
+    "compare": "experiments",
+    **dict.fromkeys(("check", "evaluate", "bound", "generate"), "problems"),
+    **dict.fromkeys(("examples", "warmup"), "installation"),
+}
 
 
 class _Commands(click.Group):
-    """Each command is `command` in a module of its name, imported when it is asked for."""
+    """A command's module is imported when it is asked for."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -29,7 +32,7 @@ class _Commands(click.Group):
             from islands.planning.config.names import suggestion
 
             raise click.UsageError(f"no command {cmd_name!r}; {suggestion(cmd_name, COMMANDS)}")
-        return importlib.import_module(f"islands.cli.commands.{cmd_name}").command
+        return getattr(importlib.import_module(f"islands.cli.commands.{COMMANDS[cmd_name]}"), cmd_name)
 
 
 @click.group(

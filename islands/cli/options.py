@@ -11,8 +11,6 @@ if TYPE_CHECKING:
     from islands.planning.config.settings import Settings
 
 RUN_KEYS = "stop", "bound", "runtime"
-SEARCH_KEYS = "seed", "out", *RUN_KEYS, "problem"
-resume_option = click.option("--resume", is_flag=True, help="Carry on the run in --out, if there is one.")
 
 
 class CommandWithKeys(click.Command):

@@ -11,8 +11,9 @@ from typing import Any
 import click
 
 from islands.api.launch import Launch
+from islands.api.log import Log
 from islands.cli import clock
-from islands.cli.display import display
+from islands.cli.lines import Lines
 from islands.cli.output import show
 from islands.display import cost_text
 from islands.problem.description import counted
@@ -111,3 +112,14 @@ def _output_to_stderr() -> Iterator[None]:
             os.dup2(2, 1)
         stack.enter_context(contextlib.redirect_stdout(sys.stderr))
         yield
+
+
+@contextlib.contextmanager
+def display(quiet: bool) -> Iterator[Log]:
+    if not quiet and sys.stderr and sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+        from islands.cli.live import LiveView
+
+        with contextlib.closing(LiveView()) as view:
+            yield view
+    else:
+        yield Lines(quiet)

@@ -5,7 +5,7 @@ import shutil
 import textwrap
 from typing import Any
 
-from islands.display import cost_text
+from islands.display import cost_text, duration_text
 from islands.errors import one_line
 from islands.problem.description import counted
 
@@ -58,11 +58,11 @@ def _of_run(status: dict[str, Any]) -> list[tuple[str, str]]:
     lack = "no feasible tour so far" if status["epoch"] else "not known until the first epoch has ended"
     best = lack if status["best"] is None else cost_text(status["best"])
     bound = "" if status["bound"] is None else f" (lower bound {cost_text(status['bound'])})"
-    progress = f"epoch {status['epoch']:,}, round {status['round']}, {_span(status['seconds'])}"
+    progress = f"epoch {status['epoch']:,}, round {status['round']}, {duration_text(status['seconds'])}"
     if status["progress"] not in (None, 1):
         progress += f", {status['progress']:.0%} done"
     stop, saved, last = status["stop"], status["checkpoint"], status["last_epoch"]
-    rules = [f"after {_span(stop['time_limit'])}"] if "time_limit" in stop else []
+    rules = [f"after {duration_text(stop['time_limit'])}"] if "time_limit" in stop else []
     rules += [text.format(stop[rule]) for rule, text in _RULES.items() if rule in stop]
     is_going, is_busy = status["state"] == "going", status["busy"] is not None
     return [
@@ -90,11 +90,4 @@ def _of_experiment(status: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _when(written: dict[str, Any]) -> str:
-    return f"{_span(written['seconds_ago'])} ago, at {written['time'][:19].replace('T', ' ')}"
-
-
-def _span(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    if not minutes:
-        return f"{seconds:.1f} s" if seconds < 10 else f"{rest} s"
-    return f"{minutes // 60} h {minutes % 60} min" if minutes >= 60 else f"{minutes} min {rest} s"
+    return f"{duration_text(written['seconds_ago'])} ago, at {written['time'][:19].replace('T', ' ')}"

@@ -1,7 +1,7 @@
 """Inversion used in place of a crossover, as in Whitley's comparison of operators."""
 
 from islands.compiled import kernel
-from islands.core.tour.cuts import invert_at_random
+from islands.core.tour.moves import invert_at_random
 from islands.core.tour.tour import copy_cities
 from islands.crossover.mating import Mating, Outcome
 

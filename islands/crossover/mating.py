@@ -61,11 +61,7 @@ def new_child(size: int, cost: int = 0) -> Child:
 
 
 def new_mating(
-    costs: Costs,
-    neighbours: Neighbours,
-    rng: Random,
-    tours: list[Tour],
-    halt: Halt | None = None,
+    costs: Costs, neighbours: Neighbours, rng: Random, tours: list[Tour], halt: Halt | None = None
 ) -> Mating:
     return Mating(
         costs=costs,

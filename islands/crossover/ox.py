@@ -1,7 +1,7 @@
 """Order crossover (Davis, 1985). It keeps relative order."""
 
 from islands.compiled import kernel
-from islands.core.tour.cuts import two_places
+from islands.core.tour.moves import two_places
 from islands.crossover.mating import Mating, Outcome, parents
 
 

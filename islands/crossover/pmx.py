@@ -1,7 +1,7 @@
 """Partially mapped crossover (Goldberg and Lingle, 1985). It keeps positions."""
 
 from islands.compiled import kernel
-from islands.core.tour.cuts import two_places
+from islands.core.tour.moves import two_places
 from islands.crossover.mating import Mating, Outcome, parents
 
 

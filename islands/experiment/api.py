@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
+from islands.api.launch import with_keywords
 from islands.api.option_types import File, RunOptions
-from islands.api.options import with_keywords
 from islands.compiled.warmup import ensure_compiled
 from islands.errors import InputError
 from islands.experiment.compare import cores_for, run_experiment

@@ -148,10 +148,8 @@ def _run_all(waiting: deque[Trial], pool: Pool, design: Design, folder: Experime
         if changed and folder.path and time.monotonic() >= refresh_at:
             before = time.thread_time()
             folder.write_tables(*findings(design, folder.records))
-            changed, refresh_at = (
-                False,
-                time.monotonic() + (time.thread_time() - before) / TABLE_REFRESH_SHARE,
-            )
+            changed = False
+            refresh_at = time.monotonic() + (time.thread_time() - before) / TABLE_REFRESH_SHARE
         for job, answer in pool.finished(timeout=0.5):
             busy, changed = busy - job.cores, True
             view.finished(

@@ -3,9 +3,14 @@
 import json
 from typing import Any
 
-from islands.experiment.comparisons import compare_variants, seeds_needed, too_few_seeds, verdicts
+from islands.experiment.comparisons import (
+    compare_variants,
+    rank_variants,
+    seeds_needed,
+    too_few_seeds,
+    verdicts,
+)
 from islands.experiment.design import Design
-from islands.experiment.ranks import rank_variants
 from islands.experiment.stored_runs import earlier_versions
 from islands.experiment.summary import Records, Row, run_rows, scopes_of, summary_rows, yardsticks
 from islands.planning.setups import Setup

@@ -9,15 +9,17 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, Self
 
+import yaml
+
 from islands.errors import InputError
-from islands.experiment.configs import config_file, is_config_of_format_1
-from islands.experiment.design import Design, Trial
+from islands.experiment.design import Case, Design, Trial
 from islands.experiment.environment import environment
 from islands.experiment.files import ExperimentFiles
 from islands.experiment.findings import findings
 from islands.experiment.stored_runs import runs_that_count, why_set_aside
 from islands.experiment.summary import RUN_COLUMNS, Record, Row, config_name
 from islands.formats.csv_text import csv_bytes
+from islands.planning.config.load import config_text, yaml_text
 from islands.reporting import documents
 from islands.reporting.stored import (
     EXPERIMENT,
@@ -114,8 +116,8 @@ class ExperimentFolder:
                 files[f"problems/{source.path.name}"] = source.generated
         for number, case in enumerate(design.cases, 1):
             name = config_name(number)
-            files[name] = config_file(case, self.path).encode(errors="replace")
-            if (earlier := self._files.unrecorded(name)) and is_config_of_format_1(earlier, case):
+            files[name] = _config_file(case, self.path).encode(errors="replace")
+            if (earlier := self._files.unrecorded(name)) and _is_config_of_format_1(earlier, case):
                 self._files.adopt(name)
         if not (self.path / EXPERIMENT).exists():
             _check_free(self.path, sorted(files))
@@ -171,3 +173,29 @@ def _check_free(path: Path, names: list[str]) -> None:
 
 def _json(values: dict[str, Any]) -> bytes:
     return json.dumps(values, indent=1, default=str).encode() + b"\n"
+
+
+def _config_file(case: Case, folder: Path) -> str:
+    """It has only the keys that were given, since the planner takes even a default as a request."""
+    config = case.config
+    if case.source.generated and case.source.path:
+        kept = config.problem.model_copy(update={"file": str(folder / "problems" / case.source.path.name)})
+        config = config.model_copy(update={"problem": kept})
+    given = config.model_dump(mode="json", exclude_unset=True, exclude={"seed", "out"})
+    return yaml_text(_only(given, yaml.safe_load(config_text(config))))
+
+
+def _is_config_of_format_1(content: bytes, case: Case) -> bool:
+    """Whether it is the case's file as format 1 had it: with every key of its day, and not edited."""
+    with suppress(yaml.YAMLError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        stored, now = yaml.safe_load(content), yaml.safe_load(config_text(case.config))
+        now["seed"], now["problem"]["file"] = None, stored["problem"]["file"]  # which may have moved
+        return content.decode() == yaml_text(stored) and _only(stored, now) == stored
+    return False
+
+
+def _only(given: Any, values: Any) -> Any:
+    """Return the part of `values` that has the keys of `given`."""
+    if isinstance(given, dict):
+        return {key: _only(given[key], value) for key, value in values.items() if key in given}
+    return list(map(_only, given, values)) if isinstance(given, list) else values

@@ -13,7 +13,7 @@ from islands.errors import InfeasibleError, InputError, RunError
 from islands.experiment.environment import environment
 from islands.planning.config.schema import Config
 from islands.problem.problem import Problem
-from islands.running.driver.observer import Observer, Progress
+from islands.running.driver.observer import Caller, Observer, Progress
 from islands.running.driver.start import run_search
 from islands.user_code import one_line
 
@@ -35,7 +35,7 @@ def run_trial(problem: Problem, config: Config) -> Outcome:
     try:
         _load_kernels()
         started, processor = time.monotonic(), time.process_time()
-        result = run_search(problem, config, observer=improvements, started=started)
+        result = run_search(problem, config, Caller(improvements, started=started))
     except (InputError, InfeasibleError, RunError) as error:
         return failure(str(error)) | {"environment": environment()}
     except (Exception, SystemExit) as error:

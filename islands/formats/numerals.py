@@ -24,8 +24,9 @@ _PHONE = re.compile(r"(\+|00?)[1-9]\d{7,}")
 _ERROR = re.compile(r"(?i)#(n/a|n/d|nv|[^\W\d]{3,12}[!?]|¡\w{3,8}!|div/0!|#+)|err:\d{3}")
 # Python and pandas write a long duration as "1 day, 2:00:00" and "1 days 02:00:00".
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?", re.ASCII)
-_UNITS = "days?", "h(?:(?:ou)?rs?)?", r"m(?:in(?:ute)?s?)?", "s(?:ec(?:ond)?s?)?"
-_WORDS = re.compile("".join(rf"(?:(\d{{1,9}}(?:\.\d{{1,9}})?) ?{unit} ?)?" for unit in _UNITS), re.A | re.I)
+_UNITS = "d(?:ays?)?", "h(?:(?:ou)?rs?)?", r"m(?:in(?:ute)?s?)?", "s(?:ec(?:ond)?s?)?", "ms"
+WORDS_OF_TIME = "".join(rf"(?:(\d{{1,9}}(?:\.\d{{0,9}})?|\.\d{{1,9}}) ?{unit} ?)?" for unit in _UNITS)
+_WORDS = re.compile(WORDS_OF_TIME, re.ASCII | re.IGNORECASE)
 
 Place = Callable[[int], str]
 
@@ -41,12 +42,21 @@ def tidy(cell: str) -> str:
 
 @lru_cache(maxsize=1 << 16)  # a table has few distinct durations
 def duration(cell: str) -> tuple[float, str] | None:
-    """Return the minutes in 1:25, 1:25:30 or 1 h 25 min, and which form it is. A lone m may be metres."""
-    found = _CLOCK.fullmatch(cell := tidy(cell)) or _WORDS.fullmatch(cell)
-    if not (cell and found) or re.fullmatch(r"[\d.]+ ?[mM]", cell):
+    """Return the minutes in 1:25, 1:25:30 or 1 h 25 min, and which form it is."""
+    clock = _CLOCK.fullmatch(cell := tidy(cell))
+    seconds = _seconds(clock) if clock else seconds_in_words(cell)
+    if seconds is None or re.fullmatch(r"[\d.]+ ?[mMdD]", cell):  # which may be metres, or a name
         return None
-    days, hours, minutes, seconds = (float(part or 0) for part in found.groups())
-    return (days * 24 + hours) * 60 + minutes + seconds / 60, ":" * min(cell.count(":"), 2) or "words"
+    return seconds / 60, ":" * min(cell.count(":"), 2) or "words"
+
+
+def seconds_in_words(text: str) -> float | None:
+    return _seconds(found) if text and (found := _WORDS.fullmatch(text)) else None
+
+
+def _seconds(found: re.Match[str]) -> float:
+    sizes = 86400, 3600, 60, 1, 0.001
+    return sum(float(part or 0) * size for part, size in zip(found.groups(), sizes, strict=False))
 
 
 def is_infinite(cell: str) -> bool:

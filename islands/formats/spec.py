@@ -105,7 +105,8 @@ def _by_column(value: Any) -> Any:
     return value
 
 
-_Item, _BY_COLUMN = TypeVar("_Item"), BeforeValidator(_by_column)
+_Item = TypeVar("_Item")
+_BY_COLUMN = BeforeValidator(_by_column)
 Several = Annotated[tuple[_Item, ...], BeforeValidator(_several)]
 Roles = Annotated[dict[str, Literal[*ROLES]], _BY_COLUMN]  # type: ignore[valid-type]
 Units = Annotated[dict[str, Literal[*_SPELLINGS]], _BY_COLUMN]  # type: ignore[valid-type]

@@ -15,6 +15,7 @@ from islands.params.rounds import LARGEST_COOLED_ROUND, LARGEST_ISLAND
 from islands.plan import (
     RUIN_AND_RECREATE,
     ArchipelagoPlan,
+    CoolingPlan,
     IslandPlan,
     MigrationPlan,
     Operator,
@@ -42,7 +43,8 @@ def plan_archipelago(defaults: Defaults, config: Config, machines: Machines) -> 
         listed = config.islands or [IslandConfig(population=island.population) for island in islands]
         islands = tuple(_cooled(*pair, objective.size) for pair in zip(islands, listed, strict=True))
     migration = _plan_migration(defaults, config, islands, is_cooled)
-    plan = ArchipelagoPlan(islands, migration, RestartPlan(config.restarts.enabled, scales, 1.0), is_cooled)
+    restarts = RestartPlan(config.restarts.enabled, scales, 1.0)
+    plan = ArchipelagoPlan(islands, migration, restarts, is_cooled, CoolingPlan(**dict(config.cooling)))
     if not config.restarts.enabled or config.stop == StopConfig():
         return plan  # it will not grow, so it should not hold more cores than it has tours for
     largest = max(island.population for island in islands)
@@ -85,11 +87,9 @@ def _cooled(island: IslandPlan, asked: IslandConfig, size: int) -> IslandPlan:
 def _plan_migration(
     defaults: Defaults, config: Config, islands: Sequence[IslandPlan], is_cooled: bool
 ) -> MigrationPlan:
-    asked, given, sizes = (
-        config.migration,
-        config.migration.model_fields_set,
-        [each.population for each in islands],
-    )
+    asked = config.migration
+    given = config.migration.model_fields_set
+    sizes = [each.population for each in islands]
     elites = int(min(sizes) * params.ELITE_SHARE)
     if is_cooled:
         elites = min(int(max(sizes) * params.ELITE_SHARE), min(sizes) // cooling.TURNS)

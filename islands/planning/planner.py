@@ -43,10 +43,8 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
     if groups and groups.stands_alone:
         problem, objective = groups.problem, objective_of(groups.problem)
     machines = Machines(workers, nodes, uses_cluster(config.runtime) and config.runtime.workers is None)
-    search, stop = (
-        _plan_search(defaults_for(problem, objective, seconds), config, machines),
-        plan_stop(config.stop),
-    )
+    search = _plan_search(defaults_for(problem, objective, seconds), config, machines)
+    stop = plan_stop(config.stop)
     user_code = (*(code for island in search.islands for code in island.user_code), *objective.user_code)
     return Plan(
         seed=secrets.randbelow(_DRAWN_SEEDS) if config.seed is None else config.seed,

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from islands.crossover.registry import crossover_traits
 from islands.errors import InputError
 from islands.params.planning import ALPHA, POPULATION
-from islands.plan import ArchipelagoPlan, RegionsPlan, SearchPlan
+from islands.plan import ArchipelagoPlan, SearchPlan
 from islands.planning.config.presets import with_preset
-from islands.planning.config.schema import Config, MigrationConfig, Section
+from islands.planning.config.schema import Config, CoolingConfig, MigrationConfig, Section
 
 _ROUNDS = "islands", "population"
 # `method: population` is one island, which keeps all its tours.
@@ -24,9 +24,7 @@ def asks_for_islands(config: Config) -> bool:
 
 
 def check_is_followed(config: Config, search: SearchPlan) -> None:
-    method = "regions" if isinstance(search, RegionsPlan) else "exact"
-    if isinstance(search, ArchipelagoPlan):
-        method = "population" if config.method == "population" else "islands"
+    method = "population" if (search.method, config.method) == ("islands", "population") else search.method
     for key, methods in _methods_by_key(config):
         if method not in methods:
             raise InputError(
@@ -35,6 +33,8 @@ def check_is_followed(config: Config, search: SearchPlan) -> None:
             )
     if not config.restarts.enabled and any(config.restarts.scales[:-1]):
         raise InputError("restarts.scales: lists later rounds, but restarts.enabled is false; drop one")
+    if config.cooling != CoolingConfig() and not (isinstance(search, ArchipelagoPlan) and search.is_cooled):
+        raise InputError("cooling: needs cooled islands, such as those of EAX on a map; drop it")
     _check_crossovers_follow(search)
 
 

@@ -13,19 +13,19 @@ def resolved_config(asked: Config, plan: Plan) -> Config:
     runtime = asked.runtime.model_copy(
         update={"backend": plan.runtime.backend, "workers": plan.runtime.workers}
     )
-    update: dict[str, Any] = {"seed": plan.seed, "runtime": runtime, "method": "exact", "groups": plan.groups}
+    update: dict[str, Any] = {"seed": plan.seed, "runtime": runtime, "groups": plan.groups}
+    update["method"] = "population" if asked.method == "population" and search.islands else search.method
     if search.islands:
         update["islands"] = tuple(map(_island_config, search.islands))
     if isinstance(search, ArchipelagoPlan):
         migration = {key: getattr(search.migration, key) for key in MigrationConfig.model_fields}
-        update["method"] = "population" if asked.method == "population" else "islands"
         update["migration"] = MigrationConfig.model_construct(**migration)
         update["restarts"] = RestartConfig.model_construct(
             enabled=search.restarts.enabled, scales=search.restarts.scales
         )
     elif isinstance(search, RegionsPlan):
         regions = {key: getattr(search, key) for key in RegionConfig.model_fields}
-        update["method"], update["regions"] = "regions", RegionConfig.model_construct(**regions)
+        update["regions"] = RegionConfig.model_construct(**regions)
     return asked.model_copy(update=update)
 
 

@@ -1,9 +1,12 @@
 """Says what each kind of island does besides its crossover, since those defaults can outweigh it."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from islands.plan import ArchipelagoPlan, IslandPlan, SearchPlan
+from islands.planning.config.schema import Config
+from islands.problem.problem import Problem
 from islands.search.archipelago.round_sizes import populations
 from islands.user_code import describe
 
@@ -56,3 +59,15 @@ def _setup(island: IslandPlan, population: int | None) -> Setup:
         if island.mutation_rate
         else "none",
     )
+
+
+def notes_on_settings(problem: Problem, config: Config, search: SearchPlan) -> Iterator[str]:
+    for number, (_, island) in enumerate(zip(config.islands, search.islands, strict=False)):
+        key = f"islands.{number}.local_search"
+        if island.local_search in ("2-opt", "lin-kernighan") and problem.has_order_rules:
+            yield f"{key}: with precedences or time windows, this is the same search as 3-opt"
+        elif island.local_search == "2-opt" and problem.directed:
+            yield (
+                f"{key}: a 2-opt move reverses a section, which changes its cost on a directed problem, "
+                "so this island swaps two sections instead, as 3-opt does"
+            )

@@ -24,10 +24,8 @@ def contracted(roads: Roads, size: int, stops: np.ndarray) -> tuple[Roads, int, 
 
     # With neighbours numbered alike, the later steps miss the cache less often.
     number = np.argsort(reverse_cuthill_mckee(roads.as_graph(size)))
-    roads, stops = (
-        cheapest_roads(Roads(number[roads.tails], number[roads.heads], roads.costs), size),
-        number[stops],
-    )
+    roads = cheapest_roads(Roads(number[roads.tails], number[roads.heads], roads.costs), size)
+    stops = number[stops]
     rng = np.random.default_rng(0)
     while True:
         is_removed = _removable(roads, size, stops, rng)

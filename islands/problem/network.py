@@ -59,10 +59,8 @@ class Network:
         """Return each node on the way, for legs between cities that follow each other and cost `costs`."""
         from scipy.sparse.csgraph import dijkstra
 
-        graph, nodes = (
-            self.roads.as_graph(len(self.ids)),
-            self.stops[tails[:1] if len(tails) else [0]].tolist(),
-        )
+        graph = self.roads.as_graph(len(self.ids))
+        nodes = self.stops[tails[:1] if len(tails) else [0]].tolist()
         for tail, head, cost in zip(self.stops[tails], self.stops[heads], costs, strict=True):
             _, before = dijkstra(graph, indices=tail, limit=cost * (1 + _ROUNDING), return_predecessors=True)
             way = [int(head)]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from islands.errors import InputError, one_line
+from islands.problem import validation
 from islands.problem.constraints import Constraints
 from islands.problem.description import counted, describe_costs, describe_rules, describe_windows
 from islands.problem.doubts import doubt_of_costs, doubt_of_points
@@ -23,14 +24,6 @@ from islands.problem.sequence_cost import SequenceCost
 from islands.problem.source_table import SourceTable
 from islands.problem.time_windows import Timetable, TimeWindows
 from islands.problem.user_objective import UserObjective
-from islands.problem.validation import (
-    Id,
-    checked_ids,
-    checked_matrix,
-    checked_metric,
-    checked_points,
-    columns_by_label,
-)
 from islands.problem.violations import broken_edge, broken_ends, broken_precedence, late_stops
 
 
@@ -44,7 +37,7 @@ class Problem:
 
     name: str
     """What logs and files call the problem."""
-    ids: Sequence[Id]
+    ids: Sequence[validation.Id]
     """Your own name or number for each city."""
     points: np.ndarray | None = None
     metric: Metric | None = None
@@ -86,7 +79,7 @@ class Problem:
         points: ArrayLike,
         metric: str = "euclidean",
         *,
-        ids: Iterable[Id] | None = None,
+        ids: Iterable[validation.Id] | None = None,
         name: str = "points",
     ) -> "Problem":
         """Make a problem from coordinates.
@@ -97,15 +90,17 @@ class Problem:
             ids: What to call the cities. By default they count from 0.
             name: What to call the problem in logs and files.
         """
-        known = checked_metric(metric)
-        array = checked_points(points, known)
+        known = validation.checked_metric(metric)
+        array = validation.checked_points(points, known)
         doubt = doubt_of_points(array, known, name, lambda row: f"{name}[{row}]")
         warnings = (doubt,) if doubt else ()
-        return cls(name, checked_ids(ids, len(array)), points=array, metric=known, warnings=warnings)
+        return cls(
+            name, validation.checked_ids(ids, len(array)), points=array, metric=known, warnings=warnings
+        )
 
     @classmethod
     def from_matrix(
-        cls, costs: ArrayLike, *, ids: Iterable[Id] | None = None, name: str = "matrix"
+        cls, costs: ArrayLike, *, ids: Iterable[validation.Id] | None = None, name: str = "matrix"
     ) -> "Problem":
         """Make a problem from a square table of costs.
 
@@ -116,12 +111,12 @@ class Problem:
             name: What to call the problem in logs and files.
         """
         frame: Any = costs
-        if hasattr(frame, "iloc") and frame.ndim == 2 and (columns := columns_by_label(frame)):
+        if hasattr(frame, "iloc") and frame.ndim == 2 and (columns := validation.columns_by_label(frame)):
             costs = frame.iloc[:, columns]
-        matrix = checked_matrix(costs)
+        matrix = validation.checked_matrix(costs)
         doubt = doubt_of_costs(matrix, lambda row, column: f"{name}[{row}, {column}]")
         warnings = (doubt,) if doubt else ()
-        return cls(name, checked_ids(ids, len(matrix)), matrix=matrix, warnings=warnings)
+        return cls(name, validation.checked_ids(ids, len(matrix)), matrix=matrix, warnings=warnings)
 
     @classmethod
     def from_objective(
@@ -129,7 +124,7 @@ class Problem:
         objective: Callable[..., float],
         size: int,
         *,
-        ids: Iterable[Id] | None = None,
+        ids: Iterable[validation.Id] | None = None,
         name: str = "sequence",
     ) -> "Problem":
         """Make a problem from a function that scores a whole sequence.
@@ -145,7 +140,9 @@ class Problem:
         if isinstance(size, bool) or not isinstance(size, int | np.integer):
             raise InputError(f"size: expected a whole number, not {size!r}")
         check_size(size, "size")
-        return cls(name, checked_ids(ids, int(size)), objective=UserObjective(objective, int(size)))
+        return cls(
+            name, validation.checked_ids(ids, int(size)), objective=UserObjective(objective, int(size))
+        )
 
     @property
     def size(self) -> int:
@@ -203,6 +200,10 @@ class Problem:
             return False
         on_a_grid = self.metric in (Metric.MANHATTAN, Metric.CHEBYSHEV)
         return self.metric.is_rounded or (on_a_grid and bool((self.points == np.rint(self.points)).all()))
+
+    @property
+    def headline(self) -> str:
+        return f"{self.name}: {self.description}"
 
     @property
     def description(self) -> str:
@@ -308,10 +309,10 @@ class Problem:
     def is_feasible(self, order: ArrayLike) -> bool:
         return self.violation(order) is None
 
-    def tour_ids(self, order: ArrayLike) -> list[Id]:
+    def tour_ids(self, order: ArrayLike) -> list[validation.Id]:
         return [self.ids[index] for index in checked_indexes(order, self.size).tolist()]
 
-    def walk(self, order: ArrayLike) -> list[Id] | None:
+    def walk(self, order: ArrayLike) -> list[validation.Id] | None:
         """Return every node that a feasible tour passes, or `None` if the problem has no revisits."""
         if self.network is None:
             return None

@@ -7,16 +7,8 @@ from typing import Any
 import numpy as np
 import yaml
 
-from islands.reporting import curves
+from islands.reporting import curves, stored
 from islands.reporting.page import chart, render
-from islands.reporting.stored import (
-    EXPERIMENT,
-    EXPERIMENT_FORMAT,
-    SUMMARY,
-    counted_runs,
-    first_at_target,
-    read_object,
-)
 from islands.reporting.style import PALETTE
 from islands.reporting.tables import Table, rank_tables, setup_tables, summary_tables
 
@@ -30,8 +22,8 @@ Runs = dict[str, list[tuple[Record, Mapping[str, Any]]]]  # by variant, each wit
 
 
 def experiment_page(folder: Path) -> str:
-    experiment = read_object(folder / EXPERIMENT, EXPERIMENT_FORMAT)
-    summary = read_object(folder / SUMMARY, EXPERIMENT_FORMAT)
+    experiment = stored.read_object(folder / stored.EXPERIMENT, stored.EXPERIMENT_FORMAT)
+    summary = stored.read_object(folder / stored.SUMMARY, stored.EXPERIMENT_FORMAT)
     runs = _runs_by_problem(folder, summary)
     tables = sorted(summary_tables(summary), key=lambda table: table.problem is not None)
     shown = tables[: max(1, MOST_ROWS // len(summary["variants"]))]
@@ -57,7 +49,7 @@ def experiment_page(folder: Path) -> str:
 def _runs_by_problem(folder: Path, summary: Mapping[str, Any]) -> dict[str | None, Runs]:
     """Group the runs by problem and variant, with all problems together under `None`."""
     runs: dict[str | None, Runs] = {problem: {} for problem in (None, *summary["problems"])}
-    for record in counted_runs(folder, summary):
+    for record in stored.counted_runs(folder, summary):
         problem, variant = summary["cases"][record["case"]]
         for scope in (problem, None):
             runs[scope].setdefault(variant, []).append((record, summary["problems"][problem]))
@@ -127,5 +119,5 @@ def _gaps(record: Record, yardstick: Mapping[str, Any], column: int) -> np.ndarr
 
 
 def _time_to_target(record: Record, yardstick: Mapping[str, Any], column: int) -> float | None:
-    point = first_at_target(record.get("trace", []), yardstick["target"])
+    point = stored.first_at_target(record.get("trace", []), yardstick["target"])
     return point[column] if point else None

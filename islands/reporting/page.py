@@ -15,6 +15,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from islands.display import duration_text
 from islands.reporting import tables
 from islands.reporting.style import colour
 
@@ -75,13 +76,6 @@ def render(template: str, **values: Any) -> str:
         "cost": tables.cost,
         "plus_minus": tables.plus_minus,
         "colour": colour,
-        "duration": _duration,
+        "duration": duration_text,
     }
     return environment.get_template(template).render(values)
-
-
-def _duration(seconds: float) -> str:
-    for size, unit in ((86400, "days"), (3600, "h"), (60, "min")):
-        if seconds >= 2 * size:
-            return f"{tables.number(seconds / size)} {unit}"
-    return f"{tables.number(seconds)} s"

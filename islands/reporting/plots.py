@@ -1,11 +1,16 @@
-"""Plot a result on a Matplotlib axis."""
+"""Plot a result on a Matplotlib axis, or show it in a notebook."""
 
+import base64
+import io
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from islands.display import shortened
 from islands.errors import InputError
 from islands.problem.problem import Problem
 from islands.problem.schedule import Scheduler
@@ -13,9 +18,13 @@ from islands.reporting.curves import Line, draw_progress
 from islands.reporting.gantt import draw_gantt
 from islands.reporting.layout import lay_out
 from islands.reporting.maps import draw_tour
+from islands.reporting.page import render
 from islands.reporting.timetable import draw_timetable
+from islands.running.driver.result import Result
 
 KINDS = ("auto", "tour", "timetable", "progress")
+_LISTED = 30
+_INCHES = (5.5, 4.0)
 
 
 def plot_result(
@@ -43,3 +52,16 @@ def plot_result(
     else:
         draw_progress(ax, history)
     return ax
+
+
+def result_html(result: Result) -> str:
+    figure = Figure(_INCHES, layout="constrained")
+    plot_result(result.instance, result.order, result.history, figure.add_subplot())
+    figure.savefig(buffer := io.BytesIO(), format="png", dpi=110)
+    names: list[Any] = [shortened(str(id_), 40) for id_ in result.tour[:_LISTED]]
+    return render(
+        "result.html",
+        result=result,
+        names=names + ["…"] * (len(result.tour) > _LISTED),
+        picture=base64.b64encode(buffer.getvalue()).decode(),
+    )

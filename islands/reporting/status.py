@@ -8,15 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from islands.errors import InputError
-from islands.reporting.stored import (
-    EXPERIMENT,
-    EXPERIMENT_FORMAT,
-    JOURNAL,
-    SUMMARY,
-    counted_runs,
-    read_object,
-    reading_from,
-)
+from islands.reporting import stored
 from islands.running.driver import result
 from islands.running.storage.checkpoint import has_checkpoint, read_state
 from islands.running.storage.progress_log import last_line
@@ -28,7 +20,7 @@ Status = dict[str, Any]
 
 def read_status(folder: Path) -> Status:
     """This only reads, and reads little while the work goes on, so it is safe beside that."""
-    with reading_from(folder):
+    with stored.reading_from(folder):
         is_going = is_in_use(folder)
         status = _status(folder, is_going)
         if status["state"] == "died" and is_in_use(folder):  # it was started or resumed just now
@@ -37,7 +29,7 @@ def read_status(folder: Path) -> Status:
 
 
 def _status(folder: Path, is_going: bool) -> Status:
-    if (folder / EXPERIMENT).exists():
+    if (folder / stored.EXPERIMENT).exists():
         return _of_experiment(folder, is_going)
     if has_checkpoint(folder) or (folder / RESULT).exists() or (folder / PROGRESS).exists():
         return _of_run(folder, is_going)
@@ -50,7 +42,7 @@ def _of_run(folder: Path, is_going: bool) -> Status:
     saved, path = read_state(folder)
     line, outcome = last_line(folder / PROGRESS), {}
     if not is_going and (folder / RESULT).exists():
-        outcome = read_object(folder / RESULT, result.FORMAT)
+        outcome = stored.read_object(folder / RESULT, result.FORMAT)
     failure = None if is_going or outcome else saved.get("failure")
     stop = {key: value for key, value in saved.get("config", {}).get("stop", {}).items() if value is not None}
     costs = [cost for cost in (line.get("best"), *saved.get("best", {}).values()) if cost is not None]
@@ -82,8 +74,12 @@ def _of_run(folder: Path, is_going: bool) -> Status:
 
 
 def _of_experiment(folder: Path, is_going: bool) -> Status:
-    header = read_object(folder / EXPERIMENT, EXPERIMENT_FORMAT)
-    summary = read_object(folder / SUMMARY, EXPERIMENT_FORMAT) if (folder / SUMMARY).exists() else {}
+    header = stored.read_object(folder / stored.EXPERIMENT, stored.EXPERIMENT_FORMAT)
+    summary = (
+        stored.read_object(folder / stored.SUMMARY, stored.EXPERIMENT_FORMAT)
+        if (folder / stored.SUMMARY).exists()
+        else {}
+    )
     # The summary lags a little behind the journal, but is far quicker to read.
     counts = _counts_in(summary) if is_going else _counts_in_journal(folder, summary)
     planned, stopped = summary.get("planned"), summary.get("stopped")
@@ -107,7 +103,7 @@ def _of_experiment(folder: Path, is_going: bool) -> Status:
         "planned": planned,
         **counts,
         "progress": counts["finished"] / planned if planned else None,
-        "checkpoint": _written(folder / JOURNAL) if (folder / JOURNAL).exists() else None,
+        "checkpoint": _written(folder / stored.JOURNAL) if (folder / stored.JOURNAL).exists() else None,
     }
 
 
@@ -117,7 +113,7 @@ def _counts_in(summary: dict[str, Any]) -> Status:
 
 
 def _counts_in_journal(folder: Path, summary: dict[str, Any]) -> Status:
-    runs = [(record["problem"], record.get("cost")) for record in counted_runs(folder, summary)]
+    runs = [(record["problem"], record.get("cost")) for record in stored.counted_runs(folder, summary)]
     return {"finished": len(runs), "failed": sum(cost is None for _, cost in runs), "best": _least(runs)}
 
 

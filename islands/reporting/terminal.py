@@ -39,10 +39,8 @@ def _table_text(table: Table, labels: Mapping[str, str], width: int) -> str:
         "\n".join(_GAP.join(row).rstrip() for row in zip(*block, strict=True))
         for block in _blocks(columns, width)
     )
-    title, verdicts = (
-        f"{table.title}: {table.caption}",
-        (wrapped(line, width, _GAP) for line in table.verdicts),
-    )
+    title = f"{table.title}: {table.caption}"
+    verdicts = (wrapped(line, width, _GAP) for line in table.verdicts)
     return "\n".join([wrapped(title, width), *lines, "\n\n".join(blocks), *verdicts])
 
 

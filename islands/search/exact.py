@@ -6,15 +6,14 @@ from islands.compiled import Cities
 from islands.compiled.halt import Halt
 from islands.objectives.base import Objective
 from islands.plan import ExactPlan
-from islands.search.budget import Budget
-from islands.search.protocol import Best, Epoch, Snapshot, scored
+from islands.search.protocol import Best, Budget, Epoch, Snapshot, scored
 from islands.workers.protocol import Backend, Worker
 
 
 class ExactSearch:
     """Where no tour meets the constraints, its best breaks the fewest, and `optimal` proves there is none."""
 
-    def __init__(self, objective: Objective, plan: ExactPlan, warm_start: Cities | None) -> None:
+    def __init__(self, objective: Objective, plan: ExactPlan, seed: int, warm_start: Cities | None) -> None:
         self.plan, self._objective, self._warm_start = plan, objective, warm_start
         self._best: Best | None = None
         self._proven = False

@@ -20,9 +20,7 @@ from islands.params import groups as params
 from islands.plan import SearchPlan
 from islands.problem.collapsed import Collapsed
 from islands.problem.problem import Problem
-from islands.search.budget import Budget
-from islands.search.protocol import Best, Epoch, IslandReport, Snapshot, scored
-from islands.search.registry import make_search
+from islands.search.protocol import Best, Budget, Epoch, IslandReport, Snapshot, make_search, scored
 from islands.workers.protocol import Backend
 
 INNER = "groups/"  # begins the names of the arrays of the search among the groups

@@ -1,5 +1,8 @@
 """The protocol between the driver and a way of searching."""
 
+import math
+import pkgutil
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -8,8 +11,33 @@ from numpy.typing import NDArray
 from islands.compiled import Cities
 from islands.objectives.base import Objective
 from islands.plan import SearchPlan
-from islands.search.budget import Budget
 from islands.workers.protocol import Backend
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What is left as an epoch begins."""
+
+    seconds: float | None = None  # never negative; `None` with no time limit
+    children: float = math.inf
+
+
+def share_children(children: float, demands: Sequence[float], turn: int) -> list[float]:
+    """Divide `children` evenly among islands or regions, but give none more than its demand.
+
+    The shares never add up to more than `children`, so work that goes on side by side cannot overshoot.
+    With less than one each, `turn` says who comes first, since some may have no child to make.
+    """
+    count = len(demands)
+    if sum(demands) <= children:
+        return list(demands)
+    if children < count:
+        return [int((k - turn) % count < children) for k in range(count)]
+    shares: list[float] = [0] * count
+    for served, k in enumerate(sorted(range(count), key=demands.__getitem__)):
+        shares[k] = min(demands[k], children // (count - served))
+        children -= shares[k]
+    return shares
 
 
 @dataclass(frozen=True)
@@ -87,3 +115,10 @@ class Search(Protocol):
 
     def snapshot(self, backend: Backend) -> Snapshot:
         """Collect the search's state from the workers, between epochs or before the first."""
+
+
+def make_search(
+    objective: Objective, plan: SearchPlan, seed: int, warm_start: Cities | None = None
+) -> Search:
+    """`warm_start` is in the search's numbering. Only the chosen method is imported, to start sooner."""
+    return pkgutil.resolve_name(f"islands.{plan.follower}")(objective, plan, seed, warm_start)

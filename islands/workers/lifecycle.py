@@ -1,6 +1,7 @@
 """What the driver needs from a backend beyond what a search does: starting, halting and losing workers."""
 
 import threading
+import time
 from abc import abstractmethod
 from collections.abc import Callable
 
@@ -56,3 +57,19 @@ def halt_after(seconds: float | None, worker: Worker | None) -> threading.Timer:
     if seconds is not None:
         timer.start()
     return timer
+
+
+class Busyness:
+    def __init__(self, backend: ManagedBackend) -> None:
+        self._backend = backend
+        self.restart()
+
+    def restart(self) -> None:
+        self._since, self._busy_before = time.perf_counter(), self._backend.busy_seconds
+
+    def since_last(self) -> float:
+        """Return the workers' processor time since the last call, as a share of what their cores offer."""
+        offered = (time.perf_counter() - self._since) * sum(self._backend.cores)
+        used = self._backend.busy_seconds - self._busy_before
+        self.restart()
+        return round(min(1.0, used / max(offered, 1e-9)), 3)

@@ -1,29 +1,29 @@
 """What this process can use: its cores, its memory, and a Ray that the caller has started."""
 
+import functools
 import math
 import os
 import sys
+import time
+from collections.abc import Iterator
 from contextlib import suppress
-
-from islands.workers import cgroups
+from pathlib import Path, PurePosixPath
 
 _RAY_MEMORY_THRESHOLD = 0.95  # Ray's default
+PROC = Path("/proc/self")
 
 
 def usable_cores() -> int:
     """Count the cores that this process may run on, within the quotas of its cgroup and those above it."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    quotas = (
-        *cgroups.limits("cpu", "cpu.max"),
-        *cgroups.limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us"),
-    )
+    quotas = (*_limits("cpu", "cpu.max"), *_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us"))
     return min([cores, *(math.ceil(quota / period) for quota, period in quotas)])
 
 
 def usable_memory() -> int:
     """Return the machine's memory in bytes, or less if this process's cgroup or one above it allows less."""
     files = "memory.max", "memory.high", "memory.limit_in_bytes"
-    return min([_physical_memory(), *(limit for name in files for [limit] in cgroups.limits("memory", name))])
+    return min([_physical_memory(), *(limit for name in files for [limit] in _limits("memory", name))])
 
 
 def ray_memory_share() -> float:
@@ -66,3 +66,42 @@ def callers_cpus() -> int:
 def default_workers() -> int:
     """Return the cores that a run takes on this machine unless it is told how many."""
     return callers_cpus() or usable_cores()
+
+
+def _limits(controller: str, *files: str) -> list[list[int]]:
+    """Return the numbers in `files`, for this process's own cgroup and each ancestor that sets them."""
+    return _recent_limits(PROC, controller, files, int(time.monotonic()))
+
+
+@functools.lru_cache(maxsize=16)
+def _recent_limits(proc: Path, controller: str, files: tuple[str, ...], _second: int) -> list[list[int]]:
+    """Limits can change, but reading them for every call would take longer than solving a small problem."""
+    return list(_read_limits(proc, controller, files))
+
+
+def _read_limits(proc: Path, controller: str, files: tuple[str, ...]) -> Iterator[list[int]]:
+    for folder in _folders(proc, controller):
+        with suppress(OSError, ValueError):  # no limit is `max` in version 2, and -1 or huge in version 1
+            numbers = [int(word) for name in files for word in (folder / name).read_text().split()]
+            if numbers and min(numbers) > 0:
+                yield numbers
+
+
+@functools.cache
+def _folders(proc: Path, controller: str) -> tuple[Path, ...]:
+    folders: list[Path] = []
+    with suppress(OSError, ValueError):
+        groups: dict[str, PurePosixPath] = {}  # version 2 has one, which names no controller
+        for line in (proc / "cgroup").read_text().splitlines():
+            _, names, path = line.split(":", 2)
+            groups |= dict.fromkeys(names.split(","), PurePosixPath(path))
+        for line in (proc / "mountinfo").read_text().splitlines():
+            mount, _, system = line.partition(" - ")
+            kind, options = system.partition(" ")[0], system.rpartition(" ")[2].split(",")
+            name = "" if kind == "cgroup2" else controller
+            if name in groups and (kind == "cgroup2" or (kind == "cgroup" and controller in options)):
+                # A container's mount may show only a part of the tree.
+                root, point = mount.split()[3:5]
+                own = groups[name].relative_to(root) if groups[name].is_relative_to(root) else PurePosixPath()
+                folders += [Path(point, each) for each in (own, *own.parents)]
+    return tuple(folders)

@@ -5,13 +5,13 @@ import yaml
 
 import islands
 from islands.errors import InputError
-from islands.experiment.configs import config_file
 from islands.experiment.design import design_experiment
+from islands.experiment.folder import config_file
 from islands.experiment.optima import Optima
 from islands.experiment.summary import yardsticks
 from islands.formats.generate import generate
-from islands.planning.config.load import load_config
 from islands.planning.config.settings import Settings
+from tests.configs import load_config
 
 ONE = "problems: [a.tsp]\n"
 

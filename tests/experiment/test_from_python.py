@@ -8,8 +8,8 @@ import pytest
 from markdown_it import MarkdownIt
 
 import islands
-from islands.planning.config.load import load_config
 from islands.reporting import terminal
+from tests.configs import load_config
 
 ODD = r"a|b *c* _d_ <i>&amp; [x](y) 5% $\z{} ~^#"
 LONG = "a variant whose name goes on, and on, and on, for longer than any terminal is wide, 東京"

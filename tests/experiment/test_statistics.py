@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from islands.experiment.comparisons import compare_variants, verdicts
-from islands.experiment.ranks import rank_variants
+from islands.experiment.comparisons import compare_variants, rank_variants, verdicts
 from islands.experiment.statistics import (
     censored_median,
     critical_difference,

@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from islands.errors import InputError
-from islands.planning.config.load import config_text, load_config, load_settings
+from islands.planning.config.load import config_text, load_settings
+from tests.configs import load_config
 
 EXAMPLE = """\
 problem: {file: berlin52.tsp}

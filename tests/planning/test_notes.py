@@ -5,10 +5,10 @@ import pytest
 import yaml
 
 import islands
-from islands.planning.config.load import load_config
-from islands.planning.notes import notes_on_settings
 from islands.planning.planner import make_plan
 from islands.planning.resolved import resolved_config
+from islands.planning.setups import notes_on_settings
+from tests.configs import load_config
 
 RNG = np.random.default_rng(1)
 POINTS = islands.Problem.from_points(RNG.random((60, 2)))

@@ -6,10 +6,10 @@ import pytest
 import islands
 from islands.errors import InputError
 from islands.plan import ArchipelagoPlan, ExactPlan, RegionsPlan
-from islands.planning.config.load import load_config
 from islands.planning.planner import make_plan, plan_new_run
 from islands.planning.resolved import resolved_config
 from islands.problem.problem import Problem
+from tests.configs import load_config
 
 RNG = np.random.default_rng(1)
 POINTS, LARGE = Problem.from_points(RNG.random((150, 2))), Problem.from_points(RNG.random((300_000, 2)))

@@ -10,11 +10,12 @@ import yaml
 import islands
 from islands import InputError, Problem
 from islands.plan import ArchipelagoPlan, RegionsPlan
-from islands.planning.config.load import config_text, load_config
+from islands.planning.config.load import config_text
 from islands.planning.planner import make_plan, plan_new_run
 from islands.planning.requests import check_is_followed
 from islands.planning.resolved import resolved_config
 from islands.planning.setups import setups
+from tests.configs import load_config
 
 RNG = np.random.default_rng(1)
 TINY, SMALL, MIDDLING, LARGE = (Problem.from_points(RNG.random((n, 2))) for n in (9, 150, 2000, 300_000))

@@ -41,7 +41,8 @@ def test_generated_parts_are_current():
 
 
 def test_the_published_schema_judges_configurations():
-    from islands.planning.config.load import config_text, load_config
+    from islands.planning.config.load import config_text
+    from tests.configs import load_config
 
     validator = jsonschema.Draft202012Validator(json.loads((ROOT / "docs/config.schema.json").read_bytes()))
     shipped = ROOT / "configs" / "archipelago.yaml"

@@ -12,9 +12,9 @@ import pytest
 
 import islands
 from islands.cli.app import app
-from islands.planning.config.load import load_config
 from islands.planning.config.schema import Config
 from islands.planning.config.shape import dotted_keys
+from tests.configs import load_config
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/program.py"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)

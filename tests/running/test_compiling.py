@@ -12,7 +12,7 @@ from islands.compiled.halt import Halted
 from islands.compiled.kernel import Kernel
 from islands.planning.config.schema import Config
 from islands.running.driver import compiling
-from islands.running.driver.observer import Observer
+from islands.running.driver.observer import Caller, Observer
 from islands.running.driver.signals import Signals
 from islands.running.driver.start import run_search
 
@@ -104,7 +104,7 @@ def first_run(problem, monkeypatch, compile_the_rest, signals=None, **settings):
     config = Config.model_validate(
         {"problem": {"file": "unread.tsp"}, "seed": 1, "runtime": {"backend": "local"}, **settings}
     )
-    return run_search(problem, config, observer=observer, signals=signals), log
+    return run_search(problem, config, Caller(observer, signals=signals)), log
 
 
 def test_compiling_after_the_first_tour_uses_none_of_the_time_limit(monkeypatch):

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import islands
-from islands.search.budget import share_children
+from islands.search.protocol import share_children
 from tests.reports import untimed
 
 RNG = np.random.default_rng(1)

@@ -14,9 +14,9 @@ from islands.core.encoding.encoding import encode
 from islands.problem.constraints import Constraints
 from islands.problem.problem import Problem
 from islands.search.archipelago.layout import Schedule
-from islands.search.archipelago.steering import next_efforts, next_temperature
-from islands.search.breeding.weights import entropy_weights
-from islands.search.budget import Budget
+from islands.search.archipelago.rounds import next_efforts, next_temperature
+from islands.search.breeding.cooled import entropy_weights
+from islands.search.protocol import Budget
 from tests.search.test_rounds import EAX
 from tests.searches import placed, planned, recount
 
@@ -32,15 +32,15 @@ def started(problem, nodes):
 
 
 def test_the_temperature_rises_when_too_many_children_are_accepted():
-    assert [next_temperature(1.0, share) for share in (0.0, 0.064, 0.1, 1.0)] == pytest.approx(
+    assert [next_temperature(1.0, share, 0.1) for share in (0.0, 0.064, 0.1, 1.0)] == pytest.approx(
         [0.5, 0.8, 1, 2]
     )
 
 
 def test_effort_follows_the_gain_for_each_pairing_above_a_floor():
     kinds = [EAX, EAX, replace(EAX, crossovers=("erx",)), replace(EAX, crossovers=("eax-rand",))]
-    assert next_efforts(kinds, [1, 1, 0.5, 2], [50, 150, 0, 400]) == pytest.approx([1, 1, 0.5, 1.5])
-    assert next_efforts(kinds, [1, 1, 0.5, 2], [0] * 4) == [1, 1, 0.5, 2]
+    assert next_efforts(kinds, [1, 1, 0.5, 2], [50, 150, 0, 400], 0.5) == pytest.approx([1, 1, 0.5, 1.5])
+    assert next_efforts(kinds, [1, 1, 0.5, 2], [0] * 4, 0.5) == [1, 1, 0.5, 2]
 
 
 def test_each_of_the_three_crossovers_has_its_part_and_the_least_successful_gets_least_work():

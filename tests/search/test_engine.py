@@ -17,7 +17,7 @@ from islands.problem.problem import Problem
 from islands.search.archipelago import coordinator
 from islands.search.archipelago.layout import homes_by_cores
 from islands.search.archipelago.packing import packed_changes, packed_tour
-from islands.search.budget import Budget
+from islands.search.protocol import Budget
 from tests.parents import edges_of
 from tests.reports import untimed
 from tests.searches import as_stored, counted, placed, planned, recount

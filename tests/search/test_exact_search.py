@@ -7,15 +7,15 @@ import pytest
 from islands.objectives.registry import objective_of
 from islands.plan import ExactPlan
 from islands.problem.problem import Problem
-from islands.search.budget import Budget
 from islands.search.exact import ExactSearch
+from islands.search.protocol import Budget
 from islands.workers.protocol import InlineBackend, Worker
 from tests.brute_force import best_order, exact_cost, random_problem
 
 
 def started(problem):
     objective = objective_of(problem)
-    search, backend = ExactSearch(objective, ExactPlan(), None), InlineBackend(Worker(objective))
+    search, backend = ExactSearch(objective, ExactPlan(), 1, None), InlineBackend(Worker(objective))
     search.place(backend, None)
     return search, backend
 

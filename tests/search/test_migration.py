@@ -5,7 +5,7 @@ from islands.plan import MigrationPlan
 from islands.problem.problem import Problem
 from islands.search.archipelago.layout import Layout
 from islands.search.archipelago.topologies import TOPOLOGIES
-from islands.search.budget import Budget
+from islands.search.protocol import Budget
 from tests.search.test_rounds import EAX
 from tests.searches import placed, planned
 

@@ -9,7 +9,7 @@ import islands
 from islands.core.encoding.costs import tour_cost
 from islands.problem.constraints import Constraints
 from islands.problem.problem import Problem
-from islands.search.budget import Budget
+from islands.search.protocol import Budget
 from tests.reports import untimed
 from tests.searches import as_stored, placed, planned
 

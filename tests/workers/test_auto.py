@@ -9,8 +9,8 @@ import pytest
 import islands
 from islands.objectives.registry import objective_of
 from islands.user_code import UserCode
-from islands.workers import call_meter
-from islands.workers.call_meter import CallMeter
+from islands.workers import auto
+from islands.workers.auto import CallMeter
 from tests.processes import ROOT, Running, assert_undisturbed, write_config
 
 SMALL = {"islands": [{"crossover": "ox", "population": 3, "count": 2}], "seed": 1, "workers": 2}
@@ -96,7 +96,7 @@ def test_slow_code_stays_on_threads_if_time_is_short_or_it_cannot_be_sent():
 
 
 def test_slow_code_that_has_started_its_own_ray_stays_on_threads(monkeypatch):
-    monkeypatch.setattr(call_meter, "caller_runs_ray", lambda: True)
+    monkeypatch.setattr(auto, "caller_runs_ray", lambda: True)
     assert not meter_after([1, 1]).ray_pays()
 
 
@@ -105,7 +105,7 @@ def test_a_tiny_objective_stays_on_threads_and_is_called_no_more_often(monkeypat
         calls.append(order.tobytes())
         return disorder(order)
 
-    monkeypatch.setattr(call_meter, "VERY_SLOW_CALL_SECONDS", 60)  # however busy this machine is
+    monkeypatch.setattr(auto, "VERY_SLOW_CALL_SECONDS", 60)  # however busy this machine is
     problem, seen = islands.Problem.from_objective(counted, 20), []
     for backend in ("auto", "local"):
         calls = []

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from islands.workers import cgroups, machine
+from islands.workers import machine
 
 GIB = 1 << 30
 V2 = "30 23 0:26 / {}/v2 rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate"
@@ -68,7 +68,7 @@ def test_the_limits_of_the_own_cgroup_and_its_ancestors(
     for name, value in (files | {"cgroup": groups, "mountinfo": mounts.format(tmp_path)}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{value}\n")
-    monkeypatch.setattr(cgroups, "PROC", tmp_path)
+    monkeypatch.setattr(machine, "PROC", tmp_path)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
     monkeypatch.setattr(machine, "_physical_memory", lambda: 64 * GIB)
     assert (machine.usable_cores(), machine.usable_memory()) == expected

@@ -60,10 +60,8 @@ def slope_missing_roads(costs: Costs, halt: Halt) -> bool:
 
 def _roads(matrix: np.ndarray, missing: int, penalty: int, halt: Halt) -> _Map:
     cities = len(matrix)
-    road_to, road_cost = (
-        np.full((cities, DETOUR_ROADS), -1, np.int32),
-        np.zeros((cities, DETOUR_ROADS), np.int64),
-    )
+    road_to = np.full((cities, DETOUR_ROADS), -1, np.int32)
+    road_cost = np.zeros((cities, DETOUR_ROADS), np.int64)
     for city, row in enumerate(matrix):
         if halt.requested:
             raise Halted

@@ -43,10 +43,8 @@ def cells(points: FloatTable, count: int) -> list[Cities]:
     def split(members: Cities, count: int) -> list[Cities]:
         if count == 1:
             return [members]
-        along, at = (
-            max((axis[members] for axis in points.T), key=np.ptp),
-            len(members) * (count // 2) // count,
-        )
+        along = max((axis[members] for axis in points.T), key=np.ptp)
+        at = len(members) * (count // 2) // count
         border = np.partition(along, at)[at]
         is_first = along < border
         is_first[np.flatnonzero(along == border)[: at - np.count_nonzero(is_first)]] = True

@@ -8,14 +8,7 @@ import numpy as np
 from islands.compiled.halt import Halt, Halted
 from islands.core.encoding.costs import Costs, Kind
 from islands.core.encoding.units import Units, edge_limit, widest_shift
-from islands.params.encoding import (
-    COSTS_A_BAND,
-    FINE_ENOUGH,
-    GRAIN_PERCENTILE,
-    GRAIN_SAMPLE,
-    OUT_OF_REACH,
-    SQUASHED_OCTAVES,
-)
+from islands.params import encoding as params
 
 NO_ROAD = -1
 """The placeholder cost of a missing road, until the penalty is known."""
@@ -47,7 +40,7 @@ def encode_matrix(
 
 def bands(matrix: np.ndarray, halt: Halt) -> Iterator[slice]:
     """Yield a few rows at a time. A pass then needs little memory, and a time limit can end it."""
-    height = 1 + COSTS_A_BAND // len(matrix)
+    height = 1 + params.COSTS_A_BAND // len(matrix)
     for first in range(0, len(matrix), height):
         if halt.requested:
             raise Halted
@@ -92,7 +85,7 @@ def _choose_units(matrix: np.ndarray, whole: bool, size: int, halt: Halt) -> tup
     if low == high or (whole and high - low <= limit):
         return Units(bases=(low,)), math.inf
     shift = widest_shift(high - low, limit)
-    if not whole and math.ldexp(_grain(matrix, high - low), shift) >= FINE_ENOUGH:
+    if not whole and math.ldexp(_grain(matrix, high - low), shift) >= params.FINE_ENOUGH:
         return Units(shift, (low,), error=1), math.inf
     return _units_for_extremes(matrix, whole, size, (low, high), needed, halt)
 
@@ -103,10 +96,10 @@ def _grain(matrix: np.ndarray, span: float) -> float:
     This is a low percentile, over a sample of cities, of the gap between the two lowest edge costs.
     """
     differences = [span]
-    for city in range(0, len(matrix), 1 + len(matrix) // GRAIN_SAMPLE):
+    for city in range(0, len(matrix), 1 + len(matrix) // params.GRAIN_SAMPLE):
         if len(roads := _roads(matrix, city)):
             differences.append(float((roads[roads > roads.min()] - roads.min()).min(initial=span)))
-    return sorted(differences)[len(differences) * GRAIN_PERCENTILE // 100]
+    return sorted(differences)[len(differences) * params.GRAIN_PERCENTILE // 100]
 
 
 def _units_for_extremes(
@@ -115,7 +108,7 @@ def _units_for_extremes(
     """`ends` are the lowest and highest cost. Every closed tour has an edge that costs `needed` or more."""
     gaps = _decisive_gaps(matrix, size, ends, halt)
     bases, tops = np.sort([ends[0], *(above for _, above in gaps)]), np.sort([ends[1], *dict(gaps)])
-    knee, reach = math.inf, OUT_OF_REACH * size
+    knee, reach = math.inf, params.OUT_OF_REACH * size
     is_wide = bases[0] < tops[0] and (needed - bases[0]) * reach < (tops - bases).max()
     if is_wide and (bottleneck := _bottleneck(matrix, halt)) <= tops[0]:
         knee = float(max(bottleneck, _around(matrix, ends[0], halt)[1]) - bases[0]) * reach
@@ -176,4 +169,4 @@ def _squashed(excess: np.ndarray, knee: float) -> np.ndarray:
     if knee == math.inf:
         return excess
     octaves = np.log2(np.maximum(excess, knee)) - math.log2(knee)
-    return np.minimum(excess, knee * (1 + octaves / SQUASHED_OCTAVES))
+    return np.minimum(excess, knee * (1 + octaves / params.SQUASHED_OCTAVES))

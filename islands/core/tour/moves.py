@@ -1,6 +1,7 @@
-"""Moves that change a sequence at given positions."""
+"""Moves that change a sequence, at given or random positions."""
 
 from islands.compiled import Cities, inline_kernel, kernel
+from islands.compiled.random import Random, below
 
 
 @inline_kernel
@@ -23,3 +24,17 @@ def insert(order: Cities, source: int, target: int) -> None:
         order[source] = order[source + step]
         source += step
     order[target] = item
+
+
+@kernel
+def two_places(rng: Random, size: int) -> tuple[int, int]:
+    """Return two different random positions, the lower first. If `size` is 1, both are 0."""
+    one = below(rng, size)
+    other = (one + 1 + below(rng, size - 1)) % size
+    return min(one, other), max(one, other)
+
+
+@kernel
+def invert_at_random(rng: Random, order: Cities) -> None:
+    start, last = two_places(rng, len(order))
+    invert(order, start, last)

@@ -63,10 +63,8 @@ def _find_touches(block: Block) -> None:
             count += 1
     sort_distinct(block.cuts, count, block.assembly.repair.merger.exchanges.subtours.segments.bitmap)
     for i in range(count):
-        one, other = (
-            block.cycle_cutting[block.cuts[i]],
-            block.cycle_cutting[block.cuts[i - 1 if i else count - 1]],
-        )
+        one = block.cycle_cutting[block.cuts[i]]
+        other = block.cycle_cutting[block.cuts[i - 1 if i else count - 1]]
         if one != other:
             for k, neighbour in ((one, other), (other, one)):
                 block.touching[cycles.start[k] + block.degree[k]] = neighbour
@@ -88,11 +86,9 @@ def _loose_ends_change(block: Block, k: int) -> int:
 
 @kernel
 def _toggle(block: Block, k: int) -> int:
-    change, sign, start = (
-        _loose_ends_change(block, k),
-        1 - 2 * block.chosen[k],
-        block.assembly.cycles.start[k],
-    )
+    change = _loose_ends_change(block, k)
+    sign = 1 - 2 * block.chosen[k]
+    start = block.assembly.cycles.start[k]
     block.chosen[k] += sign
     block.chosen_size += sign * len(cycle(block.assembly.cycles, k))
     for neighbour in block.touching[start : start + block.degree[k]]:

@@ -98,10 +98,8 @@ def _note(cycles: Cycles, city: int, a_links: Cities, b_links: Cities) -> None:
     """Write down the city's edges that only one parent has. It has no branch, as none could be predicted."""
     a0, a1, b0, b1 = a_links[2 * city], a_links[2 * city + 1], b_links[2 * city], b_links[2 * city + 1]
     # When directed, A's edges are followed forwards and B's backwards.
-    either_way, coins = (
-        not cycles.mating.costs.directed,
-        ((city + 1) * cycles.salt & _LOW) * cycles.salt >> 40,
-    )
+    either_way = not cycles.mating.costs.directed
+    coins = ((city + 1) * cycles.salt & _LOW) * cycles.salt >> 40
     cycles.unused[2 * city] = _packed(
         (a0 + 1) * (either_way & (a0 != b0) & (a0 != b1)),
         (a1 + 1) * ((a1 != b1) & ((not either_way) | (a1 != b0))),

@@ -9,14 +9,7 @@ from islands.core.encoding.neighbours import Neighbours
 from islands.core.tour.segments import city_at, copy_stretch, segment_holding
 from islands.core.tour.tour import Tour
 from islands.crossover.eax.subtours import Subtours, new_subtours, root_of
-from islands.params.crossover import (
-    FEWEST_AT_A_CUT,
-    HUGE_SUBTOUR,
-    LARGE_SUBTOUR_NEIGHBOURS,
-    SMALL_SUBTOUR,
-    SMALL_SUBTOUR_NEIGHBOURS,
-    SUBTOUR_SAMPLE,
-)
+from islands.params import crossover as params
 
 
 class Exchanges(Struct):
@@ -84,7 +77,7 @@ def _try_pair(
 def _try_neighbours(exchanges: Exchanges, links: Cities, members: Cities, width: int) -> bool:
     """Try exchanges with each member's nearest neighbours. Return whether any is outside the subtour."""
     costs, near, any_outside = exchanges.costs, exchanges.neighbours, False
-    may_skip = len(members) > SMALL_SUBTOUR or not exchanges.is_thorough
+    may_skip = len(members) > params.SMALL_SUBTOUR or not exchanges.is_thorough
     for a in members:
         outside = 0
         for k in range(width):
@@ -104,7 +97,7 @@ def _try_neighbours(exchanges: Exchanges, links: Cities, members: Cities, width:
 @kernel
 def _try_everywhere(exchanges: Exchanges, links: Cities, members: Cities) -> None:
     costs = exchanges.costs
-    for i in range(0, len(members), len(members) // SUBTOUR_SAMPLE + 1):
+    for i in range(0, len(members), len(members) // params.SUBTOUR_SAMPLE + 1):
         a = members[i]
         after, before = distance(costs, a, links[2 * a + 1]), distance(costs, links[2 * a], a)
         for c in range(costs.size):
@@ -118,7 +111,7 @@ def _try_from(exchanges: Exchanges, tour: Tour, root: int, segment: int, a: int)
     costs, near, subtours, links = exchanges.costs, exchanges.neighbours, exchanges.subtours, tour.links
     start, stop = subtours.segments.start[segment], subtours.segments.start[segment + 1]
     any_outside = False
-    for k in range(min(LARGE_SUBTOUR_NEIGHBOURS, near.city.shape[1])):
+    for k in range(min(params.LARGE_SUBTOUR_NEIGHBOURS, near.city.shape[1])):
         c = near.city[a, k]
         at = tour.position[c]
         if (at + len(tour.order) if at < start else at) < stop:
@@ -139,8 +132,8 @@ def _try_near_cuts(exchanges: Exchanges, tour: Tour, root: int) -> bool:
     subtours, segment, any_outside = exchanges.subtours, root, False
     while True:
         start, stop = subtours.segments.start[segment], subtours.segments.start[segment + 1]
-        share = HUGE_SUBTOUR * (stop - start) // (2 * subtours.cities[root])
-        at_an_end = min(share + FEWEST_AT_A_CUT, (stop - start + 1) // 2)
+        share = params.HUGE_SUBTOUR * (stop - start) // (2 * subtours.cities[root])
+        at_an_end = min(share + params.FEWEST_AT_A_CUT, (stop - start + 1) // 2)
         for i in range(2 * at_an_end):
             a = city_at(tour, start + i if i < at_an_end else stop - 1 - (i - at_an_end))
             any_outside |= _try_from(exchanges, tour, root, segment, a)
@@ -156,13 +149,16 @@ def cheapest_exchange(exchanges: Exchanges, tour: Tour, root: int, row: int, lim
     Return its cost, or `limit` if no exchange is cheaper than that.
     """
     exchanges.lowest, exchanges.row, widest = limit, row, exchanges.neighbours.city.shape[1]
-    if exchanges.subtours.cities[root] > HUGE_SUBTOUR and _try_near_cuts(exchanges, tour, root):
+    if exchanges.subtours.cities[root] > params.HUGE_SUBTOUR and _try_near_cuts(exchanges, tour, root):
         return exchanges.lowest
     members = exchanges.members[: _gather(exchanges, tour, root)]
     for city in members:
         exchanges.inside[city] = True
     width = min(
-        SMALL_SUBTOUR_NEIGHBOURS if len(members) <= SMALL_SUBTOUR else LARGE_SUBTOUR_NEIGHBOURS, widest
+        params.SMALL_SUBTOUR_NEIGHBOURS
+        if len(members) <= params.SMALL_SUBTOUR
+        else params.LARGE_SUBTOUR_NEIGHBOURS,
+        widest,
     )
     while not _try_neighbours(exchanges, tour.links, members, width):
         if width == widest:

@@ -244,10 +244,8 @@ def ruin_and_recreate(state: Reinsertion, at: int) -> None:
     removed = state.removed[: state.count]
     shuffle(route.rng, removed)
     for city in removed:
-        first, last = (
-            _nearest_linked(state, city, EARLIER, 0),
-            _nearest_linked(state, city, LATER, route.end) - 1,
-        )
+        first = _nearest_linked(state, city, EARLIER, 0)
+        last = _nearest_linked(state, city, LATER, route.end) - 1
         home = min(max(route.position[state.was_after[city]], first), last)
         _insert(route, city, _cheapest_place(state, city, first, last, home))
     for city in removed:

@@ -2,8 +2,7 @@
 
 from islands.compiled import kernel
 from islands.compiled.random import below
-from islands.core.tour.cuts import two_places
-from islands.core.tour.moves import insert
+from islands.core.tour.moves import insert, two_places
 from islands.crossover.mating import Mating, Outcome
 
 

@@ -1,7 +1,7 @@
 """The `inversion` mutation reverses a random section."""
 
 from islands.compiled import kernel
-from islands.core.tour.cuts import invert_at_random
+from islands.core.tour.moves import invert_at_random
 from islands.crossover.mating import Mating, Outcome
 
 

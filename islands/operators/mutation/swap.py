@@ -1,8 +1,7 @@
 """The `swap` mutation exchanges two random cities."""
 
 from islands.compiled import kernel
-from islands.core.tour.cuts import two_places
-from islands.core.tour.moves import swap
+from islands.core.tour.moves import swap, two_places
 from islands.crossover.mating import Mating, Outcome
 
 

@@ -22,11 +22,6 @@ def load_settings(source: ConfigSource) -> Settings:
     raise InputError(f"a configuration is a YAML file's path or a dict, not a {type(source).__name__}")
 
 
-def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
-    """Load and check a configuration. `overrides` has dotted keys, such as `stop.epochs`."""
-    return load_settings(source).updated(overrides or {}).config()
-
-
 def config_values(config: Config) -> dict[str, Any]:
     """Return every key's value in JSON form, to be saved.
 

@@ -7,13 +7,12 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from islands.crossover.registry import CROSSOVERS
+from islands.formats.numerals import WORDS_OF_TIME, seconds_in_words
 from islands.operators.mutation.registry import MUTATIONS
 from islands.planning.config.names import folded, suggestion
 from islands.user_code import describe, is_reference
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)"
-_UNITS = {"ms": 0.001, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
-_SPAN = rf"({_NUMBER}) *(ms|sec|s|min|m|h|d) *"
 _IMPORT_NAME = r".+:[\w.]+"
 _TEN_YEARS = 10 * 365 * 86400
 
@@ -23,11 +22,8 @@ def _seconds(value: Any) -> Any:
         return value.total_seconds()
     if not isinstance(value, str):
         return value
-    text = value.strip().lower()
-    if len(text) < 100 and re.fullmatch(f"(?:{_SPAN})+", text):
-        return sum(float(number) * _UNITS[unit] for number, unit in re.findall(_SPAN, text))
     try:
-        return float(text)
+        return float(value) if (seconds := seconds_in_words(value.strip())) is None else seconds
     except ValueError:
         raise ValueError(f"{value!r} is not a time such as 90, 90s, 5m or 2h") from None
 
@@ -67,7 +63,7 @@ Seconds = Annotated[
     float,
     Field(gt=0, le=_TEN_YEARS),
     BeforeValidator(_seconds),
-    _number_or_text(f"^({_NUMBER}|({_SPAN})+)$", exclusiveMinimum=0),
+    _number_or_text(f"^({_NUMBER}|(?=.){WORDS_OF_TIME})$", exclusiveMinimum=0),
 ]
 PerCent = Annotated[
     float, Field(ge=0), BeforeValidator(_per_cent), _number_or_text(f"^{_NUMBER} *%$", minimum=0)

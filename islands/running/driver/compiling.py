@@ -17,7 +17,7 @@ from islands.operators.mutation.registry import MUTATIONS
 from islands.operators.replacement.registry import REPLACEMENTS
 from islands.operators.selection.registry import SELECTIONS
 from islands.params.local_search import TINY_PROBLEM
-from islands.plan import ArchipelagoPlan, ExactPlan, IslandPlan
+from islands.plan import IslandPlan
 from islands.planning.config.schema import StopConfig
 from islands.problem.problem import Problem
 from islands.running.driver.observer import Observer
@@ -30,7 +30,7 @@ def compile_for_first_tour(state: RunState, observer: Observer) -> None:
     """Compile enough for a quick tour, which the run then has while it compiles the rest."""
     if is_compiled():
         return
-    if state.is_brief() or isinstance(state.plan.search, ExactPlan) or not state.problem.has_edge_costs:
+    if state.is_brief() or not state.plan.search.islands or not state.problem.has_edge_costs:
         compile_for(state, observer)
         return
     needed = {*_for_first_tour(state.problem), *_for_groups(state)}
@@ -58,14 +58,15 @@ def needed_for_bound(problem: Problem) -> set[str]:
 
 def _for_run(state: RunState, has_islands: bool) -> Iterator[str]:
     problem, plan, search = state.problem, state.plan, state.plan.search
-    if isinstance(search, ExactPlan) and state.objective.scores_only_edges:
+    if not search.islands and state.objective.scores_only_edges:
         yield "core.encoding.encoding"
         return
     yield from needed_for_bound(problem) if plan.proves_bound else _for_problem(problem)
     yield from _for_groups(state)
     if search.islands and has_islands:
         is_cooled = state.objective.scores_only_edges and can_be_cooled(search.islands)
-        yield from (search.module, "search.breeding.cooled" if is_cooled else "search.breeding.steady")
+        yield search.follower.partition(":")[0]
+        yield "search.breeding.cooled" if is_cooled else "search.breeding.steady"
         for island in search.islands:
             yield from _for_island(island, is_cooled)
         if problem.has_edge_costs and problem.directed:
@@ -114,7 +115,5 @@ def _for_island(island: IslandPlan, is_cooled: bool) -> Iterator[str]:
 
 def _may_end_after_kicks(state: RunState) -> bool:
     """Whether the run's first epoch needs no islands, and may well be its last."""
-    search = state.plan.search
-    kicks_first = isinstance(search, ArchipelagoPlan) and search.restarts.scales[:1] == (0,)
-    is_here = state.plan.runtime.backend == "local"
+    kicks_first, is_here = state.plan.search.begins_with_kicks, state.plan.runtime.backend == "local"
     return kicks_first and is_here and not state.stats.epochs and state.config.stop == StopConfig()

@@ -9,20 +9,12 @@ import numpy as np
 from islands.compiled.halt import Halt
 from islands.errors import RunError
 from islands.objectives.base import Objective
-from islands.params.run import (
-    ATTEMPTS,
-    REMOTE_SNAPSHOT_SECONDS_A_CITY,
-    SHORTEST_SNAPSHOT_PAUSE,
-    SNAPSHOT_SECONDS_A_CITY,
-    SNAPSHOT_SHARE,
-)
-from islands.plan import RegionsPlan
+from islands.params import run as params
 from islands.problem.collapsed import Collapsed, collapse, collapsed
 from islands.problem.description import counted
 from islands.problem.groups import Groups
 from islands.problem.user_objective import ObjectiveError
 from islands.running.driver.bound_thread import BoundThread
-from islands.running.driver.busyness import Busyness
 from islands.running.driver.compiling import compile_for
 from islands.running.driver.group_tour import GroupTour
 from islands.running.driver.incumbents import before_encoding, decode, stats_after
@@ -32,17 +24,15 @@ from islands.running.driver.state import RunState
 from islands.running.driver.writer import RunWriter
 from islands.running.storage.progress_log import history_row
 from islands.running.storage.stats import Incumbent, RecoveryPoint, better
-from islands.search.budget import Budget
-from islands.search.protocol import Best, Epoch, Search
-from islands.search.registry import make_search
-from islands.workers.lifecycle import ManagedBackend, WorkerLost
+from islands.search.protocol import Best, Budget, Epoch, Search, make_search
+from islands.workers.lifecycle import Busyness, ManagedBackend, WorkerLost
 from islands.workers.machine import usable_cores
 
 OnEpoch = Callable[[Progress], None] | None
 
 
 def _snapshot_pause(seconds_for_one: float) -> float:
-    return max(SHORTEST_SNAPSHOT_PAUSE, seconds_for_one / SNAPSHOT_SHARE)
+    return max(params.SHORTEST_SNAPSHOT_PAUSE, seconds_for_one / params.SNAPSHOT_SHARE)
 
 
 class EpochLoop:
@@ -184,8 +174,8 @@ class EpochLoop:
         if state.stop_requested:  # a signal to the process group also ends the workers
             return
         self._faults += 1
-        if self._faults >= ATTEMPTS:
-            raise RunError(f"gave up on epoch {self._logged + 1} after {ATTEMPTS} attempts: {fault}")
+        if self._faults >= params.ATTEMPTS:
+            raise RunError(f"gave up on epoch {self._logged + 1} after {params.ATTEMPTS} attempts: {fault}")
         self._report(f"lost a worker: {fault}; going back to epoch {state.stats.epochs}")
         self._snapshot_due = 0.0
 
@@ -199,9 +189,8 @@ class EpochLoop:
             return True
         due = self._snapshot_due
         if due is None:
-            a_city = (
-                REMOTE_SNAPSHOT_SECONDS_A_CITY if len(self._backend.cores) > 1 else SNAPSHOT_SECONDS_A_CITY
-            )
+            is_remote = len(self._backend.cores) > 1
+            a_city = params.REMOTE_SNAPSHOT_SECONDS_A_CITY if is_remote else params.SNAPSHOT_SECONDS_A_CITY
             due = self._began + _snapshot_pause(epoch.snapshot_tours * self._state.problem.size * a_city)
         return now >= due and (writer is not None or self._backend.can_fail)
 
@@ -257,7 +246,7 @@ class EpochLoop:
                 )
         self._logged, self._events, self._faults = stats.epochs, [], 0
         if is_new_round:
-            self._observer.note(progress.new_round(is_sweep=isinstance(state.plan.search, RegionsPlan)))
+            self._observer.note(progress.new_round(is_sweep=state.plan.search.method == "regions"))
         if improved:
             self._observer.new_best(progress)
         self._observer.epoch(progress)

@@ -16,8 +16,7 @@ from islands.running.driver.incumbents import decode
 from islands.running.driver.observer import Observer
 from islands.running.driver.state import RunState
 from islands.running.storage.stats import RunStats, better
-from islands.search.budget import Budget
-from islands.search.protocol import Best
+from islands.search.protocol import Best, Budget
 from islands.workers.threads import ThreadBackend
 
 

@@ -1,13 +1,15 @@
 """How a caller watches a run."""
 
 import inspect
+import time
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from islands.display import cost_text
 from islands.errors import InputWarning
+from islands.running.driver.signals import Signals
 
 if TYPE_CHECKING:
     from islands.plan import Plan
@@ -90,3 +92,13 @@ class Observer:
         while frame and frame.f_globals.get("__name__", "").startswith("islands."):
             frame, level = frame.f_back, level + 1
         warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@dataclass
+class Caller:
+    """How the caller watches and stops a run, and when its time limit began, on `time.monotonic`."""
+
+    observer: Observer = field(default_factory=Observer)
+    callback: Callback | None = None
+    signals: Signals | None = None
+    started: float = field(default_factory=time.monotonic)

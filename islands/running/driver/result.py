@@ -99,6 +99,6 @@ class Result:
         return plot_result(self.instance, self.order, self.history, ax=ax, kind=kind)
 
     def _repr_html_(self) -> str:
-        from islands.reporting.notebook import result_html
+        from islands.reporting.plots import result_html
 
         return result_html(self)

@@ -15,25 +15,17 @@ from islands.planning.config.schema import Config
 from islands.planning.planner import make_plan, plan_stop
 from islands.problem.problem import Problem
 from islands.problem.user_objective import UserObjective
+from islands.running.driver import stored_code
 from islands.running.driver.clock import Clock
 from islands.running.driver.incumbents import evaluate
 from islands.running.driver.same_run import CHANGEABLE, GROWING, check_same_run
 from islands.running.driver.state import RunState
 from islands.running.driver.stopping import rules_met
-from islands.running.driver.stored_code import (
-    OBJECTIVE,
-    code_to_run,
-    named_again,
-    operators_of,
-    stored_names,
-    with_operators,
-)
 from islands.running.storage.atomic import is_plain
 from islands.running.storage.checkpoint import Checkpoint
-from islands.running.storage.integrity import check_tours
 from islands.running.storage.problem_state import problem_from_state
 from islands.running.storage.run_folder import BEST
-from islands.running.storage.saved_run import checked_config, saved_config
+from islands.running.storage.saved_run import check_tours, checked_config, saved_config
 from islands.running.storage.stats import better
 from islands.workers.machine import default_workers
 
@@ -50,13 +42,13 @@ def with_changes(
     if fixed := sorted(changes.keys() - set(CHANGEABLE)):
         raise InputError(f"{folder}: {fixed[0]} cannot change on a resume; only {', '.join(CHANGEABLE)} can")
     stored = saved_config(saved, folder)
-    names = stored_names(stored, saved.problem[0])
-    named = named_again(names, code, folder)
+    names = stored_code.stored_names(stored, saved.problem[0])
+    named = stored_code.named_again(names, code, folder)
     if objective is not None:
-        if OBJECTIVE not in names:
+        if stored_code.OBJECTIVE not in names:
             raise InputError(f"objective: the run in {folder} has no objective of your own")
-        named[OBJECTIVE] = objective
-    to_run = code_to_run(saved, folder, names, named)
+        named[stored_code.OBJECTIVE] = objective
+    to_run = stored_code.code_to_run(saved, folder, names, named)
     values: dict[str, Any] = saved.config | {"out": str(folder)}
     new_stop = changes.get("stop") or {}
     if new_stop:  # the run is being extended, so what ended it must not end it again
@@ -68,12 +60,12 @@ def with_changes(
         values[key] = values[key] | dict(change) if isinstance(change, Mapping) else change
     if changes.get("runtime", {}).keys() & {"address", "backend"} == {"address"}:
         values["runtime"]["backend"] = "auto"
-    config = with_operators(checked_config(values, str(folder)), to_run)
+    config = stored_code.with_operators(checked_config(values, str(folder)), to_run)
     if saved.had_address and not cluster_for(config.runtime) and "workers" not in changes.get("runtime", {}):
         config = _with_keys(config, "runtime", workers=None)  # that number was for the cluster
     if "time_limit" in new_stop and config.stop.time_limit is not None:
         config = _with_keys(config, "stop", time_limit=round(saved.seconds + config.stop.time_limit, 3))
-    problem = problem_from_state(saved.problem, to_run.get(OBJECTIVE))
+    problem = problem_from_state(saved.problem, to_run.get(stored_code.OBJECTIVE))
     if config.problem.objective and isinstance(problem.objective, UserObjective):
         config = _with_keys(config, "problem", objective=problem.objective.code.reference)
     return _run_state(problem, config, saved, folder, started)
@@ -91,14 +83,14 @@ def with_same_command(saved: Checkpoint, problem: Problem, asked: Config, starte
     folder = Path(asked.out or "")
     stored = saved_config(saved, folder)
     check_same_run(saved, stored, problem, asked)
-    named = operators_of(asked) | {OBJECTIVE: problem.objective}
-    to_run = code_to_run(saved, folder, stored_names(stored, saved.problem[0]), named)
+    named = stored_code.operators_of(asked) | {stored_code.OBJECTIVE: problem.objective}
+    to_run = stored_code.code_to_run(saved, folder, stored_code.stored_names(stored, saved.problem[0]), named)
     for section, key in GROWING.items():
         longest = max((getattr(getattr(each, section), key) for each in (stored, asked)), key=len)
         stored = _with_keys(stored, section, **{key: longest})
     update = {key: getattr(asked, key) for key in (*CHANGEABLE, "problem")}
     return _run_state(
-        problem, with_operators(stored, to_run).model_copy(update=update), saved, folder, started
+        problem, stored_code.with_operators(stored, to_run).model_copy(update=update), saved, folder, started
     )
 
 

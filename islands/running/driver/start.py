@@ -2,7 +2,6 @@
 
 import math
 import os
-import time
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
@@ -14,19 +13,18 @@ from islands.formats.outputs import extra_names
 from islands.params.planning import CORES_OF_AN_UNKNOWN_NODE
 from islands.planning.cluster import Cluster, cluster_for, why_no_cluster
 from islands.planning.config.schema import Config
-from islands.planning.notes import notes_on_settings
 from islands.planning.planner import make_plan, plan_new_run
 from islands.planning.runtime import may_move_to_ray
+from islands.planning.setups import notes_on_settings
 from islands.problem.problem import Problem
 from islands.running.driver import resuming
 from islands.running.driver.clock import Clock
 from islands.running.driver.compiling import compile_for, compile_for_first_tour, needed_by_workers
 from islands.running.driver.earlier_files import adopt_earlier_files
 from islands.running.driver.incumbents import evaluate
-from islands.running.driver.observer import Callback, Observer
+from islands.running.driver.observer import Caller
 from islands.running.driver.rescoring import take_in_changed_code
 from islands.running.driver.result import Result, SaveError
-from islands.running.driver.signals import Signals
 from islands.running.driver.state import RunState
 from islands.running.driver.supervisor import Supervisor
 from islands.running.driver.writer import RunWriter
@@ -34,8 +32,7 @@ from islands.running.storage.atomic import is_plain
 from islands.running.storage.checkpoint import NEWEST, Checkpoint, has_checkpoint, read_checkpoint
 from islands.running.storage.run_folder import PROGRESS, RunFolder, check_free
 from islands.running.storage.stats import RecoveryPoint, RunStats
-from islands.workers.auto import AutoBackend
-from islands.workers.call_meter import CallMeter
+from islands.workers.auto import AutoBackend, CallMeter
 from islands.workers.lifecycle import ManagedBackend
 from islands.workers.machine import default_workers
 from islands.workers.threads import ThreadBackend
@@ -44,66 +41,43 @@ if TYPE_CHECKING:
     from islands.workers.ray.session import RaySession
 
 
-def run_search(
-    problem: Problem,
-    config: Config,
-    *,
-    observer: Observer | None = None,
-    callback: Callback | None = None,
-    signals: Signals | None = None,
-    started: float | None = None,
-    resume: bool = False,
-) -> Result:
-    """Run `config` on `problem`.
-
-    `started` is when the time limit began, on `time.monotonic`. With `resume`, a run in `config.out` is
-    carried on.
-    """
-    started = time.monotonic() if started is None else started
-    with _Driver(observer, callback, signals) as driver:
+def run_search(problem: Problem, config: Config, caller: Caller, resume: bool = False) -> Result:
+    """With `resume`, a run in `config.out` is carried on."""
+    with _Driver(caller) as driver:
         if resume and config.out is not None and has_checkpoint(Path(config.out)):
             driver.take_folder(Path(config.out))
             saved, name = read_checkpoint(Path(config.out), driver.observer.warn)
-            return driver.carry_on(resuming.with_same_command(saved, problem, config, started), saved, name)
-        return driver.begin(problem, config, started)
+            state = resuming.with_same_command(saved, problem, config, caller.started)
+            return driver.carry_on(state, saved, name)
+        return driver.begin(problem, config)
 
 
 def resume_search(
-    folder: str | os.PathLike[str],
-    changes: Mapping[str, Any] | None = None,
-    *,
-    objective: Any = None,
-    code: Iterable[Any] = (),
-    observer: Observer | None = None,
-    callback: Callback | None = None,
-    signals: Signals | None = None,
-    started: float | None = None,
+    folder: Path, changes: Mapping[str, Any], caller: Caller, objective: Any, code: Iterable[Any]
 ) -> Result:
     """Carry on the run in `folder`. `changes` has the nested keys of its configuration that are to differ.
 
     `objective` and `code` are the user's code, named again.
     """
-    started, path = time.monotonic() if started is None else started, Path(folder)
-    with _Driver(observer, callback, signals) as driver:
-        if has_checkpoint(path):
-            driver.take_folder(path)
-        saved, name = read_checkpoint(path, driver.observer.warn)
-        state = resuming.with_changes(saved, path, changes or {}, objective, code, started)
+    with _Driver(caller) as driver:
+        if has_checkpoint(folder):
+            driver.take_folder(folder)
+        saved, name = read_checkpoint(folder, driver.observer.warn)
+        state = resuming.with_changes(saved, folder, changes, objective, code, caller.started)
         return driver.carry_on(state, saved, name)
 
 
 class _Driver(ExitStack):
     """Holds the folder, Ray and the workers until the run is over."""
 
-    def __init__(self, observer: Observer | None, callback: Callback | None, signals: Signals | None) -> None:
+    def __init__(self, caller: Caller) -> None:
         super().__init__()
-        self.observer = observer or Observer()
-        self._callback, self._signals = callback, signals
+        self._caller, self.observer, self._signals = caller, caller.observer, caller.signals
         self._folder: RunFolder | None = None
         self._cluster: Cluster | None = None
         self._session: RaySession | None = None
         self._supervisor: Supervisor | None = None
-        if signals is None:  # a command's process ends with the run, and need not wait
+        if caller.signals is None:  # a command's process ends with the run, and need not wait
             self.callback(self._join)
 
     def _join(self) -> None:
@@ -118,10 +92,10 @@ class _Driver(ExitStack):
         self._folder = self.enter_context(RunFolder(path, self.observer.warn))
         return self._folder
 
-    def begin(self, problem: Problem, config: Config, started: float) -> Result:
+    def begin(self, problem: Problem, config: Config) -> Result:
         if config.out is not None:
             check_free(config.out, extra_names(problem))
-        clock = Clock(started, 0.0, config.stop.time_limit, problem.size)
+        clock = Clock(self._caller.started, 0.0, config.stop.time_limit, problem.size)
         # Planning for this machine first refuses bad input before Ray is contacted.
         plan = plan_new_run(
             problem, config, config.runtime.workers or default_workers(), clock.seconds_left()
@@ -183,7 +157,7 @@ class _Driver(ExitStack):
             self.observer.note(where)
         for note in notes_on_settings(state.problem, state.config, state.plan.search):
             self.observer.note(note)
-        self._supervisor = Supervisor(state, backend, writer, self.observer, self._callback, self._signals)
+        self._supervisor = Supervisor(state, backend, writer, self._caller)
         try:
             result = self._supervisor.run()
         finally:

@@ -19,10 +19,9 @@ from islands.errors import RunError
 from islands.params.run import STOP_GRACE_SECONDS, TICK_SECONDS, USER_CODE_GRACE_SECONDS
 from islands.running.driver.clock import NO_FIRST_COST
 from islands.running.driver.epoch_loop import EpochLoop
-from islands.running.driver.observer import Callback, Observer, Progress
+from islands.running.driver.observer import Caller, Progress
 from islands.running.driver.outcome import infeasible, make_result
 from islands.running.driver.result import Result, StopReason
-from islands.running.driver.signals import Signals
 from islands.running.driver.state import RunState
 from islands.running.driver.writer import RunWriter
 from islands.workers.lifecycle import ManagedBackend, RunEnded
@@ -35,17 +34,11 @@ def _is_true(answer: object) -> bool:
 
 class Supervisor:
     def __init__(
-        self,
-        state: RunState,
-        backend: ManagedBackend,
-        writer: RunWriter | None,
-        observer: Observer,
-        callback: Callback | None,
-        signals: Signals | None,
+        self, state: RunState, backend: ManagedBackend, writer: RunWriter | None, caller: Caller
     ) -> None:
-        self._state, self._backend, self._writer, self._observer = state, backend, writer, observer
-        self._callback, self._signals = callback, signals
-        self._loop = EpochLoop(state, backend, writer, observer)
+        self._state, self._backend, self._writer = state, backend, writer
+        self._callback, self._signals = caller.callback, caller.signals
+        self._loop = EpochLoop(state, backend, writer, caller.observer)
         # Not a SimpleQueue, whose timed wait never ends if a signal is handled past its deadline.
         self._inbox: Queue[Progress | None] = Queue()
         self._answered = threading.Semaphore(0)

@@ -8,12 +8,7 @@ from dataclasses import replace
 from islands.errors import RunError
 from islands.formats.outputs import extra_files, extra_names
 from islands.formats.tours import tour_text
-from islands.params.run import (
-    BEST_TOUR_SHARE,
-    FILES_SECONDS_A_CITY,
-    FRESH_SNAPSHOT_SECONDS,
-    SHORTEST_BEST_TOUR_PAUSE,
-)
+from islands.params import run as params
 from islands.plan import Plan
 from islands.planning.config.load import config_text, config_values
 from islands.planning.resolved import resolved_config
@@ -46,7 +41,7 @@ class RunWriter:
         started = time.monotonic()
         self._save_checkpoint()
         self._state.clock.saving = (
-            time.monotonic() - started + self._state.problem.size * FILES_SECONDS_A_CITY
+            time.monotonic() - started + self._state.problem.size * params.FILES_SECONDS_A_CITY
         )
         self._save_config()
         try:
@@ -75,7 +70,7 @@ class RunWriter:
         # The search thread takes a fresh recovery point once one is due, unless it is in a long epoch.
         fresh = (
             state.recovery_point_at >= self.checkpoint_due
-            or now >= self.checkpoint_due + FRESH_SNAPSHOT_SECONDS
+            or now >= self.checkpoint_due + params.FRESH_SNAPSHOT_SECONDS
         )
         if fresh and state.recovery_point is not self._saved_point:
             self._save_checkpoint()
@@ -115,7 +110,7 @@ class RunWriter:
         if self._folder.write(BEST, tour_text(self._state.problem, best.order).encode()):
             self._saved_best = best
         self._best_due = started + max(
-            SHORTEST_BEST_TOUR_PAUSE, (time.monotonic() - started) / BEST_TOUR_SHARE
+            params.SHORTEST_BEST_TOUR_PAUSE, (time.monotonic() - started) / params.BEST_TOUR_SHARE
         )
 
     def _save_config(self) -> None:

@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 
 from islands.planning.cluster import cluster_for
 from islands.planning.config.schema import RuntimeConfig
-from islands.running.pools.local import LocalPool
+from islands.running.pools.process import LocalPool
 from islands.running.pools.protocol import Pool
 
 

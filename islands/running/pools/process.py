@@ -1,4 +1,4 @@
-"""A child process that executes jobs one after another for its parent."""
+"""A pool of child processes on this machine, each of which executes jobs one after another."""
 
 import contextlib
 import os
@@ -7,17 +7,15 @@ import queue
 import subprocess
 import sys
 import threading
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any, BinaryIO
 
 from islands.running.pools.protocol import Failure, Job
 from islands.user_code import one_line
 
 
-class Worker:
-    """A handle on a worker process.
-
-    Unlike `multiprocessing`, it does not import the caller's script again, and needs no helper process.
-    """
+class ChildProcess:
+    """Unlike `multiprocessing`, it does not import the caller's script again, and needs no helper process."""
 
     def __init__(self) -> None:
         self._process: Any = subprocess.Popen(
@@ -81,3 +79,42 @@ def _listen(requests: BinaryIO, tasks: queue.SimpleQueue[bytes]) -> None:
 
 if __name__ == "__main__":
     _serve()
+
+
+class LocalPool:
+    """A pool with one process per concurrent job. Threads would share the GIL, and a crash would end all."""
+
+    def __init__(self, cores: int) -> None:
+        self._cores = cores
+        self._threads = ThreadPoolExecutor(cores)  # each waits for a worker
+        self._idle: list[ChildProcess] = []
+        self._running: dict[Future[Any], tuple[Job, ChildProcess]] = {}
+
+    def cores(self) -> int:
+        return self._cores
+
+    def capacity(self) -> int:
+        return self._cores
+
+    def largest_job(self) -> int:
+        return self._cores
+
+    def start(self, job: Job) -> None:
+        while self._idle and not self._idle[-1].is_alive:
+            self._idle.pop().close()
+        worker = self._idle.pop() if self._idle else ChildProcess()
+        self._running[self._threads.submit(worker.run, job)] = job, worker
+
+    def finished(self, timeout: float) -> list[tuple[Job, Any]]:
+        ended = []
+        for future in wait(self._running, timeout, FIRST_COMPLETED).done:
+            job, worker = self._running.pop(future)
+            self._idle.append(worker)
+            error = future.exception()
+            ended.append((job, Failure(one_line(error)) if error else future.result()))
+        return ended
+
+    def close(self) -> None:
+        for worker in (*self._idle, *(worker for _, worker in self._running.values())):
+            worker.close()
+        self._threads.shutdown()

@@ -8,8 +8,7 @@ from islands.errors import RunError
 from islands.params.ray import FEWEST_QUEUED_CORES, LONGEST_BLOCK_SECONDS
 from islands.running.pools.protocol import Failure, Job
 from islands.user_code import one_line
-from islands.workers.ray.cpu_wait import CpuWait
-from islands.workers.ray.demand import Demand
+from islands.workers.ray.cpu_wait import CpuWait, Demand
 from islands.workers.ray.faults import RayFault
 from islands.workers.ray.session import Handle, RaySession
 from islands.workers.ray.versions import check_version, with_version

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
 from islands.errors import InputError
 from islands.objectives.registry import objective_of
 from islands.planning.config.schema import Config
-from islands.problem.indexes import Indexes
+from islands.problem.indexes import Indexes, is_permutation
 from islands.problem.problem import Problem
 from islands.running.storage.checkpoint import Checkpoint, read_checkpoint
-from islands.running.storage.integrity import check_tours
 from islands.running.storage.problem_state import problem_from_state
 from islands.search.protocol import Snapshot
 
@@ -65,3 +65,28 @@ def checked_config(values: dict[str, Any], source: str) -> Config:
 
 def _unavailable(_: Indexes) -> float:
     raise InputError("a run's Python objective is not loaded when the run is only read")
+
+
+def check_tours(saved: Checkpoint, problem: Problem, folder: object) -> None:
+    """Raise `InputError` unless every stored tour visits each city once. A checksum cannot tell that."""
+    tours: list[tuple[Any, int]] = [
+        (best.order, problem.size) for best in (saved.best, saved.point.stats.best) if best
+    ]
+    if saved.point.snapshot:
+        arrays = saved.point.snapshot.arrays
+        size = problem.size + problem.constraints.open  # the search's tours include a path's dummy city
+        sizes = {"": size}
+        if "groups" in arrays:
+            numbers = np.unique(arrays["groups"])
+            if arrays["groups"].shape != (problem.size,) or not _is_tour(numbers, len(numbers)):
+                raise InputError(f"{folder}: the checkpoint holds groups that are not those of this problem")
+            sizes["groups/"] = len(numbers) + problem.constraints.open
+        for prefix, size in sizes.items():
+            stored = *arrays[f"{prefix}tours"], arrays.get(f"{prefix}best", ())
+            tours += [(tour, size) for tour in stored if len(tour)]
+    if not all(_is_tour(np.asarray(tour), size) for tour, size in tours):
+        raise InputError(f"{folder}: the checkpoint holds a tour that is not one of this problem")
+
+
+def _is_tour(tour: np.ndarray, size: int) -> bool:
+    return tour.dtype == np.int32 and tour.shape == (size,) and is_permutation(tour)

@@ -67,11 +67,9 @@ class Coordinator:
 
     def send(self, schedule: Schedule) -> None:
         """Start `next_epoch`. As many can be under way as there are turns."""
-        homes, emigrants, senders = (
-            self.layout.homes,
-            self._emigrants.pop(schedule.epoch, {}),
-            defaultdict(set),
-        )
+        homes = self.layout.homes
+        emigrants = self._emigrants.pop(schedule.epoch, {})
+        senders = defaultdict(set)
         for move in self.layout.moves(schedule.epoch):
             senders[homes[move.target]].add(homes[move.source])
         breed = partial(Node.breed, schedule=schedule, changes=self._changes[schedule.epoch])

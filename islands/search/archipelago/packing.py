@@ -86,11 +86,9 @@ def _write_changes(neighbours: CityTable, rows: CityTable, code: Bytes, whole: C
     count = last = 0
     for i in range(len(rows)):
         city, other, change = rows[i, 0], rows[i, 1], rows[i, 2]
-        step, rank, is_small = (
-            min(city - last, _WHOLE),
-            _rank(neighbours, city, other),
-            abs(change) < _NO_CHANGE,
-        )
+        step = min(city - last, _WHOLE)
+        rank = _rank(neighbours, city, other)
+        is_small = abs(change) < _NO_CHANGE
         code[2 * i], code[2 * i + 1], last = step << 4 | rank, (change + _NO_CHANGE) * is_small, city
         for number, is_marked in ((city, step == _WHOLE), (other, rank == _WHOLE), (change, not is_small)):
             whole[count] = number

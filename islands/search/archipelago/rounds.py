@@ -1,9 +1,12 @@
-"""The course of a round of islands: when it stalls, and when it converges.
+"""The course of a round of islands: how it is steered, when it stalls, and when it converges.
 
 A round has up to two stages. When its best tour stalls, the islands change to the crossover for the finish,
 and when it stalls again the round has converged. Cooled islands begin their finish once they are cold.
 """
 
+import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -121,3 +124,29 @@ def _always_has_a_child(island: IslandPlan, finishing: bool) -> bool:
     is_generational = REPLACEMENTS[island.replacement].is_generational
     makes_edits = crossover_traits(island.crossover(finishing)).makes_edits
     return not makes_edits or is_generational or island.mutation_rate > 0 or island.crossover_rate < 1
+
+
+def next_temperature(temperature: float, accepted_share: float, wanted_share: float) -> float:
+    """Move it so that about the wanted share of the children is accepted. It falls as tours improve."""
+    change = math.sqrt(accepted_share / wanted_share)
+    return temperature * min(max(change, 1 / cooling.FASTEST_CHANGE), cooling.FASTEST_CHANGE)
+
+
+def next_efforts(
+    islands: Sequence[IslandPlan], efforts: list[float], gains: Sequence[float], least: float
+) -> list[float]:
+    """Return each island's generations, as a multiple of the planned ones, from what `efforts` gained.
+
+    Above the `least`, they are in proportion to its gain for each pairing. The pairings in all stay the same.
+    Islands of one kind count together, since they differ only by chance.
+    """
+    gained, pairings = defaultdict[IslandPlan, float](float), defaultdict[IslandPlan, float](float)
+    for island, effort, gain in zip(islands, efforts, gains, strict=True):
+        gained[island] += gain
+        pairings[island] += effort * island.population
+    if len(gained) == 1 or not any(gains):
+        return efforts
+    rates = [gained[island] / pairings[island] for island in islands]
+    tours = [island.population for island in islands]
+    mean = math.fsum(rate * count for rate, count in zip(rates, tours, strict=True)) / sum(tours)
+    return [least + (1 - least) * rate / mean for rate in rates]

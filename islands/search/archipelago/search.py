@@ -25,11 +25,25 @@ from islands.search.archipelago.coordinator import Coordinator
 from islands.search.archipelago.layout import Layout, Outputs, Schedule, homes_by_cores
 from islands.search.archipelago.packing import PackedTour, packed_tour
 from islands.search.archipelago.round_sizes import populations, scaled_populations, timed_scale, untimed_scale
-from islands.search.archipelago.rounds import Round, Setting, has_stalled, is_exhausted
-from islands.search.archipelago.steering import next_efforts, next_temperature
+from islands.search.archipelago.rounds import (
+    Round,
+    Setting,
+    has_stalled,
+    is_exhausted,
+    next_efforts,
+    next_temperature,
+)
 from islands.search.archipelago.totals import Totals
-from islands.search.budget import Budget, share_children
-from islands.search.protocol import Best, Epoch, IslandReport, Snapshot, first_tour, scored
+from islands.search.protocol import (
+    Best,
+    Budget,
+    Epoch,
+    IslandReport,
+    Snapshot,
+    first_tour,
+    scored,
+    share_children,
+)
 from islands.workers.protocol import Backend, Worker
 
 MOST_CHILDREN = 2**62  # that a kernel can count to
@@ -119,8 +133,10 @@ class IslandSearch:
         this.record_epoch(generations if is_current else 0, outputs.children, outputs.lowest_cost)
         efforts = setting.efforts
         if layout.is_cooled:
-            this.temperature = next_temperature(this.temperature, outputs.accepted / max(outputs.children, 1))
-            efforts = next_efforts(layout.islands, efforts, [island.gain for island in outputs.islands])
+            cooling, accepted_share = self.plan.cooling, outputs.accepted / max(outputs.children, 1)
+            this.temperature = next_temperature(this.temperature, accepted_share, cooling.accepted_share)
+            gains = [island.gain for island in outputs.islands]
+            efforts = next_efforts(layout.islands, efforts, gains, cooling.least_effort)
         if is_current and has_stalled(this, layout, outputs, generations):
             # In the first round, a better tour can only be one that a (μ,λ) island found and let go.
             awaits_outsider = this.number > 0 and self._cost_to_beat < this.best
@@ -144,10 +160,8 @@ class IslandSearch:
 
     def _merge(self, coordinator: Coordinator, budget: Budget) -> Epoch:
         """With no time for another epoch, the best tour takes what it can from the tours of one node."""
-        island, children = (
-            int(np.argmax(self._round.settings[0].efforts)),
-            min(budget.children, MOST_CHILDREN),
-        )
+        island = int(np.argmax(self._round.settings[0].efforts))
+        children = min(budget.children, MOST_CHILDREN)
         seed = stream(self._seed, self._totals.children).state
         outputs = coordinator.merge(self._packed_best(), island, seed, int(children))
         return self._report(coordinator.layout, self._take_in(outputs))
@@ -223,10 +237,8 @@ class IslandSearch:
             this.best, this.converged = NO_COST, False
         if not this.settings:  # formats 1 to 6 have none
             this.begin_breeding(coordinator.layout)
-        self._coordinator, self._epoch_seconds = (
-            coordinator,
-            params.EPOCH_OVER_START * (working_clock() - began),
-        )
+        self._coordinator = coordinator
+        self._epoch_seconds = params.EPOCH_OVER_START * (working_clock() - began)
 
     @property
     def _scale(self) -> float:

@@ -39,10 +39,4 @@ def isolated(islands: int, seeds: tuple[int, ...]) -> Routes:
     return []
 
 
-TOPOLOGIES = {
-    "ring": ring,
-    "torus": torus,
-    "complete": complete,
-    "random": random_ring,
-    "none": isolated,
-}
+TOPOLOGIES = {"ring": ring, "torus": torus, "complete": complete, "random": random_ring, "none": isolated}

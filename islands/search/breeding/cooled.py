@@ -15,6 +15,9 @@ import numpy as np
 from islands.compiled import Cities, CityTable, Floats, Hook, Longs, Struct, kernel
 from islands.compiled.halt import Halt
 from islands.compiled.random import Random, uniform
+from islands.core.encoding.costs import Costs, Kind, distance
+from islands.core.encoding.encoding import Encoding
+from islands.core.encoding.neighbours import Neighbours
 from islands.core.tour.segments import Segments, apply_edit, new_segments
 from islands.core.tour.stored import StoredTours, store_order, store_tour, take_tour
 from islands.core.tour.tour import Tour, new_tour
@@ -23,10 +26,17 @@ from islands.crossover.registry import bind_crossover, crossover_traits
 from islands.objectives.base import Objective
 from islands.operators.selection.mates import Selection, Selector, pick_mate
 from islands.operators.selection.registry import bind_selection
-from islands.params.cooling import FINISH_BROOD, FINISH_BROOD_DIVISOR, REDRAWS
+from islands.params.cooling import (
+    FINISH_BROOD,
+    FINISH_BROOD_DIVISOR,
+    LENGTH_OVER_SPREAD,
+    REDRAWS,
+    SMALLEST_LENGTH,
+    WEIGHT_EXPONENT,
+    WEIGHT_NEIGHBOURS,
+)
 from islands.plan import IslandPlan
 from islands.search.breeding.breeder import Batch, Bred
-from islands.search.breeding.weights import entropy_weights
 
 
 class _State(Struct):
@@ -170,3 +180,32 @@ def _breed_tours(
             _cross_with_mate(state, min(state.brood_size, most - state.children))
         store_tour(state.tour, rows[k])
         costs[k] = state.tour.cost
+
+
+def entropy_weights(encoding: Encoding) -> Floats:
+    """Scale the weights so that one temperature suits any unit of cost."""
+    lengths = np.empty(encoding.size)
+    _local_lengths(encoding.costs, encoding.neighbours, lengths)
+    mean = lengths.mean() or 1.0
+    weights = np.maximum(lengths, SMALLEST_LENGTH * mean) ** WEIGHT_EXPONENT
+    return weights * (mean / weights.mean() / 2)  # an edge has two ends
+
+
+@kernel
+def _local_lengths(costs: Costs, near: Neighbours, lengths: Floats) -> None:
+    """Edges that are fixed, forbidden or to the dummy city say nothing of the lengths around a city."""
+    for city in range(costs.size):
+        count, total, lowest = 0, 0.0, np.inf
+        for k in range(near.city.shape[1]):
+            other = near.city[city, k]
+            if other < 0 or other == costs.dummy_city or count == WEIGHT_NEIGHBOURS:
+                continue
+            cost = distance(costs, city, other)
+            if costs.penalty == 0 or abs(cost) < costs.penalty // 2:
+                count, total, lowest = count + 1, total + cost, min(lowest, cost)
+        if count == 0:
+            lengths[city] = 0.0
+        elif costs.kind == Kind.MATRIX:
+            lengths[city] = LENGTH_OVER_SPREAD * max(total / count - lowest, 0.0)
+        else:
+            lengths[city] = total / count

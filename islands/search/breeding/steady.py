@@ -79,10 +79,8 @@ class SteadyBreeder:
         table.forget()
         table.shared, self._mating.rng.state, elite.cost = batch.table, batch.seeds[0], NO_COST
         genitor.pairings = genitor.children = genitor.accepted = 0
-        genitor.most_children, pairings = (
-            batch.most_children.sum(),
-            int(batch.generations) * genitor.generation,
-        )
+        genitor.most_children = batch.most_children.sum()
+        pairings = int(batch.generations) * genitor.generation
         while has_work(genitor, pairings):
             table.reserve(genitor.edges_per_pairing)
             with python_errors():

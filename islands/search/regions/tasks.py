@@ -19,7 +19,7 @@ from islands.params.cooling import INTERVAL
 from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, RestartPlan
 from islands.search.archipelago.search import IslandSearch
 from islands.search.breeding.needs import can_be_cooled
-from islands.search.budget import Budget
+from islands.search.protocol import Budget
 from islands.workers.protocol import InlineBackend, Worker
 
 

@@ -6,14 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 from islands.errors import RunError
-from islands.params.ray import (
-    FAILED_STARTS,
-    LONGEST_BLOCK_SECONDS,
-    PREPARE_SECONDS,
-    RETRY_SECONDS,
-    START_SECONDS,
-    STRAGGLER_SECONDS,
-)
+from islands.params import ray as params
 from islands.workers.lifecycle import RunEnded
 from islands.workers.ray.cpu_wait import CpuWait
 from islands.workers.ray.faults import RayFault
@@ -95,15 +88,15 @@ class ActorPool:
             self.review()
             count, now = self._cores_held(), time.monotonic()
             if count:
-                enough_at = enough_at or now + STRAGGLER_SECONDS
+                enough_at = enough_at or now + params.STRAGGLER_SECONDS
                 if not self._starting or count >= room or now >= enough_at or self._working:
                     break
             else:
                 self._check_wait(now - started)
             if awaited := [member.prepared for member in self._starting if not member.slot.is_reservation]:
-                self._session.wait(awaited, LONGEST_BLOCK_SECONDS)
+                self._session.wait(awaited, params.LONGEST_BLOCK_SECONDS)
             else:
-                time.sleep(LONGEST_BLOCK_SECONDS)
+                time.sleep(params.LONGEST_BLOCK_SECONDS)
         self._working, self._ready = self._working + self._ready, []
         self._session.track_processes()
 
@@ -136,10 +129,8 @@ class ActorPool:
                 scheduled = prepared = session.send(actor, "hello")
             else:
                 actor = session.start_actor(RayWorker, slot.cpus, slot.node)
-                scheduled, prepared = (
-                    session.send(actor, "hello"),
-                    session.send(actor, "prepare", self.problem, self._kernels),
-                )
+                scheduled = session.send(actor, "hello")
+                prepared = session.send(actor, "prepare", self.problem, self._kernels)
             self._starting.append(_Member(actor, slot, scheduled, prepared))
 
     def _stop(self, members: Sequence[_Member]) -> None:
@@ -185,19 +176,19 @@ class ActorPool:
         self._stop([member])
         self._failed_starts += counts
         self._last_failure = cause
-        if self._failed_starts >= FAILED_STARTS:
-            self._retry_at = time.monotonic() + RETRY_SECONDS
+        if self._failed_starts >= params.FAILED_STARTS:
+            self._retry_at = time.monotonic() + params.RETRY_SECONDS
         self._note(f"a worker could not start: {cause}")
 
     def _check_wait(self, waited: float) -> None:
         """Raise if no worker will come."""
-        if self._failed_starts >= FAILED_STARTS * max(1, len(self._starting)):
+        if self._failed_starts >= params.FAILED_STARTS * max(1, len(self._starting)):
             raise RunError(f"no Ray worker could start: {self._last_failure}")
         if scheduled := [member.scheduled_at for member in self._starting if member.scheduled_at]:
             self._cpu_wait.reset()
-            if time.monotonic() - max(scheduled) > PREPARE_SECONDS:
-                raise RunError(f"no Ray worker was ready after {PREPARE_SECONDS:.0f} s")
+            if time.monotonic() - max(scheduled) > params.PREPARE_SECONDS:
+                raise RunError(f"no Ray worker was ready after {params.PREPARE_SECONDS:.0f} s")
         elif not self._session.is_private:
             self._cpu_wait.check()
-        elif waited > START_SECONDS:
+        elif waited > params.START_SECONDS:
             raise RunError(f"the private Ray has started no worker for {waited:.0f} s")

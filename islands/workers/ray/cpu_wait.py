@@ -1,11 +1,11 @@
-"""The wait for a cluster to have a CPU for this run."""
+"""Asks a cluster for CPUs, and waits for it to have one."""
 
 import time
 from collections.abc import Callable
 
 from islands.errors import RunError
-from islands.params.ray import BUSY_CPU_NOTE_SECONDS, NO_CPU_NOTE_SECONDS, SCHEDULE_SECONDS
-from islands.workers.ray.session import RaySession
+from islands.params.ray import BUSY_CPU_NOTE_SECONDS, LARGEST_DEMAND, NO_CPU_NOTE_SECONDS, SCHEDULE_SECONDS
+from islands.workers.ray.session import Handle, RaySession
 
 
 class CpuWait:
@@ -34,3 +34,31 @@ class CpuWait:
                 f"the Ray cluster has had no {what} for {waited:.0f} s ({self._session.cpus()} in all); "
                 "free some, add a node, raise --wait-for-workers or use --backend local"
             )
+
+
+class Demand:
+    """Empty tasks that wait for a CPU each.
+
+    Ray's `request_resources` keeps one request for a whole cluster, so it would replace those of other
+    jobs, and it would keep the nodes of a killed run for good. Waiting tasks add up, and end with their job.
+    """
+
+    def __init__(self, session: RaySession) -> None:
+        self._session = session
+        self._tasks: list[Handle] = []
+
+    @property
+    def is_stated(self) -> bool:
+        return bool(self._tasks)
+
+    def state(self, cpus: int) -> None:
+        cpus = min(cpus, LARGEST_DEMAND)
+        self._session.cancel(self._tasks[cpus:])
+        self._tasks = self._tasks[:cpus] + [self._session.submit(int) for _ in range(len(self._tasks), cpus)]
+
+    def is_met(self) -> bool:
+        """Whether any of the tasks has found a CPU."""
+        return bool(self._session.wait(self._tasks, 0))
+
+    def withdraw(self) -> None:
+        self.state(0)

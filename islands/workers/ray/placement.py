@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from islands.params.ray import PREPARE_SECONDS, SCHEDULE_SECONDS, SETTLE_SECONDS
-from islands.workers.ray.demand import Demand
+from islands.workers.ray.cpu_wait import Demand
 from islands.workers.ray.session import RaySession
 
 

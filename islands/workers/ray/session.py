@@ -21,22 +21,9 @@ from islands.params.ray import (
 )
 from islands.workers.lifecycle import StoreFull
 from islands.workers.machine import caller_runs_ray, callers_cpus, usable_cores
+from islands.workers.ray import private
 from islands.workers.ray.address import CLIENT, check_reachable
 from islands.workers.ray.faults import RayFault, why_not_started, why_store_is_full
-from islands.workers.ray.private import (
-    Processes,
-    block_stop_signals,
-    cluster_environment,
-    environment,
-    hooks_kept,
-    job_without_current_folder,
-    keep_lean,
-    keep_quiet,
-    keep_to_loopback,
-    loopback_environment,
-    reread_environment,
-    shut_down,
-)
 
 Handle = Any  # an object reference
 Actor = Any
@@ -53,7 +40,7 @@ class RaySession:
         self._address, self._workers = address, workers
         self.exiting = False  # the process is about to end, so `close` need not wait for Ray
         self._is_client = False
-        self._processes: Processes | None = None
+        self._processes: private.Processes | None = None
         self._owner = threading.Thread(target=self._own, name="islands-ray", daemon=True)
         self._ready, self._closing = threading.Event(), threading.Event()
         self._lock = threading.RLock()  # held for each call on Ray
@@ -86,7 +73,7 @@ class RaySession:
             starts_a_process = self.is_private or str(self._address).startswith(CLIENT)
             self._deadline = time.monotonic() + (START_SECONDS if starts_a_process else CONNECT_SECONDS)
             try:
-                self._processes = Processes() if self.is_private else None
+                self._processes = private.Processes() if self.is_private else None
             except OSError as error:
                 self._error = error
                 self._ready.set()
@@ -238,30 +225,32 @@ class RaySession:
 
     def _open(self, undo: ExitStack) -> None:
         if not self.is_callers:
-            undo.callback(lambda: reread_environment(self._ray))
+            undo.callback(lambda: private.reread_environment(self._ray))
             undo.enter_context(
-                environment(loopback_environment() if self.is_private else cluster_environment())
+                private.environment(
+                    private.loopback_environment() if self.is_private else private.cluster_environment()
+                )
             )
-        with hooks_kept():
+        with private.hooks_kept():
             import ray
 
             self._ray = ray
             if self.is_callers:
                 self._is_client = ray.util.client.ray.is_connected()
                 return
-            reread_environment(ray)
-            keep_quiet(ray, undo)
-            undo.callback(shut_down, ray)
+            private.reread_environment(ray)
+            private.keep_quiet(ray, undo)
+            undo.callback(private.shut_down, ray)
             options = {"logging_level": logging.CRITICAL, "log_to_driver": False}
             if not str(self._address).startswith(CLIENT):
-                options["job_config"] = job_without_current_folder(ray)
+                options["job_config"] = private.job_without_current_folder(ray)
             if self._processes is None:
                 ray.init(address=self._address, **options)
                 self._is_client = ray.util.client.ray.is_connected()
                 return
-            block_stop_signals(True)
-            keep_to_loopback(ray, self._processes, undo)
-            keep_lean(ray, undo)
+            private.block_stop_signals(True)
+            private.keep_to_loopback(ray, self._processes, undo)
+            private.keep_lean(ray, undo)
             ray.init(
                 address="local",
                 num_cpus=self._workers or usable_cores(),
@@ -276,7 +265,7 @@ class RaySession:
 
 
 def _apply(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    block_stop_signals(False)
+    private.block_stop_signals(False)
     return function(*arguments)
 
 

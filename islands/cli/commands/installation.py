@@ -1,20 +1,20 @@
-"""`islands examples`."""
+"""The commands that set up an installation: `examples` and `warmup`."""
 
 from pathlib import Path
 
 import click
 
-from islands.cli.output import output_options, show
+from islands.cli.output import announcer, output_options, show
 from islands.errors import InputError
 
 _FOLDERS = "examples", "configs"
 _PACKAGE = Path(__file__).resolve().parents[2]
 
 
-@click.command("examples")
+@click.command
 @click.argument("folder", metavar="[DIR]", default=".")
 @output_options
-def command(folder: str, as_json: bool, quiet: bool) -> None:
+def examples(folder: str, as_json: bool, quiet: bool) -> None:
     """Copy the folders examples and configs, which the docs use, into DIR or the current folder.
 
     A file that is already there is kept.
@@ -45,3 +45,19 @@ def _copy(source: Path, target: Path) -> bool:
     except OSError as error:
         raise InputError(f"{target}: cannot be written: {error.strerror}; name another folder") from None
     return True
+
+
+@click.command
+@output_options
+def warmup(as_json: bool, quiet: bool) -> None:
+    """Compile everything now, as for an image or a cluster's node."""
+    import compileall
+
+    from islands.compiled.cache import PACKAGE, cache_folder
+    from islands.compiled.warmup import ensure_compiled
+
+    seconds = ensure_compiled(announcer(quiet))
+    # Images often set PYTHONDONTWRITEBYTECODE, and would then parse the whole package on every start.
+    compileall.compile_dir(PACKAGE, quiet=2)
+    text = f"Compiled in {seconds:.0f} s" if seconds else "Already compiled"
+    show({"seconds": seconds, "cache": str(cache_folder())}, f"{text}: {cache_folder()}", as_json)

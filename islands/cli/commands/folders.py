@@ -1,4 +1,4 @@
-"""`islands status`."""
+"""The commands that read the folder of a run or an experiment: `status` and `report`."""
 
 import sys
 import time
@@ -9,7 +9,7 @@ import click
 from islands.cli.output import output_options, show
 
 
-@click.command("status")
+@click.command
 @click.argument("folder", metavar="DIR")
 @click.option("--watch", is_flag=True, help="Keep showing it, until it is no longer going.")
 @click.option(
@@ -19,7 +19,7 @@ from islands.cli.output import output_options, show
     help="How often --watch looks. Default: 2.",
 )
 @output_options
-def command(folder: str, watch: bool, interval: float | None, as_json: bool, quiet: bool) -> None:
+def status(folder: str, watch: bool, interval: float | None, as_json: bool, quiet: bool) -> None:
     """Say whether a run or an experiment is going, has ended or has died."""
     from islands.cli.status_view import status_text
     from islands.reporting.status import read_status
@@ -35,3 +35,15 @@ def command(folder: str, watch: bool, interval: float | None, as_json: bool, qui
         if is_last:
             return
         time.sleep(interval or 2.0)
+
+
+@click.command
+@click.argument("folder", metavar="DIR")
+@click.option("--out", metavar="FILE", help="Where to write it. Default: DIR/report.html.")
+@output_options
+def report(folder: str, out: str | None, as_json: bool, quiet: bool) -> None:
+    """Write report.html for a run or an experiment, also one that is still going."""
+    from islands.reporting.write import write_report
+
+    path = write_report(Path(folder), Path(out) if out else None)
+    show({"report": str(path), "bytes": path.stat().st_size}, str(path), as_json)

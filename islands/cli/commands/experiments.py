@@ -8,7 +8,7 @@ from islands.cli.options import RUN_KEYS, CommandWithKeys, with_options
 from islands.cli.output import announcer, output_options, say, show
 
 
-@click.command("compare", CommandWithKeys, keys=["out", *RUN_KEYS])
+@click.command(cls=CommandWithKeys, keys=["out", *RUN_KEYS])
 @click.argument("file", metavar="EXPERIMENT.yaml")
 @click.option(
     "--resume", is_flag=True, help="Skip the finished runs in --out, or in the newest runs/NAME-TIME."
@@ -17,7 +17,7 @@ from islands.cli.output import announcer, output_options, say, show
     "--check", is_flag=True, help="Check every combination and the number of seeds. Run and import nothing."
 )
 @output_options
-def command(file: str, resume: bool, check: bool, as_json: bool, quiet: bool, **options: Any) -> int:
+def compare(file: str, resume: bool, check: bool, as_json: bool, quiet: bool, **options: Any) -> int:
     """Run variants × problems × seeds side by side, and compare them."""
     from islands.cli.experiment_view import progress_view, summary_text, warn
     from islands.compiled.warmup import ensure_compiled

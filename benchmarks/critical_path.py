@@ -50,6 +50,7 @@ class Link:
     task_seconds: float = 0.5e-3  # of the driver, for each task
     call_seconds: float = 1.5e-3  # for a task to reach its actor and the reply to come back
     actor_seconds: float = 1.5e-3  # of the node, to take a task in and to hand its reply over
+    object_seconds: float = 0.1e-3  # of the node, for each object that it takes in or hands over
     copied_bytes_a_second: float = 2e9  # into the store, which the node also waits for
     # Ray sends an object of under 100 kB within the messages. A larger one is looked up, and then fetched.
     inline_bytes: int = 100 * 1024
@@ -198,9 +199,10 @@ def backend_on(model):
                 arrived = sent + link.call_seconds + delay + link.transfer(sizes)
                 model.add("waiting", 0.0, max(arrived - (self._free_at[node] or sent), 0.0))
                 model.jump_to(max(arrived, self._free_at[node]))
-                reply, bundle = self._perform(node, partial(_unpacked, packed, needed))
-                stored = Stored(bundle or (b"", []), {node})
-                handing_over = link.actor_seconds + stored.size / link.copied_bytes_a_second
+                reply, bundles = self._perform(node, partial(_unpacked, packed, needed))
+                stored = [Stored(bundle, {node}) for bundle in bundles]
+                copied = sum(each.size for each in stored) / link.copied_bytes_a_second
+                handing_over = link.actor_seconds + link.object_seconds * (len(stored) + len(needed)) + copied
                 model.add("messages", 0.0, handing_over)
                 self._free_at[node] = model.monotonic() + handing_over
                 # All the replies come in over the driver's one connection.

@@ -51,6 +51,7 @@ class Backend(ABC):
         """Wraps a large value in a task or a reply, so that it reaches each node once, and is not copied.
 
         A task finds the value itself in its place, and must not change it. The driver may only pass it on.
+        A task whose reply has such values says how many, as its `references`.
         """
         return _as_it_is
 

@@ -18,13 +18,13 @@ from islands.params.ray import SHARED_ARRAY_BYTES
 
 Bundle = tuple[bytes, list[np.ndarray]]
 """A pickle, and its large arrays. Ray leaves those in its shared memory, so nobody may write to them."""
+Packed = tuple[bytes, list[Bundle]]
 
 
 @dataclass(eq=False)
 class RemoteRef:
     value: Any = None
-    bundle: Any = None  # the handle of a bundled list in Ray's store
-    index: int = 0  # in that list
+    bundle: Any = None  # its handle in Ray's store
 
 
 def to_bundle(value: Any, shares_arrays: bool = True) -> Bundle:
@@ -54,32 +54,31 @@ def pack_task(task: Any, put: Callable[[Bundle], Any]) -> tuple[bytes, list[Any]
     """Pickle a task, and return it with the handles of the bundles that it needs."""
     slots: dict[Any, int] = {}
 
-    def label(remote_ref: RemoteRef) -> tuple[int, int]:
+    def label(remote_ref: RemoteRef) -> int:
         if remote_ref.bundle is None:
-            remote_ref.bundle, remote_ref.value = put(to_bundle([remote_ref.value])), None
-        return slots.setdefault(remote_ref.bundle, len(slots)), remote_ref.index
+            remote_ref.bundle, remote_ref.value = put(to_bundle(remote_ref.value)), None
+        return slots.setdefault(remote_ref.bundle, len(slots))
 
     return _dumps(task, label), list(slots)
 
 
 def unpack_task(packed: bytes, bundles: Sequence[Bundle]) -> Any:
-    opened = [from_bundle(bundle) for bundle in bundles]
-    return _loads(packed, lambda label: opened[label[0]][label[1]])
+    return _loads(packed, [from_bundle(bundle) for bundle in bundles].__getitem__)
 
 
-def pack_reply(reply: Any) -> tuple[bytes, Bundle | None]:
-    """Pickle a reply in two parts: one for the driver, and any bundle that stays in Ray's store."""
-    values: list[Any] = []
+def pack_reply(reply: Any) -> Packed:
+    """Pickle a reply for the driver. Each `RemoteRef` is a bundle apart, so a node fetches only its own."""
+    bundles: list[Bundle] = []
 
     def label(remote_ref: RemoteRef) -> int:
-        values.append(remote_ref.value)
-        return len(values) - 1
+        bundles.append(to_bundle(remote_ref.value))
+        return len(bundles) - 1
 
-    return _dumps(reply, label), to_bundle(values) if values else None
+    return _dumps(reply, label), bundles
 
 
-def unpack_reply(packed: bytes, bundle: Any) -> Any:
-    return _loads(packed, lambda index: RemoteRef(bundle=bundle, index=index))
+def unpack_reply(packed: bytes, bundles: Sequence[Any]) -> Any:
+    return _loads(packed, lambda index: RemoteRef(bundle=bundles[index]))
 
 
 class _Pickler(cloudpickle.Pickler):

@@ -3,7 +3,6 @@ import pytest
 
 import islands
 from islands.search.archipelago import coordinator
-from islands.workers.ray import actor_pool
 from islands.workers.ray.session import RaySession
 from tests.reports import untimed
 
@@ -25,7 +24,7 @@ def test_with_many_processes_the_driver_sums_the_changes_and_the_tour_is_the_sam
     keys = {"islands": listed, "migration": {"interval": 1, "topology": "complete"}, "epochs": 12, "seed": 1}
     on_threads, summed = islands.solve(problem, **keys, backend="local"), coordinator.summed
     monkeypatch.setattr(coordinator, "FAN_IN", 2)
-    monkeypatch.setattr(actor_pool, "STRAGGLER_SECONDS", 120)
+    monkeypatch.setattr("islands.params.ray.STRAGGLER_SECONDS", 120)
     monkeypatch.setattr(coordinator, "summed", lambda parts: sums.append(len(parts)) or summed(parts))
     on_ray = islands.solve(problem, **keys, backend="ray", workers=3)
     assert set(sums) == {3} and on_ray.tour == on_threads.tour

@@ -1,7 +1,7 @@
 """The driver's side of a round: it sends the nodes their tasks, and passes on what they send each other."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,7 +14,7 @@ from islands.params.ray import FAN_IN
 from islands.search.archipelago.layout import IslandOutput, Layout, Outputs, Reply, Schedule
 from islands.search.archipelago.node import Node
 from islands.search.archipelago.packing import PackedChanges, PackedTour, packed_changes
-from islands.workers.protocol import Backend, Worker
+from islands.workers.protocol import Backend, Tasks, Worker
 
 Step = Callable[[Node], Reply]
 
@@ -24,17 +24,19 @@ class _Task:
     """A step of one node. What it sends to other nodes goes by reference, and not through the driver."""
 
     step: Step
+    node: int
+    references: int
     by_reference: Callable[[Any], Any]
     driver_sums_changes: bool
-    new_node: Callable[[Worker], Node] | None = None
+    new_round: Layout | None
 
     def __call__(self, worker: Worker) -> Reply:
-        if self.new_node:
+        if self.new_round:
             worker.resident = None  # frees the last round's tours first
-            worker.resident = self.new_node(worker)
+            worker.resident = Node(worker, self.new_round, self.node)
         reply = self.step(worker.resident)
-        changes = reply.changes if self.driver_sums_changes else list(map(self.by_reference, reply.changes))
-        emigrants = {epoch: self.by_reference(sent) for epoch, sent in reply.emigrants.items()}
+        changes = reply.changes if self.driver_sums_changes else self.by_reference(reply.changes)
+        emigrants = {to: self.by_reference(sent) for to, sent in reply.emigrants.items()}
         return replace(reply, changes=changes, emigrants=emigrants)
 
 
@@ -49,7 +51,7 @@ class Coordinator:
         # So many nodes would take longer to fetch each other's changes than the driver takes to sum them.
         self._sums_changes = len(self._nodes) > FAN_IN
         self._changes: defaultdict[int, list[Any]] = defaultdict(list)  # by the epoch that they are due
-        self._emigrants: defaultdict[int, dict[int, Any]] = defaultdict(dict)  # by that epoch and by node
+        self._emigrants: defaultdict[tuple[int, int], list[Any]] = defaultdict(list)  # by that epoch and node
         self._sent: list[tuple[Schedule, Callable[[], dict[int, Reply]]]] = []
 
     @property
@@ -67,17 +69,12 @@ class Coordinator:
 
     def send(self, schedule: Schedule) -> None:
         """Start `next_epoch`. As many can be under way as there are turns."""
-        homes = self.layout.homes
-        emigrants = self._emigrants.pop(schedule.epoch, {})
-        senders = defaultdict(set)
-        for move in self.layout.moves(schedule.epoch):
-            senders[homes[move.target]].add(homes[move.source])
-        breed = partial(Node.breed, schedule=schedule, changes=self._changes[schedule.epoch])
-        tasks = {
-            node: self._task(partial(breed, arrivals=[emigrants[other] for other in senders[node] - {node}]))
-            for node in self._nodes
+        epoch = schedule.epoch
+        breed = partial(Node.breed, schedule=schedule, changes=self._changes[epoch])
+        steps = {
+            node: partial(breed, arrivals=self._emigrants.pop((epoch, node), [])) for node in self._nodes
         }
-        self._sent.append((schedule, self._backend.send(tasks)))
+        self._sent.append((schedule, self._backend.send(self._tasks(steps, [epoch + self.layout.turns]))))
 
     def receive(self) -> Outputs:
         """Wait for the earliest epoch that is under way."""
@@ -88,7 +85,7 @@ class Coordinator:
     def merge(self, start: PackedTour, island: int, seed: int, most_children: int) -> Outputs:
         """Improve `start` with the tours of this island's node, which stay as they are."""
         step = partial(Node.merge, start=start, island=island, seed=seed, most_children=most_children)
-        [reply] = self._backend.call({self.layout.homes[island]: self._task(step)}).values()
+        [reply] = self._backend.call(self._tasks({self.layout.homes[island]: step}, [])).values()
         outputs = [IslandOutput(each.costs, each.entropy) for each in self.last.islands]
         outputs[island] = replace(
             reply.islands[0], costs=outputs[island].costs, entropy=outputs[island].entropy
@@ -125,25 +122,28 @@ class Coordinator:
         return Schedule(epoch, best, [0] * len(self.layout.islands), [0] * len(self.layout.islands))
 
     def _for_nodes(self, changes: Changes) -> Any:
-        return self._backend.by_reference(packed_changes(changes, self._neighbours))
+        return self._backend.by_reference([packed_changes(changes, self._neighbours)])
 
-    def _task(self, step: Step, new_node: Callable[[Worker], Node] | None = None) -> _Task:
-        return _Task(step, self._backend.by_reference, self._sums_changes, new_node)
+    def _tasks(self, steps: Mapping[int, Step], due: Iterable[int], starts: bool = False) -> Tasks[Reply]:
+        """`due` are the epochs whose emigrants the steps send, in a value for each node that they go to."""
+        layout, homes = self.layout, self.layout.homes
+        links = {(homes[a], homes[b], epoch) for epoch in due for a, b, _ in layout.migrations(epoch)}
+        sent = Counter(source for source, target, _ in links if source != target)
+        shared = self._backend.by_reference, self._sums_changes, layout if starts else None
+        return {node: _Task(step, node, sent[node] + 1, *shared) for node, step in steps.items()}
 
     def _start(self, schedule: Schedule, steps: dict[int, Step]) -> Outputs:
-        tasks = {
-            k: self._task(step, partial(Node, layout=self.layout, number=k)) for k, step in steps.items()
-        }
-        return self._collect(schedule, self._backend.call(tasks), due=schedule.epoch + 1)
+        due = range(schedule.epoch + 1, schedule.epoch + self.layout.turns + 1)
+        return self._collect(schedule, self._backend.call(self._tasks(steps, due, starts=True)), due[0])
 
     def _collect(self, schedule: Schedule, replies: dict[int, Reply], due: int) -> Outputs:
-        changes = [rows for reply in replies.values() for rows in reply.changes]
-        if self._sums_changes:
-            changes = [self._for_nodes(summed([each.rows(self._neighbours) for each in changes]))]
-        self._changes[due] += changes
-        for node, reply in replies.items():
-            for epoch, emigrants in reply.emigrants.items():
-                self._emigrants[epoch][node] = emigrants
+        changes = [reply.changes for reply in replies.values()]
+        self._changes[due] += (
+            [self._for_nodes(_summed(changes, self._neighbours))] if self._sums_changes else changes
+        )
+        for reply in replies.values():
+            for to, emigrants in reply.emigrants.items():
+                self._emigrants[to].append(emigrants)
         islands = [output for reply in replies.values() for output in reply.islands]
         found = min(
             (each.best for each in replies.values() if each.best), key=lambda one: one[:2], default=None
@@ -152,6 +152,9 @@ class Coordinator:
         return self.last
 
 
-def _save(epoch: int, changes: Sequence[PackedChanges], worker: Worker) -> tuple[CityTable, Changes]:
-    neighbours = worker.objective.encoding.neighbours.city
-    return worker.resident.save(epoch), summed([each.rows(neighbours) for each in changes])
+def _summed(changes: Sequence[list[PackedChanges]], neighbours: CityTable) -> Changes:
+    return summed([each.rows(neighbours) for sent in changes for each in sent])
+
+
+def _save(epoch: int, changes: Sequence[list[PackedChanges]], worker: Worker) -> tuple[CityTable, Changes]:
+    return worker.resident.save(epoch), _summed(changes, worker.objective.encoding.neighbours.city)

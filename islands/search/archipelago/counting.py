@@ -1,5 +1,7 @@
 """Counts edges across stored tours, a city at a time: what an epoch changed, and an island's entropy."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from islands.compiled import Cities, CityTable, Floats, Struct, inline_kernel, kernel
@@ -17,13 +19,14 @@ class Counter(Struct):
     rows: CityTable
     written: int = 0
 
-    def exchange(self, tours: CityTable, places: Cities, drafts: CityTable, cities: range) -> list[Changes]:
-        """Swap these cities' links between each draft and the tour at its place. Return what that changes."""
-        parts, city = [], cities.start
+    def exchange(
+        self, tours: CityTable, places: Cities, drafts: CityTable, cities: range
+    ) -> Iterator[Changes]:
+        """Swap these cities' links between each draft and the tour at its place. Yield what that changes."""
+        city = cities.start
         while city < cities.stop:
             city = _exchange(self, tours, places, drafts, city, cities.stop)
-            parts.append(self.rows[: self.written].copy())
-        return parts
+            yield self.rows[: self.written]
 
 
 def new_counter(size: int, directed: bool, tours: int) -> Counter:

@@ -102,8 +102,10 @@ class Reply:
     islands: list[IslandOutput]
     best: Found | None  # if it beats `Schedule.best`
     entropy: float | None = None  # of the edge table that the epoch used, for each city
-    changes: list[Any] = field(default_factory=list)  # to that table
-    emigrants: dict[int, Any] = field(default_factory=dict)  # to other nodes, by the epoch that they join
+    changes: Any = ()  # to that table, packed
+    emigrants: dict[tuple[int, int], Any] = field(
+        default_factory=dict
+    )  # by the epoch and node that they join
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,9 @@
 Within a node, an immigrant is only drafted from another place. Between nodes it travels packed.
 """
 
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
 import numpy as np
 
 from islands.compiled import CityTable, Longs
@@ -25,21 +28,30 @@ def elites(held: NodeTours, island: int, epoch: int) -> list[int]:
     return [places[k] for k in np.argsort(held.tours.costs[places], kind="stable")]
 
 
-def emigrants(held: NodeTours, layout: Layout, epoch: int, neighbours: CityTable, team: Team) -> Emigrants:
-    """Pack the tours that are to join other nodes in this epoch."""
-    moves = [
-        move for move in layout.moves(epoch) if move.source in held.places and move.target not in held.places
-    ]
-    ranked = {island: elites(held, island, epoch) for island in {move.source for move in moves}}
+def emigrants(
+    held: NodeTours, layout: Layout, epochs: Iterable[int], neighbours: CityTable, team: Team
+) -> dict[tuple[int, int], Emigrants]:
+    """Pack the tours that are to join other nodes in these epochs. They are filed by epoch and node."""
+    leaving, packed = [], defaultdict[tuple[int, int], Emigrants](dict)
+    for epoch in epochs:
+        ranked = {island: elites(held, island, epoch) for island in held.places}
+        for move in layout.moves(epoch):
+            if move.source in held.places and move.target not in held.places:
+                leaving.append(
+                    (packed[epoch, layout.homes[move.target]], move, ranked[move.source][move.rank])
+                )
 
-    def pack(k: int) -> PackedTour:
-        place = ranked[moves[k].source][moves[k].rank]
-        return packed_tour(held.tours.order(place), int(held.tours.costs[place]), neighbours)
+    def pack(k: int) -> None:
+        sent, move, place = leaving[k]
+        sent[move] = packed_tour(held.tours.order(place), int(held.tours.costs[place]), neighbours)
 
-    return dict(zip(moves, team.each(pack, len(moves)), strict=True))
+    team.each(pack, len(leaving))
+    return packed
 
 
-def admit(held: NodeTours, layout: Layout, schedule: Schedule, arrivals: Emigrants) -> list[Source]:
+def admit(
+    held: NodeTours, layout: Layout, schedule: Schedule, arrivals: Mapping[Move, PackedTour]
+) -> list[Source]:
     """Give the immigrants their drafts. Return the source of every draft, which has its cost already."""
     sources: list[Source] = [*held.drafted.tolist()]
     ranked = {island: elites(held, island, schedule.epoch) for island in held.places}

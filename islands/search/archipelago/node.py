@@ -2,16 +2,18 @@
 
 import math
 import time
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from islands.compiled import CityTable, Longs
 from islands.compiled.halt import Halted
 from islands.compiled.team import Spares
-from islands.core.tour.shared_table import Changes, new_shared_table, summed
+from islands.core.tour.shared_table import new_shared_table
 from islands.core.tour.stored import NO_COST, empty_tours, store_order
 from islands.params.cooling import MERGE_MATES
 from islands.params.parallel import CITIES_A_BATCH
@@ -19,7 +21,7 @@ from islands.plan import IslandPlan
 from islands.search.archipelago.layout import IslandOutput, Layout, Reply, Schedule
 from islands.search.archipelago.migration import Emigrants, admit, emigrants
 from islands.search.archipelago.node_tours import NodeTours
-from islands.search.archipelago.packing import PackedChanges, PackedTour, packed_changes
+from islands.search.archipelago.packing import PackedChanges, PackedTour
 from islands.search.breeding.breeder import Batch, Bred, Breeder
 from islands.workers.protocol import Worker
 
@@ -33,7 +35,7 @@ class Node:
         self._layout, self._costs = layout, worker.objective.encoding.costs
         self.islands = {k: island for k, island in enumerate(layout.islands) if layout.homes[k] == number}
         sizes = {k: island.population for k, island in self.islands.items()}
-        self.held = NodeTours(sizes, layout.turns, self._costs, worker.team)
+        self.held = NodeTours(sizes, layout.turns, worker.objective.encoding, worker.team)
         new_table = partial(new_shared_table, self._costs.size, self._costs.directed)
         self.table = new_table(layout.tours)  # of every node's tours
         is_shared = layout.migration.shares_edge_table
@@ -43,15 +45,14 @@ class Node:
         self._epoch = 0  # the last that has run
 
     def breed(
-        self, schedule: Schedule, changes: Sequence[PackedChanges], arrivals: Sequence[Emigrants]
+        self, schedule: Schedule, changes: Sequence[list[PackedChanges]], arrivals: Sequence[Emigrants]
     ) -> Reply:
         """Run an epoch. `changes` and `arrivals` are what the nodes have sent for it."""
         held, layout, self._epoch = self.held, self._layout, schedule.epoch
-        self.table.add(self._team.each(lambda k: changes[k].rows(self._neighbours), len(changes)), self._team)
+        packed = list(chain(*changes))
+        self.table.add(self._team.each(lambda k: packed[k].rows(self._neighbours), len(packed)), self._team)
         held.begin_turn(schedule.epoch)
-        sources = admit(
-            held, layout, schedule, {move: tour for sent in arrivals for move, tour in sent.items()}
-        )
+        sources = admit(held, layout, schedule, ChainMap(*arrivals))
         before = held.drafts.costs.copy()
 
         def breed_batch(breeder: Breeder, batch: Batch, rows: slice) -> Bred:
@@ -64,7 +65,7 @@ class Node:
 
         work = self._in_batches(schedule, schedule.epoch, breed_batch)
         gains = {k: self._gain(before[rows], held.drafts.costs[rows]) for k, rows in held.rows.items()}
-        reply = self._reply(schedule, [self._end_turn()], [schedule.epoch + layout.turns], work, gains)
+        reply = self._reply(schedule, self._end_turn(), [schedule.epoch + layout.turns], work, gains)
         # Its last digits would follow the order of the table's slots.
         return replace(reply, entropy=round(float(self.table.entropies.sum()) / self._costs.size, 6))
 
@@ -80,7 +81,7 @@ class Node:
         for turn in range(self._layout.turns):
             self.held.begin_turn(turn)
             work = {k: work.get(k, []) + more for k, more in self._in_batches(schedule, turn, build).items()}
-            changes.append(self._end_turn())
+            changes += self._end_turn()
         return self._reply(schedule, changes, range(1, self._layout.turns + 1), work, {})
 
     def load(self, schedule: Schedule, orders: CityTable, costs: Longs | None) -> Reply:
@@ -100,7 +101,7 @@ class Node:
         for turn in range(turns):
             held.begin_turn(turn)
             self._team.each(take, len(held.drafted))
-            changes.append(self._end_turn())
+            changes += self._end_turn()
         return self._reply(schedule, changes, range(self._epoch + 1, self._epoch + turns + 1), {}, {})
 
     def save(self, epoch: int) -> CityTable:
@@ -187,13 +188,13 @@ class Node:
             )
             yield batch, own
 
-    def _end_turn(self) -> Changes:
+    def _end_turn(self) -> list[PackedChanges]:
         if self._layout.migration.shares_edge_table:
-            return self.held.adopt_drafts(slice(0, len(self.held.drafted)))
-        made = {k: self.held.adopt_drafts(rows) for k, rows in self.held.rows.items()}
-        for k, changes in made.items():
-            self.tables[k].add([changes], self._team)
-        return summed(list(made.values()))
+            return self.held.adopt_drafts([slice(0, len(self.held.drafted))])
+        made = self.held.adopt_drafts(list(self.held.rows.values()))
+        for k, changes in zip(self.islands, made, strict=True):
+            self.tables[k].add([changes.rows(self._neighbours)], self._team)
+        return made
 
     def _gain(self, before: Longs, after: Longs) -> float:
         units, pairs = self._objective.in_user_units, zip(before.tolist(), after.tolist(), strict=True)
@@ -202,14 +203,14 @@ class Node:
     def _reply(
         self,
         schedule: Schedule,
-        changes: list[Changes],
+        changes: list[PackedChanges],
         due: Iterable[int],
         work: Work,
         gains: dict[int, float],
     ) -> Reply:
         """`due` are the epochs whose emigrants are to be sent now."""
         held, outputs, best, lowest = self.held, [], None, schedule.best
-        for k, entropy in zip(self.islands, held.entropies(), strict=True):
+        for k, entropy in zip(self.islands, held.entropies, strict=True):
             costs, bred = held.costs(k).copy(), [each for each, _ in work.get(k, ())]
             counts = sum(each.children for each in bred), sum(each.accepted for each in bred)
             seconds = sum(each for _, each in work.get(k, ()))
@@ -220,6 +221,7 @@ class Node:
             for cost, order in filter(None, (each.dropped_best for each in bred)):
                 if cost < lowest:
                     lowest, best = cost, (cost, k, order)
-        epochs = () if NO_COST in held.tours.costs else due
-        sent = {epoch: emigrants(held, self._layout, epoch, self._neighbours, self._team) for epoch in epochs}
-        return Reply(outputs, best, None, [packed_changes(rows, self._neighbours) for rows in changes], sent)
+        sent = emigrants(
+            held, self._layout, () if NO_COST in held.tours.costs else due, self._neighbours, self._team
+        )
+        return Reply(outputs, best, None, changes, sent)

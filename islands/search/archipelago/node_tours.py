@@ -5,34 +5,37 @@ thread can read them. The two then change places, after which the drafts can und
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
 from islands.compiled import CityTable, Longs
 from islands.compiled.team import Spares, Team
-from islands.core.encoding.costs import Costs
-from islands.core.tour.shared_table import Changes, entropy_by_count
+from islands.core.encoding.encoding import Encoding
+from islands.core.tour.shared_table import entropy_by_count
 from islands.core.tour.stored import empty_tours
 from islands.params.parallel import COUNTED_CITIES, MOST_COUNTING_ITEMS
-from islands.search.archipelago.counting import Counter, entropy_among, new_counter
-
-Result = TypeVar("Result")
+from islands.search.archipelago.counting import entropy_among, new_counter
+from islands.search.archipelago.packing import PackedChanges, joined, packed_changes
 
 
 class NodeTours:
     """A tour's place is its number on the node. An island has consecutive places, and consecutive drafts."""
 
-    def __init__(self, populations: dict[int, int], turns: int, costs: Costs, team: Team) -> None:
+    def __init__(self, populations: dict[int, int], turns: int, encoding: Encoding, team: Team) -> None:
         """`populations` has the size of each of the node's islands, by its number."""
+        costs, self._neighbours = encoding.costs, encoding.neighbours.city
         self._turns, self._size, self._team = turns, costs.size, team
         self.places = _consecutive(populations)
         self.tours = empty_tours(sum(populations.values()), costs.size)
         self.drafts = empty_tours(sum(len(self.in_turn(island, 0)) for island in self.places), costs.size)
         self.rows: dict[int, slice] = {}  # of each island's drafts
         self.drafted = np.zeros(0, np.int32)  # the place of each draft
+        self.entropies: list[float] = []  # of each island's edges, for each city
+        self._islands = [
+            (self.tours.rows[at], entropy_by_count(at.stop - at.start)) for at in self.places.values()
+        ]
         self._counters = Spares(partial(new_counter, costs.size, costs.directed, len(self.tours)))
 
     def costs(self, island: int) -> Longs:
@@ -49,27 +52,30 @@ class NodeTours:
         self.drafted = np.array([place for places in in_turn.values() for place in places], np.int32)
         self.drafts.costs[: len(self.drafted)] = self.tours.costs[self.drafted]
 
-    def adopt_drafts(self, rows: slice) -> Changes:
-        """Let these drafts change places with their tours, and return the changes to the edge table."""
-        places, drafts, tours = self.drafted[rows], self.drafts[rows], self.tours
-        parts = self._by_cities(
-            lambda counter, cities: counter.exchange(tours.rows, places, drafts.rows, cities)
-        )
+    def adopt_drafts(self, groups: Sequence[slice]) -> list[PackedChanges]:
+        """Let the drafts change places with their tours. Return what each group of them changes in the table.
+
+        This also finds the islands' entropies, while the cities' links are still in the cache.
+        """
+        tours, size, neighbours = self.tours, self._size, self._neighbours
+        step = max(COUNTED_CITIES, math.ceil(size / MOST_COUNTING_ITEMS))
+
+        def count(k: int) -> tuple[list[PackedChanges], list[float]]:
+            cities, changes = range(k * step, min((k + 1) * step, size)), []
+            with self._counters.borrowed() as counter:
+                for group in groups:
+                    parts = counter.exchange(tours.rows, self.drafted[group], self.drafts.rows[group], cities)
+                    changes.append(joined([packed_changes(rows, neighbours) for rows in parts]))
+                return changes, [
+                    entropy_among(counter, *each, k * step, cities.stop) for each in self._islands
+                ]
+
+        changes, entropies = zip(*self._team.each(count, math.ceil(size / step)), strict=True)
+        self.entropies = [round(math.fsum(each) / size, 6) for each in zip(*entropies, strict=True)]
+        places, drafts = self.drafted, self.drafts[: len(self.drafted)]
         tours.rows[places, -2:], drafts.rows[:, -2:] = drafts.rows[:, -2:].copy(), tours.rows[places, -2:]
         tours.costs[places] = drafts.costs
-        return np.concatenate([changes for part in parts for changes in part])
-
-    def entropies(self) -> list[float]:
-        """Return the entropy of each island's edges, for each city."""
-        islands = [
-            (self.tours.rows[each], entropy_by_count(each.stop - each.start)) for each in self.places.values()
-        ]
-        parts = self._by_cities(
-            lambda counter, cities: [
-                entropy_among(counter, *each, cities.start, cities.stop) for each in islands
-            ]
-        )
-        return [round(math.fsum(each) / self._size, 6) for each in zip(*parts, strict=True)]
+        return [joined(parts) for parts in zip(*changes, strict=True)]
 
     def orders(self, before_last_turn: bool) -> CityTable:
         orders = np.empty((len(self.tours), self._size), np.int32)
@@ -80,15 +86,6 @@ class NodeTours:
 
         self._team.each(write, len(orders))
         return orders
-
-    def _by_cities(self, work: Callable[[Counter, range], Result]) -> list[Result]:
-        step = max(COUNTED_CITIES, math.ceil(self._size / MOST_COUNTING_ITEMS))
-
-        def call(k: int) -> Result:
-            with self._counters.borrowed() as counter:
-                return work(counter, range(k * step, min((k + 1) * step, self._size)))
-
-        return self._team.each(call, math.ceil(self._size / step))
 
 
 def _consecutive(counts: dict[int, int]) -> dict[int, slice]:

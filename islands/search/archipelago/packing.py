@@ -4,7 +4,8 @@ Nearly every edge leads to one of a city's candidate neighbours, so its rank amo
 byte. A number that does not fit its place is marked there, and follows whole in a second array.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,7 @@ _WHOLE = 15  # the mark in half a byte, so there must be fewer candidate neighbo
 _NO_CHANGE = 128  # what is added to a change, so that it fits a byte; the mark there is 0
 
 
-@dataclass(frozen=True)
-class PackedTour:
+class PackedTour(NamedTuple):
     """Each city by its rank among the neighbours of the one before."""
 
     code: Bytes
@@ -30,8 +30,7 @@ class PackedTour:
         return order
 
 
-@dataclass(frozen=True)
-class PackedChanges:
+class PackedChanges(NamedTuple):
     """Two bytes a row: the step from the last row's city with the rank of the other end, and the change."""
 
     code: Bytes
@@ -51,6 +50,10 @@ def packed_tour(order: Cities, cost: int, neighbours: CityTable) -> PackedTour:
 def packed_changes(rows: Changes, neighbours: CityTable) -> PackedChanges:
     code, whole = np.empty(2 * len(rows), np.uint8), np.empty(rows.size, np.int32)
     return PackedChanges(code, whole[: _write_changes(neighbours, rows, code, whole)].copy())
+
+
+def joined(parts: Sequence[PackedChanges]) -> PackedChanges:
+    return PackedChanges(*(np.concatenate(each) for each in zip(*parts, strict=True)))
 
 
 @inline_kernel
@@ -83,7 +86,7 @@ def _read_tour(neighbours: CityTable, code: Bytes, whole: Cities, order: Cities)
 
 @kernel
 def _write_changes(neighbours: CityTable, rows: CityTable, code: Bytes, whole: Cities) -> int:
-    count = last = 0
+    count, last = 0, -_WHOLE  # the first city is always whole, so that packed parts can be joined
     for i in range(len(rows)):
         city, other, change = rows[i, 0], rows[i, 1], rows[i, 2]
         step = min(city - last, _WHOLE)

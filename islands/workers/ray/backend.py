@@ -97,11 +97,12 @@ class RayBackend(ManagedBackend):
         working, handles, bundles = self._pool.working, [], []
         for index, task in tasks.items():
             packed, needed = pack_task(task, self._session.put)
-            turn = self._placement, self._sent[index]
-            handle, bundle = self._session.send_for_pair(working[index], "perform", *turn, packed, *needed)
+            results = 1 + max(1, getattr(task, "references", 0))
+            arguments = self._placement, self._sent[index], results, packed, *needed
+            handle, *made = self._session.send_for_several(results, working[index], "perform", *arguments)
             self._sent[index] += 1
             handles.append(handle)
-            bundles.append(bundle)
+            bundles.append(made)
 
         sent = _Sent(partial(self._replies, [working[index] for index in tasks], handles, bundles))
         self._unanswered.append(sent)
@@ -114,7 +115,7 @@ class RayBackend(ManagedBackend):
             earliest.replies = earliest.wait()
         return sent.replies
 
-    def _replies(self, actors: list[Actor], handles: list[Handle], bundles: list[Handle]) -> list[Any]:
+    def _replies(self, actors: list[Actor], handles: list[Handle], bundles: list[Any]) -> list[Any]:
         def unpack(index: int, packed: bytes) -> Any:
             reply = unpack_reply(packed, bundles[index])
             if isinstance(reply, Failure):

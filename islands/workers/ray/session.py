@@ -146,10 +146,10 @@ class RaySession:
         with self._calling():
             return getattr(actor, method).remote(*arguments)
 
-    def send_for_pair(self, actor: Actor, method: str, *arguments: Any) -> tuple[Handle, Handle]:
-        """Call a method that returns a pair, and return a handle for each half."""
+    def send_for_several(self, results: int, actor: Actor, method: str, *arguments: Any) -> list[Handle]:
+        """Call a method that returns a list of so many results, two or more, and return their handles."""
         with self._calling():
-            return getattr(actor, method).options(num_returns=2).remote(*arguments)
+            return getattr(actor, method).options(num_returns=results).remote(*arguments)
 
     def stop_actors(self, actors: Sequence[Actor]) -> None:
         """Kill the actors, on the same terms as `cancel`."""

@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -18,7 +18,7 @@ from islands.workers.lifecycle import halt_after
 from islands.workers.protocol import Worker
 from islands.workers.ray.private import block_stop_signals
 from islands.workers.ray.versions import own_version
-from islands.workers.remote_ref import Bundle, from_bundle, pack_reply, unpack_task
+from islands.workers.remote_ref import Bundle, Packed, from_bundle, pack_reply, unpack_task
 
 
 class RayWorker:
@@ -52,20 +52,23 @@ class RayWorker:
             self._timer, self._performed = halt_after(seconds_left, self._worker), 0
             self._busy.notify_all()
 
-    def perform(
-        self, placement: int, number: int, task: bytes, *bundles: Bundle
-    ) -> tuple[bytes, Bundle | None]:
-        """Run a task in its turn. Plain pickles go both ways, as arrays from Ray's own would be read-only."""
+    def perform(self, placement: int, number: int, results: int, task: bytes, *bundles: Bundle) -> list[Any]:
+        """Return a task's reply and its bundles. Ray must know beforehand how many results there are."""
+        reply, made = self._in_turn(placement, number, task, bundles)
+        return [reply, *made, *[None] * (results - 1 - len(made))]
+
+    def _in_turn(self, placement: int, number: int, task: bytes, bundles: Sequence[Bundle]) -> Packed:
+        """Plain pickles go both ways, as arrays from Ray's own would be read-only."""
         with self._busy:
             self._busy.wait_for(lambda: placement != self._placement or number == self._performed)
             if placement != self._placement:  # sent before a fault, and overtaken by `begin`
-                return b"", None
+                return b"", []
             self._thread = threading.get_native_id()
             block_stop_signals(False)  # any of the threads may run a task
             try:
                 return pack_reply(self._worker.timed(unpack_task(task, bundles)))
             except (Exception, SystemExit) as error:
-                return _pack_error(error), None
+                return _pack_error(error), []
             finally:
                 self._thread, self._performed = None, number + 1
                 self._busy.notify_all()

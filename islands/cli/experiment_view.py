@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from islands.cli.output import announcer, printable, say
-from islands.experiment.log import ExperimentLog, failures_line, run_line
+from islands.experiment.compare import ExperimentLog, failures_line, run_line
 from islands.reporting.terminal import plain_text
 
 

@@ -30,14 +30,16 @@ class CommandWithKeys(click.Command):
 
 def _options(wanted: Collection[str]) -> Iterator[click.Option]:
     """A value stays a string, so that only the schema validates it."""
-    from islands.planning.config.keywords import OPTIONS, choices, usage
+    from islands.planning.config.keywords import OPTIONS, usage
+    from islands.planning.config.shape import choices_of, item_of
 
     for key in (key for each in wanted for key in OPTIONS if each in (key, key.partition(".")[0])):
         # Only a search, which has a seed, has a warm start.
         if usage(key) and (key != "problem.initial_tour" or "seed" in wanted):
             flag, *value = usage(key).split()
             names, text = [flag, key.rpartition(".")[2]], str(OPTIONS[key].description).replace("`", "")
-            text += f" One of: {' '.join(choices(key))}" if choices(key) else ""
+            words = choices_of(item_of(kind := OPTIONS[key].annotation) or kind)
+            text += f" One of: {' '.join(words)}" if words else ""
             if not value:
                 yield click.Option(names, is_flag=True, default=None, help=text)
             elif value[-1] == "...":

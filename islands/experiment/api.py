@@ -12,11 +12,10 @@ from islands.api.launch import with_keywords
 from islands.api.option_types import File, RunOptions
 from islands.compiled.warmup import ensure_compiled
 from islands.errors import InputError
-from islands.experiment.compare import cores_for, run_experiment
+from islands.experiment.compare import ExperimentLog, cores_for, failures_line, run_experiment
 from islands.experiment.definition import Definition
 from islands.experiment.design import design_experiment
 from islands.experiment.folder import ExperimentFolder
-from islands.experiment.log import ExperimentLog, failures_line
 from islands.experiment.sources import expanded
 from islands.planning.config.load import load_settings
 from islands.reporting import documents, terminal

@@ -16,7 +16,7 @@ from islands.formats.tables.table import Row, Table
 from islands.problem.limits import MAX_WORKBOOK_CELLS, check_size
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
-from islands.problem.source_table import SourceTable
+from islands.problem.reading import SourceTable
 
 
 def read_npy(source: Source, spec: ProblemSpec) -> Problem:

@@ -25,9 +25,8 @@ from islands.formats.text import Text
 from islands.problem.description import counted
 from islands.problem.limits import MAX_COLUMNS, MAX_ROADS, check_size
 from islands.problem.problem import Problem
-from islands.problem.reading import Reading
+from islands.problem.reading import Reading, SourceTable, pack
 from islands.problem.roads import Roads, joined
-from islands.problem.source_table import SourceTable, pack
 from islands.problem.validation import Id, checked_ids, columns_by_label, plain_id
 
 _FRAME = "DataFrame"

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from islands.formats.csv_text import csv_bytes
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
-from islands.problem.schedule import Scheduler
-from islands.problem.source_table import SourceTable
+from islands.problem.reading import SourceTable
+from islands.problem.sequences import Scheduler
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

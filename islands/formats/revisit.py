@@ -12,8 +12,8 @@ from islands.problem.constraints import Constraints
 from islands.problem.limits import MAX_MATRIX_CITIES, MAX_ROADS, MAX_STOPS_TIMES_ROADS
 from islands.problem.network import Network
 from islands.problem.problem import Problem
+from islands.problem.reading import SourceTable
 from islands.problem.roads import Roads, cheapest_roads
-from islands.problem.source_table import SourceTable
 
 
 def with_revisits(problem: Problem, spec: ProblemSpec, source: str) -> Problem:

@@ -13,8 +13,8 @@ from islands.problem.doubts import NEGATIVE_MARKS, Place, doubt_of_costs, doubt_
 from islands.problem.limits import MAX_MATRIX_CITIES, check_size
 from islands.problem.network import Network
 from islands.problem.problem import Problem
+from islands.problem.reading import SourceTable
 from islands.problem.roads import Roads, cheapest_roads, joined
-from islands.problem.source_table import SourceTable
 from islands.problem.validation import MAX_COST, Id
 
 _LARGE = 2000  # places, whose matrix is not worth making only to find that they have no tour

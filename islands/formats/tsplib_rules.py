@@ -12,8 +12,7 @@ from islands.formats.tsplib_parts import SPECIFIED, Parts
 from islands.problem.constraints import Constraints
 from islands.problem.precedence import essential_pairs
 from islands.problem.problem import Problem
-from islands.problem.reading import IGNORED, Column, Reading
-from islands.problem.source_table import pack
+from islands.problem.reading import IGNORED, Column, Reading, pack
 
 _WINDOWS = "TIME_WINDOW_SECTION"
 _READ = re.compile("(NODE_COORD|EDGE_WEIGHT|DEPOT|SERVICE_TIME)_SECTION|FIXED_EDGES|SERVICE_TIME")

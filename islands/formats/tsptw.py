@@ -15,8 +15,7 @@ from islands.formats.spec import OF_TABLES, TIMES, ProblemSpec
 from islands.formats.text import Text, visible
 from islands.problem.limits import check_size
 from islands.problem.problem import Problem
-from islands.problem.reading import Reading
-from islands.problem.source_table import pack
+from islands.problem.reading import Reading, pack
 from islands.problem.validation import checked_matrix
 
 _HEADINGS = ["CUST NO.", "XCOORD.", "YCOORD.", "DEMAND", "READY TIME", "DUE DATE", "SERVICE TIME"]

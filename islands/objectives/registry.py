@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from islands.errors import InputError
 from islands.objectives.base import Objective
 from islands.problem.problem import Problem
-from islands.problem.sequence_cost import SequenceCost
+from islands.problem.sequences import SequenceCost
 from islands.problem.user_objective import UserObjective
 
 # The module in `sequences` and the class of each `kind` that a checkpoint may hold.

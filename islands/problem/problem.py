@@ -19,9 +19,8 @@ from islands.problem.limits import check_size
 from islands.problem.metrics import Metric, distances
 from islands.problem.network import Network
 from islands.problem.precedence import broken_pairs
-from islands.problem.reading import Reading
-from islands.problem.sequence_cost import SequenceCost
-from islands.problem.source_table import SourceTable
+from islands.problem.reading import Reading, SourceTable
+from islands.problem.sequences import SequenceCost
 from islands.problem.time_windows import Timetable, TimeWindows
 from islands.problem.user_objective import UserObjective
 from islands.problem.violations import broken_edge, broken_ends, broken_precedence, late_stops

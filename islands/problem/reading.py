@@ -1,12 +1,10 @@
-"""What a reader took each part of its input for. `islands check` prints it, and it is never stored."""
+"""How a file was read: its columns with their roles, and its own rows, which are written out again."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
-
-from islands.problem.source_table import unpack
 
 IGNORED = "ignored"
 """The role of a column that the user has said to be no rule."""
@@ -14,6 +12,8 @@ IGNORED = "ignored"
 _SAMPLE = 100  # filled cells, by which a column is judged
 _LONGEST_SHOWN = 60
 _FILLED = re.compile(r"[^\0\s][^\0]*")
+_BETWEEN_CELLS = "\0"  # a safe separator, as no text that is read contains it
+_BATCH = re.compile(r"(?:[^\0]*+\0){1,50000}+")
 
 
 @dataclass(eq=False)
@@ -57,3 +57,34 @@ class Reading:
     left_out: dict[int, str] = field(default_factory=dict)  # what each row that holds no data is, by number
     durations: Any = None  # travel times beside costs that are distances, as a matrix or as `Roads`
     duration_unit: str = ""
+
+
+@dataclass(frozen=True)
+class SourceTable:
+    """The input table, with one row for each city.
+
+    Each column is packed into one string, since a million small strings are slow to store and to send.
+    """
+
+    header: tuple[str, ...] = ()
+    packed_columns: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, header: Sequence[str], columns: Iterable[Sequence[str]]) -> "SourceTable":
+        return cls(tuple(header), tuple(pack(column) for column in columns))
+
+    def column(self, index: int) -> list[str]:
+        return unpack(self.packed_columns[index])
+
+
+def pack(cells: Iterable[str]) -> str:
+    return _BETWEEN_CELLS.join(cells)
+
+
+def in_batches(packed: str) -> Iterator[str]:
+    """Yield a column in pieces of equally many cells, so that it need not be unpacked all at once."""
+    return (found[0].removesuffix(_BETWEEN_CELLS) for found in _BATCH.finditer(packed + _BETWEEN_CELLS))
+
+
+def unpack(packed: str) -> list[str]:
+    return packed.split(_BETWEEN_CELLS)

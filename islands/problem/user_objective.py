@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from islands.errors import InputError, RunError
 from islands.problem.description import counted
-from islands.problem.sequence_cost import State
+from islands.problem.sequences import State
 from islands.user_code import UserCode, describe, with_frames
 
 

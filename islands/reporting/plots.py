@@ -13,13 +13,12 @@ from numpy.typing import ArrayLike
 from islands.display import shortened
 from islands.errors import InputError
 from islands.problem.problem import Problem
-from islands.problem.schedule import Scheduler
+from islands.problem.sequences import Scheduler
 from islands.reporting.curves import Line, draw_progress
-from islands.reporting.gantt import draw_gantt
+from islands.reporting.gantt import draw_gantt, draw_timetable
 from islands.reporting.layout import lay_out
 from islands.reporting.maps import draw_tour
 from islands.reporting.page import render
-from islands.reporting.timetable import draw_timetable
 from islands.running.driver.result import Result
 
 KINDS = ("auto", "tour", "timetable", "progress")

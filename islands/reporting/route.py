@@ -12,7 +12,7 @@ from islands.formats.headings import is_exactly, mentions, time_heading
 from islands.formats.outputs import extra_names
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
-from islands.problem.source_table import SourceTable
+from islands.problem.reading import SourceTable
 from islands.problem.times import PER_HOUR, Notation
 from islands.reporting.tables import number
 

@@ -11,11 +11,11 @@ from islands.errors import InputError
 from islands.formats.tours import read_tour
 from islands.problem.description import counted
 from islands.problem.problem import Problem
-from islands.problem.schedule import Operation, Scheduler
-from islands.reporting import curves, gantt, maps, timetable
+from islands.problem.sequences import Operation, Scheduler
+from islands.reporting import curves, gantt, maps
 from islands.reporting.digest import Digest, digest_progress
-from islands.reporting.labels import MOST_LABELS, label_stops
 from islands.reporting.layout import Layout, lay_out
+from islands.reporting.maps import MOST_LABELS, label_stops
 from islands.reporting.migration import MOST_NODES, draw_migration
 from islands.reporting.page import chart, picture, render
 from islands.reporting.route import is_a_round, route_of, stop_names
@@ -128,12 +128,12 @@ def _schedule(problem: Problem, operations: list[Operation]) -> dict[str, Any]:
 
 
 def _timetable(problem: Problem, order: np.ndarray) -> dict[str, Any]:
-    height = 1.0 + 0.22 * min(problem.size, timetable.MOST_NAMED_STOPS)
+    height = 1.0 + 0.22 * min(problem.size, gantt.MOST_NAMED_STOPS)
     label = "Arrivals and departures against the time windows"
     return {
-        "image": chart(lambda ax: timetable.draw_timetable(ax, problem, order), label, (10, height)),
+        "image": chart(lambda ax: gantt.draw_timetable(ax, problem, order), label, (10, height)),
         "summary": problem.describe_times(order),
-        "legend": list(timetable.COLOURS.items()),
+        "legend": list(gantt.TIME_COLOURS.items()),
     }
 
 

@@ -119,8 +119,7 @@ class AutoBackend(ManagedBackend):
             return self._wants_ray() or self._current.has_new_workers()
 
     def call(self, tasks: Tasks[Reply]) -> dict[int, Reply]:
-        with self._leaving_a_full_ray():
-            return self._current.call(tasks)
+        return self.send(tasks)()
 
     def send(self, tasks: Tasks[Reply]) -> Callable[[], dict[int, Reply]]:
         with self._leaving_a_full_ray():

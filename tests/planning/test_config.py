@@ -56,6 +56,9 @@ def test_case_decimal_commas_and_empty_sections_change_nothing(written):
         ("1.5m", 90),
         ("2H", 7200),
         ("1h30m", 5400),
+        ("1 day 2 hours", 93600),
+        ("250ms", 0.25),
+        (".5d", 43200),
         (timedelta(days=1), 86400),
     ],
 )

@@ -9,7 +9,7 @@ from matplotlib.text import Text
 
 import islands
 from islands.reporting.digest import digest_progress
-from islands.reporting.labels import label_stops
+from islands.reporting.maps import label_stops
 from islands.reporting.route import route_of
 from islands.reporting.write import write_report
 

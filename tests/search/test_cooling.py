@@ -157,3 +157,20 @@ def test_a_round_is_freed_without_waiting_for_the_garbage_collector():
         assert tours() is None
     finally:
         gc.enable()
+
+
+def test_a_configuration_sets_the_pace_of_cooling_and_the_least_effort():
+    problem = Problem.from_points(np.random.default_rng(1).random((600, 2)))
+    listed = [{"crossover": "erx", "population": 16}, {"crossover": "eax-rand", "population": 16}]
+
+    def solved(**cooling):
+        return islands.solve(problem, islands=listed, cooling=cooling, seed=1, restarts={"enabled": False})
+
+    assert solved(accepted_share=0.02).epochs > solved(accepted_share=0.4).epochs
+    shares = [
+        result.islands[0]["children"] / result.islands[1]["children"]
+        for result in (solved(least_effort=0.05), solved(least_effort=1))
+    ]
+    assert shares[0] < 0.75 * shares[1]
+    with pytest.raises(islands.InputError, match="cooling: needs cooled islands"):
+        islands.solve(problem, islands=listed[:1], cooling={"least_effort": 0.2})

@@ -4,6 +4,7 @@ import pytest
 from islands.plan import MigrationPlan
 from islands.problem.problem import Problem
 from islands.search.archipelago.layout import Layout
+from islands.search.archipelago.node import Node
 from islands.search.archipelago.topologies import TOPOLOGIES
 from islands.search.protocol import Budget
 from tests.search.test_rounds import EAX
@@ -63,3 +64,26 @@ def test_copies_of_the_best_tours_push_out_the_worst(nodes, is_cooled):
 def test_an_island_takes_no_copy_of_a_tour_that_it_has():
     _, after = migrated("copy", 1, is_cooled=False, epochs=5)
     assert [len(set(costs)) for costs in after] == [12] * 3
+
+
+def test_a_node_is_sent_only_its_own_immigrants_and_each_task_counts_what_it_sends(monkeypatch):
+    breed, got, sent = Node.breed, [], []
+
+    def watched(node, schedule, changes, arrivals):
+        got.extend(move.target in node.islands for each in arrivals for move in each)
+        return breed(node, schedule, changes, arrivals)
+
+    monkeypatch.setattr(Node, "breed", watched)
+    plan = planned(POINTS, islands=[{"count": 6, "population": 16}], migration={"topology": "complete"})
+    search, backend = placed(POINTS, plan, 3)
+    call = backend.call
+
+    def counting(tasks):
+        replies = call(tasks)
+        sent.extend(tasks[k].references - len(reply.emigrants) for k, reply in replies.items())
+        return replies
+
+    backend.call = counting
+    for _ in range(4):
+        search.step(backend, Budget())
+    assert set(got) == {True} and set(sent) == {1}  # the one is for the table's changes

@@ -15,8 +15,7 @@ from islands.formats.records import Record, cell, flat, is_list_of
 from islands.formats.spec import TIMES, ProblemSpec
 from islands.formats.tables.coordinates import holds_positions
 from islands.problem.problem import Problem
-from islands.problem.reading import IGNORED, Column, Reading
-from islands.problem.source_table import pack
+from islands.problem.reading import IGNORED, Column, Reading, pack
 
 _OF_EACH_PLACE = "id", *TIMES, "predecessors", "successors"
 _OF_A_RULE = re.compile(r"depots?|starts?|ends?|vehicles?|salesmen|capacit(y|ies)|speed|max|round|return")

@@ -17,8 +17,7 @@ from islands.formats.text import Text
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric, distances
 from islands.problem.problem import Problem
-from islands.problem.reading import IGNORED, Column, Reading
-from islands.problem.source_table import SourceTable
+from islands.problem.reading import IGNORED, Column, Reading, SourceTable
 
 # A service may snap one place to a slightly different spot as a source and as a destination.
 _SAME_PLACE_KM, _SAME_PLACE_SHARE = 0.1, 0.1  # the latter of a usual cost

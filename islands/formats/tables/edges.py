@@ -19,9 +19,8 @@ from islands.formats.road_list import going_back, problem_from_roads
 from islands.formats.tables.layout import Layout, holds_costs, is_counting
 from islands.problem.description import counted
 from islands.problem.problem import Problem
-from islands.problem.reading import IGNORED, Column
+from islands.problem.reading import IGNORED, Column, in_batches
 from islands.problem.roads import Roads, joined, times_of_cheapest
-from islands.problem.source_table import in_batches
 
 _BOTH, _FORWARD, _BACKWARD = 0, 1, -1
 DIRECTIONS = {"both": _BOTH, "twoway": _BOTH, "oneway": _FORWARD, "forward": _FORWARD, "ft": _FORWARD}

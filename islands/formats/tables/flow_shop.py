@@ -14,8 +14,7 @@ from islands.formats.spec import OF_ROADS
 from islands.formats.tables.layout import Layout, holds_costs, is_counting, whole_numbers
 from islands.formats.tables.table import Row
 from islands.problem.problem import Problem
-from islands.problem.reading import IGNORED, Column
-from islands.problem.source_table import pack
+from islands.problem.reading import IGNORED, Column, pack
 from islands.problem.times import PER_HOUR
 
 MAX_TIMES = 10_000_000  # jobs × machines

@@ -16,8 +16,7 @@ from islands.formats.numerals import is_cost, is_number
 from islands.formats.spec import UNITS, ProblemSpec
 from islands.formats.tables.table import GLANCE, Row, Table
 from islands.problem.description import counted
-from islands.problem.reading import Column, Reading
-from islands.problem.source_table import pack
+from islands.problem.reading import Column, Reading, pack
 
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|°.?|(decimal )?deg(rees?)?|dd|units?")
 _BATCH = 200_000  # the most cells to hold as separate strings before packing them

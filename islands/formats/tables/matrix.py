@@ -17,8 +17,7 @@ from islands.formats.tables.matrix_frame import Frame, find_frame, is_row_of_lab
 from islands.formats.tables.table import Row
 from islands.problem.limits import check_size
 from islands.problem.problem import Problem
-from islands.problem.reading import Column
-from islands.problem.source_table import SourceTable, pack
+from islands.problem.reading import Column, SourceTable, pack
 from islands.problem.validation import Id, label_key
 
 _FEWEST_FOR_SUMS = 5  # cities; with fewer, the last may be the sum of the others by chance

@@ -23,8 +23,7 @@ from islands.formats.tables.table import GLANCE
 from islands.problem.limits import check_size
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
-from islands.problem.reading import Column
-from islands.problem.source_table import SourceTable, pack
+from islands.problem.reading import Column, SourceTable, pack
 from islands.problem.validation import Id
 
 _FEWEST_ROWS = 5  # among fewer, a place matches a count or a sum too easily by chance

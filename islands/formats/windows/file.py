@@ -14,8 +14,7 @@ from islands.formats.spec import TIMES, ProblemSpec
 from islands.formats.tables.layout import with_units
 from islands.formats.tables.table import SAMPLE_ROWS, Row
 from islands.formats.windows.cells import date_in, is_blank, is_clock, moment, split_range
-from islands.problem.reading import Column, Reading
-from islands.problem.source_table import pack
+from islands.problem.reading import Column, Reading, pack
 from islands.problem.validation import Id
 
 ENDS = "earliest", "latest"

@@ -15,9 +15,8 @@ from islands.formats.windows.cells import DAY, is_blank, split_range
 from islands.formats.windows.file import ENDS, propose_times, read_windows
 from islands.formats.windows.times import Given, read_ends, read_service
 from islands.problem.problem import Problem
-from islands.problem.reading import IGNORED, Column, Reading
+from islands.problem.reading import IGNORED, Column, Reading, pack
 from islands.problem.roads import Roads
-from islands.problem.source_table import pack
 from islands.problem.time_windows import TimeWindows
 from islands.problem.times import PER_HOUR, Notation
 

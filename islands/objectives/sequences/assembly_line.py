@@ -18,8 +18,7 @@ from islands.objectives.sequences.base import SequenceObjective
 from islands.objectives.sequences.wait_and_see import Line, schedule_line
 from islands.problem.description import counted
 from islands.problem.indexes import checked_order
-from islands.problem.schedule import Operation, plain, time_scale
-from islands.problem.sequence_cost import State
+from islands.problem.sequences import Operation, State, plain, time_scale
 
 _ARRAYS = ("counts", "machines", "setup_times", "run_times", "rates")
 

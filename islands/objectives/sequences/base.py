@@ -25,7 +25,7 @@ from islands.problem.constraints import Edge
 from islands.problem.description import counted
 from islands.problem.indexes import checked_order
 from islands.problem.precedence import broken_pairs
-from islands.problem.sequence_cost import SequenceCost, State
+from islands.problem.sequences import SequenceCost, State
 
 
 class SequenceObjective(Objective):

@@ -17,8 +17,7 @@ from islands.objectives.sequences.flow_shop_insertion import insert_in_turn, mak
 from islands.params import sequencing as params
 from islands.problem.description import counted
 from islands.problem.indexes import checked_order
-from islands.problem.schedule import Operation, plain, time_scale
-from islands.problem.sequence_cost import State
+from islands.problem.sequences import Operation, State, plain, time_scale
 
 LONGEST_TIME = 1e200
 

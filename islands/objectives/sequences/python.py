@@ -15,7 +15,7 @@ from islands.errors import InputError
 from islands.objectives.sequences.base import SequenceObjective
 from islands.params import sequencing as params
 from islands.problem.constraints import Edge
-from islands.problem.sequence_cost import State
+from islands.problem.sequences import State
 from islands.problem.user_objective import ObjectiveError, UserObjective
 
 _MEMO_ENTRY_BYTES = 200  # beside the sequence itself

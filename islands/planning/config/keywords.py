@@ -1,7 +1,5 @@
 """The keys that are also Python keywords and command options, under the last part of their name."""
 
-from typing import Any, get_args
-
 from pydantic.fields import FieldInfo
 
 from islands.keys import usage_of
@@ -20,11 +18,3 @@ KEYS = {key.rpartition(".")[2]: key for key in OPTIONS} | OTHER_NAMES
 
 def usage(key: str) -> str:
     return usage_of(OPTIONS[key]) or ""
-
-
-def choices(key: str) -> list[str]:
-    return _words_in(OPTIONS[key].annotation)
-
-
-def _words_in(kind: Any) -> list[str]:
-    return [kind] if isinstance(kind, str) else [word for each in get_args(kind) for word in _words_in(each)]

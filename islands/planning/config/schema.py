@@ -69,7 +69,7 @@ class SharingConfig(Section):
 
 class CoolingConfig(Section):
     accepted_share: float = key(
-        "The share of children to accept. A larger one cools more slowly.", ACCEPTED_SHARE, ge=0.01, le=0.5
+        "The share of children to accept. With more, it cools sooner.", ACCEPTED_SHARE, ge=0.01, le=0.5
     )
     least_effort: Probability = key(
         "The share of its generations that any island gets.", LEAST_EFFORT, ge=0.01

@@ -11,7 +11,7 @@ import numpy as np
 
 from islands.errors import InputError
 from islands.problem.indexes import Indexes
-from islands.problem.sequence_cost import State
+from islands.problem.sequences import State
 from islands.running.storage.atomic import mode_of, replacing, sync_folder
 from islands.running.storage.fingerprint import Fingerprint
 from islands.running.storage.run_folder import was_never_saved

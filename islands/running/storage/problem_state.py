@@ -12,9 +12,9 @@ from islands.problem.constraints import Constraints
 from islands.problem.metrics import Metric
 from islands.problem.network import Network
 from islands.problem.problem import Problem
+from islands.problem.reading import SourceTable
 from islands.problem.roads import Roads
-from islands.problem.sequence_cost import State
-from islands.problem.source_table import SourceTable
+from islands.problem.sequences import State
 from islands.problem.time_windows import TimeWindows
 from islands.problem.times import Notation
 from islands.problem.validation import Id

@@ -33,6 +33,7 @@ class Node:
     def __init__(self, worker: Worker, layout: Layout, number: int) -> None:
         self._objective, self._team, self._halt = worker.objective, worker.team, worker.halt
         self._layout, self._costs = layout, worker.objective.encoding.costs
+        self._neighbours = worker.objective.encoding.neighbours.city
         self.islands = {k: island for k, island in enumerate(layout.islands) if layout.homes[k] == number}
         sizes = {k: island.population for k, island in self.islands.items()}
         self.held = NodeTours(sizes, layout.turns, worker.objective.encoding, worker.team)
@@ -131,10 +132,6 @@ class Node:
         gain = self._gain(np.array([start.cost]), tour.costs)
         output = IslandOutput(tour.costs, 0.0, children, accepted, gain, time.thread_time() - began)
         return Reply([output], (int(tour.costs[0]), island, tour.order(0)))
-
-    @property
-    def _neighbours(self) -> CityTable:
-        return self._objective.encoding.neighbours.city
 
     def _breeder_maker(self) -> Callable[[IslandPlan], Breeder]:
         """Only the breeder that is used is imported, so that the other need not be compiled."""

@@ -14,7 +14,6 @@ from pathlib import Path
 import psutil
 
 ISLANDS = [sys.executable, "-m", "islands"]
-TOURS = {"islands": {"count": 4, "population": 30}, "population": {"population": 120}}
 
 
 def workers_of(driver: psutil.Process) -> list[psutil.Process]:
@@ -31,26 +30,15 @@ def main() -> None:
     parser.add_argument("--minutes", type=float, default=30)
     parser.add_argument("--kill-every", type=float, default=60, help="seconds")
     parser.add_argument("--cities", type=int, default=1000)
-    parser.add_argument("--method", choices=["islands", "population"], default="islands")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        generate = [
-            "generate",
-            "uniform",
-            str(options.cities),
-            "--seed",
-            "1",
-            "--out",
-            "cities.tsp",
-            "--quiet",
-        ]
-        subprocess.run([*ISLANDS, *generate], cwd=folder, check=True)
+        generate = f"generate uniform {options.cities} --seed 1 --out cities.tsp --quiet"
+        subprocess.run([*ISLANDS, *generate.split()], cwd=folder, check=True)
         # Rounds of one size: growing populations would hide a leak, or look like one.
         config = {
             "problem": {"file": "cities.tsp"},
-            "method": options.method,
-            "islands": [{"crossover": "eax-single", **TOURS[options.method]}],
+            "islands": [{"crossover": each, "population": 40} for each in ("erx", "eax-rand", "eax-alpha")],
             "restarts": {"scales": [1] * 5000},
             "stop": {"time_limit": options.minutes * 60},
             "runtime": {"backend": "ray", "workers": 2},

@@ -116,7 +116,7 @@ class ExperimentFolder:
                 files[f"problems/{source.path.name}"] = source.generated
         for number, case in enumerate(design.cases, 1):
             name = config_name(number)
-            files[name] = _config_file(case, self.path).encode(errors="replace")
+            files[name] = config_file(case, self.path).encode(errors="replace")
             if (earlier := self._files.unrecorded(name)) and _is_config_of_format_1(earlier, case):
                 self._files.adopt(name)
         if not (self.path / EXPERIMENT).exists():
@@ -175,7 +175,7 @@ def _json(values: dict[str, Any]) -> bytes:
     return json.dumps(values, indent=1, default=str).encode() + b"\n"
 
 
-def _config_file(case: Case, folder: Path) -> str:
+def config_file(case: Case, folder: Path) -> str:
     """It has only the keys that were given, since the planner takes even a default as a request."""
     config = case.config
     if case.source.generated and case.source.path:

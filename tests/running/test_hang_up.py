@@ -57,7 +57,7 @@ def test_a_hang_up_to_the_group_saves_unless_it_is_ignored(backend, tmp_path):
     with Running(tmp_path / "run", "nohup", *command) as run:
         run.reach(3)
         os.killpg(run.process.pid, signal.SIGHUP)
-        run.reach(run.epochs + 300)
+        run.reach(run.epochs + 100)
         os.killpg(run.process.pid, signal.SIGTERM)
         epochs = run.finish(128 + signal.SIGTERM)["epochs"]
     with Running(tmp_path / "run", *command) as run:

@@ -15,7 +15,10 @@ POINTS = islands.Problem.from_points(RNG.random((150, 2)))
 LOCAL = {"backend": "local", "seed": 1}
 SETTINGS = {
     "islands": (POINTS, {}),
-    "regions": (POINTS, {"method": "regions", "regions": {"size": 80, "batch": 1, "populations": [4, 4]}}),
+    "regions": (
+        islands.Problem.from_points(POINTS.points[:60]),
+        {"method": "regions", "regions": {"size": 50, "batch": 1, "populations": [4, 4]}},
+    ),
     "path": (
         islands.load(POINTS, start=3, end=9, fixed=[(1, 2)]),
         {},
@@ -51,6 +54,7 @@ def test_it_gets_plain_indexes_and_its_run_resumes_exactly(name, key, tmp_path):
     }
     if name == "regions":
         del island["population"], island["count"], options["migration"]
+        island["children"] = 2
     for epochs in (2, 5):
         resumed = islands.solve(problem, epochs=epochs, out=tmp_path, resume=True, **options)
     assert calls and all(calls)
@@ -72,7 +76,7 @@ def test_a_mutation_is_called_at_its_rate_and_a_faulty_one_is_named():
 @pytest.mark.slow
 def test_they_give_the_same_regions_on_ray():
     problem, keys = SETTINGS["regions"]
-    island = own_operator("mutation", []) | own_operator("crossover", [])
+    island = own_operator("mutation", []) | own_operator("crossover", []) | {"children": 2}
     local, ray = (
         islands.solve(problem, islands=[island], seed=1, backend=on, **keys) for on in ("local", "ray")
     )

@@ -42,6 +42,8 @@ OTHERS = {
     "migration.elites": (3, 0),
     "migration.mode": ("copy", "move"),
     "sharing.edge_table": (False, True),
+    "cooling.accepted_share": (0.2, 0.1),
+    "cooling.least_effort": (0.2, 0.5),
     "restarts.enabled": (False, True),
     "restarts.scales": ([0.5], [0.25]),
     "regions.size": (60, 70),

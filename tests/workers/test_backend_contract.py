@@ -13,6 +13,7 @@ from islands.workers.auto import AutoBackend
 from islands.workers.ray.backend import RayBackend
 from islands.workers.ray.session import RaySession
 from islands.workers.threads import ThreadBackend
+from tests.processes import until
 from tests.reports import untimed
 
 pytestmark = pytest.mark.slow
@@ -25,10 +26,16 @@ def shared_ray():
         yield session
 
 
+def until_free(session):
+    session.await_ready()
+    until(lambda: session.free_cpus() == 3, "the last test's actors to end")
+
+
 @pytest.mark.parametrize("kind", ["threads", "an actor for each node", "an actor for each core", "auto"])
 def test_a_backend_keeps_the_contract(kind, shared_ray, monkeypatch, request):
     monkeypatch.setattr("islands.params.ray.STRAGGLER_SECONDS", 120)
     limit = [None]
+    until_free(shared_ray)
     backend = threads = ThreadBackend(2, lambda: limit[0])
     if kind != "threads":
         nodes = None if kind == "an actor for each core" else 1
@@ -90,6 +97,7 @@ def check_values_pass_by_reference(backend):
 
 
 def test_with_many_processes_the_driver_sums_the_changes_and_the_tour_is_the_same(monkeypatch, shared_ray):
+    until_free(shared_ray)
     problem, sums = islands.Problem.from_points(np.random.default_rng(1).random((150, 2))), []
     # Python of one's own takes a process for each core.
     own = {"crossover": lambda first, second, rng: second, "population": 6}

@@ -114,7 +114,7 @@ def test_the_heartbeat_follows_the_team_of_a_task_that_is_blocked():
     actor._worker = worker = Worker(None, cores=2)
     vars(worker).update(events)
     task = threading.Thread(
-        target=actor.perform, args=[0, 0, cloudpickle.dumps(wait_for_a_helper)], daemon=True
+        target=actor.perform, args=[0, 0, 2, cloudpickle.dumps(wait_for_a_helper)], daemon=True
     )
     task.start()
     assert worker.has_helper.wait(60)

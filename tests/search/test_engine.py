@@ -240,3 +240,25 @@ def test_every_key_of_an_island_reaches_its_operators(keys, change):
 
     usual, changed = means(), means(**change)
     assert usual[0] == changed[0] and usual[-1] != changed[-1]
+
+
+@pytest.mark.parametrize("is_shared", [True, False])
+@pytest.mark.parametrize("kind", ARCHIPELAGOS)
+def test_another_island_s_tours_count_exactly_if_the_table_is_shared(kind, is_shared):
+    def costs_beside(init):
+        first = {"population": 12, **({} if kind == "cooled" else {"local_search": "none"})}
+        keys = {"migration": {"topology": "none"}, "sharing": {"edge_table": is_shared}}
+        search, backend = placed(POINTS, planned(POINTS, islands=[first, first | {"init": init}], **keys), 1)
+        return [search.step(backend, Budget()).islands[0].mean for _ in range(3)]
+
+    assert (costs_beside("greedy") != costs_beside("random")) == is_shared
+
+
+def test_a_resumed_table_gets_the_changes_that_were_on_their_way():
+    plan = planned(POINTS, islands=ARCHIPELAGOS["cooled"])
+    search, backend = placed(POINTS, plan, 2)
+    for _ in range(3):
+        search.step(backend, Budget())
+    resumed = placed(POINTS, plan, 1, snapshot=as_stored(search.snapshot(backend)))
+    for _ in range(3):
+        assert resumed[0].step(resumed[1], Budget()).entropy == search.step(backend, Budget()).entropy

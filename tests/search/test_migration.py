@@ -87,3 +87,22 @@ def test_a_node_is_sent_only_its_own_immigrants_and_each_task_counts_what_it_sen
     for _ in range(4):
         search.step(backend, Budget())
     assert set(got) == {True} and set(sent) == {1}  # the one is for the table's changes
+
+
+def test_a_copy_that_is_worse_than_every_tour_is_not_taken():
+    good, poor = ({"population": 6, "replacement": "worst", "init": init} for init in ("greedy", "random"))
+    plan = planned(POINTS, islands=[good, poor | {"local_search": "none"}], migration={"mode": "copy"})
+    search, backend = placed(POINTS, plan, 1)
+    before, after = (search.step(backend, Budget(children=0)).islands for _ in range(2))
+    assert after[0].mean == before[0].mean and after[1].mean < before[1].mean
+
+
+def test_a_larger_round_sends_as_large_a_share_of_its_tours():
+    keys = {
+        "islands": [{"count": 2, "population": 12}],
+        "migration": {"elites": 2},
+        "restarts": {"scales": [3]},
+    }
+    search, backend = placed(POINTS, planned(POINTS, **keys), 1)
+    epochs = [search.step(backend, Budget(children=0)) for _ in range(2)]
+    assert epochs[-1].migrations == [(0, 1, 6), (1, 0, 6)]

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from islands.plan import IslandPlan
+from islands.plan import ArchipelagoPlan, IslandPlan, RestartPlan
 from islands.search.archipelago.layout import IslandOutput, Layout, Outputs
-from islands.search.archipelago.rounds import Round, Setting, has_stalled
+from islands.search.archipelago.rounds import Round, Setting, has_stalled, is_exhausted
 
 EAX = IslandPlan(
     crossovers=("eax-single", "eax-block"),
@@ -65,3 +65,9 @@ def test_a_round_finishes_and_then_converges_until_a_better_tour_comes():
     assert this.converged
     this.record_epoch(5, 200, best=89)
     assert (this.converged, this.improved_at, this.children) == (False, 5, 1200)
+
+
+def test_a_converged_round_is_exhausted_only_once_it_accepts_no_child():
+    plan = ArchipelagoPlan((EAX,), None, RestartPlan(enabled=False, scales=(), largest_scale=1), True)
+    assert [is_exhausted(Round(converged=True), plan, 1, accepted) for accepted in (0, 1)] == [True, False]
+    assert not is_exhausted(Round(), plan, 1, accepted=0)

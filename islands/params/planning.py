@@ -31,7 +31,7 @@ COOLED_POPULATION = 64
 COOLED_TOPOLOGY = "complete"
 # A mild preference for short mates. EAX depends on diversity, which a strong one would spend.
 BIAS = 1.25
-# Half the paper's weight: tours as short from half the children, in configs/experiments/alpha.yaml.
+# Half the paper's weight: tours as short from fewer children, in configs/experiments/alpha.yaml.
 ALPHA = 0.5
 # For the user's own mutation on tours, which by default are not mutated. Each call costs a trip to Python.
 OWN_MUTATION_RATE = 0.1

@@ -47,7 +47,7 @@ def test_its_configuration_keys_take_the_same_choices(release):
 @each_release
 def test_its_commands_take_the_same_flags(release):
     for name, flags in json.loads((release / "names.json").read_text())["flags"].items():
-        options = app.get_command(click.Context(app), name).params
+        options = app.get_command(context := click.Context(app), name).get_params(context)
         assert set(flags) <= {flag for option in options for flag in option.opts + option.secondary_opts}
 
 

@@ -46,10 +46,8 @@ def _proven_trees(relaxation: Relaxation, encoding: Encoding, budget: TimeBudget
         return
     yield proven
     volume, (fewest, most) = _Volume(relaxation, proven, _grain(encoding)), params.STEPS_BETWEEN_PROOFS
-    interval, negligible = (
-        fewest,
-        params.WORTH_GOING_ON * volume.grain * encoding.size * (1 << relaxation.shift),
-    )
+    interval = fewest
+    negligible = params.WORTH_GOING_ON * volume.grain * encoding.size * (1 << relaxation.shift)
     while proven.excess.any() and volume.steps < params.MOST_STEPS:
         step_before = volume.step
         for _ in range(interval):

@@ -36,8 +36,6 @@ def extra_files(problem: Problem, order: ArrayLike) -> dict[str, bytes]:
     if extra_names(problem):
         files["route.csv"] = route_csv(problem, cities)
     if problem.metric == Metric.HAVERSINE:
-        from islands.formats.outputs import geojson_bytes, gpx_bytes
-
         files |= {"route.geojson": geojson_bytes(problem, cities), "route.gpx": gpx_bytes(problem, cities)}
     return files
 

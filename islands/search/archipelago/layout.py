@@ -103,9 +103,7 @@ class Reply:
     best: Found | None  # if it beats `Schedule.best`
     entropy: float | None = None  # of the edge table that the epoch used, for each city
     changes: Any = ()  # to that table, packed
-    emigrants: dict[tuple[int, int], Any] = field(
-        default_factory=dict
-    )  # by the epoch and node that they join
+    emigrants: dict[tuple[int, int], Any] = field(default_factory=dict)  # by their next epoch and node
 
 
 @dataclass(frozen=True)

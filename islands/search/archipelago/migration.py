@@ -34,12 +34,10 @@ def emigrants(
     """Pack the tours that are to join other nodes in these epochs. They are filed by epoch and node."""
     leaving, packed = [], defaultdict[tuple[int, int], Emigrants](dict)
     for epoch in epochs:
-        ranked = {island: elites(held, island, epoch) for island in held.places}
-        for move in layout.moves(epoch):
-            if move.source in held.places and move.target not in held.places:
-                leaving.append(
-                    (packed[epoch, layout.homes[move.target]], move, ranked[move.source][move.rank])
-                )
+        moves = [m for m in layout.moves(epoch) if m.source in held.places and m.target not in held.places]
+        ranked = {island: elites(held, island, epoch) for island in {move.source for move in moves}}
+        for move in moves:
+            leaving.append((packed[epoch, layout.homes[move.target]], move, ranked[move.source][move.rank]))
 
     def pack(k: int) -> None:
         sent, move, place = leaving[k]

@@ -218,7 +218,6 @@ class Node:
             for cost, order in filter(None, (each.dropped_best for each in bred)):
                 if cost < lowest:
                     lowest, best = cost, (cost, k, order)
-        sent = emigrants(
-            held, self._layout, () if NO_COST in held.tours.costs else due, self._neighbours, self._team
-        )
+        epochs = () if NO_COST in held.tours.costs else due
+        sent = emigrants(held, self._layout, epochs, self._neighbours, self._team)
         return Reply(outputs, best, None, changes, sent)

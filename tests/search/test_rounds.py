@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from islands.plan import ArchipelagoPlan, IslandPlan, RestartPlan
-from islands.search.archipelago.layout import IslandOutput, Layout, Outputs
+from islands.search.archipelago.layout import IslandOutput, Layout, Outputs, Schedule
 from islands.search.archipelago.rounds import Round, Setting, has_stalled, is_exhausted
 
 EAX = IslandPlan(
@@ -22,9 +22,10 @@ EAX = IslandPlan(
 OX = replace(EAX, crossovers=("ox",), replacement="worst")
 
 
-def stalled(this, island, accepted, children=1000, entropy=0.1, is_cooled=False):
+def stalled(this, island, accepted, children=1000, entropy=0.1, is_cooled=False, bred_at=0.0):
     """After an epoch of 100 pairings."""
-    outputs = Outputs(None, [IslandOutput(np.full(50, 7), entropy, children, accepted)], None, None)
+    schedule = Schedule(1, 0, [], [], temperature=bred_at)
+    outputs = Outputs(schedule, [IslandOutput(np.full(50, 7), entropy, children, accepted)], None, None)
     return has_stalled(this, Layout((island,), (0,), None, is_cooled, (1, 0)), outputs, generations=2)
 
 
@@ -52,7 +53,8 @@ def test_busy_islands_have_not_stalled_and_identical_tours_have():
     ("temperature", "accepted", "expected"), [(0.007, 24, True), (0.009, 24, False), (0.007, 26, False)]
 )
 def test_cooled_islands_stall_when_they_are_cold_and_accept_few_children(temperature, accepted, expected):
-    assert stalled(Round(temperature=temperature), EAX, accepted, is_cooled=True) == expected
+    # The round's temperature is already that of a later epoch, and says nothing about these children.
+    assert stalled(Round(temperature=0.004), EAX, accepted, is_cooled=True, bred_at=temperature) == expected
 
 
 def test_a_round_finishes_and_then_converges_until_a_better_tour_comes():

@@ -90,7 +90,8 @@ def has_stalled(this: Round, layout: Layout, outputs: Outputs, generations: int)
     """Decide whether the stage is over, after an epoch of so many generations."""
     islands = layout.islands
     if layout.is_cooled and not this.finishing:
-        is_cold = this.temperature < cooling.LAST_TEMPERATURE
+        # The round's own temperature is that of a later epoch, which may accept far more.
+        is_cold = outputs.schedule.temperature < cooling.LAST_TEMPERATURE
         return is_cold and outputs.accepted < cooling.STALLED_SHARE * max(outputs.children, 1)
     replace_parents = all(REPLACEMENTS[island.replacement].replaces_parent for island in islands)
     pairings = generations * layout.tours

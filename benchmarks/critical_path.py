@@ -30,6 +30,7 @@ import yaml
 import islands
 from islands.compiled import team
 from islands.core.encoding import point_neighbours
+from islands.planning import memory
 from islands.running.driver import clock, epoch_loop, start
 from islands.search.regions import search as region_search
 from islands.workers import machine, protocol, remote_ref
@@ -257,6 +258,7 @@ def modelled_solve(path, model, **options):
     protocol.Team = point_neighbours.Team = team_on(model)
     start.ThreadBackend = backend_on(model)
     start.plan_new_run = partial(start.plan_new_run, nodes=model.nodes)
+    memory.check_fits = lambda *_: None  # it would count the modelled cores' scratch as this machine's
     epoch_loop.usable_cores = lambda: model.cores // model.nodes
     result = islands.solve(path, backend="local", workers=model.cores, **options)
     ended = model.monotonic()

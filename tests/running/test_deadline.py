@@ -59,7 +59,7 @@ class DrivenClock:
 @pytest.mark.parametrize("name", RUNS)
 def test_the_deadline_may_fall_at_any_step(name, monkeypatch, tmp_path):
     problem, keys = RUNS[name]
-    for step in range(60 if name == "rounds" else 45):
+    for step in range(75 if name == "rounds" else 45):
         out = tmp_path / str(step)
         options = {"seed": 1, "backend": "local", "workers": 1, "out": out, **keys}
         with monkeypatch.context() as patches:

@@ -32,9 +32,9 @@ from islands.compiled import team
 from islands.core.encoding import point_neighbours
 from islands.planning import memory
 from islands.running.driver import clock, epoch_loop, start
-from islands.search.regions import search as region_search
+from islands.search.tiles import improving
 from islands.workers import machine, protocol, remote_ref
-from islands.workers.lifecycle import ManagedBackend, halt_after
+from islands.workers.lifecycle import ManagedBackend, halt_after, in_order
 
 # For a sleeping thread to be woken, and the Python around an item. Both hold the GIL, so they happen in turn.
 WAKE_SECONDS, ITEM_SECONDS = 50e-6, 20e-6
@@ -49,6 +49,7 @@ class Link:
     delay: float = 0.0  # one way
     bytes_a_second: float = 1e9
     task_seconds: float = 0.5e-3  # of the driver, for each task
+    wait_seconds: float = 10e-6  # of the driver, for each task under way whenever it looks for replies
     call_seconds: float = 1.5e-3  # for a task to reach its actor and the reply to come back
     actor_seconds: float = 1.5e-3  # of the node, to take a task in and to hand its reply over
     object_seconds: float = 0.1e-3  # of the node, for each object that it takes in or hands over
@@ -84,6 +85,8 @@ class Model:
     worker: int = 0
     halt: object = None
     search_began: float | None = None  # when the first task was sent
+    bred_tiles: int = 1  # only one in so many is really bred
+    unbred_seconds: float = 0.0  # what the latest tile would have taken, if it was not
     _offset: float = 0.0
     _frozen: float | None = None
 
@@ -176,7 +179,7 @@ def backend_on(model):
             return remote_ref.RemoteRef if model.link else super().by_reference
 
         def start_workers(self, objective):
-            _ = objective.encoding.neighbours
+            _ = objective and objective.encoding.neighbours
             self._workers = [protocol.Worker(objective, cores=cores) for cores in self.cores]
             if (left := self._seconds_left()) is not None:
                 model.deadline = model.monotonic() + left
@@ -220,6 +223,34 @@ def backend_on(model):
 
             return wait
 
+        def stream(self, tasks):
+            """The workers are taken to reach the run's folder, as they do on a shared file system."""
+            link, under_way = model.link or Link(task_seconds=0, call_seconds=0, actor_seconds=0), {}
+
+            def begin(core, task):
+                packed = remote_ref.pack_task(task, None)[0]
+                sent = model.monotonic() + link.task_seconds
+                model.search_began, before = model.search_began or sent, time.thread_time()
+                model.unbred_seconds, reply = 0.0, task(self._workers[0])
+                seconds = model.unbred_seconds or time.thread_time() - before
+                answer = remote_ref.pack_reply(reply)[0]
+                messages = link.call_seconds + link.actor_seconds + 2 * link.delay
+                under_way[core] = (
+                    sent + seconds + messages + link.transfer([len(packed), len(answer)]),
+                    answer,
+                )
+                model.add("tiles", seconds, seconds * model.nodes / model.cores)
+                model.loads[core], model.sent = model.loads[core] + seconds, model.sent + len(packed + answer)
+                model.jump_to(sent)
+
+            def finished():
+                now = max(model.monotonic(), min(at for at, _ in under_way.values()))
+                done = [core for core, (at, _) in under_way.items() if at <= now]
+                model.jump_to(now + link.task_seconds * len(done) + link.wait_seconds * len(under_way))
+                return {core: remote_ref.unpack_reply(under_way.pop(core)[1], []) for core in done}
+
+            return in_order(tasks, model.cores, begin, finished)
+
         def _perform(self, node, task):
             worker, began = self._workers[node], model.monotonic()
             model.worker, model.halt, model.search_began = node, worker.halt, model.search_began or began
@@ -247,15 +278,36 @@ def backend_on(model):
     return ModelBackend
 
 
+def sampled_tiles(model):
+    """Return a way to improve tiles that only breeds some. The rest stay as they are, and take as long."""
+    real, timed = improving.TileWork.__call__, []
+
+    def improve(work, rows, halt):
+        tours = work.island.population
+        if not tours or work.number % model.bred_tiles == 0:
+            rows, found = real(work, rows, halt)
+            timed[:] = [
+                *timed[: len(timed) * bool(work.number)],
+                found.processor_seconds / len(rows) / max(tours, 1),
+            ]
+            return rows, found
+        seconds = timed[work.number % len(timed)] * len(rows) * tours
+        model.unbred_seconds = seconds = min(seconds, work.budget.seconds or math.inf)
+        return rows, improving.Improvement(work.number, tours, work.pieces, seconds=seconds)
+
+    return improve
+
+
 def _unpacked(packed, needed, worker):
     return remote_ref.pack_reply(remote_ref.unpack_task(packed, [each.bundle for each in needed])(worker))
 
 
 def modelled_solve(path, model, **options):
     """Solve on the model clock, and return the figures. It changes the package, so call it only once."""
-    for module in (clock, epoch_loop, sys.modules["islands.compiled.kernel"], region_search):
+    for module in (clock, epoch_loop, sys.modules["islands.compiled.kernel"]):
         module.time = model
     protocol.Team = point_neighbours.Team = team_on(model)
+    improving.TileWork.__call__ = sampled_tiles(model)
     start.ThreadBackend = backend_on(model)
     start.plan_new_run = partial(start.plan_new_run, nodes=model.nodes)
     memory.check_fits = lambda *_: None  # it would count the modelled cores' scratch as this machine's
@@ -295,12 +347,14 @@ def main():
     parser.add_argument("--cores", type=int, default=32, help="in all")
     parser.add_argument("--nodes", type=int, help="of Ray; without it, the cores are threads")
     parser.add_argument("--delay", type=float, default=0.0, help="between nodes, in ms each way")
+    parser.add_argument("--bred-tiles", type=int, default=1, metavar="N", help="really breed one tile in N")
     parser.add_argument("--time-limit", type=float)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="a keyword of solve")
     parser.add_argument("--json", action="store_true")
     given = parser.parse_args()
     model = Model(given.cores, given.nodes or 1, Link(given.delay / 1000) if given.nodes else None)
+    model.bred_tiles = given.bred_tiles
     options = {key: yaml.safe_load(value) for key, _, value in (each.partition("=") for each in given.set)}
     found = modelled_solve(given.file, model, seed=given.seed, time_limit=given.time_limit, **options)
     if given.json:

@@ -121,17 +121,18 @@ class ArchipelagoPlan:
 
 @dataclass(frozen=True)
 class RegionsPlan:
-    """Search by improving one tour, region by region."""
+    """Search by improving one tour, tile by tile."""
 
-    island: IslandPlan  # how a region is bred, but for its population
+    island: IslandPlan  # how a tile is bred, but for its population
     size: int
     batch: int
     populations: tuple[int, ...]  # of the sweeps that are planned so far
+    tiles: int  # in a sweep
     method: ClassVar[str] = "regions"
-    title: ClassVar[str] = "Improving one tour region by region"
+    title: ClassVar[str] = "Improving one tour tile by tile"
     begins_with_kicks: ClassVar[bool] = False
-    follower: ClassVar[str] = "search.regions.search:RegionSearch"
-    most_nodes: ClassVar[None] = None  # a small region spends too much of its time in Python
+    follower: ClassVar[str] = "search.tiles.search:TileSearch"
+    most_nodes: ClassVar[None] = None  # a small tile spends too much of its time in Python
 
     @property
     def islands(self) -> tuple[IslandPlan, ...]:
@@ -139,7 +140,7 @@ class RegionsPlan:
 
     @property
     def most_cores(self) -> int:
-        return self.batch
+        return self.tiles
 
 
 @dataclass(frozen=True)

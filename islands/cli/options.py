@@ -34,8 +34,8 @@ def _options(wanted: Collection[str]) -> Iterator[click.Option]:
     from islands.planning.config.shape import choices_of, item_of
 
     for key in (key for each in wanted for key in OPTIONS if each in (key, key.partition(".")[0])):
-        # Only a search, which has a seed, has a warm start.
-        if usage(key) and (key != "problem.initial_tour" or "seed" in wanted):
+        # Only a search, which has a seed, has a warm start and saves files.
+        if usage(key) and (key not in ("problem.initial_tour", "problem.write") or "seed" in wanted):
             flag, *value = usage(key).split()
             names, text = [flag, key.rpartition(".")[2]], str(OPTIONS[key].description).replace("`", "")
             words = choices_of(item_of(kind := OPTIONS[key].annotation) or kind)

@@ -14,7 +14,7 @@ from islands.api.launch import Launch
 from islands.api.log import Log
 from islands.cli import clock
 from islands.cli.lines import Lines
-from islands.cli.output import show
+from islands.cli.output import printable
 from islands.display import cost_text
 from islands.problem.description import counted
 from islands.running.driver.result import Result, SaveError
@@ -42,10 +42,16 @@ def search(start: Callable[[Launch], Result], as_json: bool, quiet: bool) -> int
             result = start(Launch(observer, signals=signals, started=clock.started()))
     except SaveError as error:  # what is printed may be the only copy
         with contextlib.suppress(OSError):  # the output may go to the same full disk
-            show(error.result.to_json(), summary(error.result), as_json)
+            _show(error.result, as_json)
         raise
-    show(result.to_json(), summary(result), as_json)
+    _show(result, as_json)
     return 0
+
+
+def _show(result: Result, as_json: bool) -> None:
+    for part in result.json_text() if as_json else [printable(summary(result))]:
+        print(part, end="")
+    print(flush=True)
 
 
 def summary(result: Result) -> str:
@@ -56,7 +62,8 @@ def summary(result: Result) -> str:
         above = "" if result.gap is None else f", at most {result.gap:.3g}% above optimal"
         quality = f"{above} (lower bound {cost_text(result.bound)})"
     lines = [f"Cost {cost_text(result.cost)}{quality}"]
-    steps = result.walk or result.tour + result.tour[:1] * result.closed
+    first = result.instance.tour_ids(result.order[: LISTED_CITIES + 1])
+    steps = result.walk or first + first[:1] * result.closed
     if len(steps) <= LISTED_CITIES + result.closed:
         lines.append(" > ".join(map(str, steps)))
     if result.timetable:

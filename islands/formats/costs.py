@@ -1,7 +1,8 @@
 """Check a reader's coordinates or costs, and decide which cells of a matrix are missing roads."""
 
 import math
-from collections.abc import Callable, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +10,13 @@ import numpy as np
 from islands.errors import refusal
 from islands.formats.spec import OF_ROADS, ProblemSpec
 from islands.problem import doubts
+from islands.problem.mapped import mapped
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
 from islands.problem.validation import checked_matrix, checked_points
 
 Place = Callable[[int, int], str]
+_DOUBTED_POINTS = 100_000  # of a very large map, this sample shows what its coordinates are
 _FEWEST_FOR_ZEROS = 4  # in a smaller matrix, a triangle of zeros may well be chance
 
 
@@ -27,6 +30,31 @@ def finished_points(
     is_meant = "places" in spec.accept if metric.is_spherical else spec.metric or "x" in spec.roles.values()
     doubts.refuse(None if is_meant else doubts.doubt_of_points(points, metric, source, place))
     return points
+
+
+def mapped_points(
+    parts: Iterable[np.ndarray], size: int, metric: Metric, spec: ProblemSpec, source: str
+) -> np.ndarray:
+    """Like `finished_points`, for points that come a band at a time, and are too many to hold.
+
+    They are copied to a file with no name, which no later change to the input can reach.
+    """
+    step, first, sample = size // _DOUBTED_POINTS + 1, 0, []
+    try:
+        with tempfile.TemporaryFile() as file:
+            for part in parts:
+                points = checked_points(part, metric, lambda row: f"{source}, row {first + row + 1}")  # noqa: B023
+                sample.append(points[-first % step :: step].copy())
+                file.write(points.astype("<f8", copy=False).data)
+                first += len(points)
+            finished_points(
+                np.concatenate(sample), metric, spec, source, lambda k: f"{source}, row {k * step + 1}"
+            )
+            file.flush()
+            return mapped(file, points.shape[1])
+    except OSError as error:
+        cause = f"it cannot be copied to {tempfile.gettempdir()} ({error.strerror}); make room, or set TMPDIR"
+        raise refusal(source, cause) from None
 
 
 def missing_number(spec: ProblemSpec) -> float | None:

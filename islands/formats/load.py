@@ -11,7 +11,7 @@ from islands.problem.limits import check_size
 from islands.problem.problem import Problem
 from islands.problem.user_objective import UserObjective
 
-_OLD_EXCEL, _NPY = b"\xd0\xcf\x11\xe0", b"\x93NUMPY"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def load_problem(spec: ProblemSpec, given: object = None) -> Problem:
@@ -57,8 +57,11 @@ def _from_objective(reference: str, spec: ProblemSpec) -> Problem:
 def _read(source: Source, spec: ProblemSpec) -> tuple[Problem, Traits]:
     if source.head.startswith(_OLD_EXCEL):
         raise refusal(source.name, "an old or password-protected workbook; save it as plain .xlsx or .csv")
-    is_array = source.head.startswith(_NPY)
-    if not (is_array or source.is_workbook):
+    if source.is_parquet:
+        from islands.formats.parquet import read_parquet
+
+        return read_parquet(source, spec), DEFAULT_FORMAT
+    if not ((is_array := source.is_array) or source.is_workbook):
         text = Text(source, spec.encoding)
         format_ = FORMATS[spec.format] if spec.format else _detected(text)
         return format_.load().read_text(text, spec), format_

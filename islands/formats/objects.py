@@ -67,7 +67,10 @@ def _frame(frame: Any, spec: ProblemSpec) -> Problem:
     check_size(len(labels), f"{_FRAME}: the number of rows", is_matrix=True)
     frame = frame.iloc[:, columns]
     if is_summary(str(labels[-1])) or not all(dtype.kind in "iuf" for dtype in frame.dtypes):
-        frame, label_of = frame.set_axis(labels, axis=1), {_text(label).strip(): label for label in labels}
+        frame, label_of = (
+            frame.set_axis(labels, axis=1),
+            {cell_text(label).strip(): label for label in labels},
+        )
         problem = _table(frame.rename_axis(index="from"), spec.model_copy(update={"format": "matrix"}), True)
         ids = checked_ids([label_of[str(id_)] for id_ in problem.ids], problem.size)  # with their own types
         return replace(problem, ids=ids, reading=problem.reading and replace(problem.reading, ids=ids))
@@ -88,21 +91,21 @@ def _table(frame: Any, spec: ProblemSpec, has_headings: bool) -> Problem:
         headings = [*(name or "" for name in index.names), *headings]
         frame = frame.rename_axis(index=[object() for _ in index.names]).reset_index()
     # `read_csv` has these names for headings that were empty.
-    header = Row(-1, ["" if str(name).startswith("Unnamed: ") else _text(name) for name in headings])
+    header = Row(-1, ["" if str(name).startswith("Unnamed: ") else cell_text(name) for name in headings])
 
     def rows() -> Iterator[Row]:
         yield from [header] if has_headings and header.width else []
         for first in range(0, len(frame), step := _CELLS_AT_A_TIME // frame.shape[1]):
             part = frame.iloc[first : first + step]
             values = enumerate(part.astype(object).where(part.notna(), None).to_numpy().tolist(), first)
-            yield from (row for n, cells in values if (row := Row(n, list(map(_text, cells)))).width)
+            yield from (row for n, cells in values if (row := Row(n, list(map(cell_text, cells)))).width)
 
     if has_headings and header.values and spec.header is None and {*map(type, headings)} != {str}:
         spec = spec.model_copy(update={"header": True})
     return problem_from_table(Table(_FRAME, rows, "row"), spec, _FRAME)
 
 
-def _text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     value = timedelta(seconds=value.total_seconds()) if isinstance(value, timedelta) else value
     return cell(value if value is None or type(value) in (int, float) else str(value))
 
@@ -135,7 +138,7 @@ def _graph(graph: Any, spec: ProblemSpec) -> Problem:
         spec = spec.model_copy(update={"missing": "none"})
     problem = problem_from_roads("graph", ids, joined(roads, roads.chosen(goes_back).turned()), spec, place)
     keys = keys_of(nodes := [attributes for _, attributes in graph.nodes(data=True)], "graph")
-    cells = (pack(_text(node.get(key)) for node in nodes) for key in keys)
+    cells = (pack(cell_text(node.get(key)) for node in nodes) for key in keys)
     columns = named_columns([*map(str, keys)], cells, spec)
     reading = Reading("graph", columns, "graph, node", range(len(ids)), ids) if keys else None
     notes = (counted(len(edges), "edge") + (" of cost 1" if is_unweighted else ""),)

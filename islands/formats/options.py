@@ -63,11 +63,24 @@ def with_options(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
         check_leftovers(problem, problem.reading or Reading(""), spec, source)
     else:
         _check_stated(problem, spec, source)
+    problem = _with_outputs(problem, spec, source)
     check_constraints(problem := _with_roles_noted(problem), source)
     if isinstance(tour := spec.initial_tour, str):
         return _with_warm_start(problem, read_tour(tour, problem), tour)
     order = problem.initial_tour if tour is None else order_of(tour, problem, "initial_tour")
     return problem if order is None else _with_warm_start(problem, order, "initial_tour")
+
+
+def _with_outputs(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
+    for name in (name for name in spec.write if name.startswith("route")):
+        if not problem.has_edge_costs or (name != "route.csv" and problem.metric != Metric.HAVERSINE):
+            needed = "costs between cities" if name == "route.csv" else "latitudes and longitudes"
+            raise refusal(source, f"--write {name} needs {needed}")
+    return (
+        replace(problem, outputs=tuple(dict.fromkeys([*problem.outputs, *spec.write])))
+        if spec.write
+        else problem
+    )
 
 
 def _with_metric(problem: Problem, metric: Metric, spec: ProblemSpec, source: str) -> Problem:

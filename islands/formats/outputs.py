@@ -1,8 +1,9 @@
-"""The extra files that are written beside a result's tour: routes, maps and schedules."""
+"""The extra files that are written beside a result's tour: routes, maps, arrays and schedules."""
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from html import escape
 from itertools import accumulate, chain, pairwise
 from typing import Any
@@ -10,37 +11,55 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from islands.formats.arrays import npy_blocks, parquet_blocks
 from islands.formats.csv_text import csv_bytes
 from islands.problem.metrics import Metric
 from islands.problem.problem import Problem
 from islands.problem.reading import SourceTable
 from islands.problem.sequences import Scheduler
 
+ORDER = "order.npy"
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+Content = bytes | Callable[[], Iterable[bytes]]
+"""A file's bytes, or a function that yields them, for a file that may be too large to hold."""
+
+
+def blocks_of(content: Content) -> Iterable[bytes]:
+    return [content] if isinstance(content, bytes) else content()
 
 
 def extra_names(problem: Problem) -> list[str]:
     """Return the names of the files that `extra_files` makes for this problem."""
     if not problem.has_edge_costs:
-        return ["schedule.csv"] if isinstance(problem.objective, Scheduler) else []
-    if problem.metric == Metric.HAVERSINE:
-        return ["route.csv", "route.geojson", "route.gpx"]
-    has_more_to_say = problem.table is not None or problem.windows or isinstance(problem.ids[0], str)
-    return ["route.csv"] if has_more_to_say else []
+        usual = ["schedule.csv"] * isinstance(problem.objective, Scheduler)
+    elif problem.is_very_large:
+        usual = [ORDER]
+    elif problem.metric == Metric.HAVERSINE:
+        usual = ["route.csv", "route.geojson", "route.gpx"]
+    else:
+        has_more_to_say = problem.table is not None or problem.windows or isinstance(problem.ids[0], str)
+        usual = ["route.csv"] if has_more_to_say else []
+    return list(dict.fromkeys([*usual, *problem.outputs]))
 
 
-def extra_files(problem: Problem, order: ArrayLike) -> dict[str, bytes]:
-    cities, files = np.asarray(order), {}
-    if not problem.has_edge_costs:
-        return {name: schedule_csv(problem, cities) for name in extra_names(problem)}
-    if extra_names(problem):
-        files["route.csv"] = route_csv(problem, cities)
-    if problem.metric == Metric.HAVERSINE:
-        files |= {"route.geojson": geojson_bytes(problem, cities), "route.gpx": gpx_bytes(problem, cities)}
-    return files
+def extra_files(problem: Problem, order: ArrayLike) -> dict[str, Content]:
+    cities = np.asarray(order)
+    whole = {
+        "schedule.csv": schedule_csv,
+        "route.csv": route_csv,
+        "route.geojson": geojson_bytes,
+        "route.gpx": gpx_bytes,
+    }
+    in_blocks = {ORDER: npy_blocks, "order.parquet": parquet_blocks}
+    return {
+        name: partial(in_blocks[name], cities) if name in in_blocks else whole[name](problem, cities)
+        for name in extra_names(problem)
+    }
 
 
-def schedule_csv(problem: Problem, order: ArrayLike) -> bytes:
+def schedule_csv(problem: Problem, order: np.ndarray) -> bytes:
     """Return CSV with a row for each job at each stage of a shop."""
     assert isinstance(problem.objective, Scheduler)
     operations, ids = problem.objective.schedule(order), problem.ids

@@ -17,6 +17,7 @@ from islands.problem.limits import MAX_FILE_BYTES, MAX_PIPE_BYTES, check_unzippe
 
 BLOCK = 1 << 20
 _HEAD = 4096
+_NPY, _PARQUET = b"\x93NUMPY", b"PAR1\x15"
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\3\4"
 _UNZIPPING_FAULTS = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zipfile.BadZipFile)
 
@@ -37,11 +38,21 @@ class Source:
             stored = len(content or b"") or (self._hold_standard_input() if is_piped else self._measure())
             with self._stored() as stream:
                 self.head = stream.read(_HEAD)
+        if stored > MAX_FILE_BYTES and not (self.is_array or self.is_parquet):
+            raise refusal(self.name, f"the file is larger than the limit of {MAX_FILE_BYTES >> 30} GiB")
         self._is_gzipped = self.head.startswith(_GZIP)
         if self._is_gzipped or self.head.startswith(_ZIP):
             self._inspect_zipped(stored)
         if not self.head:
             raise refusal(self.name, "the file is empty")
+
+    @property
+    def is_array(self) -> bool:
+        return self.head.startswith(_NPY)
+
+    @property
+    def is_parquet(self) -> bool:
+        return self.head.startswith(_PARQUET)
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -70,8 +81,6 @@ class Source:
         if not stat.S_ISREG(status.st_mode):
             with self._path.open("rb") as stream:
                 return self._hold(stream)
-        if status.st_size > MAX_FILE_BYTES:
-            raise refusal(self.name, f"the file is larger than the limit of {MAX_FILE_BYTES >> 30} GiB")
         return status.st_size
 
     def _hold_standard_input(self) -> int:

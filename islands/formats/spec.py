@@ -111,6 +111,7 @@ Several = Annotated[tuple[_Item, ...], BeforeValidator(_several)]
 Roles = Annotated[dict[str, Literal[*ROLES]], _BY_COLUMN]  # type: ignore[valid-type]
 Units = Annotated[dict[str, Literal[*_SPELLINGS]], _BY_COLUMN]  # type: ignore[valid-type]
 Doubt = Literal["places", "names", "totals", "estimates", "failures"]
+Output = Literal["route.csv", "route.geojson", "route.gpx", "order.npy", "order.parquet"]
 Metric = Literal["euclidean", "manhattan", "chebyshev", "haversine"]
 File = Annotated[str | None, BeforeValidator(_path_as_text)]
 Format = Literal[*FORMATS]  # type: ignore[valid-type]
@@ -144,6 +145,7 @@ class ProblemSpec(BaseModel):
     revisit: bool = option("--revisit", "A place may be passed again, so a leg is the shortest way.", False)
     stops: Ids = option("--stops FILE", "With `revisit`, the only places to visit: a file or a list of ids.")
     initial_tour: Ids = option("--initial-tour FILE", "A warm start: a tour file, a result, a run or ids.")
+    write: Several[Output] = option("--write FILE ...", "Files to save beside the usual ones.", ())
     optimum: float | None = option("", "The best known cost, for reports. No search reads it.")
     metric: Metric | None = option(
         "--metric M", "For points. Default: `haversine` for degrees, or `euclidean`."

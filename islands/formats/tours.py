@@ -1,7 +1,7 @@
 """Read and write tours: those of TSPLIB, LKH and Concorde, earlier results, routes and plain lists of ids."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from os import PathLike, fspath
 from pathlib import Path
 
@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 from islands.errors import refusal, shown
 from islands.formats.csv_text import as_text
 from islands.formats.ids import IdFinder, ids_in
+from islands.formats.outputs import ORDER
 from islands.formats.source import Source
 from islands.formats.text import Text
 from islands.formats.tsplib_parts import looks_like_tsplib, split
-from islands.problem.indexes import Indexes, is_permutation
+from islands.problem.indexes import Indexes, checked_order, is_permutation
+from islands.problem.mapped import bands
 from islands.problem.problem import Problem
 from islands.problem.validation import Id
 
@@ -23,15 +25,21 @@ _NODE_NUMBER = re.compile(r"0|[1-9][0-9]{0,17}")
 Place = Callable[[int], str]
 
 
-def tour_text(problem: Problem, order: ArrayLike) -> str:
-    """Return a TSPLIB tour file. It allows only numbers from 1, so other ids give way to row numbers."""
+def tour_blocks(problem: Problem, order: np.ndarray) -> Iterator[bytes]:
+    """Yield a TSPLIB tour file. It allows only numbers from 1, so other ids give way to row numbers."""
     by_row = not _has_node_numbers(problem)
-    ids = (np.asarray(order) + 1).tolist() if by_row else problem.tour_ids(order)
     name = re.sub(r"[^\w.-]+", "_", problem.name)
     comments = ["An open path"] * (not problem.closed) + [_BY_ROW] * by_row
     header = [f"NAME : {name}.tour", *([f"COMMENT : {'. '.join(comments)}"] if comments else [])]
-    header += ["TYPE : TOUR", f"DIMENSION : {problem.size}", "TOUR_SECTION"]
-    return "\n".join([*header, *map(str, ids), "-1", "EOF", ""])
+    yield "\n".join([*header, "TYPE : TOUR", f"DIMENSION : {problem.size}", "TOUR_SECTION\n"]).encode()
+    for _, band in bands(order):
+        ids = (band + 1).tolist() if by_row else problem.tour_ids(band)
+        yield ("%s\n" * len(ids) % tuple(ids)).encode()
+    yield b"-1\nEOF\n"
+
+
+def tour_text(problem: Problem, order: ArrayLike) -> str:
+    return b"".join(tour_blocks(problem, np.asarray(order))).decode()
 
 
 def read_tour(path: str | PathLike[str], problem: Problem) -> Indexes:
@@ -41,12 +49,16 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> Indexes:
         if not found:
             raise refusal(fspath(path), "the folder holds neither result.json nor best.tour")
         path = found[0]
-    text = Text(Source(path))
+    if (source := Source(path)).is_array or source.is_parquet:
+        return _from_array(source, problem)
+    text = Text(source)
     if looks_like_tsplib(text):
         return _from_tsplib(text, problem)
     if re.match(r'\s*(\{|\[\s*["\d])', text.head):
         value = text.json()
         ids = value.get("tour") if isinstance(value, dict) else value
+        if isinstance(value, dict) and value.get("tour_file") == ORDER:
+            return read_tour(Path(path).with_name(ORDER), problem)
         if not isinstance(ids, list):
             raise refusal(text.name, "there is no list of ids under the key 'tour'")
         return order_of([tuple(id_) if isinstance(id_, list) else id_ for id_ in ids], problem, text.name)
@@ -57,6 +69,21 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> Indexes:
         cause = f"after the count, Concorde's tour must list each of 0 to {problem.size - 1} once"
         raise refusal(text.name, cause)
     return _checked(ids, _finder(ids, problem), problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
+
+
+def _from_array(source: Source, problem: Problem) -> Indexes:
+    """Read places in the input, counted from 0. Numbers that cannot be those are taken for ids."""
+    from islands.formats import npy, parquet
+
+    numbers = (npy if source.is_array else parquet).read_numbers(source)
+    numbers = numbers[:-1] if len(numbers) == problem.size + 1 and numbers[0] == numbers[-1] else numbers
+    if len(numbers) != problem.size:
+        raise refusal(
+            source.name, f"the tour has {len(numbers):,} cities, but the problem has {problem.size:,}"
+        )
+    if numbers.min() == 0 or problem.is_very_large:
+        return checked_order(numbers - numbers.min().clip(0, 1), problem.size, source.name)
+    return order_of(numbers.tolist(), problem, source.name)
 
 
 def _from_concorde(words: list[str], lines: list[int], size: int) -> Indexes | None:

@@ -40,7 +40,7 @@ class Objective(ABC):
     size: int  # cities or items, as the user counts them
     user_code: tuple[UserCode, ...] = ()  # the user's Python that a score calls
     has_edge_costs: ClassVar[bool]
-    # Whether the edges' costs also hold every rule, which cooled islands and regions rely on.
+    # Whether the edges' costs also hold every rule, which cooled islands and tiles rely on.
     scores_only_edges: ClassVar[bool] = False
     has_bound: ClassVar[bool]
     local_searches: ClassVar[tuple[str, ...]]  # the values that `local_search` may have

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from islands.errors import InputError
 from islands.objectives.base import Objective
+from islands.problem.limits import check_size
 from islands.problem.problem import Problem
 from islands.problem.sequences import SequenceCost
 from islands.problem.user_objective import UserObjective
@@ -46,6 +47,7 @@ def objective_from_state(values: dict[str, Any], arrays: dict[str, NDArray[Any]]
 
 
 def check_has_bound(problem: Problem) -> None:
+    check_size(problem.size, f"{problem.name}: for a lower bound, the number of cities")
     if not objective_of(problem).has_bound:
         raise InputError(
             f"{problem.name}: a lower bound needs edge costs, and this objective scores only whole sequences"

@@ -12,8 +12,8 @@ TOUR_OBJECTS = 1500
 COOLED_BREEDER, STEADY_BREEDER = 150, 450
 # For each city of an edge table, and for each further edge of tours that share none.
 TABLE, TABLE_EDGE = 130, 60
-# For each city: the whole tour of a search by regions, and the scratch that patches it.
-REGION_SEARCH = 300
+# For each city: the result of a search by tiles, while it is put together and checked.
+WHOLE_TOUR = 12
 
 # Later rounds may grow into this share of the memory, which leaves room for the estimate to be wrong.
 SHARE_FOR_GROWTH = 0.5

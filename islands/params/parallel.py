@@ -10,3 +10,5 @@ NEIGHBOUR_ROWS = 1024
 CITIES_A_BATCH = 4000
 # And edges are counted for at least so many cities at a time, but in no more items than the second figure.
 COUNTED_CITIES, MOST_COUNTING_ITEMS = 1024, 64
+# Tasks of a stream that may be under way or done before their turn, so that a slow one holds up no core.
+TASKS_AHEAD_A_CORE = 8

@@ -13,7 +13,11 @@ USER_CODE_GRACE_SECONDS = 0.3
 # Saving may take so many seconds and this share past the limit. If it needs more, the search ends sooner.
 SAVING_SECONDS, SAVING_SHARE = 0.2, 0.02
 # The time for each city to check and print a result, and to write its files, as measured.
-RESULT_SECONDS_A_CITY, FILES_SECONDS_A_CITY = 1e-6, 3e-6
+RESULT_SECONDS_A_CITY, FILES_SECONDS_A_CITY = 5e-7, 3.5e-6
+# The same for the files of a very large problem, which has no spreadsheet and no list in `result.json`.
+ARRAYS_SECONDS_A_CITY = 2e-7
+# A step that comes before the first epoch says how far it is this often.
+PROGRESS_SECONDS = 2.0
 # `timeout` and the like signal both a process and its group. Within this time that is one signal.
 SIGNAL_ECHO_SECONDS = 0.02
 

@@ -1,5 +1,6 @@
 """Plans the islands of a search: what the user gave, with defaults for the rest."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -112,21 +113,28 @@ def _plan_migration(
 
 
 def plan_regions(defaults: Defaults, config: Config, machines: Machines) -> RegionsPlan:
-    """The one island that the user lists, if any, says how each region is bred."""
+    """The one island that the user lists, if any, says how each tile is bred."""
     asked, is_timed = config.islands[0] if config.islands else _DEFAULT_EAX, defaults.seconds is not None
     island, cores = _plan_island(defaults, asked), machines.cores_to_plan_for
     size = config.regions.size or _region_size(defaults.objective.size, cores if is_timed else None)
     brood = _cooled(island, asked, size).children if can_be_cooled([island]) else region_params.BROOD
+    # Epochs are few enough that the driver has little to do, and their tiles fill the cores.
+    tiles, step = (
+        math.ceil(defaults.objective.size / size),
+        cores if is_timed else region_params.FEWEST_REGIONS,
+    )
+    batch = config.regions.batch or step * math.ceil(tiles / (step * region_params.MOST_EPOCHS_A_SWEEP))
     return RegionsPlan(
         island=replace(island, count=1, children=asked.children or brood),
         size=size,
-        batch=config.regions.batch or (cores if is_timed else region_params.UNTIMED_BATCH),
+        batch=batch,
         populations=config.regions.populations or (() if is_timed else region_params.UNTIMED_POPULATIONS),
+        tiles=tiles if tiles < batch else math.ceil(tiles / batch) * batch,
     )
 
 
 def _region_size(cities: int, cores: int | None) -> int:
-    """Under a time limit, regions are as large as they can be with one for each of the `cores`."""
+    """Under a time limit, tiles are as large as they can be with one for each of the `cores`."""
     if cores is None:
         size = max(cities // region_params.UNTIMED_REGIONS + 1, region_params.SMALLEST_UNTIMED_REGION)
         size = min(size, cities // region_params.FEWEST_REGIONS + 1)

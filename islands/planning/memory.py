@@ -48,8 +48,9 @@ def _needed(size: int, search: SearchPlan, workers: int, on_cluster: bool) -> fl
     if isinstance(search, RegionsPlan):
         tours = max(search.populations, default=1)
         a_city = params.STEADY_BREEDER + params.TABLE + tours * (params.TOUR + params.SNAPSHOT)
-        whole = params.INTERPRETER + size * (params.PROBLEM + params.REGION_SEARCH)
-        return whole + min(size, search.size) * workers * a_city
+        here = min(workers, search.tiles, usable_cores() if on_cluster else workers)
+        in_tiles = min(size, search.size) * here * (params.PROBLEM + a_city)
+        return params.INTERPRETER + size * params.WHOLE_TOUR + in_tiles
     return params.INTERPRETER
 
 

@@ -40,10 +40,16 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
         has_time = seconds is None or seconds >= SECONDS_A_COST * costs - SECONDS_TO_SPARE
         wants_groups = config.method == "auto" and not config.islands and has_time
     groups = collapsed(problem) if wants_groups else None
-    if groups and groups.stands_alone:
-        problem, objective = groups.problem, objective_of(groups.problem)
     machines = Machines(workers, nodes, uses_cluster(config.runtime) and config.runtime.workers is None)
-    search = _plan_search(defaults_for(problem, objective, seconds), config, machines)
+    search = None
+    if groups and groups.stands_alone:
+        search = _plan_search(
+            defaults_for(groups.problem, objective_of(groups.problem), seconds), config, machines
+        )
+    if groups and search and search.method != "regions":  # tiles always hold the cities themselves
+        objective = objective_of(groups.problem)
+    else:
+        search = _plan_search(defaults_for(problem, objective, seconds), config, machines)
     stop = plan_stop(config.stop)
     user_code = (*(code for island in search.islands for code in island.user_code), *objective.user_code)
     return Plan(
@@ -68,7 +74,9 @@ def plan_new_run(
     if problem.size >= params.SMALLEST_SEARCH:
         check_is_followed(config, plan.search)
     groups = collapsed(problem) if plan.groups else None
-    searched = groups.problem if groups and groups.stands_alone else problem
+    searched = (
+        groups.problem if groups and groups.stands_alone and plan.search.method != "regions" else problem
+    )
     memory.check_fits(searched.size, plan.search, workers, config.runtime)
     return plan
 
@@ -113,7 +121,7 @@ def _plan_search(defaults: Defaults, config: Config, machines: Machines) -> Sear
 
 
 def _suits_regions(points: np.ndarray) -> bool:
-    """Regions cannot reorder the clusters that their borders cut, so clustered points get them later."""
+    """Tiles cannot reorder the clusters that their borders cut, so clustered points get them later."""
     if len(points) < params.VERY_LARGE_PROBLEM:
         return False
     return (

@@ -32,7 +32,7 @@ class Constraints:
     def uses(self, order: np.ndarray, edges: tuple[Edge, ...], directed: bool) -> np.ndarray:
         """Return, for each of `edges`, whether the tour uses it."""
         tails, heads = self.ends_of_legs(order)
-        successor = np.full(len(order), -1)
+        successor = np.full(len(order), -1, np.int32)
         successor[tails] = heads
         a, b = np.array(edges, np.int64).reshape(-1, 2).T
         return successor[a] == b if directed else (successor[a] == b) | (successor[b] == a)

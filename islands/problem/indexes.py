@@ -13,6 +13,7 @@ from typing import Any, NewType
 import numpy as np
 
 from islands.errors import InputError
+from islands.problem.mapped import bands
 
 Indexes = NewType("Indexes", np.ndarray)
 
@@ -56,5 +57,6 @@ def is_permutation(numbers: np.ndarray) -> bool:
     if numbers.ndim != 1 or (numbers.size and not (numbers.min() >= 0 and numbers.max() < len(numbers))):
         return False
     is_seen = np.zeros(len(numbers), np.bool_)
-    is_seen[numbers.astype(np.intp)] = True
+    for _, band in bands(numbers):
+        is_seen[band.astype(np.intp)] = True
     return bool(is_seen.all())

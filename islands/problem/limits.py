@@ -2,11 +2,15 @@
 
 from islands.errors import InputError
 
-MAX_CITIES = 10_000_000
+MAX_POINTS = 100_000_000  # in an array, a .npy file or a Parquet file
+MAX_CITIES = 10_000_000  # in anything else
+MAX_LISTED_CITIES = 1_000_000
+"""A problem with more is very large. Its points and its tour are handled a band at a time."""
+
 MAX_MATRIX_CITIES = 20_000
 MAX_COLUMNS = MAX_MATRIX_CITIES + 100
 MAX_LINE_CHARACTERS = 4 << 20  # in one line of a table
-MAX_FILE_BYTES = 2 << 30
+MAX_FILE_BYTES = 2 << 30  # but for .npy and Parquet
 MAX_PIPE_BYTES = 768 << 20
 MAX_JSON_BYTES = 512 << 20
 MAX_WORKBOOK_CELLS = 30_000_000
@@ -28,8 +32,8 @@ MAX_MAGNITUDE = 1e150
 """The limit on a coordinate's magnitude, so that its square does not overflow."""
 
 
-def check_size(size: int, what: str, is_matrix: bool = False) -> None:
-    limit, kind = (MAX_MATRIX_CITIES, " in a matrix") if is_matrix else (MAX_CITIES, "")
+def check_size(size: int, what: str, is_matrix: bool = False, most: int = MAX_CITIES) -> None:
+    limit, kind = (MAX_MATRIX_CITIES, " in a matrix") if is_matrix else (most, "")
     if size < 1:
         raise InputError(f"{what} is {size}, but a problem needs at least one city")
     if size > limit:

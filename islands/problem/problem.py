@@ -1,9 +1,10 @@
 """What is minimised, in the user's own ids and units."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,8 @@ from islands.problem.constraints import Constraints
 from islands.problem.description import counted, describe_costs, describe_rules, describe_windows
 from islands.problem.doubts import doubt_of_costs, doubt_of_points
 from islands.problem.indexes import Indexes, as_whole_numbers, checked_indexes, checked_order, is_permutation
-from islands.problem.limits import check_size
+from islands.problem.limits import MAX_LISTED_CITIES, check_size
+from islands.problem.mapped import bands, take
 from islands.problem.metrics import Metric, distances
 from islands.problem.network import Network
 from islands.problem.precedence import broken_pairs
@@ -24,6 +26,8 @@ from islands.problem.sequences import SequenceCost
 from islands.problem.time_windows import Timetable, TimeWindows
 from islands.problem.user_objective import UserObjective
 from islands.problem.violations import broken_edge, broken_ends, broken_precedence, late_stops
+
+_LEGS_AT_A_TIME = 1 << 22  # each band of them takes a pass over a mapped file of points
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +42,7 @@ class Problem:
     """What logs and files call the problem."""
     ids: Sequence[validation.Id]
     """Your own name or number for each city."""
-    points: np.ndarray | None = None
+    points: np.ndarray | None = None  # those of a very large problem may be `mapped`
     metric: Metric | None = None
     matrix: np.ndarray | None = None  # float64; inf is no road; the diagonal is 0
     objective: SequenceCost | None = None
@@ -54,6 +58,7 @@ class Problem:
     windows: TimeWindows | None = None
     cost_unit: str = ""  # such as `km` or `minutes`, if a reader could tell
     reading: Reading | None = None
+    outputs: tuple[str, ...] = ()  # files that a run writes beside the usual ones
 
     def __post_init__(self) -> None:
         """Refuse parts that do not fit each other, since kernels index by them unchecked."""
@@ -149,6 +154,10 @@ class Problem:
         return len(self.ids)
 
     @property
+    def is_very_large(self) -> bool:
+        return self.size > MAX_LISTED_CITIES
+
+    @property
     def has_edge_costs(self) -> bool:
         """Whether a tour costs the sum of its edges. Otherwise only a whole sequence has a cost."""
         return self.objective is None
@@ -198,7 +207,8 @@ class Problem:
         if self.metric is None or self.points is None:
             return False
         on_a_grid = self.metric in (Metric.MANHATTAN, Metric.CHEBYSHEV)
-        return self.metric.is_rounded or (on_a_grid and bool((self.points == np.rint(self.points)).all()))
+        are_whole = ((band == np.rint(band)).all() for _, band in bands(self.points))
+        return self.metric.is_rounded or (on_a_grid and all(are_whole))
 
     @property
     def headline(self) -> str:
@@ -225,7 +235,7 @@ class Problem:
             return self.matrix[tails, heads]
         if self.metric is None or self.points is None:
             raise InputError(f"{self.name}: only whole sequences have a cost, not their edges")
-        return distances(self.metric, self.points[tails], self.points[heads])
+        return distances(self.metric, take(self.points, tails), take(self.points, heads))
 
     def travel_times(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """Return the times between two arrays of indexes. The problem must have `windows`."""
@@ -249,11 +259,21 @@ class Problem:
         if self.objective is not None:
             cities = checked_order(order, self.size)
             return math.inf if broken_pairs(cities, self.constraints.before) else self.objective.cost(cities)
-        legs = self.legs(order)
-        total = math.fsum(legs.tolist())
+        cities = checked_order(order, self.size)
+        total = math.fsum(chain.from_iterable(self._legs_in_bands(cities)))
         if not self.has_integer_costs or math.isinf(total):
             return total
-        return int(total) if abs(total) < 2**53 else sum(map(int, legs.tolist()))
+        return int(total) if abs(total) < 2**53 else sum(map(int, chain(*self._legs_in_bands(cities))))
+
+    def _legs_in_bands(self, cities: Indexes) -> Iterator[list[float]]:
+        if not self.is_very_large or self.points is None or self.metric is None:
+            yield self.edge_costs(*self.constraints.ends_of_legs(cities)).tolist()
+            return
+        for first in range(0, self.size, _LEGS_AT_A_TIME):
+            stops = take(self.points, cities[first : first + _LEGS_AT_A_TIME + 1])
+            for at, heads in bands(stops[1:]):
+                yield distances(self.metric, stops[at : at + len(heads)], heads).tolist()
+        yield self.edge_costs(cities[-1:], cities[:1]).tolist() * self.closed
 
     def violation(self, order: ArrayLike) -> str | None:
         """Say which rule `order` breaks first, if any. A cycle may be written from any of its cities."""
@@ -309,7 +329,10 @@ class Problem:
         return self.violation(order) is None
 
     def tour_ids(self, order: ArrayLike) -> list[validation.Id]:
-        return [self.ids[index] for index in checked_indexes(order, self.size).tolist()]
+        ids, indexes = self.ids, checked_indexes(order, self.size)
+        if isinstance(ids, range) and max(abs(ids.start), abs(ids.stop)) < 2**62:
+            return (ids.start + ids.step * indexes.astype(np.int64)).tolist()
+        return [ids[index] for index in indexes.tolist()]
 
     def walk(self, order: ArrayLike) -> list[validation.Id] | None:
         """Return every node that a feasible tour passes, or `None` if the problem has no revisits."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from islands.errors import InputError
-from islands.problem.limits import MAX_MAGNITUDE, check_size
+from islands.problem.limits import MAX_MAGNITUDE, MAX_POINTS, check_size
 from islands.problem.metrics import Metric
 
 Id = int | str | tuple[int | str, ...]  # a tuple only from Python, as the node of a graph may be
@@ -30,7 +30,7 @@ def checked_points(
     if points.ndim != 2 or points.shape[1] not in metric.dimensions:
         columns = " or ".join(map(str, metric.dimensions))
         raise InputError(f"points: {metric} needs rows of {columns} numbers, not the shape {points.shape}")
-    check_size(len(points), "the number of points")
+    check_size(len(points), "the number of points", most=MAX_POINTS)
     _refuse(~(np.abs(points) <= MAX_MAGNITUDE), points, place, "the coordinate {} is not a usable number")
     if metric == Metric.HAVERSINE:
         swapped = "the latitude {} is not within ±90; are latitude and longitude swapped?"

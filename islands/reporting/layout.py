@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from islands.problem.constraints import Constraints
+from islands.problem.mapped import take
 from islands.problem.metrics import degrees
 from islands.problem.problem import Problem
 
 LANDMARKS = 200
+DRAWN_STOPS = 100_000  # more would paint the map solid
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,17 @@ def lay_out(problem: Problem) -> Layout | None:
     if problem.matrix is not None:
         return Layout(_from_costs(problem.matrix), "The positions are estimated from the costs.")
     return None
+
+
+def drawn_part(problem: Problem, order: np.ndarray) -> tuple[Problem, np.ndarray]:
+    """Return the problem and its tour, or for a very large one only some stops along the tour."""
+    if not problem.is_very_large or problem.points is None:
+        return problem, order
+    points = take(problem.points, order[:: problem.size // DRAWN_STOPS])
+    rules = Constraints(problem.constraints.open)
+    return Problem(problem.name, range(len(points)), points, problem.metric, constraints=rules), np.arange(
+        len(points)
+    )
 
 
 def _on_a_map(places: np.ndarray) -> Layout:

@@ -16,7 +16,7 @@ from islands.problem.problem import Problem
 from islands.problem.sequences import Scheduler
 from islands.reporting.curves import Line, draw_progress
 from islands.reporting.gantt import draw_gantt, draw_timetable
-from islands.reporting.layout import lay_out
+from islands.reporting.layout import drawn_part, lay_out
 from islands.reporting.maps import draw_tour
 from islands.reporting.page import render
 from islands.running.driver.result import Result
@@ -33,7 +33,8 @@ def plot_result(
     if kind not in KINDS:
         raise InputError(f"kind: {kind!r} is not a choice; choose from {', '.join(KINDS)}")
     scheduler = problem.objective if isinstance(problem.objective, Scheduler) else None
-    layout = lay_out(problem) if kind in ("auto", "tour") else None
+    drawn, stops = drawn_part(problem, np.asarray(order))
+    layout = lay_out(drawn) if kind in ("auto", "tour") else None
     if kind == "timetable" and problem.windows is None:
         raise InputError(f"{problem.name}: a timetable needs time windows or a speed")
     if kind == "tour" and layout is None and scheduler is None:
@@ -43,7 +44,7 @@ def plot_result(
 
         ax = pyplot.subplots()[1]
     if layout is not None:
-        draw_tour(ax, problem, layout, np.asarray(order))
+        draw_tour(ax, drawn, layout, stops)
     elif kind == "timetable":
         draw_timetable(ax, problem, np.asarray(order))
     elif scheduler and kind != "progress":
@@ -57,10 +58,10 @@ def result_html(result: Result) -> str:
     figure = Figure(_INCHES, layout="constrained")
     plot_result(result.instance, result.order, result.history, figure.add_subplot())
     figure.savefig(buffer := io.BytesIO(), format="png", dpi=110)
-    names: list[Any] = [shortened(str(id_), 40) for id_ in result.tour[:_LISTED]]
+    names: list[Any] = [shortened(str(id_), 40) for id_ in result.instance.tour_ids(result.order[:_LISTED])]
     return render(
         "result.html",
         result=result,
-        names=names + ["…"] * (len(result.tour) > _LISTED),
+        names=names + ["…"] * (len(result.order) > _LISTED),
         picture=base64.b64encode(buffer.getvalue()).decode(),
     )

@@ -34,7 +34,7 @@ class Stop:
 
 def is_a_round(problem: Problem) -> bool:
     """Whether the cities are the user's own places, and not only the nodes of a benchmark."""
-    return "route.csv" in extra_names(problem)
+    return "route.csv" in extra_names(problem) and not problem.is_very_large
 
 
 def stop_names(problem: Problem, cities: np.ndarray) -> list[str]:

@@ -14,7 +14,7 @@ from islands.problem.problem import Problem
 from islands.problem.sequences import Operation, Scheduler
 from islands.reporting import curves, gantt, maps
 from islands.reporting.digest import Digest, digest_progress
-from islands.reporting.layout import Layout, lay_out
+from islands.reporting.layout import Layout, drawn_part, lay_out
 from islands.reporting.maps import MOST_LABELS, label_stops
 from islands.reporting.migration import MOST_NODES, draw_migration
 from islands.reporting.page import chart, picture, render
@@ -77,6 +77,8 @@ def _optimum_gap(saved: SavedRun | None, cost: float | None) -> float | None:
 
 def _best_order(saved: SavedRun, folder: Path) -> np.ndarray | None:
     """Return the best tour, preferring the tour file, which is newer than the checkpoint during a run."""
+    if saved.problem.is_very_large:
+        return saved.best
     try:
         order = read_tour(folder / BEST, saved.problem)
     except InputError:
@@ -98,8 +100,15 @@ def _solution(saved: SavedRun | None, folder: Path) -> dict[str, Any]:
         parts["timetable"] = _timetable(problem, order)
     if isinstance(problem.objective, Scheduler):
         parts["schedule"] = _schedule(problem, problem.objective.schedule(order))
-    elif layout := lay_out(problem):
-        parts["tour"] = {"image": _map(problem, layout, order), "note": layout.note, "closed": problem.closed}
+        return parts
+    drawn, stops = drawn_part(problem, order)
+    if layout := lay_out(drawn):
+        fewer = f"Only one stop in {problem.size // drawn.size:,} is drawn. " if drawn is not problem else ""
+        parts["tour"] = {
+            "image": _map(drawn, layout, stops),
+            "note": fewer + layout.note,
+            "closed": problem.closed,
+        }
         parts["edges"] = _edges(saved, layout)
     return parts
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from islands.compiled import Cities
 from islands.objectives.base import Objective
 from islands.plan import SearchPlan
+from islands.search.tiles.tour import TiledTour
 from islands.workers.protocol import Backend
 
 
@@ -23,7 +24,7 @@ class Budget:
 
 
 def share_children(children: float, demands: Sequence[float], turn: int) -> list[float]:
-    """Divide `children` evenly among islands or regions, but give none more than its demand.
+    """Divide `children` evenly among islands or tiles, but give none more than its demand.
 
     The shares never add up to more than `children`, so work that goes on side by side cannot overshoot.
     With less than one each, `turn` says who comes first, since some may have no child to make.
@@ -70,13 +71,13 @@ class Best:
 class Epoch:
     """What one step of a search reports."""
 
-    best: Best  # of the whole search so far; the same object until it is beaten
+    best: Best | TiledTour  # of the whole search so far; a `Best` is the same object until it is beaten
     islands: list[IslandReport]
     converged: bool = False  # another step would restart, or carry on with little hope
     ends_round: bool = False  # its round has converged, whether or not another is planned
     exhausted: bool = False  # further steps would make no children, or next to none
     optimal: bool = False  # proven
-    round: int = 0  # restarts, or sweeps over the regions, so far
+    round: int = 0  # restarts, or sweeps over the tiles, so far
     entropy: float | None = None  # of the edge table, for each city
     migrations: list[tuple[int, int, int]] = field(default_factory=list)  # from, to, tours
     snapshot_tours: int = 1  # that a snapshot would now hold
@@ -87,7 +88,9 @@ class Snapshot:
     """All that a search needs to carry on. Nothing in it changes later."""
 
     values: dict[str, Any]  # JSON
-    arrays: dict[str, NDArray[Any]]  # integers; `tours` has one row for each tour of each island
+    arrays: dict[
+        str, NDArray[Any]
+    ]  # integers; `tours`, if it is there, has a row for each tour of each island
     is_stale: bool = False  # the objective may have changed since, so its tours must be scored again
 
 
@@ -104,8 +107,8 @@ class Search(Protocol):
     def plan(self) -> SearchPlan:
         """It is replaced whenever the search plans a further round."""
 
-    def first_tour(self) -> Best:
-        """Return the warm start, or a quick tour that needs no worker."""
+    def first_tour(self) -> Best | TiledTour | None:
+        """Return the warm start, or a quick tour that needs no worker, if there is one."""
 
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
         """Start, or go back to a snapshot, on these workers, whatever they held before."""

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +14,7 @@ from islands.params.ray import SLOW_CALL_SECONDS, SLOW_CALLS_IN_ALL_SECONDS, VER
 from islands.user_code import UserCode
 from islands.workers.lifecycle import ManagedBackend, SecondsLeft, StoreFull, WorkerLost
 from islands.workers.machine import caller_runs_ray
-from islands.workers.protocol import Reply, Tasks
+from islands.workers.protocol import Reply, Task, Tasks
 
 
 @dataclass
@@ -107,8 +107,8 @@ class AutoBackend(ManagedBackend):
     def busy_seconds(self) -> float:  # type: ignore[override]
         return self._current.busy_seconds
 
-    def start_workers(self, objective: Objective) -> None:
-        if self._meter and not self._has_tried_ray:
+    def start_workers(self, objective: Objective | None) -> None:
+        if objective and self._meter and not self._has_tried_ray:
             self._meter.probe(objective)
         if not (self._wants_ray() and self._move_to_ray(objective)):
             with self._leaving_a_full_ray():
@@ -124,6 +124,10 @@ class AutoBackend(ManagedBackend):
     def send(self, tasks: Tasks[Reply]) -> Callable[[], dict[int, Reply]]:
         with self._leaving_a_full_ray():
             return self._leaving_a_full_ray()(self._current.send(tasks))
+
+    def stream(self, tasks: Iterable[Task[Reply]]) -> Iterator[Reply]:
+        with self._leaving_a_full_ray():
+            yield from self._current.stream(tasks)
 
     def halt(self) -> None:
         self._halted = True
@@ -142,7 +146,7 @@ class AutoBackend(ManagedBackend):
     def _wants_ray(self) -> bool:
         return not self._has_tried_ray and (self._meter is None or self._meter.ray_pays())
 
-    def _move_to_ray(self, objective: Objective) -> bool:
+    def _move_to_ray(self, objective: Objective | None) -> bool:
         self._has_tried_ray = True
         try:
             self._ray.start_workers(objective)

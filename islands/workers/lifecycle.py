@@ -1,13 +1,15 @@
 """What the driver needs from a backend beyond what a search does: starting, halting and losing workers."""
 
+import itertools
 import threading
 import time
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 from islands.errors import RunError
 from islands.objectives.base import Objective
-from islands.workers.protocol import Backend, Worker
+from islands.params.parallel import TASKS_AHEAD_A_CORE
+from islands.workers.protocol import Backend, Reply, Task, Worker
 
 SecondsLeft = Callable[[], float | None]
 """Tells the time until the workers must be halted, or `None` with no time limit."""
@@ -30,7 +32,7 @@ class ManagedBackend(Backend):
     busy_seconds = 0.0  # the processor time of the workers' tasks; only its growth means anything
 
     @abstractmethod
-    def start_workers(self, objective: Objective) -> None:
+    def start_workers(self, objective: Objective | None) -> None:
         """Get workers ready, in place of any that were lost. What they held before is gone."""
 
     def has_new_workers(self) -> bool:
@@ -59,6 +61,35 @@ def halt_after(seconds: float | None, worker: Worker | None) -> threading.Timer:
     return timer
 
 
+def in_order(
+    tasks: Iterable[Task[Reply]],
+    cores: int,
+    start: Callable[[int, Task[Reply]], None],
+    finished: Callable[[], dict[int, Reply]],
+) -> Iterator[Reply]:
+    """Keep the cores busy, for `Backend.stream`. `finished` waits for a reply, and returns them by core."""
+    waiting, idle, running, replies = (
+        enumerate(tasks),
+        list(range(cores)),
+        dict[int, int](),
+        dict[int, Reply](),
+    )
+    for wanted in itertools.count():
+        while True:
+            room = min(len(idle), TASKS_AHEAD_A_CORE * cores - len(running) - len(replies))
+            for number, task in itertools.islice(waiting, room):
+                running[core := idle.pop(0)] = number
+                start(core, task)
+            if wanted in replies:
+                break
+            if not running:
+                return
+            for core, reply in finished().items():
+                replies[running.pop(core)] = reply
+                idle.append(core)
+        yield replies.pop(wanted)
+
+
 class Busyness:
     def __init__(self, backend: ManagedBackend) -> None:
         self._backend = backend
@@ -69,7 +100,9 @@ class Busyness:
 
     def since_last(self) -> float:
         """Return the workers' processor time since the last call, as a share of what their cores offer."""
-        offered = (time.perf_counter() - self._since) * sum(self._backend.cores)
-        used = self._backend.busy_seconds - self._busy_before
-        self.restart()
-        return round(min(1.0, used / max(offered, 1e-9)), 3)
+        now, cores = time.perf_counter(), sum(self._backend.cores)
+        offered, self._since = max((now - self._since) * cores, 1e-9), now
+        # A task counts when it ends, and may have begun an epoch earlier, so what does not fit is carried on.
+        used = min(self._backend.busy_seconds - self._busy_before, offered)
+        self._busy_before += used
+        return round(used / offered, 3)

@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
@@ -18,7 +18,7 @@ Reply = TypeVar("Reply")
 class Worker:
     """What a task finds where it runs."""
 
-    objective: Objective
+    given: Objective | None  # tiles bring their own
     halt: Halt = field(default_factory=Halt)  # the backend sets it when time is up
     resident: Any = None  # whatever the search keeps here between tasks
     cores: int = 1  # that a task may keep busy
@@ -27,6 +27,11 @@ class Worker:
     def __post_init__(self) -> None:
         self.team = Team(self.cores, self.halt)
 
+    @property
+    def objective(self) -> Objective:
+        assert self.given is not None
+        return self.given
+
     def timed(self, task: Callable[["Worker"], Reply]) -> tuple[Reply, float]:
         """Run a task, and also return the processor time that it took."""
         clock = time.thread_time if self.cores == 1 else time.process_time
@@ -34,7 +39,8 @@ class Worker:
         return task(self), clock() - started
 
 
-Tasks = Mapping[int, Callable[[Worker], Reply]]
+Task = Callable[[Worker], Reply]
+Tasks = Mapping[int, Task[Reply]]
 """By the number of the worker that is to run each."""
 
 
@@ -62,6 +68,13 @@ class Backend(ABC):
     def send(self, tasks: Tasks[Reply]) -> Callable[[], dict[int, Reply]]:
         """Return a function that waits for the tasks' replies. Until it is called, they may run or not."""
         return partial(self.call, tasks)
+
+    def stream(self, tasks: Iterable[Task[Reply]]) -> Iterator[Reply]:
+        """Yield the replies in order, for tasks that take one core each and keep nothing on their workers.
+
+        A task is taken only when a core is free for it, so cores go on while the caller deals with a reply.
+        """
+        return (self.call({0: task})[0] for task in tasks)
 
 
 def _as_it_is(value: Any) -> Any:

@@ -5,7 +5,6 @@ from scipy.sparse.csgraph import connected_components
 
 from islands.core.encoding.costs import distance
 from islands.core.encoding.encoding import encode
-from islands.core.encoding.kd_tree import cells
 from islands.problem.problem import Problem
 
 RNG = np.random.default_rng(1)
@@ -34,8 +33,3 @@ def test_neighbours_begin_with_the_nearest_and_connect_all_places(shape):
         assert near.cost[city, :4].tolist() == np.sort(row)[1:5].tolist()
     rows = np.arange(size).repeat(near.city.shape[1])
     assert connected_components(csr_array((np.ones(len(rows)), (rows, near.city.ravel()))))[0] == 1
-
-
-def test_cells_share_out_every_point():
-    parts = cells(SHAPES["coincident"], 7)
-    assert sorted(np.concatenate(parts)) == list(range(300)) and {len(part) for part in parts} == {42, 43}

@@ -7,7 +7,7 @@ import pytest
 
 from islands.plan import ArchipelagoPlan, MigrationPlan, RestartPlan
 from islands.search.archipelago.round_sizes import populations, timed_scale, untimed_scale
-from islands.search.regions.search import next_population, refitted
+from islands.search.tiles.sweeps import next_population, refitted
 from tests.search.test_rounds import EAX
 
 

@@ -32,7 +32,7 @@ def until_free(session):
 
 
 @pytest.mark.parametrize("kind", ["threads", "an actor for each node", "an actor for each core", "auto"])
-def test_a_backend_keeps_the_contract(kind, shared_ray, monkeypatch, request):
+def test_a_backend_keeps_the_contract(kind, shared_ray, monkeypatch, request, tmp_path):
     monkeypatch.setattr("islands.params.ray.STRAGGLER_SECONDS", 120)
     limit = [None]
     until_free(shared_ray)
@@ -49,6 +49,9 @@ def test_a_backend_keeps_the_contract(kind, shared_ray, monkeypatch, request):
         assert sum(backend.cores) == 2
         check_tasks_run_in_the_order_sent(backend)
         check_values_pass_by_reference(backend)
+        check_a_stream_keeps_its_order_and_its_cores_busy(backend, tmp_path)
+        with pytest.raises(ZeroDivisionError):
+            list(backend.stream([lambda worker: 1 / 0]))
         with pytest.raises(ZeroDivisionError):
             backend.call({0: lambda worker: 1 / 0})
 
@@ -82,6 +85,21 @@ def check_tasks_run_in_the_order_sent(backend):
     assert [wait() for wait in waits][-1] == {k: [(k, 0), (k, 1)] for k in numbers}
     seen = on_all(backend, lambda worker: (worker.objective.size, worker.team.size))
     assert seen == {k: (30, cores) for k, cores in enumerate(backend.cores)}
+
+
+def check_a_stream_keeps_its_order_and_its_cores_busy(backend, folder):
+    """Where there are two threads or processes, the first task cannot end until the fourth has run."""
+    has_two = len(backend.cores) > 1 or isinstance(backend, ThreadBackend)
+
+    def task(number, worker):
+        (folder / str(number)).touch()
+        patience = time.monotonic() + 30
+        while has_two and number == 0 and not (folder / "3").exists() and time.monotonic() < patience:
+            time.sleep(0.01)
+        return number, number > 0 or (folder / "3").exists() == has_two
+
+    tasks = (lambda worker, number=number: task(number, worker) for number in range(40))
+    assert list(backend.stream(tasks)) == [(number, True) for number in range(40)]
 
 
 def check_values_pass_by_reference(backend):

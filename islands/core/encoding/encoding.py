@@ -41,7 +41,7 @@ class Encoding:
     _neighbours: Neighbours | None = None
     _nearest: Neighbours | None = None
     _closed: Neighbours | None = None
-    # Not `cached_property`, whose lock is for the whole class, and would make regions wait for each other.
+    # Not `cached_property`, whose lock is for the whole class, and would make tiles wait for each other.
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -37,22 +37,6 @@ def spatial_order(points: FloatTable) -> Cities:
     return order
 
 
-def cells(points: FloatTable, count: int) -> list[Cities]:
-    """Split the points into so many boxes of nearly equal counts, and return each box's indexes."""
-
-    def split(members: Cities, count: int) -> list[Cities]:
-        if count == 1:
-            return [members]
-        along = max((axis[members] for axis in points.T), key=np.ptp)
-        at = len(members) * (count // 2) // count
-        border = np.partition(along, at)[at]
-        is_first = along < border
-        is_first[np.flatnonzero(along == border)[: at - np.count_nonzero(is_first)]] = True
-        return split(members[is_first], count // 2) + split(members[~is_first], count - count // 2)
-
-    return split(np.arange(len(points), dtype=np.int32), count)
-
-
 def build_tree(points: FloatTable, most_found: int) -> Tree:
     """Build the tree. Searches are correct for points in any order, but fast only in spatial order."""
     first_leaf = _first_leaf(len(points))

@@ -23,13 +23,15 @@ def encode_points(
     points: np.ndarray, metric: Metric, whole: bool, dummy_city: bool
 ) -> tuple[Costs, Units, int, Cities]:
     """Return the costs, their units, an upper limit on an edge's cost, and the user's index of each city."""
-    size = len(points) + dummy_city
-    costs, units, longest = (
-        _on_sphere(points, metric, size) if metric.is_spherical else _flat(points, metric, whole, size)
-    )
+    costs, units, longest = point_costs(points, metric, whole, len(points) + dummy_city)
     cities = spatial_order(costs.points)
     costs.points = costs.points.take(np.append(cities, cities[-1]) if dummy_city else cities, axis=0)
     return costs, units, math.ceil(longest) + 1, cities
+
+
+def point_costs(points: np.ndarray, metric: Metric, whole: bool, size: int) -> tuple[Costs, Units, float]:
+    """Like `encode_points`, but the cities keep their numbers."""
+    return _on_sphere(points, metric, size) if metric.is_spherical else _flat(points, metric, whole, size)
 
 
 def _corners(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

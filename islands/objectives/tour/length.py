@@ -31,7 +31,7 @@ class TourLength(Objective):
     _encode: Callable[[Problem, Halt | None], Encoding] = staticmethod(encode)
 
     def __init__(self, source: Problem | Encoding) -> None:
-        """Workers and regions have only an encoding. That serves for everything but `lower_bound`."""
+        """Workers and tiles have only an encoding. That serves for everything but `lower_bound`."""
         self._source = source
         self._encoding = source if isinstance(source, Encoding) else None
         self.size = len(source.user_index) if isinstance(source, Encoding) else source.size

@@ -86,10 +86,10 @@ class RestartConfig(Section):
 
 
 class RegionConfig(Section):
-    size: int | None = key("Most cities in a region.", ge=50)
-    batch: int | None = key("Regions improved in an epoch.", ge=1, le=1_000_000)
+    size: int | None = key("About so many cities in a tile, at most.", ge=50)
+    batch: int | None = key("Tiles improved in an epoch.", ge=1, le=1_000_000)
     populations: tuple[Annotated[int, Field(ge=1, le=MAX_POPULATION)], ...] = key(
-        "Tours a region in each sweep; 1 is one tour with kicks. Later ones are planned.", ()
+        "Tours a tile in each sweep; 1 is one tour with kicks. Later ones are planned.", ()
     )
 
 
@@ -136,7 +136,7 @@ class Config(Section):
         "tuned",
     )
     method: Literal["auto", "islands", "population", "regions", "exact"] = key(
-        "Islands of tours, a single island, one tour improved region by region, or enumeration.", "auto"
+        "Islands of tours, a single island, one tour improved tile by tile, or enumeration.", "auto"
     )
     groups: bool | None = key(
         "Whether groups of nearly equal cities, if there are any, are searched as one city each. "

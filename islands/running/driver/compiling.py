@@ -34,6 +34,8 @@ def compile_for_first_tour(state: RunState, observer: Observer) -> None:
         compile_for(state, observer)
         return
     needed = {*_for_first_tour(state.problem), *_for_groups(state)}
+    if state.plan.search.method == "regions":
+        needed.add("search.tiles.first_tour")
     with state.clock.paused():
         ensure_compiled(observer.note, needed, purpose="a first tour")
 

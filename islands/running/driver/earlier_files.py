@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.formats.outputs import extra_files, extra_names
+from islands.formats.outputs import blocks_of, extra_files, extra_names
 from islands.formats.tours import read_tour, tour_text
 from islands.formats.yaml_file import parse_yaml
 from islands.planning.config.load import yaml_text
@@ -43,13 +43,13 @@ def _is_own(name: str, path: Path, saved: Checkpoint, problem: Problem) -> bool:
         header = tour_text(problem, best.order).partition("TOUR_SECTION")[0] + "TOUR_SECTION -1 EOF"
         is_laid_out = all(line.isdecimal() or line in header for line in content.decode().splitlines())
         return is_laid_out and np.array_equal(read_tour(path, problem), best.order)
-    return content == extra_files(problem, best.order)[name]
+    return content == b"".join(blocks_of(extra_files(problem, best.order)[name]))
 
 
 def _is_result(content: bytes, tour: list[Any], cost: float) -> bool:
     values = json.loads(content)
     is_laid_out = content.decode() == json.dumps(values) + "\n"
-    has_own_keys = values.keys() <= {"format", *(field.name for field in fields(Result))}
+    has_own_keys = values.keys() <= {"format", "tour", *(field.name for field in fields(Result))}
     return (
         is_laid_out
         and has_own_keys

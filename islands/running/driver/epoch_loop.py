@@ -10,9 +10,11 @@ from islands.compiled.halt import Halt
 from islands.errors import RunError
 from islands.objectives.base import Objective
 from islands.params import run as params
+from islands.plan import RegionsPlan
 from islands.problem.collapsed import Collapsed, collapse, collapsed
 from islands.problem.description import counted
 from islands.problem.groups import Groups
+from islands.problem.indexes import Indexes
 from islands.problem.user_objective import ObjectiveError
 from islands.running.driver.bound_thread import BoundThread
 from islands.running.driver.compiling import compile_for
@@ -37,7 +39,7 @@ def _snapshot_pause(seconds_for_one: float) -> float:
 
 class EpochLoop:
     _search: Search
-    _for_workers: Objective
+    _for_workers: Objective | None
 
     def __init__(
         self, state: RunState, backend: ManagedBackend, writer: RunWriter | None, observer: Observer
@@ -51,6 +53,7 @@ class EpochLoop:
         self._faults = 0
         self._busyness = Busyness(backend)
         self._began = time.monotonic()
+        self._progress_due = state.clock.started + params.PROGRESS_SECONDS
         self._snapshot_due: float | None = None  # until one has been timed
 
     def run(self, on_epoch: OnEpoch) -> StopReason:
@@ -79,33 +82,53 @@ class EpochLoop:
 
     def _prepare(self) -> None:
         state, plan, initial_tour = self._state, self._state.plan, self._state.problem.initial_tour
-        killed_runs_best = state.fallback
+        killed_runs_best, groups = state.fallback, self._groups()
         if state.clock.limit is not None and state.incumbent() is None:
             self._fall_back_on(before_encoding(state.problem))
-        state.objective.prepare(self._halt, min(plan.runtime.workers, usable_cores()))
-        warm_start = None if initial_tour is None else state.objective.encoding.from_user(initial_tour)
-        groups = self._groups()
-        if groups and (groups.stands_alone or state.recovery_point.snapshot):
+        warm_start = None
+        if groups or not state.shards:  # tiles are encoded one at a time, by the workers
+            state.objective.prepare(self._halt, self._cores_here)
+            warm_start = None if initial_tour is None else state.objective.encoding.from_user(initial_tour)
+        if groups and not state.shards and (groups.stands_alone or state.recovery_point.snapshot):
             from islands.search.groups import GroupSearch
 
             search = GroupSearch(state.problem, state.objective, groups, plan.search, plan.seed, warm_start)
             self._search, self._for_workers, groups = search, search.for_workers, None
         else:
-            self._search = make_search(state.objective, plan.search, plan.seed, warm_start)
-            self._for_workers = state.objective
-        if not state.stats.epochs and not state.is_brief():
-            self._fall_back_on(first := decode(state.problem, state.objective, self._search.first_tour()))
+            self._search = self._new_search(initial_tour)
+            self._for_workers = None if state.shards else state.objective
+        if not state.stats.epochs and not state.is_brief() and (found := self._search.first_tour()):
+            self._fall_back_on(first := decode(state.problem, state.objective, found))
             if killed_runs_best and not np.array_equal(killed_runs_best.order, first.order):
                 with state:
                     state.best = better(state.best, killed_runs_best)
         compile_for(state, self._observer, self._halt)
         if groups and not self._stop_reason():
-            found = self._group_tour.find(groups, warm_start)
+            order = self._group_tour.find(groups, warm_start)
             # With no time limit the search stays the very one of `groups: false`, and so cannot end worse.
-            if found is not None and state.clock.limit is not None:
-                self._search = make_search(state.objective, plan.search, plan.seed, found)
+            if order is not None and state.clock.limit is not None:
+                self._search = self._new_search(state.objective.encoding.to_user(order))
         if self.bound_thread.is_needed:
             self.bound_thread.start()
+
+    @property
+    def _cores_here(self) -> int:
+        return min(self._state.plan.runtime.workers, usable_cores())
+
+    def _new_search(self, warm_start: Indexes | None) -> Search:
+        state, plan = self._state, self._state.plan
+        if state.shards and isinstance(plan.search, RegionsPlan):
+            from islands.search.tiles.search import TileSearch
+
+            here = state.shards, self._cores_here, self._note_progress
+            return TileSearch(state.problem, plan.search, plan.seed, warm_start, *here)
+        cities = None if warm_start is None else state.objective.encoding.from_user(warm_start)
+        return make_search(state.objective, plan.search, plan.seed, cities)
+
+    def _note_progress(self, what: str, share: float) -> None:
+        if time.monotonic() >= self._progress_due:
+            self._progress_due = time.monotonic() + params.PROGRESS_SECONDS
+            self._observer.note(f"{self._state.clock.seconds():.1f} s: {what}, {share:.0%} done")
 
     def _fall_back_on(self, tour: Incumbent | None) -> None:
         with self._state:

@@ -10,6 +10,7 @@ from islands.problem.indexes import Indexes, checked_order
 from islands.problem.problem import Problem
 from islands.running.storage.stats import Incumbent, RunStats, better
 from islands.search.protocol import Best, Epoch
+from islands.search.tiles.tour import TiledTour
 
 
 def evaluate(problem: Problem, order: Indexes) -> Incumbent:
@@ -33,17 +34,24 @@ def before_encoding(problem: Problem) -> Incumbent | None:
     return None if found.cost is None else found
 
 
-def decode(problem: Problem, objective: Objective, best: Best) -> Incumbent:
+def decode(problem: Problem, objective: Objective, best: Best | TiledTour) -> Incumbent:
     """Like `evaluate`, but from the search's own score where that loses nothing."""
+    if isinstance(best, TiledTour):
+        return Incumbent(best, None if best.broken else _plain(best.length))
     order, cost = objective.encoding.to_user(best.order), objective.exact_cost(best.cost)
-    if cost is None:
-        return evaluate(problem, order)
-    return Incumbent(order, int(cost) if float(cost).is_integer() else cost if math.isfinite(cost) else None)
+    return evaluate(problem, order) if cost is None else Incumbent(order, _plain(cost))
+
+
+def _plain(cost: float) -> float | None:
+    return int(cost) if float(cost).is_integer() else cost if math.isfinite(cost) else None
 
 
 def stats_after(before: RunStats, epoch: Epoch, problem: Problem, objective: Objective) -> RunStats:
     best, score, last_gain = before.best, before.score, before.last_gain
-    if score is None or epoch.best.cost < score:
+    if isinstance(epoch.best, TiledTour):  # which has no score, as each tile has its own scale
+        best = better(best, decode(problem, objective, epoch.best))
+        last_gain = last_gain if best is before.best else before.epochs + 1
+    elif score is None or epoch.best.cost < score:
         best = better(best, decode(problem, objective, epoch.best))
         score, last_gain = int(epoch.best.cost), before.epochs + 1
     return RunStats(

@@ -58,7 +58,7 @@ class Progress:
         tours = sum(island.population for island in self.islands)
         what = f"starts from {tours:,} new tours, so the mean jumps; the best is kept"
         if is_sweep or tours <= 1:
-            what = "sweeps over new regions of the best tour" if is_sweep else "kicks the best tour"
+            what = "sweeps over new tiles of the best tour" if is_sweep else "kicks the best tour"
         return f"epoch {self.epoch}, {self.seconds:.1f} s: round {self.round} {what}"
 
 

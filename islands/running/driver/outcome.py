@@ -17,7 +17,8 @@ _ONLY_QUICK = "the time ran out before the end of the first epoch, so this is on
 def make_result(state: RunState, reason: StopReason) -> Result | None:
     """Return `None` when no tour meets the constraints."""
     problem, config, best = state.problem, resolved_config(state.config, state.plan), state.incumbent()
-    # The cost is worked out once more as a check, unless that means calling code that may be slow, or fail.
+    # The cost is worked out once more, from the problem and with none of the search's code, unless that means
+    # calling the user's own, which may be slow, or fail.
     if best is not None and not state.objective.user_code:
         best = evaluate(problem, best.order)
     if best is None or best.cost is None:
@@ -31,7 +32,6 @@ def make_result(state: RunState, reason: StopReason) -> Result | None:
     return Result(
         problem=problem.name,
         cost=best.cost,
-        tour=problem.tour_ids(best.order),
         closed=problem.closed,
         stop_reason=reason,
         seed=state.plan.seed,

@@ -1,11 +1,16 @@
 """What a run gives back."""
 
+import json
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from islands.display import cost_text, shortened
 from islands.errors import RunError
+from islands.formats.outputs import ORDER
+from islands.problem.mapped import bands
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,7 +19,7 @@ if TYPE_CHECKING:
     from islands.problem.indexes import Indexes
     from islands.problem.problem import Problem
 
-FORMAT = 1
+FORMAT = 2
 _LONGEST_NAME = 30
 
 StopReason = Literal[
@@ -30,14 +35,10 @@ class SaveError(RunError):
 class Result:
     """The best tour, its cost, and how the run went. A notebook shows it as a summary with a picture."""
 
-    format: ClassVar[int] = FORMAT
-    """The version of the layout of `result.json`."""
     problem: str
     """The problem's name."""
     cost: float
     """The cost of `tour`, in your units."""
-    tour: list[Any]
-    """Each city once, by your own id, in visiting order."""
     closed: bool
     """Whether the tour returns to its first city."""
     stop_reason: StopReason
@@ -75,16 +76,40 @@ class Result:
     """The run folder, if `out` was given."""
     save_fault: str | None = None  # what is not in `folder`, and where it went
 
+    @cached_property
+    def tour(self) -> list[Any]:
+        """Each city once, by your own id, in visiting order. For millions of cities, prefer `order`."""
+        return self.instance.tour_ids(self.order)
+
+    @property
+    def format(self) -> int:
+        """The version of the layout of `result.json`. Version 2 names a file in place of the tour."""
+        return FORMAT if self.instance.is_very_large and self.folder and not self.save_fault else 1
+
     def __repr__(self) -> str:
         name, cost = shortened(self.problem, _LONGEST_NAME), cost_text(self.cost)
-        return f"<Result {name!r}: cost {cost}, {len(self.tour):,} in its tour, {self.stop_reason}>"
+        return f"<Result {name!r}: cost {cost}, {len(self.order):,} in its tour, {self.stop_reason}>"
 
     def to_json(self) -> dict[str, Any]:
         """Return what `result.json` holds."""
-        names = ["format", "problem", "cost", "tour", "closed", "stop_reason", "seed", "epochs", "seconds"]
+        return self._values({"tour": self.tour} if self.format == 1 else {"tour": None, "tour_file": ORDER})
+
+    def json_text(self) -> Iterator[str]:
+        # It comes in parts, so that a tour which is in no file is never a list of millions.
+        if self.format > 1 or not self.instance.is_very_large:
+            yield json.dumps(self.to_json(), allow_nan=False)
+            return
+        yield json.dumps(self._values({}), allow_nan=False)[:-1] + ', "tour": ['
+        for first, band in bands(self.order):
+            yield ", " * bool(first) + json.dumps(self.instance.tour_ids(band))[1:-1]
+        yield "]}"
+
+    def _values(self, tour: dict[str, Any]) -> dict[str, Any]:
+        names = ["closed", "stop_reason", "seed", "epochs", "seconds"]
         names += ["backend", "islands", *(() if self.bound is None else ("bound", "gap"))]
         names += [*(name for name in ("walk", "timetable") if getattr(self, name) is not None), "warnings"]
-        return {name: getattr(self, name) for name in names}
+        first = {"format": self.format, "problem": self.problem, "cost": self.cost}
+        return first | tour | {name: getattr(self, name) for name in names}
 
     def plot(self, ax: "Axes | None" = None, kind: str = "auto") -> "Axes":
         """Draw the result with Matplotlib, and return the axis.

@@ -98,14 +98,23 @@ def _run_state(problem: Problem, config: Config, saved: Checkpoint, folder: Path
     check_tours(saved, problem, folder)
     clock = _clock(config, saved, started, problem.size)
     plan = make_plan(problem, config, config.runtime.workers or default_workers(), clock.seconds_left())
-    return RunState(problem, config, plan, clock, saved.point, best=saved.best, bound=_saved_bound(saved))
+    return RunState(
+        problem,
+        config,
+        plan,
+        clock,
+        saved.point,
+        best=saved.best,
+        bound=_saved_bound(saved),
+        shards=saved.shards,
+    )
 
 
 def take_better_tours(state: RunState) -> None:
     """Take in the warm start, and `best.tour`, which a killed run may have written after its checkpoint."""
     if (warm_start := state.problem.initial_tour) is not None:
         state.best = better(state.best, state.costed(lambda: evaluate(state.problem, warm_start)))
-    if not is_plain(path := Path(state.config.out or "", BEST)):
+    if state.problem.is_very_large or not is_plain(path := Path(state.config.out or "", BEST)):
         return
     with suppress(InputError):
         order = read_tour(path, state.problem)

@@ -11,6 +11,7 @@ from islands.planning.config.load import config_values
 from islands.planning.config.schema import Config
 from islands.planning.planner import make_plan
 from islands.planning.resolved import resolved_config
+from islands.problem.mapped import are_equal
 from islands.problem.problem import Problem
 from islands.running.storage.checkpoint import Checkpoint
 from islands.running.storage.problem_state import problem_state
@@ -49,7 +50,9 @@ def _is_same_problem(problem: Problem, saved: Checkpoint) -> bool:
     if _without_names(values.get("objective")) != _without_names(stored_values.get("objective")):
         return False
     names = (arrays.keys() | stored_arrays.keys()) - {"initial_tour", "display_points"}
-    return all(np.array_equal(arrays.get(name, ()), stored_arrays.get(name, ())) for name in names)
+    return all(
+        are_equal(*(np.asarray(each.get(name, ())) for each in (arrays, stored_arrays))) for name in names
+    )
 
 
 def _without_names(objective: dict[str, Any] | None) -> Any:

@@ -27,6 +27,7 @@ from islands.running.driver.rescoring import take_in_changed_code
 from islands.running.driver.result import Result, SaveError
 from islands.running.driver.state import RunState
 from islands.running.driver.supervisor import Supervisor
+from islands.running.driver.tile_folder import check_room, open_shards
 from islands.running.driver.writer import RunWriter
 from islands.running.storage.atomic import is_plain
 from islands.running.storage.checkpoint import NEWEST, Checkpoint, has_checkpoint, read_checkpoint
@@ -77,6 +78,7 @@ class _Driver(ExitStack):
         self._cluster: Cluster | None = None
         self._session: RaySession | None = None
         self._supervisor: Supervisor | None = None
+        self._files = self.enter_context(ExitStack())  # which go only once no thread uses them
         if caller.signals is None:  # a command's process ends with the run, and need not wait
             self.callback(self._join)
 
@@ -100,6 +102,7 @@ class _Driver(ExitStack):
         plan = plan_new_run(
             problem, config, config.runtime.workers or default_workers(), clock.seconds_left()
         )
+        check_room(problem, plan, config.out)
         if cluster := cluster_for(config.runtime):
             workers, nodes = self._join_cluster(cluster, config)
             plan = plan_new_run(problem, config, workers, clock.seconds_left(), nodes)
@@ -125,6 +128,8 @@ class _Driver(ExitStack):
         take_in_changed_code(state, saved.fingerprints, self.observer.warn)
         resuming.take_better_tours(state)
         config = state.config
+        if not state.stop_reason():
+            check_room(state.problem, state.plan, config.out)
         if (cluster := cluster_for(config.runtime)) and not state.stop_reason():
             workers, nodes = self._join_cluster(cluster, config)
             state.plan = make_plan(state.problem, config, workers, state.clock.seconds_left(), nodes)
@@ -149,6 +154,7 @@ class _Driver(ExitStack):
     def _supervise(self, state: RunState, newest_is_good: bool) -> Result:
         backend = self._start_backend(state)
         self.callback(backend.close)
+        open_shards(state, self._files)
         writer = RunWriter(self._folder, state, newest_is_good) if self._folder else None
         if writer:
             writer.open()

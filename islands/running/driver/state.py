@@ -18,6 +18,7 @@ from islands.running.driver.stopping import stop_reason
 from islands.running.storage.fingerprint import Fingerprint, fingerprint
 from islands.running.storage.progress_log import History
 from islands.running.storage.stats import Incumbent, RecoveryPoint, RunStats, better
+from islands.search.tiles.shards import Shards
 from islands.workers.lifecycle import RunEnded
 
 _NO_STOP = StopConfig()
@@ -38,6 +39,7 @@ class RunState:
     bound: Bound | None = None
     history: History = field(default_factory=History)
     fingerprints: dict[str, list[Fingerprint]] = field(default_factory=dict)  # as in a checkpoint
+    shards: Shards | None = None  # of a search by tiles
     stop_requested: bool = False
     closed: bool = False
     lock: threading.RLock = field(default_factory=threading.RLock)

@@ -2,12 +2,14 @@
 
 import json
 import time
+from collections import deque
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from islands.errors import RunError
 from islands.formats.outputs import extra_files, extra_names
-from islands.formats.tours import tour_text
+from islands.formats.tours import tour_blocks
 from islands.params import run as params
 from islands.plan import Plan
 from islands.planning.config.load import config_text, config_values
@@ -35,14 +37,18 @@ class RunWriter:
         self._saved_plan: Plan | None = None
         self._saved_best: Incumbent | None = None
         self._best_due = self.checkpoint_due = 0.0
+        # What the two checkpoints on disk name. Their shards stay for as long as these tables do.
+        self._tables = deque([[state.shards.hold_all()] if state.shards else []], maxlen=2)
 
     def open(self) -> None:
         """Write the first files."""
         started = time.monotonic()
         self._save_checkpoint()
-        self._state.clock.saving = (
-            time.monotonic() - started + self._state.problem.size * params.FILES_SECONDS_A_CITY
-        )
+        problem = self._state.problem
+        a_city = params.ARRAYS_SECONDS_A_CITY
+        if "route.csv" in extra_names(problem) or not problem.is_very_large:
+            a_city = params.FILES_SECONDS_A_CITY
+        self._state.clock.saving = time.monotonic() - started + problem.size * a_city
         self._save_config()
         try:
             self._log = ProgressLog(self._folder.path / PROGRESS)
@@ -58,7 +64,8 @@ class RunWriter:
 
     def drop_result(self) -> None:
         """Remove the result of a finished run that is being extended."""
-        for name in (RESULT, *extra_names(self._state.problem)):
+        problem = self._state.problem
+        for name in (RESULT, *extra_names(problem), *[BEST] * problem.is_very_large):
             self._folder.remove(name)
 
     def write_due(self) -> None:
@@ -88,6 +95,8 @@ class RunWriter:
         for role, now in self._state.fingerprints_now().items():
             self._state.fingerprints[role].append(now)
         self._save_checkpoint(failure)
+        if self._state.shards:
+            self._state.shards.tidy()
         self._saved_plan = None  # so that a write which failed is tried again
         self._save_config()
         with suppress(OSError):
@@ -96,7 +105,7 @@ class RunWriter:
             return None
         files = extra_files(result.instance, result.order)
         if self._saved_best is not self._state.incumbent():
-            files[BEST] = tour_text(result.instance, result.order).encode()
+            files[BEST] = partial(tour_blocks, result.instance, result.order)
         if failure is None:  # last, as it marks the run as ended
             files[RESULT] = json.dumps(result.to_json()).encode() + b"\n"
         if fault := self._folder.write_or_rescue(files):
@@ -104,10 +113,11 @@ class RunWriter:
         return result
 
     def _save_best(self) -> None:
+        """The text of a very large tour takes too long to write more than once, at the end."""
         best, started = self._state.incumbent(), time.monotonic()
-        if best is None or best.cost is None or best is self._saved_best:
+        if best is None or best.cost is None or best is self._saved_best or self._state.problem.is_very_large:
             return
-        if self._folder.write(BEST, tour_text(self._state.problem, best.order).encode()):
+        if self._folder.write(BEST, partial(tour_blocks, self._state.problem, best.order)):
             self._saved_best = best
         self._best_due = started + max(
             params.SHORTEST_BEST_TOUR_PAUSE, (time.monotonic() - started) / params.BEST_TOUR_SHARE
@@ -142,6 +152,7 @@ class RunWriter:
             had_address=config.runtime.address is not None,
             seal=seal_for(self._folder.path, stored_names(config, self._problem_state[0])),
             fingerprints=state.fingerprints,
+            shards=state.shards,
         )
         if self._log:
             with suppress(OSError):  # the next line to be written reports it
@@ -149,4 +160,5 @@ class RunWriter:
         with self._folder.reporting(NEWEST):
             write_checkpoint(self._folder.path, checkpoint, keep_previous=self._newest_is_good)
             self._newest_is_good = True
+            self._tables.append(checkpoint.tables)
             self._folder.note_checkpoint()

@@ -1,4 +1,7 @@
-"""The checkpoint file: a zip of `state.json` and plain arrays, each under the zip's CRC-32."""
+"""The checkpoint file: a zip of `state.json` and plain arrays, each under the zip's CRC-32.
+
+The points and the tours of a search by tiles lie in shards beside it, and it names those.
+"""
 
 import json
 import zipfile
@@ -11,15 +14,19 @@ import numpy as np
 
 from islands.errors import InputError
 from islands.problem.indexes import Indexes
+from islands.problem.limits import MAX_LISTED_CITIES
 from islands.problem.sequences import State
 from islands.running.storage.atomic import mode_of, replacing, sync_folder
 from islands.running.storage.fingerprint import Fingerprint
 from islands.running.storage.run_folder import was_never_saved
 from islands.running.storage.stats import Incumbent, RecoveryPoint, RunStats
 from islands.search.protocol import IslandReport, Snapshot
+from islands.search.tiles.segments import EXIT, Segments, lengths
+from islands.search.tiles.shards import FOLDER, Shards
+from islands.search.tiles.tour import TiledTour
 
 # The keys that each format adds have defaults, so the earlier ones read as they are.
-FORMAT = 7
+FORMAT = 8
 NEWEST, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
 
 Arrays = dict[str, np.ndarray]
@@ -39,10 +46,24 @@ class Checkpoint:
     seal: str | None = None  # see `origin`
     # Of the `objective` and the `operators`. Code that keeps a count has several, at different moments.
     fingerprints: dict[str, list[Fingerprint]] = field(default_factory=dict)
+    shards: Shards | None = None
+
+    @property
+    def tables(self) -> list[Segments]:
+        """The tables of segments that name its shards."""
+        tours = [each.tour for each in (self.best, self.point.stats.best) if each]
+        tables: list[Any] = [each.segments for each in tours if isinstance(each, TiledTour)]
+        if self.shards:
+            tables += [self.shards.source, self.point.snapshot and self.point.snapshot.arrays.get("segments")]
+        return list({id(table): table for table in tables if table is not None}.values())
 
 
 def write_checkpoint(folder: Path, checkpoint: Checkpoint, keep_previous: bool = True) -> None:
     state, arrays = _flatten(checkpoint)
+    if shards := checkpoint.shards:
+        for table in checkpoint.tables:
+            shards.sync(table)
+        sync_folder(shards.files.folder)
     previous = folder / PREVIOUS if keep_previous else None
     mode = mode_of(folder / PREVIOUS)  # in case the newest is missing
     with replacing(folder / NEWEST, previous, mode) as file, zipfile.ZipFile(file, "w") as archive:
@@ -121,7 +142,24 @@ def _read(path: Path) -> Checkpoint:
         for name in state["arrays"]:
             with archive.open(f"{name}.npy") as member:
                 arrays[name] = np.lib.format.read_array(member, allow_pickle=False)
-    return _assemble(state, arrays)
+    return _assemble(state, arrays, _shards(state, arrays, path.with_name(FOLDER)))
+
+
+def _shards(state: dict[str, Any], arrays: Arrays, folder: Path) -> Shards | None:
+    """Check the shards, and add the problem's points to `arrays`."""
+    if "tiles/source" not in arrays:
+        return None
+    shards, size = Shards(folder, int(state["dimensions"])), lengths(source := arrays["tiles/source"]).sum()
+    for name in ("tiles/source", "tiles/ever", "tiles/at_epoch", "search/segments"):
+        if (table := arrays.get(name)) is not None:
+            is_table = table.dtype == np.int64 and table.shape[1:] == (EXIT + 1,) and table.min() >= 0
+            if not is_table or lengths(table).sum() != size:
+                raise ValueError(f"{name} is no tour")
+            shards.check(shards.held(table))
+    shards.source = source
+    points = shards.points()
+    arrays["problem/points"] = points if size > MAX_LISTED_CITIES else points.copy()
+    return shards
 
 
 def _check_unpacked_size(archive: zipfile.ZipFile, path: Path) -> None:
@@ -131,12 +169,19 @@ def _check_unpacked_size(archive: zipfile.ZipFile, path: Path) -> None:
 
 def _flatten(checkpoint: Checkpoint) -> tuple[dict[str, Any], Arrays]:
     stats, snapshot = checkpoint.point.stats, checkpoint.point.snapshot
-    incumbents = {"ever": checkpoint.best, "at_epoch": stats.best}
+    incumbents = {name: each for name, each in (("ever", checkpoint.best), ("at_epoch", stats.best)) if each}
+    tiled = {name: each.tour for name, each in incumbents.items() if isinstance(each.tour, TiledTour)}
+    shards = checkpoint.shards
     groups: dict[str, Arrays] = {
-        "problem": checkpoint.problem[1],
+        "problem": {
+            name: array for name, array in checkpoint.problem[1].items() if not shards or name != "points"
+        },
         "search": snapshot.arrays if snapshot else {},
-        "best": {name: incumbent.order for name, incumbent in incumbents.items() if incumbent},
+        "best": {name: each.order for name, each in incumbents.items() if name not in tiled},
+        "tiles": {name: tour.segments for name, tour in tiled.items()},
     }
+    if shards and shards.source is not None:
+        groups["tiles"]["source"] = shards.source
     arrays = {f"{group}/{name}": array for group, named in groups.items() for name, array in named.items()}
     counts = {name: value for name, value in vars(stats).items() if name != "best"}
     state = {
@@ -150,7 +195,9 @@ def _flatten(checkpoint: Checkpoint) -> tuple[dict[str, Any], Arrays]:
         "config": checkpoint.config,
         "problem": checkpoint.problem[0],
         "tally": counts | {"islands": [vars(island) for island in stats.islands]},
-        "best": {name: incumbent.cost for name, incumbent in incumbents.items() if incumbent},
+        "best": {name: incumbent.cost for name, incumbent in incumbents.items()},
+        "tiles": {name: [tour.first_city, tour.length, tour.broken] for name, tour in tiled.items()},
+        "dimensions": shards and shards.files.width - 1,
         "bound": checkpoint.bound,
         "search": snapshot.values if snapshot else None,
         "arrays": list(arrays),
@@ -158,16 +205,21 @@ def _flatten(checkpoint: Checkpoint) -> tuple[dict[str, Any], Arrays]:
     return state, arrays
 
 
-def _assemble(state: dict[str, Any], arrays: Arrays) -> Checkpoint:
+def _assemble(state: dict[str, Any], arrays: Arrays, shards: Shards | None) -> Checkpoint:
     def group(prefix: str) -> Arrays:
         return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
 
-    incumbents = {
-        name: Incumbent(Indexes(arrays[f"best/{name}"]), cost) for name, cost in state["best"].items()
-    }
+    def tour(name: str) -> Indexes | TiledTour:
+        if shards and name in state["tiles"]:
+            return TiledTour(shards.files, arrays[f"tiles/{name}"], *state["tiles"][name])
+        return Indexes(arrays[f"best/{name}"])
+
+    incumbents = {name: Incumbent(tour(name), cost) for name, cost in state["best"].items()}
     islands = tuple(IslandReport(**island) for island in state["tally"]["islands"])
     stats = RunStats(**state["tally"] | {"islands": islands, "best": incumbents.get("at_epoch")})
     snapshot = None if state["search"] is None else Snapshot(state["search"], group("search/"))
+    if snapshot and state["format"] < 8 and state["config"]["method"] == "regions":
+        snapshot = _for_tiles(snapshot, stats)
     problem, point = (state["problem"], group("problem/")), RecoveryPoint(stats, snapshot)
     runtime = state["config"]["runtime"]  # up to format 5, it holds the address
     return Checkpoint(
@@ -181,4 +233,14 @@ def _assemble(state: dict[str, Any], arrays: Arrays) -> Checkpoint:
         had_address=bool(state.get("had_address") or runtime.get("address")),
         seal=state.get("seal"),
         fingerprints={role: list(map(dict, each)) for role, each in state.get("fingerprints", {}).items()},
+        shards=shards,
     )
+
+
+def _for_tiles(snapshot: Snapshot, stats: RunStats) -> Snapshot | None:
+    """Up to format 7, the driver held the whole tour. A sweep that was under way begins again from it."""
+    if stats.best is None:
+        return None
+    sweep = snapshot.values.get("groups", snapshot.values)["sweep"]
+    begun = {"number": sweep["number"] + stats.converged, "done": 0, "seconds": 0.0}
+    return Snapshot({"sweep": sweep | begun}, {"order": stats.best.order})

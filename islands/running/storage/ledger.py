@@ -4,10 +4,11 @@ import hashlib
 import itertools
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
+from islands.formats.outputs import Content, blocks_of
 from islands.running.storage.atomic import is_plain, mode_of, replacing
 
 FORMAT = 1
@@ -28,6 +29,14 @@ def name_to_keep(folder: Path, name: str) -> str:
     return next(each for each in names if not os.path.lexists(folder / each))
 
 
+def _hashed(content: Content, write: Callable[[bytes], object]) -> str:
+    digest = hashlib.sha256()
+    for block in blocks_of(content):
+        digest.update(block)
+        write(block)
+    return digest.hexdigest()
+
+
 class Ledger:
     """Only the process that holds the folder's lock may use it. A name is a path within the folder."""
 
@@ -45,29 +54,24 @@ class Ledger:
         """Whether the file was ever recorded. Releases before 0.3 recorded none."""
         return name in self._digests
 
-    def is_own(self, name: str, content: bytes | None = None) -> bool:
+    def is_own(self, name: str, content: Content | None = None) -> bool:
         """Whether the file is there just as islands wrote it, or holds just the `content` to be written."""
         digest = self._digest_of(name)
-        return digest in self._digests.get(name, ()) or (
-            content is not None and digest == hashlib.sha256(content).hexdigest()
-        )
+        if digest in self._digests.get(name, ()):
+            return True
+        return content is not None and digest == _hashed(content, lambda _: None)
 
     def adopt(self, name: str) -> None:
         """Take a file for islands' own, as it is now."""
         if digest := self._digest_of(name):
             self._digests[name] = [digest]
 
-    def write(self, name: str, content: bytes, mode: int | None = None) -> None:
+    def write(self, name: str, content: Content, mode: int | None = None) -> None:
         """Replace the file, whoever's it is. `mode` is for one that is new."""
-        digest = hashlib.sha256(content).hexdigest()
-        self._digests[name] = [*self._digests.get(name, ()), digest]
-        self._save()
-        try:
-            with replacing(self._folder / name, mode=self._modes.get(name, mode)) as file:
-                file.write(content)
-        except OSError:
-            self._digests[name].pop()
-            raise
+        with replacing(self._folder / name, mode=self._modes.get(name, mode)) as file:
+            digest = _hashed(content, file.write)
+            self._digests[name] = [*self._digests.get(name, ()), digest]
+            self._save()
         self._digests[name] = [digest]
         self._modes.pop(name, None)
 

@@ -50,6 +50,8 @@ def problem_state(problem: Problem) -> State:
         arrays |= {} if windows.travel is None else {"travel": windows.travel}
     if fields["cost_unit"]:
         values["cost_unit"] = fields["cost_unit"]
+    if fields["outputs"]:
+        values["outputs"] = list(fields["outputs"])
     _store_ids(ids, "", (values, arrays))
     if fields["warnings"]:
         values["warnings"] = list(fields["warnings"])
@@ -82,6 +84,7 @@ def problem_from_state(state: State, function: Any = None) -> Problem:
         "ids": _stored_ids("", state),
         "warnings": tuple(values.get("warnings", ())),
         "cost_unit": values.get("cost_unit", ""),
+        "outputs": tuple(values.get("outputs", ())),
     }
     if windows := values.get("windows"):
         notation, pace = Notation(**windows["notation"]), float(arrays["pace"][0])

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from islands.errors import InputError
+from islands.formats.outputs import Content, blocks_of
 from islands.running.storage.atomic import is_plain, mode_of
 from islands.running.storage.ledger import Ledger, name_to_keep, numbered
 
@@ -135,7 +136,7 @@ class RunFolder:
         with suppress(OSError):
             (self.path / _UNSAVED).unlink()
 
-    def write(self, name: str, content: bytes) -> bool:
+    def write(self, name: str, content: Content) -> bool:
         """Return whether it was written. If the user's file has the name, that is kept."""
         with self._writing, self.reporting(name):
             used = self._make_way(name, content)
@@ -165,7 +166,7 @@ class RunFolder:
     def _has(self, name: str) -> bool:
         return os.path.lexists(self.path / name)
 
-    def _make_way(self, name: str, content: bytes) -> str:
+    def _make_way(self, name: str, content: Content) -> str:
         """Return the name to write under: `name`, or else the first free one of `route-2.csv` and so on."""
         free = (each for each in numbered(name) if not self._has(each) or self._ledger.is_own(each, content))
         if (used := next(free)) != name and name in _READ_BY_NAME:
@@ -186,7 +187,7 @@ class RunFolder:
         for name in filter(self._ledger.is_own, names):
             self._ledger.remove(name)
 
-    def write_or_rescue(self, files: dict[str, bytes]) -> str | None:
+    def write_or_rescue(self, files: dict[str, Content]) -> str | None:
         """Write the last files, and put those that do not fit here in a temporary folder.
 
         Return a sentence that says where they went and what is lost, or `None` if the folder is whole.
@@ -196,7 +197,8 @@ class RunFolder:
         with suppress(OSError):
             rescue = Path(tempfile.mkdtemp(prefix="islands-result-")) if failed else self.path
             for name in reversed(failed):  # the result first
-                (rescue / name).write_bytes(files[name])
+                with (rescue / name).open("wb") as file:
+                    file.writelines(blocks_of(files[name]))
                 rescued.append(name)
         if not self._failing:
             return None

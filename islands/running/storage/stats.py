@@ -4,14 +4,19 @@ from dataclasses import dataclass
 
 from islands.problem.indexes import Indexes
 from islands.search.protocol import IslandReport, Snapshot
+from islands.search.tiles.tour import TiledTour
 
 
 @dataclass(frozen=True, eq=False)
 class Incumbent:
     """A best tour so far, in the user's indexes and units."""
 
-    order: Indexes
+    tour: Indexes | TiledTour
     cost: float | None  # `None` when it breaks a constraint
+
+    @property
+    def order(self) -> Indexes:
+        return self.tour.order if isinstance(self.tour, TiledTour) else self.tour
 
     def beats(self, other: "Incumbent | None") -> bool:
         if other is None or other.cost is None:

@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,8 +10,8 @@ from typing import Any
 from islands.compiled.warmup import EVERYTHING
 from islands.objectives.base import Objective
 from islands.params.ray import LONGEST_BLOCK_SECONDS, REVIEW_SECONDS, WAIT_FOR_WORKERS_SECONDS
-from islands.workers.lifecycle import ManagedBackend, RunEnded, SecondsLeft, WorkerLost
-from islands.workers.protocol import Reply, Tasks
+from islands.workers.lifecycle import ManagedBackend, RunEnded, SecondsLeft, WorkerLost, in_order
+from islands.workers.protocol import Reply, Task, Tasks
 from islands.workers.ray import watchdog
 from islands.workers.ray.actor_pool import ActorPool
 from islands.workers.ray.faults import RayFault
@@ -56,7 +56,7 @@ class RayBackend(ManagedBackend):
         )
         self._pool = ActorPool(session, placement, wait_for_workers, note, kernels)
         self._timeouts = Timeouts(runs_user_code)
-        self._review_due = 0.0
+        self._review_due = self._heartbeat_due = 0.0
         self._halted = False
         self._placement = 0
         self._sent = Counter[int]()  # tasks of each worker, since `begin`
@@ -70,12 +70,13 @@ class RayBackend(ManagedBackend):
     def cores(self) -> list[int]:
         return self._pool.cores
 
-    def start_workers(self, objective: Objective) -> None:
+    def start_workers(self, objective: Objective | None) -> None:
         pool = self._pool
         if pool.problem is None:
             self._session.start()
-            _ = objective.encoding.neighbours  # found once, here, while Ray starts
-            packed = to_bundle(objective, shares_arrays=objective.has_edge_costs)  # others' may be scratch
+            _ = objective and objective.encoding.neighbours  # found once, here, while Ray starts
+            # The arrays of an objective without edge costs may be scratch.
+            packed = to_bundle(objective, shares_arrays=bool(objective and objective.has_edge_costs))
             self._session.await_ready()
             pool.problem = self._session.put(packed)
         try:
@@ -94,19 +95,45 @@ class RayBackend(ManagedBackend):
         return self.send(tasks)()
 
     def send(self, tasks: Tasks[Reply]) -> Callable[[], dict[int, Reply]]:
-        working, handles, bundles = self._pool.working, [], []
-        for index, task in tasks.items():
-            packed, needed = pack_task(task, self._session.put)
-            results = 1 + max(1, getattr(task, "references", 0))
-            arguments = self._placement, self._sent[index], results, packed, *needed
-            handle, *made = self._session.send_for_several(results, working[index], "perform", *arguments)
-            self._sent[index] += 1
-            handles.append(handle)
-            bundles.append(made)
-
-        sent = _Sent(partial(self._replies, [working[index] for index in tasks], handles, bundles))
+        working = self._pool.working
+        results = [self._start(index, working[index], task) for index, task in tasks.items()]
+        sent = _Sent(partial(self._replies, [working[index] for index in tasks], results))
         self._unanswered.append(sent)
         return lambda: dict(zip(tasks, self._answer(sent), strict=True))
+
+    def stream(self, tasks: Iterable[Task[Reply]]) -> Iterator[Reply]:
+        working, pending, sent = self._pool.working, dict[Handle, Watchdog](), dict[Handle, Any]()
+
+        def start(index: int, task: Task[Reply]) -> None:
+            handle, *bundles = self._start(index, working[index], task)
+            pending[handle] = Watchdog(self._session, working[index], self._timeouts)
+            sent[handle] = index, bundles, time.monotonic()
+
+        def finished() -> dict[int, Reply]:
+            replies = dict[int, Reply]()
+            while not replies:
+                for handle, packed in self._poll(pending, 1, all_or_none=True):
+                    index, bundles, began = sent.pop(handle)
+                    replies[index] = self._unpacked(packed, bundles)
+                    self._timeouts.note_call(time.monotonic() - began)
+            return replies
+
+        return in_order(tasks, len(working), start, finished)
+
+    def _start(self, index: int, actor: Actor, task: Task[Reply]) -> list[Handle]:
+        """Send a task, and return the handles of its reply and of that reply's bundles."""
+        packed, needed = pack_task(task, self._session.put)
+        results = 1 + max(1, getattr(task, "references", 0))
+        arguments = self._placement, self._sent[index], results, packed, *needed
+        self._sent[index] += 1
+        return self._session.send_for_several(results, actor, "perform", *arguments)
+
+    def _unpacked(self, packed: bytes, bundles: list[Handle]) -> Any:
+        reply = unpack_reply(packed, bundles)
+        if isinstance(reply, Failure):
+            raise reply.error
+        self.busy_seconds += reply[1]
+        return reply[0]
 
     def _answer(self, sent: _Sent) -> list[Any]:
         """The workers run earlier tasks first, and would wait for ever for one that was lost."""
@@ -115,25 +142,19 @@ class RayBackend(ManagedBackend):
             earliest.replies = earliest.wait()
         return sent.replies
 
-    def _replies(self, actors: list[Actor], handles: list[Handle], bundles: list[Any]) -> list[Any]:
-        def unpack(index: int, packed: bytes) -> Any:
-            reply = unpack_reply(packed, bundles[index])
-            if isinstance(reply, Failure):
-                raise reply.error
-            self.busy_seconds += reply[1]
-            return reply[0]
-
-        started = time.monotonic()
+    def _replies(self, actors: list[Actor], results: list[list[Handle]]) -> list[Any]:
+        started, bundles = time.monotonic(), {handle: rest for handle, *rest in results}
         try:
-            prompt = self._session.get_all(handles)
+            prompt = self._session.get_all(list(bundles))
         except RayFault:
             prompt = None
         if prompt is None:
-            replies = self._await(actors, handles, unpack, all_or_none=True)
+            answers = self._await(dict(zip(bundles, actors, strict=True)), all_or_none=True)
         else:
-            replies = [unpack(index, packed) for index, packed in enumerate(prompt)]
+            answers = zip(bundles, prompt, strict=True)
+        replies = {handle: self._unpacked(packed, bundles[handle]) for handle, packed in answers}
         self._timeouts.note_call(time.monotonic() - started)
-        return replies
+        return [replies[handle] for handle in bundles]
 
     def halt(self) -> None:
         self._halted = True
@@ -146,44 +167,43 @@ class RayBackend(ManagedBackend):
         """Reset the workers, and return whether any is left. This finds all that were lost with a node."""
         self._pool.gather()
         self._placement, self._sent, self._unanswered = self._placement + 1, Counter(), []
-        actors = self._pool.working
-        handles = [
-            self._session.send(actor, "begin", self._placement, self._seconds_left(), cores)
-            for actor, cores in zip(actors, self._pool.cores, strict=True)
-        ]
-        self._await(actors, handles, lambda *_: None, all_or_none=False)
+        actors = {
+            self._session.send(actor, "begin", self._placement, self._seconds_left(), cores): actor
+            for actor, cores in zip(self._pool.working, self._pool.cores, strict=True)
+        }
+        list(self._await(actors, all_or_none=False))
         return bool(self._pool.working)
 
-    def _await(
-        self, actors: list[Actor], handles: list[Handle], unpack: Callable[[int, Any], Any], all_or_none: bool
-    ) -> list[Any]:
-        """Wait for the replies, and stop each worker that dies or hangs.
-
-        With `all_or_none`, the first raises `WorkerLost`.
-        """
-        replies: list[Any] = [None] * len(handles)
-        pending = {handle: index for index, handle in enumerate(handles)}
-        watchdogs = [Watchdog(self._session, actor, self._timeouts) for actor in actors]
-        heartbeat_due = time.monotonic() + watchdog.HEARTBEAT_SECONDS
+    def _await(self, actors: dict[Handle, Actor], all_or_none: bool) -> Iterator[tuple[Handle, Any]]:
+        """Yield each call's reply as it comes."""
+        pending = {handle: Watchdog(self._session, actor, self._timeouts) for handle, actor in actors.items()}
         while pending:
-            if self._halted:
-                raise RunEnded
-            faults = {}
-            for handle in self._session.wait(list(pending), LONGEST_BLOCK_SECONDS, count=len(pending)):
-                index = pending.pop(handle)
-                try:
-                    replies[index] = unpack(index, self._session.get(handle))
-                except RayFault as fault:
-                    faults[index] = str(fault)
-            if time.monotonic() >= heartbeat_due:
-                heartbeat_due = time.monotonic() + watchdog.HEARTBEAT_SECONDS
-                hangs = {index: hang for index in pending.values() if (hang := watchdogs[index].hang())}
-                pending = {handle: index for handle, index in pending.items() if index not in hangs}
-                faults |= hangs
-                if hangs and self._timeouts.runs_user_code:
-                    self._timeouts.factor *= 2
-            for index in faults:
-                self._pool.stop_actor(actors[index])
-            if faults and all_or_none:
-                raise WorkerLost(next(iter(faults.values())))
-        return replies
+            yield from self._poll(pending, len(pending), all_or_none)
+
+    def _poll(
+        self, pending: dict[Handle, Watchdog], count: int, all_or_none: bool
+    ) -> Iterator[tuple[Handle, Any]]:
+        """Wait a moment for so many of the calls, and yield those that are done, which leave `pending`.
+
+        A worker that has died or hangs is stopped. With `all_or_none`, that raises `WorkerLost`.
+        """
+        if self._halted:
+            raise RunEnded
+        faults, session = {}, self._session
+        done = session.wait(list(pending), LONGEST_BLOCK_SECONDS, count)
+        for handle in session.wait(list(pending), 0, len(pending)) if 0 < len(done) < len(pending) else done:
+            try:
+                yield handle, session.get(handle)
+                del pending[handle]
+            except RayFault as fault:
+                faults[handle] = str(fault)
+        if time.monotonic() >= self._heartbeat_due:
+            self._heartbeat_due = time.monotonic() + watchdog.HEARTBEAT_SECONDS
+            hangs = {handle: hang for handle, each in pending.items() if (hang := each.hang())}
+            faults = hangs | faults
+            if hangs and self._timeouts.runs_user_code:
+                self._timeouts.factor *= 2
+        for handle in faults:
+            self._pool.stop_actor(pending.pop(handle).actor)
+        if faults and all_or_none:
+            raise WorkerLost(next(iter(faults.values())))

@@ -48,7 +48,7 @@ class RayWorker:
         self._worker.halt.requested = True
         with self._busy:
             self._worker.team.close()
-            self._worker, self._placement = Worker(self._worker.objective, cores=cores), placement
+            self._worker, self._placement = Worker(self._worker.given, cores=cores), placement
             self._timer, self._performed = halt_after(seconds_left, self._worker), 0
             self._busy.notify_all()
 

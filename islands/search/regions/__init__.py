@@ -1,1 +1,0 @@
-"""One tour of a very large map, improved region by region."""

@@ -39,6 +39,7 @@ nav:
       - python.md
       - operators.md
       - experiments.md
+      - very-large.md
       - long-runs.md
       - clusters.md
       - bounds.md

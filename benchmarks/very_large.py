@@ -2,7 +2,7 @@
 
     python benchmarks/very_large.py CITIES SECONDS [--parquet] [--folder DIR] [-- OPTIONS OF SOLVE]
 
-The expected optimum is that of ten million points, 2,253,040,309, times the root of the size over ten million.
+The expected optimum is that of ten million points, 2,253,040,309, and grows with the root of the size.
 The written tour is costed again here, with NumPy alone.
 """
 
@@ -30,7 +30,7 @@ def write_points(path, points):
 
 
 def watched(command, run):
-    """Return the command's seconds, and the peaks of its largest process, of all together, and of its disk."""
+    """Return the command's seconds, and the peak bytes of one process, of them all, and on disk."""
     began, process, peaks = time.monotonic(), psutil.Popen(command, stdout=subprocess.DEVNULL), np.zeros(3)
     while process.poll() is None:
         with suppress(psutil.Error, OSError, StopIteration):
@@ -72,13 +72,14 @@ def main():
     length = np.hypot(*(np.diff(axis[np.append(order, order[0])]) for axis in points.T)).sum()
     assert abs(length / result["cost"] - 1) < 1e-9
     spans = np.diff([0, *(line["seconds"] for line in lines)])
+    working = result["islands"][0]["seconds"] / lines[-1]["workers"]
     figures = {
         "cities": f"{given.cities:,}",
         "limit": f"{given.seconds:g}",
         "seconds": f"{seconds:.0f}",
         "gap": f"{100 * (length / (TEN_MILLION * (given.cities / 1e7) ** 0.5) - 1):.3f}",
         "busy": f"{np.average([line['busy'] for line in lines], weights=spans):.1%}",
-        "busy, of the whole command": f"{result['islands'][0]['seconds'] / lines[-1]['workers'] / seconds:.1%}",
+        "busy, of the whole command": f"{working / seconds:.1%}",
         "MiB, largest process": f"{one / 2**20:,.0f}",
         "MiB in all": f"{together / 2**20:,.0f}",
         "GB of disk": f"{disk / 1e9:.2f}",

@@ -1,5 +1,6 @@
 """Read and write tours: those of TSPLIB, LKH and Concorde, earlier results, routes and plain lists of ids."""
 
+import importlib
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from os import PathLike, fspath
@@ -14,8 +15,8 @@ from islands.formats.ids import IdFinder, ids_in
 from islands.formats.outputs import ORDER
 from islands.formats.source import Source
 from islands.formats.text import Text
-from islands.formats.tsplib_parts import looks_like_tsplib, split
-from islands.problem.indexes import Indexes, checked_order, is_permutation
+from islands.formats.tsplib_parts import Section, looks_like_tsplib, split
+from islands.problem.indexes import Indexes, is_permutation
 from islands.problem.mapped import bands
 from islands.problem.problem import Problem
 from islands.problem.validation import Id
@@ -72,18 +73,22 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> Indexes:
 
 
 def _from_array(source: Source, problem: Problem) -> Indexes:
-    """Read places in the input, counted from 0. Numbers that cannot be those are taken for ids."""
-    from islands.formats import npy, parquet
+    """Read rows that count from 0. Numbers that cannot be those are taken for ids."""
+    reader = importlib.import_module("islands.formats." + ("npy" if source.is_array else "parquet"))
+    numbers = reader.read_numbers(source)
+    if numbers.min() == 0 or problem.is_very_large:
+        return _as_rows(numbers, problem, source.name)
+    return order_of(numbers.tolist(), problem, source.name)
 
-    numbers = (npy if source.is_array else parquet).read_numbers(source)
+
+def _as_rows(numbers: np.ndarray, problem: Problem, name: str) -> Indexes:
+    """They count from 1, unless there is a 0."""
     numbers = numbers[:-1] if len(numbers) == problem.size + 1 and numbers[0] == numbers[-1] else numbers
     if len(numbers) != problem.size:
-        raise refusal(
-            source.name, f"the tour has {len(numbers):,} cities, but the problem has {problem.size:,}"
-        )
-    if numbers.min() == 0 or problem.is_very_large:
-        return checked_order(numbers - numbers.min().clip(0, 1), problem.size, source.name)
-    return order_of(numbers.tolist(), problem, source.name)
+        raise refusal(name, f"the tour has {len(numbers):,} cities, but the problem has {problem.size:,}")
+    if not is_permutation(rows := numbers - 1 if numbers.min() > 0 else numbers):
+        raise refusal(name, "it lists a row more than once, or one that the problem does not have")
+    return Indexes(rows.astype(np.int32))
 
 
 def _from_concorde(words: list[str], lines: list[int], size: int) -> Indexes | None:
@@ -142,11 +147,22 @@ def _from_tsplib(text: Text, problem: Problem) -> Indexes:
     if int(parts.entries.get("DIMENSION", problem.size)) != problem.size:
         cause = f"DIMENSION is {parts.entries['DIMENSION']}, but the problem has {problem.size} cities"
         raise refusal(parts.place("DIMENSION"), cause)
+    if problem.is_very_large and problem.ids == range(1, problem.size + 1):
+        return _from_many_rows(parts.sections["TOUR_SECTION"], problem, text.name)
     ids, lines = _flattened((n, line.split()) for n, line in parts.sections["TOUR_SECTION"].lines())
     ids = ids[: ids.index("-1")] if "-1" in ids else ids
     is_marked = any(_BY_ROW.lower() in comment.lower() for comment in parts.comments)
     finder = IdFinder(range(1, problem.size + 1)) if is_marked else _finder(ids, problem)
     return _checked(ids, finder, problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
+
+
+def _from_many_rows(section: Section, problem: Problem, name: str) -> Indexes:
+    """Read rows that count from 1 a block at a time, as a list of them all would take too much memory."""
+    try:
+        numbers = np.concatenate([np.array(block.split(), np.int32) for _, block in section.blocks])
+    except (ValueError, OverflowError):
+        raise refusal(name, "its TOUR_SECTION must hold only the numbers of cities") from None
+    return _as_rows(numbers[: np.append(np.flatnonzero(numbers == -1), len(numbers))[0]], problem, name)
 
 
 def _flattened(rows: Iterable[tuple[int, list[str]]]) -> tuple[list[str], list[int]]:

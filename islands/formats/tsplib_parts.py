@@ -13,7 +13,7 @@ from typing import Any
 from islands.errors import InputError, refusal, shown
 from islands.formats.source import BLOCK
 from islands.formats.text import Text, visible
-from islands.problem.limits import check_size
+from islands.problem.limits import MAX_CITIES, MAX_POINTS, check_size
 
 _WORDS = ("TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 SPECIFIED = ("DIMENSION", *_WORDS)
@@ -114,7 +114,11 @@ def _enter(parts: Parts, keyword: str, value: str, number: int) -> None:
         if not (digits := re.fullmatch(r"([+-]?\d{1,30})(?:\.0*)?(?:\s+[^\d\s].*)?", value, re.ASCII)):
             raise refusal(place, f"DIMENSION is {shown(value)}, not a whole number")
         value = str(int(digits[1]))
-        check_size(int(value), f"{place}: DIMENSION")
+        check_size(
+            int(value),
+            f"{place}: DIMENSION",
+            most=MAX_POINTS if parts.entries.get("TYPE") == "TOUR" else MAX_CITIES,
+        )
     elif keyword in _WORDS:
         value = re.findall(r"\w*", value.strip("\"'"), re.ASCII)[0].upper()
     if keyword in SPECIFIED and parts.entries.get(keyword, value) != value:

@@ -7,44 +7,39 @@ from pathlib import Path
 
 import numpy as np
 
-from islands.objectives.registry import objective_of
-from islands.planning.config.load import config_values, load_settings
-from islands.planning.planner import make_plan
-from islands.planning.resolved import resolved_config
-from islands.problem.problem import Problem
-from islands.running.storage.checkpoint import NEWEST, Checkpoint, write_checkpoint
-from islands.running.storage.problem_state import problem_state
-from islands.running.storage.stats import RecoveryPoint
-from islands.search.protocol import Budget, make_search
-from islands.workers.threads import ThreadBackend
+import islands
+from islands.running.driver.epoch_loop import EpochLoop
+from islands.running.driver.writer import RunWriter
+from islands.running.storage.checkpoint import NEWEST
+
+
+def timing(kind, name):
+    """Return a list that gets the seconds of each call of that method."""
+    real, seconds = getattr(kind, name), []
+
+    def timed(*given):
+        started = time.perf_counter()
+        real(*given)
+        seconds.append(time.perf_counter() - started)
+
+    setattr(kind, name, timed)
+    return seconds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cities", type=int, nargs="*", default=[1000, 20_000, 1_000_000])
+    parser.add_argument("cities", type=int, nargs="*", default=[1000, 20_000, 2_000_000])
+    snapshots, writes = timing(EpochLoop, "_take_recovery_point"), timing(RunWriter, "_save_checkpoint")
     print("   cities  method         MB  snapshot ms  write ms  share")
     for cities in parser.parse_args().cities:
-        problem = Problem.from_points(np.random.default_rng(1).random((cities, 2)))
-        asked = load_settings({"problem": {}, "seed": 1}).config()
-        plan = make_plan(problem, asked, 2, None)
-        config = resolved_config(asked, plan)
-        objective, backend = objective_of(problem), ThreadBackend(2)
-        search = make_search(objective, plan.search, plan.seed)
-        backend.start_workers(objective)
-        search.place(backend, None)
-        search.step(backend, Budget())
+        snapshots.clear()
         with tempfile.TemporaryDirectory(dir=".") as folder:
-            started = time.perf_counter()
-            point = RecoveryPoint(snapshot=search.snapshot(backend))
-            taken = time.perf_counter()
-            write_checkpoint(
-                Path(folder), Checkpoint(problem_state(problem), config_values(config), point, None, 0)
-            )
-            written, size = time.perf_counter(), Path(folder, NEWEST).stat().st_size
-        backend.close()
+            points = np.random.default_rng(1).random((cities, 2))
+            config = islands.solve(points, seed=1, epochs=1, backend="local", out=folder).config
+            size, taken, written = Path(folder, NEWEST).stat().st_size, max(snapshots), writes[-1]
         print(
-            f"{cities:9,}  {config.method:10} {size / 1e6:6.1f}  {(taken - started) * 1e3:11.0f}  "
-            f"{(written - taken) * 1e3:8.0f}  {(written - started) / config.checkpoint.every:5.2%}"
+            f"{cities:9,}  {config.method:10} {size / 1e6:6.1f}  {taken * 1e3:11.0f}  "
+            f"{written * 1e3:8.0f}  {(taken + written) / config.checkpoint.every:5.2%}"
         )
 
 

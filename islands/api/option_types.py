@@ -55,6 +55,12 @@ class ProblemOptions(TypedDict, total=False):
     """With `revisit`, the only places to visit: a file or a list of ids."""
     initial_tour: File | Result | Iterable[Any] | None
     """A warm start: a tour file, a result, a run or ids."""
+    write: (
+        Literal["route.csv", "route.geojson", "route.gpx", "order.npy", "order.parquet"]
+        | Sequence[Literal["route.csv", "route.geojson", "route.gpx", "order.npy", "order.parquet"]]
+        | None
+    )
+    """Files to save beside the usual ones."""
     optimum: float | None
     """The best known cost, for reports. No search reads it."""
     metric: Literal["euclidean", "manhattan", "chebyshev", "haversine"] | None
@@ -149,7 +155,7 @@ class SearchOptions(ProblemOptions, ResumeOptions, total=False):
     """What the keys that are left out get. `published` runs the operators as in their papers, from random
     tours and with no local search."""
     method: Literal["auto", "islands", "population", "regions", "exact"] | None
-    """Islands of tours, a single island, one tour improved region by region, or enumeration."""
+    """Islands of tours, a single island, one tour improved tile by tile, or enumeration."""
     groups: bool | None
     """Whether groups of nearly equal cities, if there are any, are searched as one city each. Default: yes,
     unless `method` or `islands` is set."""

@@ -17,6 +17,8 @@ CITIES_A_STRETCH = 500_000
 FOR_A_BORDER, FEWEST_FOR_BORDERS = 256, 65_536
 # The first tour follows one through a sample, which lengthens it by the root of the sample's share.
 CITIES_A_SAMPLED_ONE, SAMPLE_TOUR_LIMITS = 32, (2000, 30_000)
+# A tile cannot mend a rule that reaches beyond it, so that tour is tried so many times to keep them all.
+SAMPLE_TOUR_ATTEMPTS = 20
 # It has at least so many for each tile, so that it passes from each to a neighbour.
 SAMPLED_CITIES_A_TILE = 8
 # A run has up to so many copies of its points on disk: as given, and from three sweeps.

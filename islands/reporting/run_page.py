@@ -103,7 +103,11 @@ def _solution(saved: SavedRun | None, folder: Path) -> dict[str, Any]:
         return parts
     drawn, stops = drawn_part(problem, order)
     if layout := lay_out(drawn):
-        fewer = f"Only one stop in {problem.size // drawn.size:,} is drawn. " if drawn is not problem else ""
+        fewer = (
+            f"Only one stop in {round(problem.size / drawn.size):,} is drawn. "
+            if drawn is not problem
+            else ""
+        )
         parts["tour"] = {
             "image": _map(drawn, layout, stops),
             "note": fewer + layout.note,

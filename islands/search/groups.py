@@ -65,7 +65,9 @@ class GroupSearch:
 
     def first_tour(self) -> Best:
         if self._warm_start is None:
-            return self._expanded(self._inner.first_tour())
+            first = self._inner.first_tour()
+            assert first
+            return self._expanded(first)
         return scored(self._objective, self._warm_start)
 
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:

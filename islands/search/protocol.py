@@ -4,15 +4,17 @@ import math
 import pkgutil
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Generic, Protocol, TypeVar
 
 from numpy.typing import NDArray
 
 from islands.compiled import Cities
 from islands.objectives.base import Objective
 from islands.plan import SearchPlan
-from islands.search.tiles.tour import TiledTour
 from islands.workers.protocol import Backend
+
+Found = TypeVar("Found", covariant=True)
+"""A search's best tour: a `Best`, or the `TiledTour` of a search by tiles."""
 
 
 @dataclass(frozen=True)
@@ -68,10 +70,10 @@ class Best:
 
 
 @dataclass(frozen=True)
-class Epoch:
+class Epoch(Generic[Found]):
     """What one step of a search reports."""
 
-    best: Best | TiledTour  # of the whole search so far; a `Best` is the same object until it is beaten
+    best: Found  # of the whole search so far; a `Best` is the same object until it is beaten
     islands: list[IslandReport]
     converged: bool = False  # another step would restart, or carry on with little hope
     ends_round: bool = False  # its round has converged, whether or not another is planned
@@ -102,18 +104,18 @@ def first_tour(objective: Objective, warm_start: Cities | None) -> Best:
     return scored(objective, objective.first_tour() if warm_start is None else warm_start)
 
 
-class Search(Protocol):
+class Search(Protocol[Found]):
     @property
     def plan(self) -> SearchPlan:
         """It is replaced whenever the search plans a further round."""
 
-    def first_tour(self) -> Best | TiledTour | None:
+    def first_tour(self) -> Found | None:
         """Return the warm start, or a quick tour that needs no worker, if there is one."""
 
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
         """Start, or go back to a snapshot, on these workers, whatever they held before."""
 
-    def step(self, backend: Backend, budget: Budget) -> Epoch:
+    def step(self, backend: Backend, budget: Budget) -> Epoch[Found]:
         """Run an epoch. The first builds the starting tours. If it raises, `place` must come next."""
 
     def snapshot(self, backend: Backend) -> Snapshot:
@@ -122,6 +124,6 @@ class Search(Protocol):
 
 def make_search(
     objective: Objective, plan: SearchPlan, seed: int, warm_start: Cities | None = None
-) -> Search:
+) -> Search[Best]:
     """`warm_start` is in the search's numbering. Only the chosen method is imported, to start sooner."""
     return pkgutil.resolve_name(f"islands.{plan.follower}")(objective, plan, seed, warm_start)

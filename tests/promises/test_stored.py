@@ -109,3 +109,11 @@ def test_an_experiment_reports_and_makes_only_the_runs_that_it_lacks(cli, tmp_pa
     assert after[:4] == journal and [json.loads(line)["seed"] for line in after[4:]] == [3, 3]
     with (folder / "runs.csv").open(encoding="utf-8-sig") as file:
         assert len(list(csv.DictReader(file))) == 6
+
+
+def test_a_result_that_names_its_tour_s_file_gives_that_tour(cli):
+    """It was written with the limit for a very large problem lowered to 50 cities."""
+    folder, points = HERE / "result-2/stored/points", HERE / "result-2/stored/points.npy"
+    result = json.loads((folder / "result.json").read_text())
+    assert result["format"] == 2 and cli("evaluate", points, folder, "--json").json["cost"] == result["cost"]
+    assert cli("status", folder, "--json").json["best"] == result["cost"]

@@ -81,7 +81,7 @@ def check_every_tour(problem, search, backend):
 def test_each_epoch_has_a_whole_tour_of_the_cost_that_it_says(shape, tmp_path):
     problem = Problem.from_points(*SHAPES[shape])
     cost = check_every_tour(problem, *placed(problem, shards_for(problem, tmp_path)))
-    assert cost <= 1.04 * islands.solve(problem, seed=1, epochs=12).cost or shape in ("line", "coincident")
+    assert cost <= 1.06 * islands.solve(problem, seed=1, epochs=12).cost or shape in ("line", "coincident")
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -126,8 +126,13 @@ def _outline(rows: FloatTable, rules: Rules, borders: Borders, seed: int) -> _Ou
         None if city is None else int(np.searchsorted(rows[:, -1], city)) for city in (rules.start, rules.end)
     )
     fixed, forbidden = (tuple(map(tuple, edges.tolist())) for edges in rules.among(rows))
-    encoding = encode(rules.problem_of(rows, Constraints(rules.open, start, end, fixed, forbidden)))
-    rows = rows[encoding.to_user(single_tour(encoding, stream(seed), encoding.halt))]
+    encoding = encode(sample := rules.problem_of(rows, Constraints(rules.open, start, end, fixed, forbidden)))
+    for attempt in range(params.SAMPLE_TOUR_ATTEMPTS):
+        if sample.is_feasible(
+            order := encoding.to_user(single_tour(encoding, stream(seed, attempt), encoding.halt))
+        ):
+            break
+    rows = rows[order]
     tiles = tiles_of(borders, in_space(rows, rules.metric))
     if not rules.open:
         shift = -int(np.argmax(tiles != tiles[-1]))

@@ -7,6 +7,7 @@ joined by the tiles' cheapest bridges. Only the segments' ends are looked at, an
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -53,7 +54,7 @@ def _joined(tour: TiledTour, tiles: Sequence[Improved]) -> TiledTour | None:
 
 def _bridged(tiles: Sequence[Improved], subtour: Cities, free_number: int) -> list[Improved]:
     """Add the bridges of a minimum spanning tree over the subtours. The tiles' pieces come first there."""
-    candidates, first_piece = list[tuple[float, int, int, int, int]](), 0
+    candidates, first_piece = list[tuple[Any, ...]](), 0
     for k, (_, each) in enumerate(tiles):
         rows, costs = each.bridges
         joins = subtour[first_piece + np.searchsorted(np.sort(each.pieces.gaps[:, 0]), rows[:, ::2])]

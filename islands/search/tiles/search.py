@@ -60,7 +60,7 @@ class TileSearch:
         self._improved: Iterator[Improved] = iter(())  # the tiles of this sweep, as the workers finish them
         self._deadline = math.inf
 
-    def step(self, backend: Backend, budget: Budget) -> Epoch:
+    def step(self, backend: Backend, budget: Budget) -> Epoch[TiledTour]:
         self._deadline = math.inf if budget.seconds is None else working_clock() + budget.seconds
         if self._tour is None:
             self._tour, self._first = self._first or self._first_tour(self._jobs), None
@@ -132,7 +132,7 @@ class TileSearch:
             )
             sweep.processor_seconds += tile.processor_seconds
 
-    def _report(self, tour: TiledTour) -> Epoch:
+    def _report(self, tour: TiledTour) -> Epoch[TiledTour]:
         sweep, population, cost = self._sweep, max(self._population, 1), tour.length
         name = describe(self.plan.island.crossover()) if population > 1 else "kicks"
         seconds = round(sweep.processor_seconds, 4)

@@ -43,6 +43,7 @@ TAKEN = [
     (spec.Cell, "float | str"),
     (spec.Format, "str"),
     (spec.Doubt, "str"),
+    (spec.Output, "str"),
     (values.Seconds, "Duration"),
     (values.PerCent, "float | str"),
 ]

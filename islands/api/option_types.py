@@ -55,11 +55,7 @@ class ProblemOptions(TypedDict, total=False):
     """With `revisit`, the only places to visit: a file or a list of ids."""
     initial_tour: File | Result | Iterable[Any] | None
     """A warm start: a tour file, a result, a run or ids."""
-    write: (
-        Literal["route.csv", "route.geojson", "route.gpx", "order.npy", "order.parquet"]
-        | Sequence[Literal["route.csv", "route.geojson", "route.gpx", "order.npy", "order.parquet"]]
-        | None
-    )
+    write: str | Sequence[str] | None
     """Files to save beside the usual ones."""
     optimum: float | None
     """The best known cost, for reports. No search reads it."""

@@ -103,11 +103,8 @@ def _solution(saved: SavedRun | None, folder: Path) -> dict[str, Any]:
         return parts
     drawn, stops = drawn_part(problem, order)
     if layout := lay_out(drawn):
-        fewer = (
-            f"Only one stop in {round(problem.size / drawn.size):,} is drawn. "
-            if drawn is not problem
-            else ""
-        )
+        share = round(problem.size / drawn.size)
+        fewer = f"Only one stop in {share:,} is drawn. " if share > 1 else ""
         parts["tour"] = {
             "image": _map(drawn, layout, stops),
             "note": fewer + layout.note,

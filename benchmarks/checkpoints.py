@@ -29,14 +29,15 @@ def timing(kind, name):
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cities", type=int, nargs="*", default=[1000, 20_000, 2_000_000])
-    snapshots, writes = timing(EpochLoop, "_take_recovery_point"), timing(RunWriter, "_save_checkpoint")
+    snapshots, writes = timing(EpochLoop, "_take_recovery_point"), timing(RunWriter, "save_checkpoint")
     print("   cities  method         MB  snapshot ms  write ms  share")
     for cities in parser.parse_args().cities:
         snapshots.clear()
+        writes.clear()
         with tempfile.TemporaryDirectory(dir=".") as folder:
             points = np.random.default_rng(1).random((cities, 2))
             config = islands.solve(points, seed=1, epochs=1, backend="local", out=folder).config
-            size, taken, written = Path(folder, NEWEST).stat().st_size, max(snapshots), writes[-1]
+            size, taken, written = Path(folder, NEWEST).stat().st_size, max(snapshots), max(writes[1:])
         print(
             f"{cities:9,}  {config.method:10} {size / 1e6:6.1f}  {taken * 1e3:11.0f}  "
             f"{written * 1e3:8.0f}  {(taken + written) / config.checkpoint.every:5.2%}"

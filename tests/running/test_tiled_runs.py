@@ -78,6 +78,15 @@ def test_a_run_with_no_folder_leaves_nothing(tmp_path, monkeypatch):
     assert seen and not [*tmp_path.iterdir()] and result.cost == result.instance.cost(result.order)
 
 
+@pytest.mark.filterwarnings("ignore:the time ran out")
+@pytest.mark.parametrize("stop", [{"epochs": 0}, {"time_limit": 1e-4}])
+def test_a_very_large_run_that_is_over_before_it_begins_still_has_a_tour(stop, tmp_path, monkeypatch):
+    monkeypatch.setattr("islands.problem.problem.MAX_LISTED_CITIES", 1000)
+    result = islands.solve(POINTS, **TILES, **stop, out=tmp_path)
+    assert result.epochs == 0 and result.cost < 1.5 * 0.7124 * len(POINTS) ** 0.5
+    assert (np.load(tmp_path / "order.npy") == result.order).all()
+
+
 def test_shards_are_never_written_through_a_link(tmp_path):
     (tmp_path / "run").mkdir(), (tmp_path / "other").mkdir()
     (tmp_path / "run/tiles").symlink_to(tmp_path / "other")

@@ -146,8 +146,14 @@ class EpochLoop:
     def _stop_reason(self) -> StopReason | None:
         return self._state.stop_reason() or ("interrupted" if self._state.stop_requested else None)
 
+    @property
+    def _awaits_first_tour(self) -> bool:
+        """That of a very large map comes from the workers, and is made even if the run is already over."""
+        state = self._state
+        return state.shards is not None and state.incumbent() is None and not state.stop_requested
+
     def _run_with_recovery(self, on_epoch: OnEpoch) -> StopReason:
-        while not (reason := self._stop_reason()):
+        while not (reason := self._stop_reason()) or self._awaits_first_tour:
             try:
                 return self._run_from_recovery_point(on_epoch)
             except WorkerLost as fault:
@@ -159,6 +165,8 @@ class EpochLoop:
         if self._writer:
             self._writer.drop_result()
         self._place()
+        if self._awaits_first_tour and (first := self._search.first_tour()):
+            self._fall_back_on(decode(state.problem, state.objective, first))
         while not (reason := self._stop_reason()):
             if self._backend.has_new_workers():
                 self._take_in_new_workers()

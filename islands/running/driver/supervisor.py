@@ -144,6 +144,8 @@ class Supervisor:
             self._reason = "interrupted"
         result = None
         try:
+            if self._writer and state.problem.is_very_large:  # its result takes long, and a kill may follow
+                self._writer.save_checkpoint()
             result = make_result(state, self._reason or unfinished)
         finally:
             if self._writer:

@@ -43,7 +43,7 @@ class RunWriter:
     def open(self) -> None:
         """Write the first files."""
         started = time.monotonic()
-        self._save_checkpoint()
+        self.save_checkpoint()
         problem = self._state.problem
         a_city = params.ARRAYS_SECONDS_A_CITY
         if "route.csv" in extra_names(problem) or not problem.is_very_large:
@@ -80,7 +80,7 @@ class RunWriter:
             or now >= self.checkpoint_due + params.FRESH_SNAPSHOT_SECONDS
         )
         if fresh and state.recovery_point is not self._saved_point:
-            self._save_checkpoint()
+            self.save_checkpoint()
 
     def finish(self, result: Result | None, failure: str | None) -> Result | None:
         """Write the last files, and return the result, which then tells of any that could not be written.
@@ -94,7 +94,7 @@ class RunWriter:
             self._log.flush()
         for role, now in self._state.fingerprints_now().items():
             self._state.fingerprints[role].append(now)
-        self._save_checkpoint(failure)
+        self.save_checkpoint(failure)
         if self._state.shards:
             self._state.shards.tidy()
         self._saved_plan = None  # so that a write which failed is tried again
@@ -129,7 +129,7 @@ class RunWriter:
             self._saved_plan = plan
             self._folder.write(CONFIG, config_text(resolved_config(self._state.config, plan)).encode())
 
-    def _save_checkpoint(self, failure: str | None = None) -> None:
+    def save_checkpoint(self, failure: str | None = None) -> None:
         state = self._state
         self._save_best()  # first, as a resume trusts it, and it may still be the fallback tour
         with state.lock:

@@ -63,7 +63,8 @@ class TileSearch:
     def step(self, backend: Backend, budget: Budget) -> Epoch[TiledTour]:
         self._deadline = math.inf if budget.seconds is None else working_clock() + budget.seconds
         if self._tour is None:
-            self._tour, self._first = self._first or self._first_tour(self._jobs), None
+            assert self._first
+            self._tour, self._first = self._first, None
             self._sweep.tiles = self.plan.tiles if self._warm_start is None else 0
         if self._sweep.is_over or not self._sweep.tiles:
             self._tour = self._begin_sweep(self._tour)
@@ -134,7 +135,7 @@ class TileSearch:
 
     def _report(self, tour: TiledTour) -> Epoch[TiledTour]:
         sweep, population, cost = self._sweep, max(self._population, 1), tour.length
-        name = describe(self.plan.island.crossover()) if population > 1 else "kicks"
+        name = {0: "3-opt", 1: "kicks"}.get(self._population) or describe(self.plan.island.crossover())
         seconds = round(sweep.processor_seconds, 4)
         report = IslandReport(
             name, population, cost, cost, sweep.children, sweep.accepted, 0, seconds, sweep.gain, 0.0
@@ -146,7 +147,7 @@ class TileSearch:
         )
 
     def first_tour(self) -> TiledTour | None:
-        """A map that is too large to hold waits for the workers."""
+        """A map that is too large to hold has none until the search is placed on its workers."""
         if self._first is None and not self._problem.is_very_large:
             with closing(ThreadBackend(self._cores)) as threads:
                 threads.start_workers(None)
@@ -173,9 +174,9 @@ class TileSearch:
             self._tour = maker.tour(arrays["segments"], values["length"], values["broken"])
         elif "order" in arrays:
             self._tour = maker.from_order(Indexes(arrays["order"]))
-        if self._tour is None or self._warm_start is None:
-            return
-        if (warm := maker.from_order(self._warm_start)).beats(self._tour):
+        if self._tour is None:
+            self._first = self._first or self._first_tour(self._jobs)
+        elif self._warm_start is not None and (warm := maker.from_order(self._warm_start)).beats(self._tour):
             self._tour, self._sweep.tiles = warm, 0
 
     def _maker(self, jobs: Jobs) -> TourMaker:

@@ -64,8 +64,10 @@ def read_numbers(source: Source) -> np.ndarray:
 def _opened(source: Source) -> Iterator[Any]:
     with source.open() as stream:
         try:
-            yield parquet.ParquetFile(stream, pre_buffer=False, buffer_size=1 << 20)
-        except (pyarrow.ArrowException, OSError) as error:
+            yield parquet.ParquetFile(
+                stream, pre_buffer=False, buffer_size=1 << 20, page_checksum_verification=True
+            )
+        except (pyarrow.ArrowException, OSError, UnicodeError, OverflowError) as error:
             cause = " ".join(str(error).split())[:100]
             raise refusal(source.name, f"the Parquet file is truncated or damaged ({cause})") from None
 

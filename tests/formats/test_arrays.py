@@ -84,6 +84,13 @@ def test_what_a_very_large_parquet_file_cannot_keep_is_refused(
         islands.load(saved(tmp_path, **{"x": POINTS[:, 0], "y": POINTS[:, 1]} | columns), **options)
 
 
+def test_a_parquet_file_whose_text_is_damaged_is_refused(tmp_path):
+    path = saved(tmp_path, name=["Soham", "Ely"], x=[1, 2], y=[3, 4])
+    path.write_bytes(path.read_bytes().replace(b"Soham", b"\xe7oham"))
+    with pytest.raises(islands.InputError, match="truncated or damaged"):
+        islands.load(path)
+
+
 def test_a_cut_parquet_file_and_an_array_past_the_limit_are_refused(tmp_path):
     path = saved(tmp_path, x=POINTS[:, 0], y=POINTS[:, 1])
     path.write_bytes(path.read_bytes()[:-100])

@@ -15,7 +15,7 @@ from islands.search.protocol import Budget
 from islands.search.tiles import jobs, joining
 from islands.search.tiles.borders import draw_borders, tiles_of
 from islands.search.tiles.search import TileSearch
-from islands.search.tiles.segments import SHARD, TILE, cut_at, lengths, new_segments
+from islands.search.tiles.segments import SHARD, TILE, by_tile, cut_at, lengths, new_segments, reverse
 from islands.search.tiles.shards import Shards
 from tests.reports import untimed
 from tests.searches import InTurn, as_stored, planned
@@ -146,6 +146,13 @@ def test_a_snapshot_carries_on_to_the_same_tour_on_any_workers(is_shared, tmp_pa
         epoch, snapshot = search.step(backend, Budget()), as_stored(search.snapshot(backend))
         assert epoch.best.order.tolist() == order and untimed(epoch.islands) == reports
     assert epoch.round == 1 and epoch.converged
+
+
+def test_a_tile_sees_the_tour_as_its_sweep_found_it_however_that_has_been_turned_since():
+    found = new_segments(7, np.array([0, 10, 29, 30]), np.array([9, 19, 20, 39]), np.array([1, 0, 1, 1]))
+    turned = found[[0, 3, 2, 1]]
+    reverse(turned, np.array([False, True, True, False]))
+    assert {tile: own.tolist() for tile, own in by_tile(turned, 1).items()} == {1: found[[0, 2, 3]].tolist()}
 
 
 def test_each_sweep_has_other_tiles(tmp_path):

@@ -30,7 +30,7 @@ from islands.problem.roads import Roads, joined
 from islands.problem.validation import Id, checked_ids, columns_by_label, plain_id
 
 _FRAME = "DataFrame"
-_CELLS_AT_A_TIME = 200_000
+CELLS_AT_A_TIME = 200_000
 
 
 def reader_for(value: object) -> Callable[[Any, ProblemSpec], Problem] | None:
@@ -95,7 +95,7 @@ def _table(frame: Any, spec: ProblemSpec, has_headings: bool) -> Problem:
 
     def rows() -> Iterator[Row]:
         yield from [header] if has_headings and header.width else []
-        for first in range(0, len(frame), step := _CELLS_AT_A_TIME // frame.shape[1]):
+        for first in range(0, len(frame), step := CELLS_AT_A_TIME // frame.shape[1]):
             part = frame.iloc[first : first + step]
             values = enumerate(part.astype(object).where(part.notna(), None).to_numpy().tolist(), first)
             yield from (row for n, cells in values if (row := Row(n, list(map(cell_text, cells)))).width)

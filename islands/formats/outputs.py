@@ -18,7 +18,7 @@ from islands.problem.problem import Problem
 from islands.problem.reading import SourceTable
 from islands.problem.sequences import Scheduler
 
-ORDER = "order.npy"
+ORDER, PARQUET_ORDER = "order.npy", "order.parquet"
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -52,7 +52,7 @@ def extra_files(problem: Problem, order: ArrayLike) -> dict[str, Content]:
         "route.geojson": geojson_bytes,
         "route.gpx": gpx_bytes,
     }
-    in_blocks = {ORDER: npy_blocks, "order.parquet": parquet_blocks}
+    in_blocks = {ORDER: npy_blocks, PARQUET_ORDER: parquet_blocks}
     return {
         name: partial(in_blocks[name], cities) if name in in_blocks else whole[name](problem, cities)
         for name in extra_names(problem)

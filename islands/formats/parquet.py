@@ -14,8 +14,9 @@ from islands.errors import refusal
 from islands.formats.arrays import COLUMN
 from islands.formats.columns import having
 from islands.formats.costs import mapped_points
-from islands.formats.objects import cell_text
+from islands.formats.objects import CELLS_AT_A_TIME, cell_text
 from islands.formats.options import with_options
+from islands.formats.outputs import PARQUET_ORDER
 from islands.formats.source import Source
 from islands.formats.spec import ProblemSpec
 from islands.formats.tables.coordinates import COORDINATES, DEGREES
@@ -27,8 +28,6 @@ from islands.problem.mapped import ROWS_AT_A_TIME
 from islands.problem.problem import Problem
 from islands.problem.reading import Reading, SourceTable
 
-_OUTPUT = "order.parquet"
-_CELLS_AT_A_TIME = 200_000
 _FIRST_ROWS = 2000  # of a very large table, which show what its columns are
 _VERY_LARGE = f"a Parquet file of over {limits.MAX_LISTED_CITIES:,} rows"
 _OF_COLUMNS = "columns", "roles", "units", "ignore", "metric"
@@ -40,12 +39,12 @@ def read_parquet(source: Source, spec: ProblemSpec) -> Problem:
         size, width = file.metadata.num_rows, len(file.schema_arrow)
         limits.check_size(size, f"{source.name}: the number of rows", most=limits.MAX_POINTS)
         if size > limits.MAX_LISTED_CITIES:
-            return replace(_coordinates_alone(file, source, spec), outputs=(_OUTPUT,))
+            return replace(_coordinates_alone(file, source, spec), outputs=(PARQUET_ORDER,))
         unpacked = sum(file.metadata.row_group(k).total_byte_size for k in range(file.num_row_groups))
         if size * width > limits.MAX_WORKBOOK_CELLS or unpacked > limits.MAX_UNZIPPED_BYTES:
             most = f"{limits.MAX_WORKBOOK_CELLS:,} cells or {limits.MAX_UNZIPPED_BYTES >> 30} GiB"
             raise refusal(source.name, f"it passes the limit of {most}; save fewer columns")
-        return replace(_as_a_table(file, size, source, spec), outputs=(_OUTPUT,))
+        return replace(_as_a_table(file, size, source, spec), outputs=(PARQUET_ORDER,))
 
 
 def read_numbers(source: Source) -> np.ndarray:
@@ -78,7 +77,7 @@ def _as_a_table(file: Any, size: int, source: Source, spec: ProblemSpec) -> Prob
 
     def rows() -> Iterator[Row]:
         yield Row(-1, list(names))
-        batches = file.iter_batches(min(size, _CELLS_AT_A_TIME // len(names) + 1), columns=names)
+        batches = file.iter_batches(min(size, CELLS_AT_A_TIME // len(names) + 1), columns=names)
         cells = (row for each in batches for row in zip(*(c.to_pylist() for c in each.columns), strict=True))
         yield from (Row(n, list(map(cell_text, row))) for n, row in enumerate(islice(cells, size), 1))
 

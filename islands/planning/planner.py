@@ -31,7 +31,7 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
     `seconds` is the time that is left, or `None` with no limit. A resolved configuration leaves nothing of
     the search open, so a resumed run gets the same search again.
     """
-    objective, proves_bound = objective_of(problem), config.bound or config.stop.gap is not None
+    proves_bound = config.bound or config.stop.gap is not None
     if proves_bound:
         check_has_bound(problem)
     wants_groups = config.groups
@@ -41,14 +41,11 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
         wants_groups = config.method == "auto" and not config.islands and has_time
     groups = collapsed(problem) if wants_groups else None
     machines = Machines(workers, nodes, uses_cluster(config.runtime) and config.runtime.workers is None)
-    search = None
-    if groups and groups.stands_alone:
-        search = _plan_search(
-            defaults_for(groups.problem, objective_of(groups.problem), seconds), config, machines
-        )
-    if groups and search and search.method != "regions":  # tiles always hold the cities themselves
-        objective = objective_of(groups.problem)
-    else:
+    searched = groups.problem if groups and groups.stands_alone else problem
+    objective = objective_of(searched)
+    search = _plan_search(defaults_for(searched, objective, seconds), config, machines)
+    if searched is not problem and search.method == "regions":  # tiles always hold the cities themselves
+        objective = objective_of(problem)
         search = _plan_search(defaults_for(problem, objective, seconds), config, machines)
     stop = plan_stop(config.stop)
     user_code = (*(code for island in search.islands for code in island.user_code), *objective.user_code)

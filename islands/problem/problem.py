@@ -256,14 +256,15 @@ class Problem:
         Args:
             order: Each index once, such as `result.order`. Anything else raises `InputError`.
         """
-        if self.objective is not None:
-            cities = checked_order(order, self.size)
-            return math.inf if broken_pairs(cities, self.constraints.before) else self.objective.cost(cities)
         cities = checked_order(order, self.size)
+        if self.objective is not None:
+            return math.inf if broken_pairs(cities, self.constraints.before) else self.objective.cost(cities)
         total = math.fsum(chain.from_iterable(self._legs_in_bands(cities)))
         if not self.has_integer_costs or math.isinf(total):
             return total
-        return int(total) if abs(total) < 2**53 else sum(map(int, chain(*self._legs_in_bands(cities))))
+        if abs(total) < 2**53:
+            return int(total)
+        return sum(map(int, chain.from_iterable(self._legs_in_bands(cities))))
 
     def _legs_in_bands(self, cities: Indexes) -> Iterator[list[float]]:
         if not self.is_very_large or self.points is None or self.metric is None:

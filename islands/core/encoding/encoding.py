@@ -110,7 +110,7 @@ class Encoding:
 
     def from_user(self, order: Indexes) -> Cities:
         """Return a tour in the search's numbering, with the dummy city last if there is one."""
-        cities = _inverse(self.user_index)[np.asarray(order, np.intp)]
+        cities = inverted(self.user_index)[np.asarray(order, np.intp)]
         return cities if self.costs.dummy_city < 0 else np.append(cities, np.int32(self.costs.dummy_city))
 
     def in_user_units(self, cost: float) -> float:
@@ -141,7 +141,7 @@ def encode(problem: Problem, halt: Halt | None = None) -> Encoding:
     else:
         assert problem.points is not None and problem.metric is not None
         costs, units, longest, cities = encode_points(problem.points, problem.metric, whole, rules.open)
-    fixed = encode_rules(costs, rules, _inverse(cities), longest, halt)
+    fixed = encode_rules(costs, rules, inverted(cities), longest, halt)
     from islands.core.encoding.detours import slope_missing_roads
 
     sloped = problem.matrix is not None and slope_missing_roads(costs, halt)
@@ -154,7 +154,7 @@ def encode(problem: Problem, halt: Halt | None = None) -> Encoding:
     return encoding
 
 
-def _inverse(permutation: Cities) -> Cities:
+def inverted(permutation: Cities) -> Cities:
     inverse = np.empty_like(permutation)
     inverse[permutation] = np.arange(len(permutation), dtype=np.int32)
     return inverse

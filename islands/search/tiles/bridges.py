@@ -4,6 +4,7 @@ import numpy as np
 
 from islands.compiled import Cities, CityTable, Floats, Longs, LongTable, kernel
 from islands.core.encoding.costs import UNREACHABLE, distance, is_fixed
+from islands.core.encoding.encoding import inverted
 from islands.core.encoding.neighbours import Neighbours
 from islands.problem.indexes import Indexes
 from islands.search.tiles.tile import Pieces, Tile
@@ -18,10 +19,8 @@ def find_bridges(tile: Tile, rows: Indexes, pieces: Pieces) -> Bridges:
     size, near = len(rows), tile.encoding.neighbours
     path = tile.encoding.from_user(rows)
     piece = np.searchsorted(np.sort(pieces.gaps[:, 0]), np.arange(size)).astype(np.int32)
-    position = np.empty_like(path)
-    position[path] = np.arange(len(path))
     bridges, costs = np.empty((size, 4), np.int32), np.full(size, UNREACHABLE)
-    _cheapest_at_each_city(near, path, position, piece, bridges, costs)
+    _cheapest_at_each_city(near, path, inverted(path), piece, bridges, costs)
     found = np.flatnonzero(costs < UNREACHABLE)
     found = found[np.argsort(costs[found], kind="stable")]
     joined = np.sort(piece[bridges[found][:, ::2]], axis=1).astype(np.int64)

@@ -25,7 +25,7 @@ from islands.problem.problem import Problem
 from islands.search.tiles.borders import Borders, in_space, tiles_of
 from islands.search.tiles.jobs import Job, Jobs
 from islands.search.tiles.rules import Rules
-from islands.search.tiles.segments import FIRST, LAST, SHARD, TILE, Segments, new_segments, stretches
+from islands.search.tiles.segments import FIRST, LAST, TILE, Segments, new_segments, stretches
 from islands.search.tiles.shards import Shards
 from islands.search.tiles.tour import TiledTour
 
@@ -82,10 +82,8 @@ class TourMaker:
             stops = np.cumsum(counts)
             segments.append(new_segments(shard, stops - counts, stops - 1))
             unruled = np.maximum(unruled, own)
-        table = np.array(segments)
-        for shard in table[:, 0, SHARD].tolist():
             self.shards.note(shard)
-        return table, unruled[unruled >= 0]
+        return np.array(segments), unruled[unruled >= 0]
 
     def _measured(self, segments: Segments) -> TiledTour:
         rules, parts = self.rules, stretches(self.shards.held(segments), params.CITIES_A_STRETCH).values()

@@ -4,8 +4,6 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from islands.compiled import Cities, FloatTable
 from islands.compiled.halt import Halt, Halted
 from islands.compiled.kernel import working_clock
@@ -105,4 +103,4 @@ class TileWork:
         ):
             left = None if seconds is None else max(seconds - (working_clock() - began), 0.0)
             epoch = search.step(backend, Budget(left, children))
-        return np.asarray(epoch.best.order), epoch.islands[0].children
+        return epoch.best.order, epoch.islands[0].children

@@ -99,7 +99,7 @@ class Shards:
             return mapped(file, self.files.width)[:, :-1]
 
     def held(self, segments: Segments) -> Segments:
-        shards = set(np.unique(segments[:, SHARD]).tolist())
+        shards = _shards_in(segments)
         with self._lock:
             self._held.append((weakref.ref(segments), shards))
             self._known |= shards
@@ -135,7 +135,7 @@ class Shards:
 
     def sync(self, segments: Segments) -> None:
         """Make their shards survive a crash of the machine."""
-        for shard in set(np.unique(segments[:, SHARD]).tolist()) - self._synced:
+        for shard in _shards_in(segments) - self._synced:
             with self.files.path(shard).open("r+b") as file:
                 os.fsync(file.fileno())
             with self._lock:
@@ -153,6 +153,10 @@ class Shards:
             if shard not in self._synced and _checksum(path) != shard % (1 << _CHECKSUM_BITS):
                 raise ValueError(f"wrong checksum for {FOLDER}/{path.name}")
             self._synced.add(shard)
+
+
+def _shards_in(segments: Segments) -> set[int]:
+    return set(np.unique(segments[:, SHARD]).tolist())
 
 
 def _checksum(path: Path) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from islands.compiled import Cities, FloatTable, LongTable
 from islands.compiled.halt import Halt
 from islands.core.encoding.costs import tour_cost
-from islands.core.encoding.encoding import encode
+from islands.core.encoding.encoding import encode, inverted
 from islands.problem.constraints import Constraints
 from islands.problem.indexes import Indexes
 from islands.search.tiles.rules import Rules
@@ -66,8 +66,7 @@ class Tile:
         rows, old, last = self.encoding.to_user(order), self._pieces, self._pieces.size - 1
         if self._has_way_back and rows[1] == last:
             rows = Indexes(np.roll(rows[::-1], 1))
-        position = np.empty_like(rows)
-        position[rows] = np.arange(len(rows))
+        position = inverted(rows)
         leaves, returns = position[old.gaps[:, 0]], position[old.gaps[:, 0] + 1]
         rules = self._rules
         has_its_ends = rules.start in (None, rows[0]) and rules.end in (None, rows[-1])

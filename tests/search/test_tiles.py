@@ -195,3 +195,12 @@ def test_segments_that_are_cut_anywhere_hold_the_same_rows(tmp_path):
         positions = np.sort(RNG.choice(len(expected), RNG.integers(12)))
         cut, starts = cut_at(segments, positions)
         assert shards.files.read(cut)[:, -1].tolist() == expected and {*positions} <= {*starts}
+
+
+@pytest.mark.parametrize("constraints", [{}, {"open": True, "start": 3, "fixed": ((1, 2), (2, 9))}])
+def test_tiles_come_close_to_whole_populations_and_keep_the_constraints(constraints):
+    problem = Problem.from_points(np.random.default_rng(2).random((1500, 2)))
+    problem = replace(problem, constraints=Constraints(**constraints))
+    tiled = islands.solve(problem, seed=1, regions={"size": 400})
+    assert problem.is_feasible(tiled.order)
+    assert tiled.cost < 1.015 * islands.solve(problem, seed=1, islands=[{"population": 30}]).cost

@@ -6,7 +6,7 @@ import griffe
 
 import islands
 
-FUNCTIONS = "solve solve_many run resume load lower_bound compare report"
+FUNCTIONS = "solve solve_many run resume merge load lower_bound compare report"
 # `Problem` has many members that only the search uses. Those of other classes count if they have a docstring.
 CLASSES = {
     "Problem": "from_points from_matrix from_objective name ids size description warnings cost",

@@ -25,6 +25,7 @@ File = str | os.PathLike[str]
 Duration = float | str | timedelta
 Pairs = Iterable[Any]
 Section = Mapping[str, Any]
+Tour = File | Result | Iterable[Any]
 
 
 class _SetOption(TypedDict, total=False):
@@ -37,6 +38,7 @@ TAKEN = [
     (spec.Pairs, "Pairs"),
     (spec.Times, "Any"),
     (spec.Ids, "File | Result | Iterable[Any]"),
+    (spec.Several[spec.Tour], "Iterable[Tour]"),
     (spec.CityId, "Id"),
     (spec.Roles, "Mapping[int | str, str]"),
     (spec.Units, "Mapping[int | str, str]"),

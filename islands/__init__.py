@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from islands.errors import InfeasibleError, InputError, InputWarning, RunError
 
 if TYPE_CHECKING:
-    from islands.api import load, lower_bound, report, resume, run, solve, solve_many
+    from islands.api import load, lower_bound, merge, report, resume, run, solve, solve_many
     from islands.api.operators import Crossover, Mutation
     from islands.experiment.api import Comparison, compare
     from islands.problem.problem import Problem
@@ -28,6 +28,7 @@ __all__ = [
     "compare",
     "load",
     "lower_bound",
+    "merge",
     "report",
     "resume",
     "run",
@@ -37,7 +38,9 @@ __all__ = [
 
 # Imported on first use, as `islands --help` passes through here.
 _MODULES = {
-    **dict.fromkeys(("load", "lower_bound", "report", "resume", "run", "solve", "solve_many"), "islands.api"),
+    **dict.fromkeys(
+        ("load", "lower_bound", "merge", "report", "resume", "run", "solve", "solve_many"), "islands.api"
+    ),
     **dict.fromkeys(("Crossover", "Mutation"), "islands.api.operators"),
     **dict.fromkeys(("Comparison", "compare"), "islands.experiment.api"),
     "Problem": "islands.problem.problem",

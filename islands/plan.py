@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from islands.params.cooling import ACCEPTED_SHARE, LEAST_EFFORT, TURNS
-from islands.params.planning import ALPHA
+from islands.params.planning import ALPHA, BIAS
 from islands.user_code import UserCode
 
 Operator = str | UserCode
@@ -52,6 +52,20 @@ class IslandPlan:
         return tuple(each for each in (*self.crossovers, self.mutation) if isinstance(each, UserCode))
 
 
+def merging_island(cities: int, population: int) -> IslandPlan:
+    """Its broods are so large that even the finish tries every AB-cycle, since most of them are ties."""
+    return IslandPlan(
+        crossovers=("eax-single", "eax-block"),
+        population=population,
+        bias=BIAS,
+        children=cities,
+        replacement="parent",
+        init="greedy",
+        local_search="3-opt",
+        mutation_rate=0.0,
+    )
+
+
 @dataclass(frozen=True)
 class MigrationPlan:
     topology: str
@@ -72,6 +86,7 @@ class RestartPlan:
     enabled: bool
     scales: tuple[float, ...]  # of the rounds that are planned so far
     largest_scale: float  # that is useful and fits in memory
+    merges: bool = False  # whether the elites of all rounds, and the warm starts, are merged
 
 
 @dataclass(frozen=True)
@@ -84,8 +99,15 @@ class ArchipelagoPlan:
     # Whether tours breed side by side by the cooled rule. Otherwise each island is one GENITOR loop.
     is_cooled: bool
     cooling: CoolingPlan = CoolingPlan()
+    only_merges: bool = False  # the warm starts, and has no round
     method: ClassVar[str] = "islands"
-    follower: ClassVar[str] = "search.archipelago.search:IslandSearch"  # the search that follows the plan
+
+    @property
+    def follower(self) -> str:
+        """The search that follows the plan."""
+        if self.restarts.merges:
+            return "search.merging.search:MergingSearch"
+        return "search.archipelago.search:IslandSearch"
 
     @cached_property
     def each_island(self) -> list[IslandPlan]:
@@ -101,6 +123,8 @@ class ArchipelagoPlan:
 
     @property
     def title(self) -> str:
+        if self.only_merges:
+            return "Merging the tours"
         return "1 island" if self.count == 1 else f"{self.count:,} islands"
 
     @property

@@ -38,11 +38,11 @@ def planned(problem, **keys):
     return make_plan(problem, Config.model_validate({"problem": {}, **keys}), 1, None).search
 
 
-def placed(problem, plan, workers, snapshot=None, warm_start=None, is_eager=False):
+def placed(problem, plan, workers, snapshot=None, warm_starts=(), is_eager=False):
     """`workers` is their number, or the cores of each."""
     objective = objective_of(problem)
     backend = InTurn(objective, [1] * workers if isinstance(workers, int) else workers, is_eager)
-    search = make_search(objective, plan, 1, warm_start)
+    search = make_search(objective, plan, 1, warm_starts)
     search.place(backend, snapshot)
     return search, backend
 

@@ -8,9 +8,17 @@ from typing import Any, Unpack
 
 from pydantic import BaseModel
 
-from islands.api.launch import Launch, read_problem, with_keywords
+from islands.api.launch import Launch, listed_tours, read_problem, with_keywords
 from islands.api.log import Log
-from islands.api.option_types import Duration, File, LoadOptions, ResumeOptions, RunOptions, SearchOptions
+from islands.api.option_types import (
+    Duration,
+    File,
+    LoadOptions,
+    ResumeOptions,
+    RunOptions,
+    SearchOptions,
+    Tour,
+)
 from islands.errors import InputError
 from islands.formats.load import load_problem
 from islands.planning.config.load import load_settings
@@ -50,6 +58,33 @@ def solve(
         RunError: The run could not go on, as when your own function fails, or it could not be saved.
     """
     return run({}, problem=_required(problem), callback=callback, verbose=verbose, resume=resume, **options)
+
+
+def merge(
+    problem: Input,
+    tours: Iterable[Tour],
+    *,
+    callback: Callback | None = None,
+    verbose: bool = False,
+    resume: bool = False,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Make the best tour that can be made of several. It is never longer than any of them.
+
+    The edges that all the tours share are kept, and the rest is solved again.
+
+    Args:
+        problem: As for `solve`.
+        tours: Each is an earlier result, a list of ids, a tour file or a run folder.
+        callback: Called with a `Progress` after each epoch. It stops the run by returning `True`.
+        verbose: Whether to log to standard error.
+        resume: Whether to carry on the run in the folder `out`, if there is one.
+        **options: Those of `solve`.
+    """
+    for name in {"method", "initial_tour", "initial_tours"} & options.keys():
+        raise InputError(f"{name}: is not an option of merge; use solve")
+    options |= {"method": "merge", "initial_tours": tours}
+    return solve(problem, callback=callback, verbose=verbose, resume=resume, **options)
 
 
 def solve_many(problems: Iterable[Input], **options: Unpack[SearchOptions]) -> list[Result]:
@@ -106,6 +141,8 @@ def run(
         **options: Those of `solve`. They override the configuration's keys.
     """
     launch = _launch(callback, verbose)
+    if (tours := options.get("initial_tours")) is not None:
+        launch.tours = options["initial_tours"] = listed_tours(tours)
     settings, given = _with_problem(load_settings(config), problem)
     return launch.run(with_keywords(settings, options), given, resume=resume)
 

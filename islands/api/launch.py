@@ -11,12 +11,14 @@ import math
 import os
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from islands.api.log import Log
 from islands.errors import InfeasibleError, InputError
+from islands.formats.initial_tours import refuse_if_foreign
 from islands.formats.load import load_problem
 from islands.formats.outputs import extra_names
 from islands.planning.config.keywords import KEYS
@@ -39,10 +41,16 @@ def read_problem(settings: Settings, given: object = None) -> Problem:
     return load_problem(spec, given)
 
 
+@dataclass
 class Launch(Caller):
+    tours: Sequence[Any] = ()  # the `initial_tours` as they were given, since settings hold only their ids
+
     def read(self, settings: Settings, given: object = None) -> Problem:
         """Read the problem, and pass on its warnings."""
         problem = read_problem(settings, given)
+        for k, (tour, order) in enumerate(zip(self.tours, problem.initial_tours, strict=False)):
+            if isinstance(tour, Result) and problem.has_edge_costs and tour.cost != problem.cost(order):
+                refuse_if_foreign(problem, order, f"initial_tours[{k}]", tour.problem)
         for warning in problem.warnings:
             self.observer.doubt(warning)
         return problem
@@ -151,6 +159,15 @@ def _new_folder(problem_name: str) -> Iterator[Path]:
             folder.rmdir()  # only if the run was refused, and left it empty
 
 
+def listed_tours(tours: Any) -> list[Any]:
+    """One file or result counts as a list of one."""
+    return list(tours) if isinstance(tours, Iterable) and not isinstance(tours, str) else [tours]
+
+
+def _as_ids(tour: Any) -> Any:
+    return tour.tour if isinstance(tour, Result) else tour
+
+
 def with_keywords(settings: Settings, options: Mapping[str, Any], more: Iterable[str] = ()) -> Settings:
     """Return the settings with the options applied. `more` names further keys that may be set."""
     keys = {name: name for name in (*Config.model_fields, *more)} | KEYS
@@ -159,8 +176,10 @@ def with_keywords(settings: Settings, options: Mapping[str, Any], more: Iterable
         if name not in (*keys, "set"):
             known = [*keys, "verbose", *(() if more else ["callback"])]  # an experiment takes no callback
             raise InputError(f"{name}: unknown option; {suggestion(name, known)}")
-        if name == "initial_tour" and isinstance(value, Result):
-            value = value.tour
+        if name == "initial_tour":
+            value = _as_ids(value)
+        elif name == "initial_tours" and value is not None:
+            value = list(map(_as_ids, listed_tours(value)))
         if name != "set" and value is not None:
             inner = (
                 [f"{name}.{key}" for key in value] if name in _SECTIONS and isinstance(value, Mapping) else []

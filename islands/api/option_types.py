@@ -15,6 +15,7 @@ File = str | os.PathLike[str]
 Duration = float | str | timedelta
 Pairs = Iterable[Any]
 Section = Mapping[str, Any]
+Tour = File | Result | Iterable[Any]
 
 
 class _SetOption(TypedDict, total=False):
@@ -54,7 +55,9 @@ class ProblemOptions(TypedDict, total=False):
     stops: File | Result | Iterable[Any] | None
     """With `revisit`, the only places to visit: a file or a list of ids."""
     initial_tour: File | Result | Iterable[Any] | None
-    """A warm start: a tour file, a result, a run or ids."""
+    """One warm start: a tour file, a result, a run or ids."""
+    initial_tours: Iterable[Tour] | None
+    """Warm starts, which all join the search: tour files, results or runs."""
     write: str | Sequence[str] | None
     """Files to save beside the usual ones."""
     optimum: float | None
@@ -150,8 +153,9 @@ class SearchOptions(ProblemOptions, ResumeOptions, total=False):
     preset: Literal["tuned", "published"] | None
     """What the keys that are left out get. `published` runs the operators as in their papers, from random
     tours and with no local search."""
-    method: Literal["auto", "islands", "population", "regions", "exact"] | None
-    """Islands of tours, a single island, one tour improved tile by tile, or enumeration."""
+    method: Literal["auto", "islands", "population", "regions", "exact", "merge"] | None
+    """Islands of tours, a single island, one tour improved tile by tile, enumeration, or only a merge of the
+    initial tours."""
     groups: bool | None
     """Whether groups of nearly equal cities, if there are any, are searched as one city each. Default: yes,
     unless `method` or `islands` is set."""

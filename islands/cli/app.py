@@ -13,7 +13,7 @@ from islands.errors import InfeasibleError, InputError, RunError
 from islands.running.driver.signals import Signals
 
 COMMANDS = {
-    **dict.fromkeys(("solve", "run", "resume"), "searches"),
+    **dict.fromkeys(("solve", "run", "resume", "merge"), "searches"),
     **dict.fromkeys(("status", "report"), "folders"),
     "compare": "experiments",
     **dict.fromkeys(("check", "evaluate", "bound", "generate"), "problems"),

@@ -34,8 +34,8 @@ def _options(wanted: Collection[str]) -> Iterator[click.Option]:
     from islands.planning.config.shape import choices_of, item_of
 
     for key in (key for each in wanted for key in OPTIONS if each in (key, key.partition(".")[0])):
-        # Only a search, which has a seed, has a warm start and saves files.
-        if usage(key) and (key not in ("problem.initial_tour", "problem.write") or "seed" in wanted):
+        # Only a search, which has a seed, has warm starts and saves files.
+        if usage(key) and (key not in ("problem.initial_tours", "problem.write") or "seed" in wanted):
             flag, *value = usage(key).split()
             names, text = [flag, key.rpartition(".")[2]], str(OPTIONS[key].description).replace("`", "")
             words = choices_of(item_of(kind := OPTIONS[key].annotation) or kind)
@@ -64,6 +64,8 @@ def with_options(settings: Settings, options: dict[str, Any]) -> Settings:
     """Return `settings` overridden by the shared options, as Click passes them to a command."""
     from islands.planning.config.keywords import KEYS, usage
 
+    if options.get("initial_tours"):  # the flag stands for both keys
+        settings = settings.updated({"problem.initial_tour": None})
     for name, value in options.items():
         if name in KEYS and value not in (None, ()):
             settings = settings.updated({KEYS[name]: value}, place=usage(KEYS[name]).split()[0].split("/")[0])

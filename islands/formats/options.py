@@ -1,23 +1,20 @@
-"""Apply a `problem:` section to a problem that has been read: its metric, its rules and its warm start."""
+"""Apply a `problem:` section to a problem that has been read: its metric, its rules and its warm starts."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
-
-import numpy as np
 
 from islands.errors import refusal, shown
 from islands.formats.columns import called, having, ignoring, only, the_column
 from islands.formats.costs import finished_points
 from islands.formats.headings import words
 from islands.formats.ids import IdFinder, ids_in
+from islands.formats.initial_tours import with_initial_tours
 from islands.formats.numerals import is_filler
 from islands.formats.spec import ROLES, ROLES_IN, RULES, ProblemSpec
-from islands.formats.tours import order_of, read_tour
 from islands.problem.constraints import Constraints, Edge
 from islands.problem.contradictions import check_constraints
-from islands.problem.indexes import checked_order
 from islands.problem.metrics import Metric, degrees
 from islands.problem.problem import Problem
 from islands.problem.reading import IGNORED, Reading
@@ -65,10 +62,7 @@ def with_options(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
         _check_stated(problem, spec, source)
     problem = _with_outputs(problem, spec, source)
     check_constraints(problem := _with_roles_noted(problem), source)
-    if isinstance(tour := spec.initial_tour, str):
-        return _with_warm_start(problem, read_tour(tour, problem), tour)
-    order = problem.initial_tour if tour is None else order_of(tour, problem, "initial_tour")
-    return problem if order is None else _with_warm_start(problem, order, "initial_tour")
+    return with_initial_tours(problem, spec)
 
 
 def _with_outputs(problem: Problem, spec: ProblemSpec, source: str) -> Problem:
@@ -165,20 +159,3 @@ def _distinct(edges: Iterable[Edge], problem: Problem) -> tuple[Edge, ...]:
     for edge in edges:
         first.setdefault(edge if problem.directed else frozenset(edge), edge)
     return tuple(first.values())
-
-
-def _with_warm_start(problem: Problem, order: np.ndarray, source: str) -> Problem:
-    for turned in filter(problem.is_feasible, _turned(problem, order)):
-        return replace(problem, initial_tour=checked_order(turned, problem.size))
-    violation = problem.violation(next(_turned(problem, order)))
-    raise refusal(source, f"this tour cannot be the warm start, as {violation}")
-
-
-def _turned(problem: Problem, order: np.ndarray) -> Iterator[np.ndarray]:
-    """Yield the tour rotated to the required start or end, in both directions if it is undirected."""
-    rules = problem.constraints
-    for cities in (order,) if problem.directed else (order, order[::-1]):
-        if (first := problem.first_city if problem.has_order_rules else rules.start) is not None:
-            yield np.roll(cities, -int(np.argmax(cities == first)))
-        else:
-            yield cities if rules.end is None else np.roll(cities, -1 - int(np.argmax(cities == rules.end)))

@@ -90,7 +90,7 @@ def _cell_as_text(value: Any) -> Any:
 
 
 def _several(value: Any) -> Any:
-    return (value,) if isinstance(value, str | int) else _listed(value)
+    return (value,) if isinstance(value, str | int | os.PathLike) else _listed(value)
 
 
 def _by_column(value: Any) -> Any:
@@ -122,6 +122,7 @@ CityId = Annotated[int | str, BeforeValidator(_plain_id)]
 EdgeIds = Annotated[tuple[CityId, CityId] | str, BeforeValidator(_listed)]
 Pairs = Annotated[tuple[EdgeIds, ...], BeforeValidator(_listed)]
 Ids = Annotated[str | tuple[CityId, ...] | None, BeforeValidator(_listed)]
+Tour = Annotated[str | tuple[CityId, ...], BeforeValidator(_listed)]
 Time = float | str | None
 Times = Annotated[Time | tuple[Time, ...] | dict[str, Time], BeforeValidator(_times)]
 
@@ -144,7 +145,10 @@ class ProblemSpec(BaseModel):
     speed: float | None = option("--speed V", "Distance an hour, which turns costs into times.", gt=1e-100)
     revisit: bool = option("--revisit", "A place may be passed again, so a leg is the shortest way.", False)
     stops: Ids = option("--stops FILE", "With `revisit`, the only places to visit: a file or a list of ids.")
-    initial_tour: Ids = option("--initial-tour FILE", "A warm start: a tour file, a result, a run or ids.")
+    initial_tour: Ids = option("", "One warm start: a tour file, a result, a run or ids.")
+    initial_tours: Several[Tour] = option(
+        "--initial-tour FILE ...", "Warm starts, which all join the search: tour files, results or runs.", ()
+    )
     write: Several[Output] = option("--write FILE ...", "Files to save beside the usual ones.", ())
     optimum: float | None = option("", "The best known cost, for reports. No search reads it.")
     metric: Metric | None = option(

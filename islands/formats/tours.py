@@ -23,20 +23,27 @@ from islands.problem.validation import Id
 
 _BY_ROW = "Cities are numbered by their row in the problem, from 1"
 _NODE_NUMBER = re.compile(r"0|[1-9][0-9]{0,17}")
+_TOUR_NAME = re.compile(r"(.+?)(\.opt|\.\d+)?\.tour")  # as TSPLIB, LKH and we name a problem's tour
 Place = Callable[[int], str]
 
 
 def tour_blocks(problem: Problem, order: np.ndarray) -> Iterator[bytes]:
     """Yield a TSPLIB tour file. It allows only numbers from 1, so other ids give way to row numbers."""
     by_row = not _has_node_numbers(problem)
-    name = re.sub(r"[^\w.-]+", "_", problem.name)
     comments = ["An open path"] * (not problem.closed) + [_BY_ROW] * by_row
-    header = [f"NAME : {name}.tour", *([f"COMMENT : {'. '.join(comments)}"] if comments else [])]
+    header = [
+        f"NAME : {_one_word(problem.name)}.tour",
+        *([f"COMMENT : {'. '.join(comments)}"] if comments else []),
+    ]
     yield "\n".join([*header, "TYPE : TOUR", f"DIMENSION : {problem.size}", "TOUR_SECTION\n"]).encode()
     for _, band in bands(order):
         ids = (band + 1).tolist() if by_row else problem.tour_ids(band)
         yield ("%s\n" * len(ids) % tuple(ids)).encode()
     yield b"-1\nEOF\n"
+
+
+def _one_word(name: str) -> str:
+    return re.sub(r"[^\w.-]+", "_", name)
 
 
 def tour_text(problem: Problem, order: ArrayLike) -> str:
@@ -45,24 +52,37 @@ def tour_text(problem: Problem, order: ArrayLike) -> str:
 
 def read_tour(path: str | PathLike[str], problem: Problem) -> Indexes:
     """Read a tour as city indexes, checking that it visits every city once. It may break a constraint."""
+    return read_named_tour(path, problem)[0]
+
+
+def read_named_tour(path: str | PathLike[str], problem: Problem) -> tuple[Indexes, str | None]:
+    """Like `read_tour`, but also return the name of the problem that the file is for, if that is another."""
     if fspath(path) != "-" and Path(path).is_dir():
         found = [file for name in ("result.json", "best.tour") if (file := Path(path, name)).is_file()]
         if not found:
             raise refusal(fspath(path), "the folder holds neither result.json nor best.tour")
         path = found[0]
     if (source := Source(path)).is_array or source.is_parquet:
-        return _from_array(source, problem)
+        return _from_array(source, problem), None
     text = Text(source)
     if looks_like_tsplib(text):
         return _from_tsplib(text, problem)
     if re.match(r'\s*(\{|\[\s*["\d])', text.head):
-        value = text.json()
-        ids = value.get("tour") if isinstance(value, dict) else value
-        if isinstance(value, dict) and value.get("tour_file") == ORDER:
-            return read_tour(Path(path).with_name(ORDER), problem)
-        if not isinstance(ids, list):
-            raise refusal(text.name, "there is no list of ids under the key 'tour'")
-        return order_of([tuple(id_) if isinstance(id_, list) else id_ for id_ in ids], problem, text.name)
+        return _from_json(text, problem, Path(path).parent)
+    return _from_list(text, problem), None
+
+
+def _from_json(text: Text, problem: Problem, folder: Path) -> tuple[Indexes, str | None]:
+    result = value if isinstance(value := text.json(), dict) else {"tour": value}
+    origin = None if (name := result.get("problem")) in (None, problem.name) else str(name)
+    if result.get("tour_file") == ORDER:
+        return read_tour(folder / ORDER, problem), origin
+    if not isinstance(ids := result.get("tour"), list):
+        raise refusal(text.name, "there is no list of ids under the key 'tour'")
+    return order_of([tuple(id_) if isinstance(id_, list) else id_ for id_ in ids], problem, text.name), origin
+
+
+def _from_list(text: Text, problem: Problem) -> Indexes:
     ids, lines = _listed(text, problem)
     if (order := _from_concorde(ids, lines, problem.size)) is not None:
         return order
@@ -140,20 +160,22 @@ def _has_node_numbers(problem: Problem) -> bool:
     return all(_NODE_NUMBER.fullmatch(id_) and (is_tsplib or id_ != "0") for id_ in map(str, ids))
 
 
-def _from_tsplib(text: Text, problem: Problem) -> Indexes:
+def _from_tsplib(text: Text, problem: Problem) -> tuple[Indexes, str | None]:
     parts = split(text)
     if "TOUR_SECTION" not in parts.sections:
         raise refusal(text.name, "there is no TOUR_SECTION, so this is not a tour file")
     if int(parts.entries.get("DIMENSION", problem.size)) != problem.size:
         cause = f"DIMENSION is {parts.entries['DIMENSION']}, but the problem has {problem.size} cities"
         raise refusal(parts.place("DIMENSION"), cause)
+    named = _TOUR_NAME.fullmatch(parts.entries.get("NAME", ""))
+    origin = named[1] if named and not named[0].startswith(f"{_one_word(problem.name)}.") else None
     if problem.is_very_large and problem.ids == range(1, problem.size + 1):
-        return _from_many_rows(parts.sections["TOUR_SECTION"], problem, text.name)
+        return _from_many_rows(parts.sections["TOUR_SECTION"], problem, text.name), origin
     ids, lines = _flattened((n, line.split()) for n, line in parts.sections["TOUR_SECTION"].lines())
     ids = ids[: ids.index("-1")] if "-1" in ids else ids
     is_marked = any(_BY_ROW.lower() in comment.lower() for comment in parts.comments)
     finder = IdFinder(range(1, problem.size + 1)) if is_marked else _finder(ids, problem)
-    return _checked(ids, finder, problem, text.name, lambda i: f"{text.name}, line {lines[i]}")
+    return _checked(ids, finder, problem, text.name, lambda i: f"{text.name}, line {lines[i]}"), origin
 
 
 def _from_many_rows(section: Section, problem: Problem, name: str) -> Indexes:

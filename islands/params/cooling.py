@@ -41,7 +41,7 @@ STALLED_SHARE = 0.025
 # begins its finish. For a round that gets a third to a half of the epochs it needs, that halves the gap.
 QUENCH_EPOCHS, QUENCH_TEMPERATURE, FINISH_EPOCHS = 6.0, 0.004, 2.0
 # Last, the best tour is crossed with up to so many mates by each crossover.
-MERGE_MATES = 64
+LAST_MATES = 64
 # That begins once the time left is less than its own time and this many epochs.
 EPOCHS_BEFORE_DEADLINE = 1.2
 # An epoch takes about this share of the time that building the tours took.

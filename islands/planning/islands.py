@@ -12,6 +12,7 @@ from islands.params import cooling
 from islands.params import planning as params
 from islands.params import regions as region_params
 from islands.params.crossover import EAX_SINGLE_BROOD
+from islands.params.merging import TOURS as MERGE_TOURS
 from islands.params.rounds import LARGEST_COOLED_ROUND, LARGEST_ISLAND
 from islands.plan import (
     RUIN_AND_RECREATE,
@@ -34,19 +35,24 @@ _DEFAULT_EAX = IslandConfig(crossover="eax-single", finish="eax-block")
 
 def plan_archipelago(defaults: Defaults, config: Config, machines: Machines) -> ArchipelagoPlan:
     objective, scales = defaults.objective, config.restarts.scales
+    has_rounds = config.restarts.enabled and config.method != "merge"
     islands = tuple(_plan_island(defaults, island) for island in config.islands)
     if not islands:
         islands = _default_islands(defaults, config, machines)
-        scales = scales or (defaults.first_scales() if config.restarts.enabled else ())
+        scales = scales or (defaults.first_scales() if has_rounds else ())
     if config.method == "population":
         islands = _as_one_island(islands, config)
+    merges = _merges(defaults, config)
+    only_merges = merges and config.method == "merge"
+    if only_merges and not config.islands:  # which then says how much memory a merge takes
+        islands = (replace(islands[0], count=1, population=MERGE_TOURS),)
     if is_cooled := objective.scores_only_edges and can_be_cooled(islands):
         listed = config.islands or [IslandConfig(population=island.population) for island in islands]
         islands = tuple(_cooled(*pair, objective.size) for pair in zip(islands, listed, strict=True))
     migration = _plan_migration(defaults, config, islands, is_cooled)
-    restarts = RestartPlan(config.restarts.enabled, scales, 1.0)
-    plan = ArchipelagoPlan(islands, migration, restarts, is_cooled, CoolingPlan(**dict(config.cooling)))
-    if not config.restarts.enabled or config.stop == StopConfig():
+    restarts, cooled = RestartPlan(has_rounds, scales, 1.0, merges), CoolingPlan(**dict(config.cooling))
+    plan = ArchipelagoPlan(islands, migration, restarts, is_cooled, cooled, only_merges)
+    if not has_rounds or config.stop == StopConfig():
         return plan  # it will not grow, so it should not hold more cores than it has tours for
     largest = max(island.population for island in islands)
     useful = LARGEST_COOLED_ROUND / plan.tours if is_cooled else LARGEST_ISLAND / largest
@@ -54,6 +60,19 @@ def plan_archipelago(defaults: Defaults, config: Config, machines: Machines) -> 
         objective.size, plan, 1 if defaults.seconds is None else machines.cores, config.runtime
     )
     return replace(plan, restarts=replace(plan.restarts, largest_scale=max(1.0, min(fitting, useful))))
+
+
+def _merges(defaults: Defaults, config: Config) -> bool:
+    """Islands that the user lists are not merged unasked, as that would spoil a comparison of crossovers."""
+    asked, tours = config.restarts.merge, len(defaults.problem.initial_tours)
+    if not defaults.objective.scores_only_edges:  # where the initial tours only join the islands
+        if asked:
+            raise InputError(
+                "restarts.merge: needs costs between cities, with no precedences or time windows"
+            )
+        return False
+    is_planned_for_a_limit = defaults.seconds is not None and config.restarts.enabled and not config.islands
+    return (config.method == "merge" or tours > 1 or is_planned_for_a_limit) if asked is None else asked
 
 
 def _default_islands(defaults: Defaults, config: Config, machines: Machines) -> tuple[IslandPlan, ...]:

@@ -20,6 +20,7 @@ from islands.planning.islands import plan_archipelago, plan_regions
 from islands.planning.requests import asks_for_islands, check_is_followed, given_keys
 from islands.planning.runtime import expected_seconds, plan_runtime, uses_cluster
 from islands.problem.collapsed import collapsed
+from islands.problem.limits import check_size
 from islands.problem.problem import Problem
 
 _DRAWN_SEEDS = 2**31
@@ -34,6 +35,10 @@ def make_plan(problem: Problem, config: Config, workers: int, seconds: float | N
     proves_bound = config.bound or config.stop.gap is not None
     if proves_bound:
         check_has_bound(problem)
+    if config.method == "merge" and not problem.initial_tours:
+        raise InputError("merge: needs the tours to merge, and none is given")
+    if len(problem.initial_tours) > 1:
+        check_size(problem.size, f"{problem.name}: to merge tours, the number of cities")
     wants_groups = config.groups
     if wants_groups is None:
         costs = problem.size if problem.matrix is None else problem.matrix.size
@@ -92,7 +97,7 @@ def _plan_search(defaults: Defaults, config: Config, machines: Machines) -> Sear
     elif method == "auto" and asks_for_islands(config):
         method = "islands"
     is_open = method == "auto" and not config.restarts.scales  # which only rounds of whole tours have
-    if problem.size < params.SMALLEST_SEARCH or (is_open and fits_exact):
+    if problem.size < params.SMALLEST_SEARCH or ((is_open or method == "merge") and fits_exact):
         return ExactPlan()
     if method == "exact":
         if not fits_exact:

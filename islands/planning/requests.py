@@ -20,13 +20,21 @@ def given_keys(section: Section) -> list[str]:
 
 
 def asks_for_islands(config: Config) -> bool:
-    return bool(config.islands or given_keys(config.migration) or given_keys(config.sharing))
+    return bool(
+        config.islands or given_keys(config.migration) or given_keys(config.sharing) or config.restarts.merge
+    )
+
+
+def followed_method(config: Config, search: SearchPlan) -> str:
+    """Two methods are special cases of the islands."""
+    is_special = search.method == "islands" and config.method in ("population", "merge")
+    return config.method if is_special else search.method
 
 
 def check_is_followed(config: Config, search: SearchPlan) -> None:
-    method = "population" if (search.method, config.method) == ("islands", "population") else search.method
+    method = followed_method(config, search)
     for key, methods in _methods_by_key(config):
-        if method not in methods:
+        if method not in methods and not (method == "merge" and "islands" in methods):
             raise InputError(
                 f"{key}: needs method {' or '.join(methods)}, and this run's method is {method}; "
                 "drop the key, or change the method"
@@ -60,6 +68,8 @@ def _methods_by_key(config: Config) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield "sharing.edge_table", ("islands",)
     if config.restarts.scales:
         yield "restarts.scales", _ROUNDS
+    if config.restarts.merge:
+        yield "restarts.merge", _ROUNDS
     for key in given_keys(config.regions):
         yield f"regions.{key}", ("regions",)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from islands.plan import ArchipelagoPlan, IslandPlan, Operator, Plan, RegionsPlan
 from islands.planning.config.schema import Config, IslandConfig, MigrationConfig, RegionConfig, RestartConfig
+from islands.planning.requests import followed_method
 from islands.user_code import UserCode
 
 
@@ -14,14 +15,14 @@ def resolved_config(asked: Config, plan: Plan) -> Config:
         update={"backend": plan.runtime.backend, "workers": plan.runtime.workers}
     )
     update: dict[str, Any] = {"seed": plan.seed, "runtime": runtime, "groups": plan.groups}
-    update["method"] = "population" if asked.method == "population" and search.islands else search.method
+    update["method"] = followed_method(asked, search)
     if search.islands:
         update["islands"] = tuple(map(_island_config, search.islands))
     if isinstance(search, ArchipelagoPlan):
         migration = {key: getattr(search.migration, key) for key in MigrationConfig.model_fields}
         update["migration"] = MigrationConfig.model_construct(**migration)
         update["restarts"] = RestartConfig.model_construct(
-            enabled=search.restarts.enabled, scales=search.restarts.scales
+            enabled=search.restarts.enabled, scales=search.restarts.scales, merge=search.restarts.merges
         )
     elif isinstance(search, RegionsPlan):
         regions = {key: getattr(search, key) for key in RegionConfig.model_fields}

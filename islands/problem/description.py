@@ -37,7 +37,7 @@ def describe_costs(
     return [f"{counted(len(points), 'point')} in {points.shape[1]}D", f"{metric} distance"]
 
 
-def describe_rules(rules: Constraints, ids: Sequence[object], has_warm_start: bool) -> list[str]:
+def describe_rules(rules: Constraints, ids: Sequence[object], warm_starts: int) -> list[str]:
     route = ["open path"] if rules.open else []
     if rules.start is not None:
         route.append(f"{'from' if rules.open else 'starting at'} {ids[rules.start]}")
@@ -48,7 +48,7 @@ def describe_rules(rules: Constraints, ids: Sequence[object], has_warm_start: bo
         counted(len(rules.fixed), "fixed edge") if rules.fixed else "",
         counted(len(rules.forbidden), "forbidden edge") if rules.forbidden else "",
         counted(len(rules.before), "precedence") if rules.before else "",
-        "warm start" if has_warm_start else "",
+        counted(warm_starts, "warm start").removeprefix("1 ") if warm_starts else "",
     ]
     return [part for part in parts if part]
 

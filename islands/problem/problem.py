@@ -47,7 +47,7 @@ class Problem:
     matrix: np.ndarray | None = None  # float64; inf is no road; the diagonal is 0
     objective: SequenceCost | None = None
     constraints: Constraints = field(default_factory=Constraints)
-    initial_tour: Indexes | None = None
+    initial_tours: tuple[Indexes, ...] = ()
     optimum: float | None = None  # for reports only
     display_points: np.ndarray | None = None  # where to draw the cities of a matrix
     table: SourceTable | None = None
@@ -74,8 +74,8 @@ class Problem:
         ends = [city for city in (rules.start, rules.end) if city is not None]
         for cities in (ends, rules.fixed, rules.forbidden, rules.before):
             checked_indexes(cities, self.size, "constraints")
-        if self.initial_tour is not None:
-            checked_order(self.initial_tour, self.size, "initial_tour")
+        for tour in self.initial_tours:
+            checked_order(tour, self.size, "initial_tour")
 
     @classmethod
     def from_points(
@@ -223,7 +223,7 @@ class Problem:
             costs = describe_costs(self.points, self.metric, self.matrix, self.directed)
         if self.network is not None:
             costs.append(f"shortest ways through {counted(len(self.network.ids), 'node')}")
-        rules = describe_rules(self.constraints, self.ids, has_warm_start=self.initial_tour is not None)
+        rules = describe_rules(self.constraints, self.ids, len(self.initial_tours))
         if self.windows is not None:
             rules += describe_windows(self.windows, self.unit_of_costs)
         return one_line(", ".join([*costs, *self.notes, *rules]))

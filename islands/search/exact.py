@@ -1,5 +1,7 @@
 """The search for problems that are small enough to be solved outright, in one epoch."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from islands.compiled import Cities
@@ -13,8 +15,10 @@ from islands.workers.protocol import Backend, Worker
 class ExactSearch:
     """Where no tour meets the constraints, its best breaks the fewest, and `optimal` proves there is none."""
 
-    def __init__(self, objective: Objective, plan: ExactPlan, seed: int, warm_start: Cities | None) -> None:
-        self.plan, self._objective, self._warm_start = plan, objective, warm_start
+    def __init__(
+        self, objective: Objective, plan: ExactPlan, seed: int, warm_starts: Sequence[Cities]
+    ) -> None:
+        self.plan, self._objective, self._warm_starts = plan, objective, warm_starts
         self._best: Best | None = None
         self._proven = False
 
@@ -22,8 +26,8 @@ class ExactSearch:
         if self._best is None:
             # Halted from the start, an objective does only what is quick. For a small tour that is all of it.
             order, self._proven = self._objective.solve_exactly(Halt(requested=True))
-            if not self._proven and self._warm_start is not None:
-                order = self._warm_start
+            if not self._proven and self._warm_starts:
+                order = min(self._warm_starts, key=self._objective.score)
             self._best = scored(self._objective, order)
         return self._best
 

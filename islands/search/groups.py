@@ -6,6 +6,7 @@ group, where the tour has no edge worth removing.
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
@@ -20,7 +21,16 @@ from islands.params import groups as params
 from islands.plan import SearchPlan
 from islands.problem.collapsed import Collapsed
 from islands.problem.problem import Problem
-from islands.search.protocol import Best, Budget, Epoch, IslandReport, Snapshot, make_search, scored
+from islands.search.protocol import (
+    Best,
+    Budget,
+    Epoch,
+    IslandReport,
+    Snapshot,
+    first_tour,
+    make_search,
+    scored,
+)
 from islands.workers.protocol import Backend
 
 INNER = "groups/"  # begins the names of the arrays of the search among the groups
@@ -44,15 +54,14 @@ class GroupSearch:
         groups: Collapsed,
         plan: SearchPlan,
         seed: int,
-        warm_start: Cities | None,
+        warm_starts: Sequence[Cities],
     ) -> None:
         self._problem, self._objective, self._groups, self._seed = problem, objective, groups, seed
-        self._warm_start = warm_start
+        self._warm_starts = warm_starts
         self.for_workers = inner = objective_of(groups.problem)
         inner.prepare(objective.encoding.halt, objective.encoding.cores)
-        if warm_start is not None:
-            warm_start = inner.encoding.from_user(groups.collapse(objective.encoding.to_user(warm_start)))
-        self._inner = make_search(inner, plan, seed, warm_start)
+        orders = (groups.collapse(objective.encoding.to_user(order)) for order in warm_starts)
+        self._inner = make_search(inner, plan, seed, list(map(inner.encoding.from_user, orders)))
         self._best: Best | None = None
         self._polish = Polish()
         self._reserved: float | None = None
@@ -64,15 +73,15 @@ class GroupSearch:
         return self._inner.plan
 
     def first_tour(self) -> Best:
-        if self._warm_start is None:
+        if not self._warm_starts:
             first = self._inner.first_tour()
             assert first
             return self._expanded(first)
-        return scored(self._objective, self._warm_start)
+        return first_tour(self._objective, self._warm_starts)
 
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
         self._polish, self._inner_best, inner = Polish(), None, None
-        self._best = None if self._warm_start is None else self.first_tour()
+        self._best = self.first_tour() if self._warm_starts else None
         if snapshot:
             if len(snapshot.arrays["tours"]):
                 self._offer(scored(self._objective, np.array(snapshot.arrays["tours"][0]), 0))

@@ -79,6 +79,7 @@ class Epoch(Generic[Found]):
     ends_round: bool = False  # its round has converged, whether or not another is planned
     exhausted: bool = False  # further steps would make no children, or next to none
     optimal: bool = False  # proven
+    is_merge: bool = False
     round: int = 0  # restarts, or sweeps over the tiles, so far
     entropy: float | None = None  # of the edge table, for each city
     migrations: list[tuple[int, int, int]] = field(default_factory=list)  # from, to, tours
@@ -100,8 +101,9 @@ def scored(objective: Objective, order: Cities, island: int | None = None) -> Be
     return Best(order, objective.score(order), island)
 
 
-def first_tour(objective: Objective, warm_start: Cities | None) -> Best:
-    return scored(objective, objective.first_tour() if warm_start is None else warm_start)
+def first_tour(objective: Objective, warm_starts: Sequence[Cities]) -> Best:
+    tours = (scored(objective, order) for order in warm_starts or [objective.first_tour()])
+    return min(tours, key=lambda tour: tour.cost)
 
 
 class Search(Protocol[Found]):
@@ -110,7 +112,7 @@ class Search(Protocol[Found]):
         """It is replaced whenever the search plans a further round."""
 
     def first_tour(self) -> Found | None:
-        """Return the warm start, or a quick tour that needs no worker, if there is one."""
+        """Return the best warm start, or a quick tour that needs no worker, if there is one."""
 
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
         """Start, or go back to a snapshot, on these workers, whatever they held before."""
@@ -123,7 +125,7 @@ class Search(Protocol[Found]):
 
 
 def make_search(
-    objective: Objective, plan: SearchPlan, seed: int, warm_start: Cities | None = None
+    objective: Objective, plan: SearchPlan, seed: int, warm_starts: Sequence[Cities] = ()
 ) -> Search[Best]:
-    """`warm_start` is in the search's numbering. Only the chosen method is imported, to start sooner."""
-    return pkgutil.resolve_name(f"islands.{plan.follower}")(objective, plan, seed, warm_start)
+    """`warm_starts` are in the search's numbering. Only the chosen method is imported, to start sooner."""
+    return pkgutil.resolve_name(f"islands.{plan.follower}")(objective, plan, seed, warm_starts)

@@ -1,5 +1,6 @@
 """What a search needs from the backend that runs its tasks."""
 
+import copy
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -31,6 +32,12 @@ class Worker:
     def objective(self) -> Objective:
         assert self.given is not None
         return self.given
+
+    def for_objective(self, objective: Objective) -> "Worker":
+        """Return a worker with the same threads, for a search within a task."""
+        inner = copy.copy(self)
+        inner.given, inner.resident = objective, None
+        return inner
 
     def timed(self, task: Callable[["Worker"], Reply]) -> tuple[Reply, float]:
         """Run a task, and also return the processor time that it took."""

@@ -87,17 +87,17 @@ def test_ids_may_hold_commas_and_either_form_of_an_accent(load):
     ],
 )
 def test_warm_starts(load, saved, content):
-    assert load(POINTS, initial_tour=saved(content, "start")).initial_tour.tolist() == [2, 0, 1, 4, 3]
+    assert load(POINTS, initial_tour=saved(content, "start")).initial_tours[0].tolist() == [2, 0, 1, 4, 3]
 
 
 def test_a_warm_start_from_a_run_folder(load, saved, tmp_path):
     saved(json.dumps({"tour": list("CABED")}), "result.json")
-    assert load(POINTS, initial_tour=tmp_path).initial_tour.tolist() == [2, 0, 1, 4, 3]
+    assert load(POINTS, initial_tour=tmp_path).initial_tours[0].tolist() == [2, 0, 1, 4, 3]
 
 
 def test_a_warm_start_is_turned_to_fit_its_ends(load):
     def start(**options):
-        return load(POINTS, initial_tour=list("CABED"), **options).initial_tour.tolist()
+        return load(POINTS, initial_tour=list("CABED"), **options).initial_tours[0].tolist()
 
     assert start(start="B") == [1, 4, 3, 2, 0]
     assert start(start="B", end="E") == [1, 0, 2, 3, 4]

@@ -114,7 +114,7 @@ def test_evaluate_names_the_broken_precedences(cli, tmp_path):
 
 def test_a_warm_start_is_turned_to_keep_the_precedences():
     problem = islands.load(PROBLEM, before=["Yard,Mill"], initial_tour=[*NAMES[2:], *NAMES[:2]])
-    assert problem.initial_tour.tolist() == [0, 4, 3, 2, 1]
+    assert problem.initial_tours[0].tolist() == [0, 4, 3, 2, 1]
 
 
 SOP = """NAME: five.sop

@@ -161,9 +161,9 @@ def test_an_option_that_cannot_take_effect_is_refused(cli, saved, text, options,
     assert says in cli("check", saved(text), *shlex.split(options)).refusal
 
 
-def test_a_second_initial_tour_is_not_dropped(cli, saved):
-    tours = "--initial-tour", saved("1 2 3", "a.txt"), "--initial-tour", saved("1 3 2", "b.txt")
-    assert "--initial-tour is given 2 times" in cli("solve", saved(TSP), *tours).refusal
+def test_a_second_file_for_an_option_that_takes_one_is_not_dropped(cli, saved):
+    files = "--before-file", saved("1,2", "a.txt"), "--before-file", saved("1,3", "b.txt")
+    assert "--before-file is given 2 times" in cli("solve", saved(TSP), *files).refusal
 
 
 def test_a_side_file_hides_no_rule(cli, saved):

@@ -97,7 +97,7 @@ def test_representations_refuse_them_too(name, values):
     "change",
     [
         {"ids": range(9)},
-        {"initial_tour": np.array([1, 2, 3, 4])},
+        {"initial_tours": (np.array([1, 2, 3, 4]),)},
         {"constraints": Constraints(start=4)},
         {"constraints": Constraints(fixed=((0, -1),))},
     ],

@@ -45,6 +45,7 @@ OTHERS = {
     "cooling.accepted_share": (0.2, 0.1),
     "cooling.least_effort": (0.2, 0.5),
     "restarts.enabled": (False, True),
+    "restarts.merge": (True, False),
     "restarts.scales": ([0.5], [0.25]),
     "regions.size": (60, 70),
     "regions.batch": (1, 2),

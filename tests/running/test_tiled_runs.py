@@ -143,3 +143,23 @@ def test_a_very_large_run_writes_arrays_and_no_lists_and_can_be_read_again(very_
     # With no folder, what is printed is the only copy.
     again = cli("solve", folder / "points.npy", "--initial-tour", run, "--epochs", 0, "--json").json
     assert again["format"] == 1 and again["tour"] == (order + 1).tolist()
+
+
+def test_an_edited_order_is_kept_aside_since_the_result_names_that_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("islands.problem.problem.MAX_LISTED_CITIES", 1000)
+    islands.solve(POINTS, **TILES, out=tmp_path, epochs=1)
+    np.save(tmp_path / "order.npy", mine := np.arange(len(POINTS)))
+    with pytest.warns(RuntimeWarning, match="kept as"):
+        result = islands.resume(tmp_path, epochs=8)
+    assert (read_tour(tmp_path, result.instance) == result.order).all()
+    assert [np.load(path).tolist() for path in tmp_path.glob("order.kept*")] == [mine.tolist()]
+
+
+def test_islands_keep_the_best_tour_of_a_very_large_problem_up_to_date(tmp_path, monkeypatch):
+    monkeypatch.setattr("islands.problem.problem.MAX_LISTED_CITIES", 1000)
+
+    def look_for_the_file(progress):
+        if progress.epoch == 1:
+            assert (tmp_path / "best.tour").exists()
+
+    islands.solve(POINTS, initial_tour=range(1, 2001), out=tmp_path, epochs=1, callback=look_for_the_file)

@@ -139,7 +139,7 @@ def test_a_warm_start_is_never_made_worse(crossover, directed):
     problem, order = planted_roads(rng, 200, directed)
     rules = rules_around(rng, order, np.argwhere(problem.matrix < np.inf), is_open=False)
     weak = [{"crossover": crossover, "population": 4, "init": "random", "local_search": "none"}]
-    result = search(replace(problem, constraints=rules, initial_tour=order), islands=weak, epochs=2)
+    result = search(replace(problem, constraints=rules, initial_tours=(order,)), islands=weak, epochs=2)
     assert result.cost == problem.cost(order)
 
 
@@ -149,7 +149,7 @@ def test_a_poor_warm_start_is_improved(method):
     problem, order, steps = planted_lattice(rng, 20)
     poor = np.concatenate([order[:1], rng.permutation(order[1:-1]), order[-1:]])
     rules = replace(rules_around(rng, order, steps, True), fixed=(), forbidden=())
-    result = search(replace(problem, constraints=rules, initial_tour=poor), method=method)
+    result = search(replace(problem, constraints=rules, initial_tours=(poor,)), method=method)
     assert result.cost <= 1.01 * 399
 
 

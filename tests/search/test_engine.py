@@ -174,7 +174,7 @@ def test_changes_arrive_as_they_were_sent_however_far_or_large():
 def test_a_warm_start_takes_the_place_of_a_tour_of_the_first_island(kind):
     plan = planned(POINTS, islands=ARCHIPELAGOS[kind], migration={"topology": "none"})
     good = encode(POINTS).from_user(islands.solve(POINTS, seed=1, epochs=20).order)
-    search, backend = placed(POINTS, plan, [1, 2], warm_start=good)
+    search, backend = placed(POINTS, plan, [1, 2], warm_starts=[good])
     search.step(backend, Budget())
     search.step(backend, Budget(children=0))
     tours = search.snapshot(backend).arrays["tours"]

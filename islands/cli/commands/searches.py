@@ -1,4 +1,4 @@
-"""The commands that search: `solve`, `run` and `resume`."""
+"""The commands that search: `solve`, `run`, `resume` and `merge`."""
 
 from typing import Any
 
@@ -64,3 +64,23 @@ def resume(folder: str, code: tuple[str, ...], as_json: bool, quiet: bool, **opt
 
     changes = with_options(Settings(), options)
     return search(lambda launch: launch.resume(folder, changes, code=code), as_json, quiet)
+
+
+@click.command(cls=CommandWithKeys, keys=SEARCH_KEYS)
+@click.argument("problem")
+@click.argument("tours", metavar="TOUR...", nargs=-1, required=True)
+@resume_option
+@output_options
+def merge(
+    problem: str, tours: tuple[str, ...], resume: bool, as_json: bool, quiet: bool, **options: Any
+) -> int:
+    """Make the best tour that can be made of several.
+
+    The edges that all the tours share are kept, and the rest is solved again. Each TOUR is a tour file, a
+    result or a run folder. The result is never longer than any of them.
+    """
+    from islands.cli.searching import search
+
+    options["initial_tours"] += tours
+    settings = problem_settings(problem, options).updated({"method": "merge"})
+    return search(lambda launch: launch.run(settings, resume=resume, keep=not as_json), as_json, quiet)

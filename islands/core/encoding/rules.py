@@ -28,11 +28,12 @@ def encode_rules(costs: Costs, rules: Constraints, inside: Cities, longest: int,
         costs.matrix[rows].min() == NO_ROAD for rows in bands(costs.matrix, halt)
     )
     if rules.open or has_holes or len(fixed) or len(forbidden):
-        costs.penalty = _penalty(costs.size, longest)
+        costs.penalty = penalty_for(costs.size, longest)
         if costs.kind == Kind.MATRIX:
             _write_into_matrix(costs, fixed, forbidden, halt)
         else:
-            _list_by_city(costs, fixed, forbidden)
+            changes = np.repeat([-costs.penalty, costs.penalty], [len(fixed), len(forbidden)])
+            list_by_city(costs, np.vstack([fixed, forbidden]), changes)
     return len(fixed) if costs.directed else len(fixed) // 2
 
 
@@ -43,7 +44,7 @@ def _distinct(edges: np.ndarray, directed: bool) -> np.ndarray:
     return np.unique(edges if directed else np.vstack([edges, edges[:, ::-1]]), axis=0)
 
 
-def _penalty(size: int, longest: int) -> int:
+def penalty_for(size: int, longest: int) -> int:
     """Return a penalty larger than any tour's cost, unless a tour of penalties would then overflow.
 
     It is kept no larger than necessary, so that costs keep their precision when converted to floats.
@@ -59,9 +60,8 @@ def _write_into_matrix(costs: Costs, fixed: np.ndarray, forbidden: np.ndarray, h
     matrix[tuple(fixed.T)] -= costs.penalty
 
 
-def _list_by_city(costs: Costs, fixed: np.ndarray, forbidden: np.ndarray) -> None:
-    edges = np.vstack([fixed, forbidden])
-    changes = np.repeat([-costs.penalty, costs.penalty], [len(fixed), len(forbidden)])
+def list_by_city(costs: Costs, edges: np.ndarray, changes: np.ndarray) -> None:
+    """Give coordinates these changes to the costs of edges, each of which is listed in both directions."""
     by_city = np.argsort(edges[:, 0], kind="stable")
     counts = np.bincount(edges[:, 0], minlength=costs.size)
     costs.has_rules = True

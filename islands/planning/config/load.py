@@ -7,7 +7,7 @@ from typing import Any
 
 from islands.errors import InputError
 from islands.planning.config.schema import Config
-from islands.planning.config.settings import PATH_KEYS, Settings, names_a_file
+from islands.planning.config.settings import Settings
 from islands.planning.config.values import OPERATOR_KEYS
 from islands.user_code import saved_name
 
@@ -36,11 +36,8 @@ def config_values(config: Config) -> dict[str, Any]:
 
 def config_text(config: Config) -> str:
     """Return YAML that repeats the run from any folder. `out` is cleared, as that folder is now in use."""
-    values: dict[str, Any] = config_values(config) | {"out": None}
-    for key in PATH_KEYS:
-        if key[0] == "problem" and names_a_file(key, path := values["problem"].get(key[1])):
-            values["problem"][key[1]] = str(Path(path).absolute())
-    return yaml_text(values)
+    settings = Settings(config_values(config) | {"out": None})
+    return yaml_text(settings.with_paths(lambda path: str(Path(path).absolute())).values)
 
 
 def yaml_text(values: dict[str, Any]) -> str:

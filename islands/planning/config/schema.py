@@ -83,6 +83,10 @@ class RestartConfig(Section):
         "Later rounds are planned.",
         (),
     )
+    merge: bool | None = key(
+        "Whether the best tours of all rounds, and the initial tours, are merged. Default: yes with several "
+        "initial tours, or with a time limit if no `islands` are listed."
+    )
 
 
 class RegionConfig(Section):
@@ -135,8 +139,10 @@ class Config(Section):
         "from random tours and with no local search.",
         "tuned",
     )
-    method: Literal["auto", "islands", "population", "regions", "exact"] = key(
-        "Islands of tours, a single island, one tour improved tile by tile, or enumeration.", "auto"
+    method: Literal["auto", "islands", "population", "regions", "exact", "merge"] = key(
+        "Islands of tours, a single island, one tour improved tile by tile, enumeration, or only a merge of "
+        "the initial tours.",
+        "auto",
     )
     groups: bool | None = key(
         "Whether groups of nearly equal cities, if there are any, are searched as one city each. "

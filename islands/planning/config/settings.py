@@ -3,7 +3,7 @@
 import functools
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,10 +19,11 @@ from islands.planning.config.values import OPERATOR_KEYS
 from islands.user_code import anchor, is_reference
 
 Model = TypeVar("Model", bound=BaseModel)
-PATH_KEYS = (
+_PATH_KEYS: tuple[KeyPath, ...] = (
     *(("problem", name) for name in ("file", "initial_tour", "stops", "before_file", "windows")),
     ("out",),
 )
+_TOURS = "problem", "initial_tours"
 # The keys of these mappings are the user's own ids or headings, and are kept as they are written.
 _BY_ID = tuple(("problem", name) for name in ("earliest", "latest", "service", "roles", "units"))
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
@@ -64,11 +65,21 @@ class Settings:
 
     def relative_to(self, folder: Path) -> "Settings":
         """Return a copy in which relative paths and modules are resolved from `folder`."""
+        return self.with_paths(lambda path: _located(path, folder))._with_modules_from(folder)
+
+    def with_paths(self, change: Callable[[str], str]) -> "Settings":
+        """Return a copy in which the path of every file and folder is changed."""
         values = self.values
-        for key in PATH_KEYS:
-            if names_a_file(key, path := self.get(*key)):
-                values = _assigned(values, key, _located(path, folder), Config)
-        return replace(self, values=values)._with_modules_from(folder)
+        for key, value in self._paths():
+            if _names_a_file(key, value):
+                values = _assigned(values, key, change(value), Config)
+        return replace(self, values=values)
+
+    def _paths(self) -> Iterator[tuple[KeyPath, Any]]:
+        """Yield each key that may hold a path, with its value."""
+        tours = self.get(*_TOURS)
+        listed = [(*_TOURS, k) for k in range(len(tours))] if isinstance(tours, list) else [_TOURS]
+        return ((key, self.get(*key)) for key in (*_PATH_KEYS, *listed))
 
     def _with_modules_from(self, folder: Path | None) -> "Settings":
         """Return a copy in which each `module:name` records its folder, so it can be found from anywhere."""
@@ -117,12 +128,8 @@ class Settings:
 
     @functools.cached_property
     def _config(self) -> Config:
-        for key in PATH_KEYS:  # checked this late because an option may have replaced the path
-            if (
-                isinstance(path := self.get(*key), str)
-                and (found := _VARIABLE.search(path))
-                and not os.environ.get(found[1])
-            ):
+        for key, path in self._paths():  # checked this late because an option may have replaced the path
+            if isinstance(path, str) and (found := _VARIABLE.search(path)) and not os.environ.get(found[1]):
                 raise self.error(key, f"set the environment variable {found[1]}, which this path uses")
         return self._with_modules_from(None).validated(Config)
 
@@ -149,8 +156,7 @@ class Settings:
         return ""
 
 
-def names_a_file(key: KeyPath, value: Any) -> bool:
-    """Whether the value of one of the `PATH_KEYS` is a path."""
+def _names_a_file(key: KeyPath, value: Any) -> bool:
     return isinstance(value, str) and value not in ("", "-") and (key[-1], value) != ("windows", "none")
 
 
@@ -182,8 +188,8 @@ def _tidied(values: Any) -> dict[str, Any]:
     tidy = respelt(values, Config)
     if isinstance(tidy.get("problem"), str | os.PathLike):
         tidy["problem"] = {"file": tidy["problem"]}
-    for key in PATH_KEYS:
-        if isinstance(path := Settings(tidy).get(*key), os.PathLike):
+    for key, path in Settings(tidy)._paths():
+        if isinstance(path, os.PathLike):
             tidy = _assigned(tidy, key, os.fspath(path), Config)
     return tidy
 

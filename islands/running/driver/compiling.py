@@ -17,7 +17,7 @@ from islands.operators.mutation.registry import MUTATIONS
 from islands.operators.replacement.registry import REPLACEMENTS
 from islands.operators.selection.registry import SELECTIONS
 from islands.params.local_search import TINY_PROBLEM
-from islands.plan import IslandPlan
+from islands.plan import ArchipelagoPlan, IslandPlan, merging_island
 from islands.planning.config.schema import StopConfig
 from islands.problem.problem import Problem
 from islands.running.driver.observer import Observer
@@ -71,8 +71,23 @@ def _for_run(state: RunState, has_islands: bool) -> Iterator[str]:
         yield "search.breeding.cooled" if is_cooled else "search.breeding.steady"
         for island in search.islands:
             yield from _for_island(island, is_cooled)
+        if _merges(state):
+            yield from (
+                "search.merging.merge",
+                "search.breeding.cooled",
+                *_for_island(merging_island(2, 2), True),
+            )
         if problem.has_edge_costs and problem.directed:
             yield "objectives.tour.assignment_start"
+
+
+def _merges(state: RunState) -> bool:
+    search = state.plan.search
+    return (
+        search.restarts.merges
+        if isinstance(search, ArchipelagoPlan)
+        else len(state.problem.initial_tours) > 1
+    )
 
 
 def _for_groups(state: RunState) -> Iterator[str]:
@@ -118,4 +133,10 @@ def _for_island(island: IslandPlan, is_cooled: bool) -> Iterator[str]:
 def _may_end_after_kicks(state: RunState) -> bool:
     """Whether the run's first epoch needs no islands, and may well be its last."""
     kicks_first, is_here = state.plan.search.begins_with_kicks, state.plan.runtime.backend == "local"
-    return kicks_first and is_here and not state.stats.epochs and state.config.stop == StopConfig()
+    return (
+        kicks_first
+        and not _merges(state)
+        and is_here
+        and not state.stats.epochs
+        and state.config.stop == StopConfig()
+    )

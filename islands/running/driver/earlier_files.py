@@ -3,7 +3,6 @@
 A file is the run's own if it says just what the checkpoint says, laid out as islands lays it out.
 """
 
-import itertools
 import json
 from contextlib import suppress
 from dataclasses import fields
@@ -16,7 +15,7 @@ from islands.formats.outputs import blocks_of, extra_files, extra_names
 from islands.formats.tours import read_tour, tour_text
 from islands.formats.yaml_file import parse_yaml
 from islands.planning.config.load import yaml_text
-from islands.planning.config.settings import PATH_KEYS
+from islands.planning.config.settings import Settings
 from islands.problem.problem import Problem
 from islands.running.driver.result import Result
 from islands.running.storage.checkpoint import Checkpoint
@@ -66,7 +65,6 @@ def _is_config(content: bytes, saved: Checkpoint) -> bool:
     for key, value in stored["runtime"].items():  # the file has what was chosen, where this was left open
         if value in (None, "auto"):
             stored["runtime"][key] = values["runtime"].get(key)
-    for each, key in itertools.product((values, stored), PATH_KEYS):  # and its paths are absolute
-        if isinstance(path := each["problem"].get(key[-1]), str):
-            each["problem"][key[-1]] = Path(path).name
-    return values == stored
+    # And its paths are absolute.
+    one, other = (Settings(each).with_paths(lambda path: Path(path).name) for each in (values, stored))
+    return one.values == other.values

@@ -1,11 +1,12 @@
 """The search thread. It runs epoch after epoch, and goes back to the recovery point when a worker is lost."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from islands.compiled import Cities
 from islands.compiled.halt import Halt
 from islands.errors import RunError
 from islands.objectives.base import Objective
@@ -16,6 +17,7 @@ from islands.problem.description import counted
 from islands.problem.groups import Groups
 from islands.problem.indexes import Indexes
 from islands.problem.user_objective import ObjectiveError
+from islands.running.driver.before_tiles import one_tour_of
 from islands.running.driver.bound_thread import BoundThread
 from islands.running.driver.compiling import compile_for
 from islands.running.driver.group_tour import GroupTour
@@ -50,7 +52,7 @@ class EpochLoop:
         self.bound_thread = BoundThread(state, observer, self._halt)
         self._logged = state.stats.epochs  # a replay repeats these exactly, so they are not logged again
         self._events: list[str] = []
-        self._faults = 0
+        self._faults, self._was_merge = 0, False
         self._busyness = Busyness(backend)
         self._began = time.monotonic()
         self._progress_due = state.clock.started + params.PROGRESS_SECONDS
@@ -81,22 +83,17 @@ class EpochLoop:
         self._group_tour.halt()
 
     def _prepare(self) -> None:
-        state, plan, initial_tour = self._state, self._state.plan, self._state.problem.initial_tour
-        killed_runs_best, groups = state.fallback, self._groups()
+        state, killed_runs_best, groups = self._state, self._state.fallback, self._groups()
         if state.clock.limit is not None and state.incumbent() is None:
             self._fall_back_on(before_encoding(state.problem))
-        warm_start = None
-        if groups or not state.shards:  # tiles are encoded one at a time, by the workers
-            state.objective.prepare(self._halt, self._cores_here)
-            warm_start = None if initial_tour is None else state.objective.encoding.from_user(initial_tour)
         if groups and not state.shards and (groups.stands_alone or state.recovery_point.snapshot):
             from islands.search.groups import GroupSearch
 
-            search = GroupSearch(state.problem, state.objective, groups, plan.search, plan.seed, warm_start)
+            plan, starts = state.plan, self._encoded(state.problem.initial_tours)
+            search = GroupSearch(state.problem, state.objective, groups, plan.search, plan.seed, starts)
             self._search, self._for_workers, groups = search, search.for_workers, None
         else:
-            self._search = self._new_search(initial_tour)
-            self._for_workers = None if state.shards else state.objective
+            self._new_search(state.problem.initial_tours)
         if not state.stats.epochs and not state.is_brief() and (found := self._search.first_tour()):
             self._fall_back_on(first := decode(state.problem, state.objective, found))
             if killed_runs_best and not np.array_equal(killed_runs_best.order, first.order):
@@ -104,10 +101,10 @@ class EpochLoop:
                     state.best = better(state.best, killed_runs_best)
         compile_for(state, self._observer, self._halt)
         if groups and not self._stop_reason():
-            order = self._group_tour.find(groups, warm_start)
+            order = self._group_tour.find(groups, self._encoded(state.problem.initial_tours))
             # With no time limit the search stays the very one of `groups: false`, and so cannot end worse.
             if order is not None and state.clock.limit is not None:
-                self._search = self._new_search(state.objective.encoding.to_user(order))
+                self._new_search([state.objective.encoding.to_user(order), *state.problem.initial_tours])
         if self.bound_thread.is_needed:
             self.bound_thread.start()
 
@@ -115,15 +112,24 @@ class EpochLoop:
     def _cores_here(self) -> int:
         return min(self._state.plan.runtime.workers, usable_cores())
 
-    def _new_search(self, warm_start: Indexes | None) -> Search:
+    def _encoded(self, tours: Sequence[Indexes]) -> list[Cities]:
+        """Encode the problem, and these tours of it."""
+        self._state.objective.prepare(self._halt, self._cores_here)
+        return list(map(self._state.objective.encoding.from_user, tours))
+
+    def _new_search(self, warm_starts: Sequence[Indexes]) -> None:
         state, plan = self._state, self._state.plan
-        if state.shards and isinstance(plan.search, RegionsPlan):
+        if isinstance(plan.search, RegionsPlan):  # tiles are encoded one at a time, by the workers
             from islands.search.tiles.search import TileSearch
 
+            assert state.shards
+            start = one_tour_of(warm_starts, state, self._observer, self._halt, self._cores_here)
             here = state.shards, self._cores_here, self._note_progress
-            return TileSearch(state.problem, plan.search, plan.seed, warm_start, *here)
-        cities = None if warm_start is None else state.objective.encoding.from_user(warm_start)
-        return make_search(state.objective, plan.search, plan.seed, cities)
+            self._search = TileSearch(state.problem, plan.search, plan.seed, start, *here)
+            self._for_workers = None
+        else:
+            self._search = make_search(state.objective, plan.search, plan.seed, self._encoded(warm_starts))
+            self._for_workers = state.objective
 
     def _note_progress(self, what: str, share: float) -> None:
         if time.monotonic() >= self._progress_due:
@@ -278,6 +284,9 @@ class EpochLoop:
         self._logged, self._events, self._faults = stats.epochs, [], 0
         if is_new_round:
             self._observer.note(progress.new_round(is_sweep=state.plan.search.method == "regions"))
+        if epoch.is_merge and not self._was_merge:
+            self._observer.note(f"epoch {progress.epoch}, {progress.seconds:.1f} s: merging the best tours")
+        self._was_merge = epoch.is_merge
         if improved:
             self._observer.new_best(progress)
         self._observer.epoch(progress)

@@ -1,5 +1,6 @@
 """Searches a problem's groups before its cities, and gives the run that tour to beat."""
 
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 
@@ -33,7 +34,7 @@ class GroupTour:
         if self._backend:
             self._backend.halt()
 
-    def find(self, groups: Collapsed, warm_start: Cities | None) -> Cities | None:
+    def find(self, groups: Collapsed, warm_starts: Sequence[Cities]) -> Cities | None:
         """Return the tour, unless the time ran out before there was one."""
         from islands.search.groups import GroupSearch
 
@@ -44,7 +45,9 @@ class GroupTour:
         inner = self._planned(groups, seconds if fills_time else None)
         plan = inner.plan
         self._kept = (1 - SHARE_OF_TIME) * (left or 0.0)
-        search = GroupSearch(state.problem, state.objective, groups, plan.search, state.plan.seed, warm_start)
+        search = GroupSearch(
+            state.problem, state.objective, groups, plan.search, state.plan.seed, warm_starts
+        )
         self._backend = ThreadBackend(plan.runtime.workers, self._seconds_left)
         best = None
         with closing(self._backend) as backend, suppress(Halted):

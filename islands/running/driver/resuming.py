@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -110,11 +111,15 @@ def _run_state(problem: Problem, config: Config, saved: Checkpoint, folder: Path
     )
 
 
+def take_initial_tours(state: RunState) -> None:
+    for tour in state.problem.initial_tours:
+        state.best = better(state.best, state.costed(partial(evaluate, state.problem, tour)))
+
+
 def take_better_tours(state: RunState) -> None:
-    """Take in the warm start, and `best.tour`, which a killed run may have written after its checkpoint."""
-    if (warm_start := state.problem.initial_tour) is not None:
-        state.best = better(state.best, state.costed(lambda: evaluate(state.problem, warm_start)))
-    if state.problem.is_very_large or not is_plain(path := Path(state.config.out or "", BEST)):
+    """Take in the warm starts, and `best.tour`, which a killed run may have written after its checkpoint."""
+    take_initial_tours(state)
+    if state.has_very_large_tiled_tour or not is_plain(path := Path(state.config.out or "", BEST)):
         return
     with suppress(InputError):
         order = read_tour(path, state.problem)

@@ -14,7 +14,7 @@ from islands.planning.resolved import resolved_config
 from islands.problem.mapped import are_equal
 from islands.problem.problem import Problem
 from islands.running.storage.checkpoint import Checkpoint
-from islands.running.storage.problem_state import problem_state
+from islands.running.storage.problem_state import INITIAL_TOUR, problem_state
 from islands.user_code import describe, is_importable, is_reference
 from islands.workers.machine import default_workers
 
@@ -49,7 +49,7 @@ def _is_same_problem(problem: Problem, saved: Checkpoint) -> bool:
         return False
     if _without_names(values.get("objective")) != _without_names(stored_values.get("objective")):
         return False
-    names = (arrays.keys() | stored_arrays.keys()) - {"initial_tour", "display_points"}
+    names = (name for name in arrays | stored_arrays if not name.startswith((INITIAL_TOUR, "display_points")))
     return all(
         are_equal(*(np.asarray(each.get(name, ())) for each in (arrays, stored_arrays))) for name in names
     )

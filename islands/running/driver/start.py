@@ -21,7 +21,6 @@ from islands.running.driver import resuming
 from islands.running.driver.clock import Clock
 from islands.running.driver.compiling import compile_for, compile_for_first_tour, needed_by_workers
 from islands.running.driver.earlier_files import adopt_earlier_files
-from islands.running.driver.incumbents import evaluate
 from islands.running.driver.observer import Caller
 from islands.running.driver.rescoring import take_in_changed_code
 from islands.running.driver.result import Result, SaveError
@@ -109,8 +108,8 @@ class _Driver(ExitStack):
         state = RunState(problem, config, plan, clock)
         if config.out is not None:  # before the code is first called
             state.fingerprints = {role: [now] for role, now in state.fingerprints_now().items()}
-        if (warm_start := problem.initial_tour) is not None:
-            state.best = state.costed(lambda: evaluate(problem, warm_start))
+        if problem.initial_tours:
+            resuming.take_initial_tours(state)
             state.stats = RunStats(best=state.best)
             state.recovery_point = RecoveryPoint(state.stats)
         _check_can_be_sent(state)

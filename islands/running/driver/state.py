@@ -80,6 +80,11 @@ class RunState:
         operators = (code for island in self.plan.search.islands for code in island.user_code)
         return {"objective": fingerprint(self.objective.user_code), "operators": fingerprint(operators)}
 
+    @property
+    def has_very_large_tiled_tour(self) -> bool:
+        """Such a tour takes long to put together, so that is done once, at the end."""
+        return self.shards is not None and self.problem.is_very_large
+
     def is_brief(self) -> bool:
         """Whether the run is over too soon to need a thread to watch it, or a fallback tour."""
         return self.plan.runtime.backend == "local" and is_brief(self.problem, self.config)

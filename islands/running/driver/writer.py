@@ -64,8 +64,12 @@ class RunWriter:
 
     def drop_result(self) -> None:
         """Remove the result of a finished run that is being extended."""
-        problem = self._state.problem
-        for name in (RESULT, *extra_names(problem), *[BEST] * problem.is_very_large):
+        state = self._state
+        for name in (
+            RESULT,
+            *extra_names(state.problem),
+            *([BEST] if state.has_very_large_tiled_tour else []),
+        ):
             self._folder.remove(name)
 
     def write_due(self) -> None:
@@ -113,9 +117,13 @@ class RunWriter:
         return result
 
     def _save_best(self) -> None:
-        """The text of a very large tour takes too long to write more than once, at the end."""
         best, started = self._state.incumbent(), time.monotonic()
-        if best is None or best.cost is None or best is self._saved_best or self._state.problem.is_very_large:
+        if (
+            best is None
+            or best.cost is None
+            or best is self._saved_best
+            or self._state.has_very_large_tiled_tour
+        ):
             return
         if self._folder.write(BEST, partial(tour_blocks, self._state.problem, best.order)):
             self._saved_best = best

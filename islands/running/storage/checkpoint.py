@@ -26,7 +26,7 @@ from islands.search.tiles.shards import FOLDER, Shards
 from islands.search.tiles.tour import TiledTour
 
 # The keys that each format adds have defaults, so the earlier ones read as they are.
-FORMAT = 8
+FORMAT = 9
 NEWEST, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
 
 Arrays = dict[str, np.ndarray]

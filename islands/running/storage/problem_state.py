@@ -20,9 +20,9 @@ from islands.problem.times import Notation
 from islands.problem.validation import Id
 
 FORMAT = 1
-_ARRAYS = ("points", "matrix", "initial_tour", "display_points")
+_ARRAYS = ("points", "matrix", "display_points")
 _TIMES = ("earliest", "latest", "service")
-_OBJECTIVE, _NETWORK = "objective_", "network_"
+_OBJECTIVE, _NETWORK, INITIAL_TOUR = "objective_", "network_", "initial_tour"
 
 
 def problem_state(problem: Problem) -> State:
@@ -40,6 +40,7 @@ def problem_state(problem: Problem) -> State:
         "end": rules.end,
     }
     arrays = {name: np.asarray(fields[name]) for name in _ARRAYS if fields[name] is not None}
+    arrays |= {f"{INITIAL_TOUR}_{k}": np.asarray(tour) for k, tour in enumerate(fields["initial_tours"])}
     arrays["fixed"] = np.array(rules.fixed, np.int32).reshape(-1, 2)
     arrays["forbidden"] = np.array(rules.forbidden, np.int32).reshape(-1, 2)
     if rules.before:
@@ -81,6 +82,7 @@ def problem_from_state(state: State, function: Any = None) -> Problem:
         "optimum": values["optimum"],
         "notes": tuple(values["notes"]),
         "constraints": Constraints(values["open"], values["start"], values["end"], *edges),
+        "initial_tours": tuple(array for name, array in arrays.items() if name.startswith(INITIAL_TOUR)),
         "ids": _stored_ids("", state),
         "warnings": tuple(values.get("warnings", ())),
         "cost_unit": values.get("cost_unit", ""),

@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Self
 
 from islands.errors import InputError
-from islands.formats.outputs import Content, blocks_of
+from islands.formats.outputs import ORDER, Content, blocks_of
 from islands.running.storage.atomic import is_plain, mode_of
 from islands.running.storage.ledger import Ledger, name_to_keep, numbered
 
 CONFIG, RESULT, BEST, PROGRESS = "config.yaml", "result.json", "best.tour", "progress.jsonl"
 # Commands read these by name. So a file of the user's gives way to them, and is kept under another name.
-_READ_BY_NAME = (RESULT, BEST)
+_READ_BY_NAME = (RESULT, BEST, ORDER)
 _LOCK = ".lock"
 _UNSAVED = ".unsaved"  # is there until the first checkpoint is. Being empty, it fits on a full disk.
 _LOCK_PATIENCE = 0.25  # seconds; `is_in_use` holds the lock for an instant
@@ -128,7 +128,7 @@ class RunFolder:
         """Mark the folder as one that can be started again, and keep what an unsaved run has left in it."""
         with suppress(OSError):
             (self.path / _UNSAVED).open("xb").close()
-        for name in _READ_BY_NAME:
+        for name in (RESULT, BEST):
             with self.reporting(name):
                 self._set_aside(name, "is from a run that saved no checkpoint")
 

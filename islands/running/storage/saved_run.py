@@ -70,8 +70,8 @@ def _unavailable(_: Indexes) -> float:
 def check_tours(saved: Checkpoint, problem: Problem, folder: object) -> None:
     """Raise `InputError` unless every stored tour visits each city once. A checksum cannot tell that."""
     # A tour in shards reaches no kernel by these numbers, and is checked when it is put together.
-    listed = (best.tour for best in (saved.best, saved.point.stats.best) if best)
-    tours: list[tuple[Any, int]] = [(tour, problem.size) for tour in listed if isinstance(tour, np.ndarray)]
+    bests = (best.tour for best in (saved.best, saved.point.stats.best) if best)
+    tours: list[tuple[Any, int]] = [(tour, problem.size) for tour in bests if isinstance(tour, np.ndarray)]
     if saved.point.snapshot:
         arrays = saved.point.snapshot.arrays
         size = problem.size + problem.constraints.open  # the search's tours include a path's dummy city
@@ -82,7 +82,8 @@ def check_tours(saved: Checkpoint, problem: Problem, folder: object) -> None:
                 raise InputError(f"{folder}: the checkpoint holds groups that are not those of this problem")
             sizes["groups/"] = len(numbers) + problem.constraints.open
         for prefix, size in sizes.items():
-            stored = *arrays.get(f"{prefix}tours", ()), arrays.get(f"{prefix}best", ())
+            listed = (tour for name in ("tours", "elites") for tour in arrays.get(prefix + name, ()))
+            stored = *listed, arrays.get(f"{prefix}best", ())
             tours += [(tour, size) for tour in stored if len(tour)]
     if not all(_is_tour(np.asarray(tour), size) for tour, size in tours):
         raise InputError(f"{folder}: the checkpoint holds a tour that is not one of this problem")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.compiled import CityTable, Longs
+from islands.compiled import Cities, CityTable, Longs
 from islands.core.tour.shared_table import Changes, summed
 from islands.params.ray import FAN_IN
 from islands.search.archipelago.layout import IslandOutput, Layout, Outputs, Reply, Schedule
@@ -82,9 +82,9 @@ class Coordinator:
         del self._changes[schedule.epoch]
         return self._collect(schedule, wait(), due=schedule.epoch + self.layout.turns)
 
-    def merge(self, start: PackedTour, island: int, seed: int, most_children: int) -> Outputs:
+    def cross(self, start: PackedTour, island: int, seed: int, most_children: int) -> Outputs:
         """Improve `start` with the tours of this island's node, which stay as they are."""
-        step = partial(Node.merge, start=start, island=island, seed=seed, most_children=most_children)
+        step = partial(Node.cross, start=start, island=island, seed=seed, most_children=most_children)
         [reply] = self._backend.call(self._tasks({self.layout.homes[island]: step}, [])).values()
         outputs = [IslandOutput(each.costs, each.entropy) for each in self.last.islands]
         outputs[island] = replace(
@@ -101,6 +101,16 @@ class Coordinator:
         )
         parts = [orders for orders, _ in saved.values()]
         return parts[0] if len(parts) == 1 else np.concatenate(parts), saved[first][1]
+
+    def sample(self, count: int) -> list[tuple[int, Cities]]:
+        """Return the costs and orders of the best tour and of others on its island, evenly spread by rank."""
+        island = int(np.argmin([each.costs.min() for each in self.last.islands]))
+        costs, node = self.last.islands[island].costs, self.layout.homes[island]
+        chosen = np.argsort(costs, kind="stable")[:: max(1, len(costs) // count)][:count]
+        orders = self._backend.call(
+            {node: partial(_sample, self.last.schedule.epoch, island, chosen.tolist())}
+        )
+        return list(zip(costs[chosen].tolist(), np.array(orders[node]), strict=True))
 
     def load(
         self, epoch: int, best: int, orders: CityTable, costs: Longs | None, on_the_way: Changes
@@ -154,6 +164,11 @@ class Coordinator:
 
 def _summed(changes: Sequence[list[PackedChanges]], neighbours: CityTable) -> Changes:
     return summed([each.rows(neighbours) for sent in changes for each in sent])
+
+
+def _sample(epoch: int, island: int, chosen: list[int], worker: Worker) -> CityTable:
+    node: Node = worker.resident
+    return node.save(epoch, [node.held.places[island].start + k for k in chosen])
 
 
 def _save(epoch: int, changes: Sequence[list[PackedChanges]], worker: Worker) -> tuple[CityTable, Changes]:

@@ -82,7 +82,7 @@ class Schedule:
     most_children: Sequence[int]
     finishing: bool = False
     temperature: float = 0.0
-    outsider: PackedTour | None = None  # a tour from outside the round, which is to join the first island
+    outsiders: Sequence[PackedTour] = ()  # tours from outside the round, which are dealt to the islands
 
 
 @dataclass(frozen=True)

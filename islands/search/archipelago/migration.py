@@ -53,8 +53,6 @@ def admit(
     """Give the immigrants their drafts. Return the source of every draft, which has its cost already."""
     sources: list[Source] = [*held.drafted.tolist()]
     ranked = {island: elites(held, island, schedule.epoch) for island in held.places}
-    if schedule.outsider and 0 in held.places:
-        _admit_copy(held, 0, schedule.outsider, sources)
     for move in layout.moves(schedule.epoch):
         if move.target not in held.places:
             continue
@@ -64,6 +62,12 @@ def admit(
         else:  # it takes the place of the elite of its rank, which has moved on
             row = int(np.searchsorted(held.drafted, ranked[move.target][move.rank]))
             sources[row], held.drafts.costs[row] = source, _cost(held, source)
+    for island, rows in held.rows.items():
+        worst_first = rows.start + np.argsort(held.drafts.costs[rows], kind="stable")[::-1]
+        for row, outsider in zip(
+            worst_first, schedule.outsiders[island :: len(layout.islands)], strict=False
+        ):
+            sources[row], held.drafts.costs[row] = outsider, outsider.cost
     return sources
 
 

@@ -15,7 +15,7 @@ from islands.compiled.halt import Halted
 from islands.compiled.team import Spares
 from islands.core.tour.shared_table import new_shared_table
 from islands.core.tour.stored import NO_COST, empty_tours, store_order
-from islands.params.cooling import MERGE_MATES
+from islands.params.cooling import LAST_MATES
 from islands.params.parallel import CITIES_A_BATCH
 from islands.plan import IslandPlan
 from islands.search.archipelago.layout import IslandOutput, Layout, Reply, Schedule
@@ -105,11 +105,12 @@ class Node:
             changes += self._end_turn()
         return self._reply(schedule, changes, range(self._epoch + 1, self._epoch + turns + 1), {}, {})
 
-    def save(self, epoch: int) -> CityTable:
-        """Return the tours as they were after that epoch, which is the last or the one before."""
-        return self.held.orders(before_last_turn=self._epoch > epoch)
+    def save(self, epoch: int, places: Sequence[int] | None = None) -> CityTable:
+        """Return some or all of the tours as they were after that epoch, the last or the one before."""
+        places = range(len(self.held.tours)) if places is None else places
+        return self.held.orders(places, before_last_turn=self._epoch > epoch)
 
-    def merge(self, start: PackedTour, island: int, seed: int, most_children: int) -> Reply:
+    def cross(self, start: PackedTour, island: int, seed: int, most_children: int) -> Reply:
         """Cross `start` with many of the node's tours as this island would, and accept every gain."""
         began, mates, tour = time.thread_time(), self.held.tours, empty_tours(1, self._costs.size)
         store_order(start.order(self._neighbours), self._costs.directed, tour.rows[0])
@@ -124,7 +125,7 @@ class Node:
                 seeds=np.array([seed + finishing]),
                 most_children=np.array([most_children - children]),
                 finishing=finishing,
-                generations=min(len(mates), MERGE_MATES),
+                generations=min(len(mates), LAST_MATES),
                 temperature=0.0,
             )
             bred = breeder.breed(batch)

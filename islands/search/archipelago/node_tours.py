@@ -77,12 +77,13 @@ class NodeTours:
         tours.costs[places] = drafts.costs
         return [joined(parts) for parts in zip(*changes, strict=True)]
 
-    def orders(self, before_last_turn: bool) -> CityTable:
-        orders = np.empty((len(self.tours), self._size), np.int32)
+    def orders(self, places: Sequence[int], before_last_turn: bool) -> CityTable:
+        orders = np.empty((len(places), self._size), np.int32)
         undone = {place: row for row, place in enumerate(self.drafted.tolist())} if before_last_turn else {}
 
-        def write(place: int) -> None:
-            orders[place] = self.drafts.order(undone[place]) if place in undone else self.tours.order(place)
+        def write(k: int) -> None:
+            place = places[k]
+            orders[k] = self.drafts.order(undone[place]) if place in undone else self.tours.order(place)
 
         self._team.each(write, len(orders))
         return orders

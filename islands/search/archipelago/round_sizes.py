@@ -2,6 +2,7 @@
 
 import math
 
+from islands.params import merging
 from islands.params import rounds as params
 from islands.params.cooling import TURNS
 from islands.plan import ArchipelagoPlan
@@ -37,10 +38,14 @@ def timed_scale(plan: ArchipelagoPlan, seconds: float, seconds_left: float, core
         cores, filling = min(cores, plan.count), 1
         repeats, exponent = params.STEADY_SHARE_OF_TIME * repeats, params.STEADY_TIME_EXPONENT
     if scales[-1]:
-        is_near = repeats < params.LONGEST_EXTRAPOLATION
         # An epoch takes as long as if every core had as many tours as the busiest.
-        tours: float = math.ceil(round(scales[-1] * plan.tours) / filling) * filling
-        tours *= repeats ** (1 / exponent) if is_near else params.CAUTIOUS_GROWTH
+        last = math.ceil(round(scales[-1] * plan.tours) / filling) * filling
+        tours: float = last * repeats ** (1 / exponent)
+        rounds = (
+            _rounds_for(tours, max(last, params.FEWEST_FILLINGS * filling)) if plan.restarts.merges else 1
+        )
+        is_near = repeats / rounds < params.LONGEST_EXTRAPOLATION
+        tours = tours / rounds if is_near else last * params.CAUTIOUS_GROWTH
     else:
         tours = cores * repeats
         if tours >= params.PILOT_THRESHOLD * (pilot := max(params.PILOT_TOURS, cores, filling)):
@@ -53,6 +58,12 @@ def timed_scale(plan: ArchipelagoPlan, seconds: float, seconds_left: float, core
         step = filling if tours >= params.FEWEST_FILLINGS * filling else cores
         tours = max(math.floor(tours / step) * step, cores, params.SMALLEST_ROUND)
     return _within_limits(plan, tours / plan.tours)
+
+
+def _rounds_for(tours: float, fewest: int) -> int:
+    """Return how many rounds, which will be merged, are to share the time for so many tours."""
+    wanted = max(math.sqrt(merging.ROUND_SIZE_FACTOR * tours), merging.SMALLEST_DIVIDED_ROUND, fewest)
+    return max(1, math.floor(tours * params.LARGE_SHARE_OF_TIME / wanted + 0.25))
 
 
 def _within_limits(plan: ArchipelagoPlan, scale: float) -> float:

@@ -56,8 +56,7 @@ class Round:
         return replace(cls(**values), settings=[Setting(**each) for each in values.get("settings", ())])
 
     def begin_breeding(self, layout: Layout) -> None:
-        """A warm start joins at once."""
-        is_due = self.epochs == 1 if self.number == 0 else self.finishing and self.generations == 0
+        is_due = self.number > 0 and self.finishing and self.generations == 0
         efforts = [1.0] * len(layout.islands)
         self.settings = [
             Setting(self.finishing, self.temperature, efforts, is_due and turn == 0)

@@ -8,6 +8,7 @@ table. The round is then steered: its temperature, each island's share of the wo
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 
@@ -19,6 +20,7 @@ from islands.compiled.random import stream
 from islands.core.tour.stored import NO_COST
 from islands.objectives.base import Kicked, Objective
 from islands.params import cooling as params
+from islands.params.planning import ELITE_SHARE
 from islands.params.rounds import SHORTEST_TIME
 from islands.plan import ArchipelagoPlan
 from islands.search.archipelago.coordinator import Coordinator
@@ -51,10 +53,12 @@ _NO_CHANGES = np.zeros((0, 3), np.int32)
 
 
 class IslandSearch:
+    _admits_earlier_best = True  # to the finish of a later round
+
     def __init__(
-        self, objective: Objective, plan: ArchipelagoPlan, seed: int, warm_start: Cities | None
+        self, objective: Objective, plan: ArchipelagoPlan, seed: int, warm_starts: Sequence[Cities]
     ) -> None:
-        self.plan, self._objective, self._seed, self._warm_start = plan, objective, seed, warm_start
+        self.plan, self._objective, self._seed, self._warm_starts = plan, objective, seed, warm_starts
         self._coordinator: Coordinator | None = None  # once the round has its tours
         self._round = Round()
         self._best: Best | None = None
@@ -70,7 +74,7 @@ class IslandSearch:
             return self._populate(backend, budget)
         epochs_left = self._epochs_left(self._coordinator, backend, budget)
         if epochs_left <= 0 and not self._coordinator.under_way:
-            return self._merge(self._coordinator, budget)
+            return self._cross_best(self._coordinator, budget)
         self._round.hurry(epochs_left)
         return self._breed(self._coordinator, budget, epochs_left)
 
@@ -114,7 +118,6 @@ class IslandSearch:
             )
             for each, island in zip(generations, layout.islands, strict=True)
         ]
-        has_outsider = setting.admits_outsider and self._cost_to_beat < self._round.best
         return Schedule(
             epoch=epoch,
             best=self._cost_to_beat,
@@ -122,8 +125,21 @@ class IslandSearch:
             most_children=[int(share) for share in share_children(children, demands, epoch)],
             finishing=setting.finishing,
             temperature=0.0 if setting.finishing else setting.temperature,
-            outsider=self._packed_best() if has_outsider else None,
+            outsiders=self._outsiders(layout, epoch, setting),
         )
+
+    def _outsiders(self, layout: Layout, epoch: int, setting: Setting) -> list[PackedTour]:
+        """The warm starts join the first round that has islands, a few in each epoch."""
+        number, tours = self._round.number, []
+        if not any((self.plan.restarts.scales or (1.0,))[:number]):
+            smallest = min(island.population for island in layout.islands)
+            room = len(layout.islands) * max(1, int(smallest * ELITE_SHARE))
+            # After kicks, a single one has become the best tour, which waits for the finish.
+            waiting = () if number and len(self._warm_starts) == 1 else self._warm_starts
+            tours = [scored(self._objective, order) for order in waiting[(epoch - 1) * room : epoch * room]]
+        if setting.admits_outsider and self._best and self._best.cost < self._round.best:
+            tours.insert(0, self._best)
+        return list(map(self._packed, tours))
 
     def _steer(self, layout: Layout, setting: Setting, outputs: Outputs) -> None:
         """Follow the round, and decide on the first of its epochs that has no setting yet."""
@@ -144,26 +160,27 @@ class IslandSearch:
                 awaits_outsider or layout.is_cooled or any(each.has_finish for each in layout.islands)
             )
         # An earlier round's best tour joins only for the finish, or it would take over.
-        admits_outsider = this.number > 0 and this.finishing and not was_finishing
+        admits_outsider = (
+            self._admits_earlier_best and this.number > 0 and this.finishing and not was_finishing
+        )
         this.settings.append(Setting(this.finishing, this.temperature, efforts, admits_outsider))
 
     def _epochs_left(self, coordinator: Coordinator, backend: Backend, budget: Budget) -> float:
-        """Return the epochs after which there would still be time to merge. Only cooled islands can hurry."""
-        if budget.seconds is None or not coordinator.layout.is_cooled:
+        """Return the epochs after which there would still be time to cross the best tour."""
+        if budget.seconds is None or not coordinator.layout.is_cooled:  # only cooled islands can hurry
             return math.inf
         tours = coordinator.layout.tours
         pairings_a_core = math.ceil(tours / sum(backend.cores)) * self.plan.migration.interval
-        merge = min(tours, params.MERGE_MATES) / pairings_a_core
-        return (
-            budget.seconds / max(self._epoch_seconds, SHORTEST_TIME) - merge - params.EPOCHS_BEFORE_DEADLINE
-        )
+        last = min(tours, params.LAST_MATES) / pairings_a_core
+        return budget.seconds / max(self._epoch_seconds, SHORTEST_TIME) - last - params.EPOCHS_BEFORE_DEADLINE
 
-    def _merge(self, coordinator: Coordinator, budget: Budget) -> Epoch:
+    def _cross_best(self, coordinator: Coordinator, budget: Budget) -> Epoch:
         """With no time for another epoch, the best tour takes what it can from the tours of one node."""
+        assert self._best
         island = int(np.argmax(self._round.settings[0].efforts))
         children = min(budget.children, MOST_CHILDREN)
         seed = stream(self._seed, self._totals.children).state
-        outputs = coordinator.merge(self._packed_best(), island, seed, int(children))
+        outputs = coordinator.cross(self._packed(self._best), island, seed, int(children))
         return self._report(coordinator.layout, self._take_in(outputs))
 
     def _kick(self, backend: Backend, budget: Budget) -> Epoch:
@@ -177,7 +194,7 @@ class IslandSearch:
         this.record_epoch(0, kicked.kicks, found.cost)
         this.seconds = kicked.seconds_a_tour
         this.converged, this.is_confirmed = not kicked.needs_trials, kicked.is_confirmed
-        reports = self._totals.after_kicks(kicked.kicks, (start or best).cost, best.cost, seconds)
+        reports = self._totals.after_one_tour("kicks", kicked.kicks, (start or best).cost, best.cost, seconds)
         return replace(self._epoch(reports), entropy=0.0)
 
     def _begin_next_round(self, budget: Budget, cores: int) -> None:
@@ -192,7 +209,7 @@ class IslandSearch:
         self._round, self._coordinator = Round(last.number + 1), None
 
     def first_tour(self) -> Best:
-        return first_tour(self._objective, self._warm_start)
+        return first_tour(self._objective, self._warm_starts)
 
     def snapshot(self, backend: Backend) -> Snapshot:
         nothing = np.zeros((0, self._objective.encoding.size), np.int32)
@@ -216,7 +233,7 @@ class IslandSearch:
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:
         self._coordinator, self._totals = None, Totals(self._objective, self.plan.count)
         if snapshot is None:
-            self._round, self._best = Round(), None if self._warm_start is None else self.first_tour()
+            self._round, self._best = Round(), self.first_tour() if self._warm_starts else None
             return
         values, arrays = snapshot.values, snapshot.arrays
         self._round = this = Round.from_values(values["round"])
@@ -224,7 +241,7 @@ class IslandSearch:
         self._best = Best(np.array(arrays["best"]), *values["best"]) if values["best"] else None
         if self._best and snapshot.is_stale:
             self._best = scored(self._objective, self._best.order, self._best.island)
-        if self._warm_start is not None and (warm := self.first_tour()).cost < self._cost_to_beat:
+        if self._warm_starts and (warm := self.first_tour()).cost < self._cost_to_beat:
             self._best = warm
         if not (this.epochs and self._scale):
             return
@@ -261,9 +278,8 @@ class IslandSearch:
         layout = Layout(islands, homes, migration, plan.is_cooled, (self._seed, self._round.number))
         return Coordinator(backend, layout, self._objective.encoding.neighbours.city)
 
-    def _packed_best(self) -> PackedTour:
-        assert self._best
-        return packed_tour(self._best.order, self._best.cost, self._objective.encoding.neighbours.city)
+    def _packed(self, tour: Best) -> PackedTour:
+        return packed_tour(tour.order, tour.cost, self._objective.encoding.neighbours.city)
 
     def _take_in(self, outputs: Outputs) -> Outputs:
         if outputs.best and outputs.best[0] < self._cost_to_beat:

@@ -35,12 +35,14 @@ class Totals:
             reports.append(self._report(k, name, [each for each in scores if each < NO_COST], output.entropy))
         return self._with_the_idle(reports)
 
-    def after_kicks(self, kicks: int, before: int, after: int, seconds: float) -> list[IslandReport]:
-        """A round of kicks counts as the first island's."""
+    def after_one_tour(
+        self, work: str, children: int, before: int, after: int, seconds: float
+    ) -> list[IslandReport]:
+        """Kicks and merges count as the first island's."""
         gain = self._objective.in_user_units(before) - self._objective.in_user_units(after)
-        self.counts[0, 0] += kicks
+        self.counts[0, 0] += children
         self.amounts[0] += seconds, gain if math.isfinite(gain) else 0.0
-        return self._with_the_idle([self._report(0, "kicks", [after], 0.0)])
+        return self._with_the_idle([self._report(0, work, [after], 0.0)])
 
     def _with_the_idle(self, reports: list[IslandReport]) -> list[IslandReport]:
         """Add the islands that have no tours in this round, but have had some."""

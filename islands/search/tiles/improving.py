@@ -13,15 +13,13 @@ from islands.objectives.tour.length import TourLength
 from islands.operators.local_search.kicks import iterated_search, new_kicker
 from islands.operators.local_search.single_tour import single_tour
 from islands.params import regions as params
-from islands.params.cooling import INTERVAL
-from islands.plan import ArchipelagoPlan, IslandPlan, MigrationPlan, RestartPlan
-from islands.search.archipelago.search import IslandSearch
-from islands.search.breeding.needs import can_be_cooled
+from islands.plan import IslandPlan
+from islands.search.archipelago.one_island import breed_one_island
 from islands.search.protocol import Budget
 from islands.search.tiles.bridges import NO_BRIDGES, Bridges, find_bridges
 from islands.search.tiles.rules import Rules
 from islands.search.tiles.tile import Pieces, Tile
-from islands.workers.protocol import InlineBackend, Worker
+from islands.workers.protocol import Worker
 
 
 @dataclass(frozen=True)
@@ -87,20 +85,5 @@ class TileWork:
 
     def _breed(self, tile: Tile, halt: Halt) -> tuple[Cities, int]:
         """Breed one island, which the tile's tour joins, until it converges."""
-        plan = ArchipelagoPlan(
-            (self.island,),
-            MigrationPlan("none", INTERVAL, elites=0, mode="move", shares_edge_table=True),
-            RestartPlan(enabled=False, scales=(), largest_scale=1.0),
-            can_be_cooled([self.island]),
-        )
-        objective, began, seconds = TourLength(tile.encoding), working_clock(), self.budget.seconds
-        search = IslandSearch(objective, plan, self.seed, tile.order)
-        backend = InlineBackend(Worker(objective, halt))
-        search.place(backend, None)
-        epoch = search.step(backend, Budget())
-        while not (epoch.converged or halt.requested) and (
-            children := self.budget.children - epoch.islands[0].children
-        ):
-            left = None if seconds is None else max(seconds - (working_clock() - began), 0.0)
-            epoch = search.step(backend, Budget(left, children))
-        return epoch.best.order, epoch.islands[0].children
+        worker = Worker(TourLength(tile.encoding), halt)
+        return breed_one_island(worker, self.island, self.seed, [tile.order], self.budget)

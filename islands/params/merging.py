@@ -1,0 +1,36 @@
+"""How good tours are kept and merged. These were tuned on VLSI maps of 14,000 to 29,000 cities."""
+
+# New tours on the island of a merge. Four times as many found no more, as the shared edges set the limit.
+TOURS = 32
+# Under a time limit, a node with many cores has so many tours for each.
+TOURS_A_CORE = 4
+# New elites are first merged with the best tour so many at a time.
+LARGEST_GROUP = 7
+# Each later merge draws so many elites. Many small merges find more than a few large ones.
+PARTNERS = 2
+# Merges have stalled once so many in a row have gained nothing.
+PATIENCE = 4
+
+# If no useful round can follow, merges that have stalled also free a window of so many cities, where all the
+# elites may be wrong alike. Windows of 1,500 gained next to nothing. None is over this share of the problem.
+WINDOW, WINDOW_SHARE = 4000, 0.25
+# Such a merge has so many times the tours, as it must find the window's edges anew.
+WINDOW_TOURS_FACTOR = 3
+# A run that only merges has converged after so many windows, which cover a map of 15,000 cities well.
+WINDOWS_TO_CONVERGE = 6
+
+# A round leaves one elite for so many of its tours, so a pilot round leaves few. Even its longer tours have
+# parts that its best lacks.
+TOURS_AN_ELITE, MOST_ELITES_A_ROUND = 32, 8
+# Only the shortest are kept.
+MOST_ELITES = 48
+# A round of fewer tours than this is a pilot, which the next round will beat by more than a merge could.
+FEWEST_TOURS_TO_MERGE = 128
+
+# Time for T tours is divided into rounds of √(T times this). Two merged rounds beat one of twice the size
+# only once each is large, so none has fewer than the second number.
+ROUND_SIZE_FACTOR, SMALLEST_DIVIDED_ROUND = 130, 350
+# The time that is left goes to merges if it allows only a round of less than this share of the largest.
+USEFUL_ROUND_SHARE = 0.4
+# Before a search by tiles, the initial tours are merged in at most this share of the time.
+SHARE_BEFORE_TILES = 0.25

@@ -10,6 +10,7 @@ import argparse
 import csv
 import gzip
 import os
+import shutil
 import tempfile
 import time
 from pathlib import Path
@@ -20,6 +21,12 @@ import numpy as np
 import solvers
 
 import islands
+
+# The seconds that each gets.
+OPEN_VLSI = dict.fromkeys(("xrb14233*", "fnc19402*", "fma21553*", "xrh24104*"), 60) | {
+    "icx28698*": 180,
+    "xib32892": 180,
+}
 
 
 class Bench:
@@ -88,6 +95,55 @@ def large(bench):
     if not bench.options.instances:
         bench.table("mona-lisa100K", (300,), peer=False)
         bench.table("E1M.0*", (600,), peer=False)
+
+
+def records(bench, limits=OPEN_VLSI):
+    """Costs are in units over the listed record. A run that ends below it is kept in the current folder."""
+    heading("instance", "seconds", "over the record, by seed", "mean gap", "MiB")
+    for name in bench.options.instances or limits:
+        path, best = bench.unpacked(name.rstrip("*")), bench.known[name.rstrip("*")][1]
+        for seconds in bench.options.seconds or [limits[name]]:
+            runs = []
+            for seed in bench.seeds:
+                out = bench.scratch / f"{path.stem}-{seconds:g}-{seed}"
+                runs.append(
+                    solvers.islands("solve", path, "--seed", seed, "--time-limit", seconds, "--out", out)
+                )
+                if runs[-1].cost < best:
+                    shutil.copytree(out, out.name)
+            over, gap = (
+                ", ".join(f"{run.cost - best:g}" for run in runs),
+                mean(run.cost for run in runs) / best - 1,
+            )
+            row(name, f"{seconds:g}", over, f"{100 * gap:.4f}", f"{max(run.mebibytes for run in runs):.0f}")
+
+
+def large_records(bench):
+    records(bench, dict.fromkeys(("rbz43748", "fna52057", "dan59296", "sra104815", "mona-lisa100K"), 1800))
+
+
+def merge(bench):
+    """Each seed merges six tours of its own, which took two seconds each."""
+    heading("instance", "gap of the best of six", "merged", "worst ratio", "seconds")
+    for name in bench.options.instances or ("xrb14233*", "xvb13584*", "it16862*", "fi10639", "fnc19402"):
+        path, best = bench.unpacked(name.rstrip("*")), bench.known[name.rstrip("*")][1]
+        before, runs = [], []
+        for seed in bench.seeds:
+            outs = {k: bench.scratch / f"{path.stem}-{k}" for k in range(6 * seed, 6 * seed + 6)}
+            solved = (
+                ("solve", path, "--seed", k, "--time-limit", 2, "--out", out) for k, out in outs.items()
+            )
+            before.append(100 * (min(solvers.islands(*each).cost for each in solved) / best - 1))
+            runs.append(solvers.islands("merge", path, *outs.values(), "--seed", seed))
+        after = [100 * (run.cost / best - 1) for run in runs]
+        worst = max(new / old if old else 0 for new, old in zip(after, before, strict=True))
+        row(
+            name,
+            f"{mean(before):.4f}",
+            f"{mean(after):.4f}",
+            f"{worst:.2f}",
+            f"{mean(run.seconds for run in runs):.1f}",
+        )
 
 
 def budget(bench):
@@ -179,7 +235,20 @@ def calls(bench):
 
 
 FAMILIES = {
-    family.__name__: family for family in (groups, matrices, calls, short, national, large, budget, flowshop)
+    family.__name__: family
+    for family in (
+        groups,
+        matrices,
+        calls,
+        short,
+        national,
+        large,
+        records,
+        large_records,
+        merge,
+        budget,
+        flowshop,
+    )
 }
 
 

@@ -13,6 +13,9 @@ CHILDREN_A_PLACE = 4
 # The finish makes one in so many of those children, as each is slower. It makes at least the usual brood of
 # its own crossover, or with none so many. Larger broods there doubled the time on grids, and gained nothing.
 FINISH_BROOD_DIVISOR, FINISH_BROOD = 20, 120
+# A round of so many tours is after the last few units, and makes more. On VLSI maps, where most AB-cycles are
+# ties, that takes a fifth longer and halves the gap.
+THOROUGH_ROUND, THOROUGH_BROOD_DIVISOR = 256, 5
 # No island gets less than this share of the planned generations. Beside EAX, ERX then makes about 4% of the
 # accepted children.
 LEAST_EFFORT = 0.5

@@ -32,6 +32,8 @@ from islands.params.cooling import (
     LENGTH_OVER_SPREAD,
     REDRAWS,
     SMALLEST_LENGTH,
+    THOROUGH_BROOD_DIVISOR,
+    THOROUGH_ROUND,
     WEIGHT_EXPONENT,
     WEIGHT_NEIGHBOURS,
 )
@@ -93,7 +95,7 @@ class CooledBreeder:
     def breed(self, batch: Batch) -> Bred:
         state, mating, tours = self._state, self._state.mating, batch.tours
         if batch.finishing != self._stage:
-            self._bind(batch.finishing)
+            self._bind(batch.finishing, batch.table.tours)
         # One tour's part in the entropy is less where there are more, and one temperature must suit them all.
         mating.table.shared, mating.merit_to_beat = batch.table, batch.temperature * batch.table.tours
         state.selector.ranking[:] = batch.ranking
@@ -102,14 +104,15 @@ class CooledBreeder:
         )
         return Bred(state.children, state.accepted)
 
-    def _bind(self, finishing: bool) -> None:
+    def _bind(self, finishing: bool, tours: int) -> None:
         plan, state, crossover = self._plan, self._state, self._plan.crossover(finishing)
         self._stage = state.mating.is_finishing = finishing
         state.operator = bind_crossover(
             crossover, state.mating, self._objective.encoding, alpha=plan.alpha, merge=plan.merge
         )
         usual = crossover_traits(crossover).brood if plan.has_finish else FINISH_BROOD
-        for_finish = min(plan.children, max(plan.children // FINISH_BROOD_DIVISOR, usual))
+        divisor = FINISH_BROOD_DIVISOR if tours < THOROUGH_ROUND else THOROUGH_BROOD_DIVISOR
+        for_finish = min(plan.children, max(plan.children // divisor, usual))
         state.brood_size = for_finish if finishing else plan.children
 
 

@@ -40,6 +40,7 @@ nav:
       - operators.md
       - experiments.md
       - very-large.md
+      - merging.md
       - long-runs.md
       - clusters.md
       - bounds.md

@@ -125,7 +125,7 @@ def large_records(bench):
 def merge(bench):
     """Each seed merges six tours of its own, which took two seconds each."""
     heading("instance", "gap of the best of six", "merged", "worst ratio", "seconds")
-    for name in bench.options.instances or ("xrb14233*", "xvb13584*", "it16862*", "fi10639", "fnc19402"):
+    for name in bench.options.instances or ("xrb14233*", "xvb13584*", "it16862*", "fi10639", "fnc19402*"):
         path, best = bench.unpacked(name.rstrip("*")), bench.known[name.rstrip("*")][1]
         before, runs = [], []
         for seed in bench.seeds:

@@ -28,7 +28,7 @@ def case(kind, is_open, rng):
     tours = [rng.permutation(encoding.size).astype(np.int32)]
     for _ in range(3):
         a, b, c, d = np.split(tours[0], np.sort(rng.choice(range(1, SIZE), 3, replace=False)))
-        tours.append(np.roll(np.concatenate([a, c, b, d]), rng.integers(SIZE)))
+        tours.append(np.roll(np.concatenate([a, c, b[:: rng.choice([1, -1])], d]), rng.integers(SIZE)))
     return encoding, tours if kind == "directed" else [*tours[:-1], tours[-1][::-1].copy()]
 
 

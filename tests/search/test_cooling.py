@@ -114,7 +114,7 @@ def test_the_finish_is_at_no_temperature_and_only_then_does_an_earlier_best_tour
         second += [search._coordinator.last.schedule] * epoch.round
     finish = [each for each in second if each.finishing]
     assert all((each.temperature == 0) == each.finishing for each in second[1:])
-    assert [each for each in second if each.outsider] == finish[:1] != []
+    assert [each for each in second if each.outsiders] == finish[:1] != []
     assert epoch.islands[0].best == search._objective.in_user_units(epoch.best.cost)
 
 

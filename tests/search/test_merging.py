@@ -118,6 +118,13 @@ def test_each_round_is_followed_by_merges_and_a_snapshot_goes_on_alike():
         assert list(map(summary, again)) == list(map(summary, epochs[k + 1 :]))
 
 
+def test_a_later_round_knows_nothing_of_the_best_tour():
+    good = islands.solve(MAP, seed=1)
+    plan = planned(MAP, restarts={"scales": [0.1, 0.1], "merge": True})
+    epochs = course(*placed(MAP, plan, 1, warm_starts=[encode(MAP).from_user(good.order)]))
+    assert min(each.islands[0].best for each in epochs if each.round == 1) > 1.0001 * good.cost
+
+
 def test_under_a_limit_every_node_merges_and_all_their_gains_are_kept():
     good = islands.solve(MAP, seed=1)
     places, count = range(5, 1490, 5), 2 * params.LARGEST_GROUP

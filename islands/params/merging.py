@@ -24,7 +24,7 @@ WINDOWS_TO_CONVERGE = 6
 TOURS_AN_ELITE, MOST_ELITES_A_ROUND = 32, 8
 # Only the shortest are kept.
 MOST_ELITES = 48
-# A round of fewer tours than this is a pilot, which the next round will beat by more than a merge could.
+# No merge follows a round of fewer tours than this. A larger round or kicks gain more in the time.
 FEWEST_TOURS_TO_MERGE = 128
 
 # Time for T tours is divided into rounds of √(T times this). Two merged rounds beat one of twice the size

@@ -118,7 +118,8 @@ def test_each_round_is_followed_by_merges_and_a_snapshot_goes_on_alike():
         assert list(map(summary, again)) == list(map(summary, epochs[k + 1 :]))
 
 
-def test_a_later_round_knows_nothing_of_the_best_tour():
+def test_a_round_that_will_be_merged_knows_nothing_of_the_best_tour(monkeypatch):
+    monkeypatch.setattr(params, "FEWEST_TOURS_TO_MERGE", 2)
     good = islands.solve(MAP, seed=1)
     plan = planned(MAP, restarts={"scales": [0.1, 0.1], "merge": True})
     epochs = course(*placed(MAP, plan, 1, warm_starts=[encode(MAP).from_user(good.order)]))
@@ -176,6 +177,12 @@ def test_the_time_that_no_round_could_use_goes_to_merges():
     seconds = search.snapshot(backend).values["round"]["seconds"]
     assert search.step(backend, Budget(seconds / 4)).is_merge
     assert search.step(backend, Budget(seconds * 2)).round == 1
+
+
+def test_the_time_after_a_small_round_does_not_go_to_merges():
+    search, backend = placed(MAP, planned(MAP, restarts={"scales": [0, 0.1], "merge": True}), 1)
+    list(course(search, backend))
+    assert search.step(backend, Budget(1e-3)).islands[0].crossover == "kicks"
 
 
 @pytest.mark.slow

@@ -53,8 +53,6 @@ _NO_CHANGES = np.zeros((0, 3), np.int32)
 
 
 class IslandSearch:
-    _admits_earlier_best = True  # to the finish of a later round
-
     def __init__(
         self, objective: Objective, plan: ArchipelagoPlan, seed: int, warm_starts: Sequence[Cities]
     ) -> None:
@@ -161,9 +159,12 @@ class IslandSearch:
             )
         # An earlier round's best tour joins only for the finish, or it would take over.
         admits_outsider = (
-            self._admits_earlier_best and this.number > 0 and this.finishing and not was_finishing
+            self._admits_earlier_best(layout) and this.number > 0 and this.finishing and not was_finishing
         )
         this.settings.append(Setting(this.finishing, this.temperature, efforts, admits_outsider))
+
+    def _admits_earlier_best(self, layout: Layout) -> bool:
+        return True
 
     def _epochs_left(self, coordinator: Coordinator, backend: Backend, budget: Budget) -> float:
         """Return the epochs after which there would still be time to cross the best tour."""

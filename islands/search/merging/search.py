@@ -15,7 +15,7 @@ from islands.compiled import Cities
 from islands.objectives.base import Objective
 from islands.params import merging as params
 from islands.plan import ArchipelagoPlan
-from islands.search.archipelago.layout import IslandOutput
+from islands.search.archipelago.layout import IslandOutput, Layout
 from islands.search.archipelago.round_sizes import timed_scale
 from islands.search.archipelago.search import IslandSearch
 from islands.search.merging.elites import Elites
@@ -37,8 +37,6 @@ class Merges:
 
 
 class MergingSearch(IslandSearch):
-    _admits_earlier_best = False
-
     def __init__(
         self, objective: Objective, plan: ArchipelagoPlan, seed: int, warm_starts: Sequence[Cities]
     ) -> None:
@@ -57,6 +55,9 @@ class MergingSearch(IslandSearch):
             return replace(epoch, converged=has_converged, exhausted=has_converged)
         return replace(epoch, converged=False, exhausted=False) if self._is_merge_due else epoch
 
+    def _admits_earlier_best(self, layout: Layout) -> bool:
+        return not _will_be_merged(layout)
+
     @property
     def _has_stalled(self) -> bool:
         return not self._elites.unmerged and self._merges.in_vain >= params.PATIENCE
@@ -68,7 +69,7 @@ class MergingSearch(IslandSearch):
     def _is_too_late_for_a_round(self, backend: Backend, budget: Budget) -> bool:
         this, scales = self._round, self.plan.restarts.scales
         is_unplanned = this.converged and this.number + 1 >= len(scales)
-        if budget.seconds is None or not is_unplanned or not self._elites.tours:
+        if budget.seconds is None or not is_unplanned or not self._merges.are_due:
             return False
         scale = timed_scale(self.plan, this.seconds, budget.seconds, sum(backend.cores))
         return scale < params.USEFUL_ROUND_SHARE * max(scales, default=1.0)
@@ -77,10 +78,10 @@ class MergingSearch(IslandSearch):
         self._merges.round, self._merges.are_due = self._round.number, False
         if self._coordinator is None:  # a round of kicks
             return
-        tours = self._coordinator.layout.tours
-        count = min(max(tours // params.TOURS_AN_ELITE, 1), params.MOST_ELITES_A_ROUND)
+        layout = self._coordinator.layout
+        count = min(max(layout.tours // params.TOURS_AN_ELITE, 1), params.MOST_ELITES_A_ROUND)
         self._elites.add(Best(order, cost, None) for cost, order in self._coordinator.sample(count))
-        self._merges.in_vain, self._merges.are_due = 0, tours >= params.FEWEST_TOURS_TO_MERGE
+        self._merges.in_vain, self._merges.are_due = 0, _will_be_merged(layout)
 
     def _merge(self, backend: Backend, budget: Budget) -> Epoch:
         assert self._best
@@ -136,3 +137,7 @@ class MergingSearch(IslandSearch):
             self._elites.add(scored(self._objective, given[key]) for key in new)
             merges.warm_starts = [*merges.warm_starts, *new]
             merges.in_vain, merges.are_due = 0, len(self._elites.tours) > 1
+
+
+def _will_be_merged(layout: Layout) -> bool:
+    return layout.tours >= params.FEWEST_TOURS_TO_MERGE

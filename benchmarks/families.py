@@ -44,6 +44,10 @@ class Bench:
         (path := self.scratch / packed.stem).write_bytes(gzip.decompress(packed.read_bytes()))
         return path
 
+    def instance(self, name):
+        """Return its file and its best known cost. The name may have a star."""
+        return self.unpacked(name.rstrip("*")), self.known[name.rstrip("*")][1]
+
     def table(self, names, limits, peer=True):
         """`names` are those tuned on, with a star, and the others."""
         has_peer = peer and self.options.lkh
@@ -51,7 +55,7 @@ class Bench:
             "instance", "seconds", "mean gap", "worst", "MiB", *["LKH: mean gap", "LKH: s"] * bool(has_peer)
         )
         for name in self.options.instances or names.split():
-            path, best = self.unpacked(name.rstrip("*")), self.known[name.rstrip("*")][1]
+            path, best = self.instance(name)
             for seconds in self.options.seconds or limits:
                 ours = [
                     solvers.islands("solve", path, "--seed", seed, "--time-limit", seconds)
@@ -101,7 +105,7 @@ def records(bench, limits=OPEN_VLSI):
     """Costs are in units over the listed record. A run that ends below it is kept in the current folder."""
     heading("instance", "seconds", "over the record, by seed", "mean gap", "MiB")
     for name in bench.options.instances or limits:
-        path, best = bench.unpacked(name.rstrip("*")), bench.known[name.rstrip("*")][1]
+        path, best = bench.instance(name)
         for seconds in bench.options.seconds or [limits[name]]:
             runs = []
             for seed in bench.seeds:
@@ -126,7 +130,7 @@ def merge(bench):
     """Each seed merges six tours of its own, which took two seconds each."""
     heading("instance", "gap of the best of six", "merged", "worst ratio", "seconds")
     for name in bench.options.instances or ("xrb14233*", "xvb13584*", "it16862*", "fi10639", "fnc19402*"):
-        path, best = bench.unpacked(name.rstrip("*")), bench.known[name.rstrip("*")][1]
+        path, best = bench.instance(name)
         before, runs = [], []
         for seed in bench.seeds:
             outs = {k: bench.scratch / f"{path.stem}-{k}" for k in range(6 * seed, 6 * seed + 6)}

@@ -8,7 +8,7 @@ from islands.compiled import Cities
 from islands.compiled.halt import Halt
 from islands.objectives.base import Objective
 from islands.plan import ExactPlan
-from islands.search.protocol import Best, Budget, Epoch, Snapshot, scored
+from islands.search.protocol import Best, Budget, Epoch, Snapshot, first_tour, scored
 from islands.workers.protocol import Backend, Worker
 
 
@@ -26,9 +26,8 @@ class ExactSearch:
         if self._best is None:
             # Halted from the start, an objective does only what is quick. For a small tour that is all of it.
             order, self._proven = self._objective.solve_exactly(Halt(requested=True))
-            if not self._proven and self._warm_starts:
-                order = min(self._warm_starts, key=self._objective.score)
-            self._best = scored(self._objective, order)
+            starts_warm = not self._proven and self._warm_starts
+            self._best = first_tour(self._objective, self._warm_starts if starts_warm else [order])
         return self._best
 
     def place(self, backend: Backend, snapshot: Snapshot | None) -> None:

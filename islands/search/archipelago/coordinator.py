@@ -11,7 +11,7 @@ import numpy as np
 from islands.compiled import Cities, CityTable, Longs
 from islands.core.tour.shared_table import Changes, summed
 from islands.params.ray import FAN_IN
-from islands.search.archipelago.layout import IslandOutput, Layout, Outputs, Reply, Schedule
+from islands.search.archipelago.layout import Layout, Outputs, Reply, Schedule
 from islands.search.archipelago.node import Node
 from islands.search.archipelago.packing import PackedChanges, PackedTour, packed_changes
 from islands.workers.protocol import Backend, Tasks, Worker
@@ -86,7 +86,7 @@ class Coordinator:
         """Improve `start` with the tours of this island's node, which stay as they are."""
         step = partial(Node.cross, start=start, island=island, seed=seed, most_children=most_children)
         [reply] = self._backend.call(self._tasks({self.layout.homes[island]: step}, [])).values()
-        outputs = [IslandOutput(each.costs, each.entropy) for each in self.last.islands]
+        outputs = self.last.islands_at_rest
         outputs[island] = replace(
             reply.islands[0], costs=outputs[island].costs, entropy=outputs[island].entropy
         )

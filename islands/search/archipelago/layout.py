@@ -116,6 +116,11 @@ class Outputs:
     entropy: float | None
 
     @property
+    def islands_at_rest(self) -> list[IslandOutput]:
+        """The islands as they stand, for a later epoch in which they do no work."""
+        return [IslandOutput(island.costs, island.entropy) for island in self.islands]
+
+    @property
     def children(self) -> int:
         return sum(island.children for island in self.islands)
 

@@ -15,7 +15,7 @@ from islands.compiled import Cities
 from islands.objectives.base import Objective
 from islands.params import merging as params
 from islands.plan import ArchipelagoPlan
-from islands.search.archipelago.layout import IslandOutput, Layout
+from islands.search.archipelago.layout import Layout
 from islands.search.archipelago.round_sizes import timed_scale
 from islands.search.archipelago.search import IslandSearch
 from islands.search.merging.elites import Elites
@@ -92,13 +92,12 @@ class MergingSearch(IslandSearch):
         for node, children in enumerate(share_children(budget.children, [np.inf] * len(cores), 0)):
             rng = np.random.default_rng((self._seed, merges.epochs, node))
             tours = [each.order for each in (before, *self._elites.partners(rng))]
-            population = max(params.TOURS, params.TOURS_A_CORE * cores[node])
-            merge = Merge(tours, population, int(rng.integers(1 << 31)), Budget(budget.seconds, children))
+            population, window = max(params.TOURS, params.TOURS_A_CORE * cores[node]), None
             if has_window:
-                merge = replace(
-                    merge, population=params.WINDOW_TOURS_FACTOR * population, window=merges.windows
-                )
+                population, window = params.WINDOW_TOURS_FACTOR * population, merges.windows
                 merges.windows += 1
+            seed = int(rng.integers(1 << 31))
+            merge = Merge(tours, population, seed, Budget(budget.seconds, children), window)
             tasks[node] = partial(Worker.timed, task=merge)
         replies = backend.call(tasks).values()
         shorter = sorted((tour for (tour, _), _ in replies if tour.cost < before.cost), key=lambda t: t.cost)
@@ -116,8 +115,8 @@ class MergingSearch(IslandSearch):
         reports = self._totals.after_one_tour("merge", children, before.cost, self._best.cost, seconds)
         if (done := self._coordinator) is None:
             return replace(self._epoch(reports), is_merge=True)
-        unchanged = [IslandOutput(each.costs, each.entropy) for each in done.last.islands]
-        return replace(self._report(done.layout, replace(done.last, islands=unchanged)), is_merge=True)
+        outputs = replace(done.last, islands=done.last.islands_at_rest)
+        return replace(self._report(done.layout, outputs), is_merge=True)
 
     def snapshot(self, backend: Backend) -> Snapshot:
         rounds, elites = super().snapshot(backend), self._elites

@@ -1,6 +1,6 @@
 """Times two real Ray nodes of one core each, and compares them with the model of critical_path.py.
 
-    python benchmarks/nodes.py FILE [--delays 0 1 10]
+    python benchmarks/nodes.py FILE [--delays 0 1 10] [--keywords JSON]
 
 Run it as root on Linux, with nothing else running. Each node is in a network namespace of its own, and this
 process carries their packets across after the delay, since not every kernel has netem.
@@ -73,6 +73,7 @@ def main():
     parser.add_argument("file", type=Path)
     parser.add_argument("--delays", type=float, nargs="+", default=[0, 1, 10], help="in ms, each way")
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--keywords", type=json.loads, default={}, help="of solve, as a JSON object")
     options = parser.parse_args()
     path, seeds = options.file.resolve(), range(1, options.seeds + 1)
     with Network() as head, Network() as worker:
@@ -82,7 +83,7 @@ def main():
             network.start_node(ROOT / "deploy/start-node.sh", role, HEAD, "--num-cpus=1", env=token)
 
         def on_nodes(seed):
-            given = json.dumps({"seed": seed, "workers": 2, "address": f"{HEAD}:6379"})
+            given = json.dumps({"seed": seed, "workers": 2, "address": f"{HEAD}:6379"} | options.keywords)
             command = [*head.prefix, sys.executable, "-c", scaling.SOLVE, path, given]
             return json.loads(subprocess.check_output(command, env=os.environ | head.env))
 
@@ -91,10 +92,10 @@ def main():
             cable.delay = delay / 1000
             runs = scaling.in_turn(
                 seeds,
-                threads=lambda seed: scaling.timed(path, seed=seed, workers=2),
+                threads=lambda seed: scaling.timed(path, seed=seed, workers=2, **options.keywords),
                 nodes=on_nodes,
                 model=lambda seed, delay=delay: scaling.modelled(
-                    path, seed=seed, cores=2, nodes=2, delay=delay
+                    path, options.keywords, seed=seed, cores=2, nodes=2, delay=delay
                 ),
             )
             cells = [f"{scaling.average(each, 'search'):.2f}" for each in runs.values()]

@@ -44,8 +44,10 @@ def timed(path, checkout=None, **options):
     return json.loads(output) | dict(zip(("seconds", "cpu", "MiB"), used, strict=True))
 
 
-def modelled(path, **options):
+def modelled(path, keywords=None, **options):
+    """`keywords` are those of `solve`, and `options` those of the model."""
     words = [word for key, value in options.items() for word in (f"--{key.replace('_', '-')}", value)]
+    words += [f"--set={key}={json.dumps(value)}" for key, value in (keywords or {}).items()]
     return json.loads(solvers.measure([sys.executable, HERE / "critical_path.py", path, "--json", *words])[0])
 
 

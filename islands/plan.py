@@ -103,9 +103,13 @@ class ArchipelagoPlan:
     method: ClassVar[str] = "islands"
 
     @property
+    def merges(self) -> bool:
+        return self.restarts.merges
+
+    @property
     def follower(self) -> str:
         """The search that follows the plan."""
-        if self.restarts.merges:
+        if self.merges:
             return "search.merging.search:MergingSearch"
         return "search.archipelago.search:IslandSearch"
 
@@ -152,6 +156,7 @@ class RegionsPlan:
     batch: int
     populations: tuple[int, ...]  # of the sweeps that are planned so far
     tiles: int  # in a sweep
+    merges: bool = False  # the initial tours, before the first sweep
     method: ClassVar[str] = "regions"
     title: ClassVar[str] = "Improving one tour tile by tile"
     begins_with_kicks: ClassVar[bool] = False
@@ -175,6 +180,7 @@ class ExactPlan:
     most_cores: int = 1
     method: ClassVar[str] = "exact"
     title: ClassVar[str] = "Solving exactly"
+    merges: ClassVar[bool] = False
     begins_with_kicks: ClassVar[bool] = False
     follower: ClassVar[str] = "search.exact:ExactSearch"
     most_nodes: ClassVar[None] = None

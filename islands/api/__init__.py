@@ -71,7 +71,8 @@ def merge(
 ) -> Result:
     """Make the best tour that can be made of several. It is never longer than any of them.
 
-    The edges that all the tours share are kept, and the rest is solved again.
+    Where the tours differ, the problem is solved again. Then so are a few small parts of the map, in case
+    all the tours have the same fault there.
 
     Args:
         problem: As for `solve`.

@@ -149,6 +149,7 @@ def plan_regions(defaults: Defaults, config: Config, machines: Machines) -> Regi
         batch=batch,
         populations=config.regions.populations or (() if is_timed else region_params.UNTIMED_POPULATIONS),
         tiles=tiles if tiles < batch else math.ceil(tiles / batch) * batch,
+        merges=len(defaults.problem.initial_tours) > 1,
     )
 
 

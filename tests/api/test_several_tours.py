@@ -21,8 +21,10 @@ def runs(tmp_path, monkeypatch):
 
 
 def test_the_command_merges_any_kinds_of_tour_and_saves_a_run(runs, cli):
-    merged = cli("merge", "map.npy", "a", "b/best.tour", "c/result.json", "--out", "m", "--json").json
-    assert merged["cost"] < 0.99 * min(run.cost for run in runs) and merged["stop_reason"] == "converged"
+    tours = "a", "b/best.tour", "c/result.json"
+    merged = cli("merge", "map.npy", *tours, "--seed", 1, "--out", "m", "--json").json
+    good, given = islands.solve("map.npy", seed=1).cost, min(run.cost for run in runs)
+    assert merged["cost"] - good < (given - good) / 2 and merged["stop_reason"] == "converged"
     assert cli("evaluate", "map.npy", "m", "--json").json["cost"] == merged["cost"]
     assert cli("report", "m", "--json").json["report"]
     repeated = islands.run(Path("m/config.yaml").rename(Path("a/merge.yaml")))
@@ -38,7 +40,7 @@ def test_a_merge_that_was_stopped_goes_on_without_its_files(runs):
 
 def test_repeated_initial_tours_are_merged_before_the_first_round(runs, cli):
     tours = [word for name in "abc" for word in ("--initial-tour", name)]
-    result = cli("solve", "map.npy", *tours, "--epochs", 1, "--json").json
+    result = cli("solve", "map.npy", *tours, "--seed", 1, "--epochs", 1, "--json").json
     assert result["islands"][0]["crossover"] == "merge" and result["cost"] < min(run.cost for run in runs)
 
 

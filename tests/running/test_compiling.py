@@ -19,6 +19,7 @@ from islands.running.driver.start import run_search
 RNG = np.random.default_rng(1)
 TINY, SMALL, LARGE = (islands.Problem.from_points(RNG.random((size, 2))) for size in (30, 200, 1200))
 COSTS = RNG.integers(1, 999, (130, 130))
+TWO_TOURS = [RNG.permutation(LARGE.size).tolist() for _ in range(2)]
 OWN = [{"crossover": lambda first, second, rng: first, "mutation": "swap", "mutation_rate": 0.5}]
 RUNS = {
     "exact": (islands.Problem.from_points(RNG.random((8, 2))), {"bound": True}),
@@ -29,6 +30,7 @@ RUNS = {
     "timed": (LARGE, {"time_limit": 1, "bound": True}),
     "regions": (LARGE, {"method": "regions", "regions": {"size": 300, "populations": [1, 4]}, "epochs": 12}),
     "groups": (islands.Problem.from_points(RNG.random((130, 2)).repeat(8, axis=0)), {"time_limit": 1}),
+    "regions from two tours": (LARGE, {"method": "regions", "epochs": 1, "initial_tours": TWO_TOURS}),
     "directed": (islands.Problem.from_matrix(COSTS), {"epochs": 4, "bound": True}),
     "symmetric": (
         islands.Problem.from_matrix(np.where(COSTS + COSTS.T < 900, COSTS + COSTS.T, np.inf)),

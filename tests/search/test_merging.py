@@ -126,6 +126,13 @@ def test_a_round_that_will_be_merged_knows_nothing_of_the_best_tour(monkeypatch)
     assert min(each.islands[0].best for each in epochs if each.round == 1) > 1.0001 * good.cost
 
 
+def test_rounds_that_are_too_small_to_merge_do_not_pile_up_elites(monkeypatch):
+    monkeypatch.setattr(params, "MOST_ELITES", 2)
+    search, backend = placed(MAP, planned(MAP, restarts={"scales": [0.1] * 5, "merge": True}), 1)
+    assert not any(epoch.is_merge for epoch in course(search, backend))
+    assert len(search.snapshot(backend).arrays["elites"]) == 2
+
+
 def test_under_a_limit_every_node_merges_and_all_their_gains_are_kept():
     good = islands.solve(MAP, seed=1)
     places, count = range(5, 1490, 5), 2 * params.LARGEST_GROUP

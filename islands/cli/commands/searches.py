@@ -76,8 +76,9 @@ def merge(
 ) -> int:
     """Make the best tour that can be made of several.
 
-    The edges that all the tours share are kept, and the rest is solved again. Each TOUR is a tour file, a
-    result or a run folder. The result is never longer than any of them.
+    Where the tours differ, the problem is solved again. Then so are a few small parts of the map, in case
+    all the tours have the same fault there. Each TOUR is a tour file, a result or a run folder. The result is
+    never longer than any of them.
     """
     from islands.cli.searching import search
 

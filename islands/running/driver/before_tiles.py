@@ -5,6 +5,7 @@ from contextlib import closing
 
 from islands.compiled.halt import Halt
 from islands.params import merging as params
+from islands.plan import RegionsPlan
 from islands.problem.indexes import Indexes
 from islands.running.driver.compiling import compile_for
 from islands.running.driver.observer import Observer
@@ -13,21 +14,23 @@ from islands.search.protocol import Budget
 from islands.workers.protocol import Worker
 
 
-def one_tour_of(
-    warm_starts: Sequence[Indexes], state: RunState, observer: Observer, halt: Halt, cores: int
-) -> Indexes | None:
-    """They are merged on this machine's threads. As with a starting tour, the children are not counted."""
-    if len(warm_starts) < 2:
-        return warm_starts[0] if warm_starts else None
+def warm_starts(state: RunState, observer: Observer, halt: Halt, cores: int) -> Sequence[Indexes]:
+    """Return the initial tours, or for tiles their merge, which is made on this machine's threads.
+
+    As with a starting tour, its children are not counted.
+    """
+    given, plan = state.problem.initial_tours, state.plan.search
+    if not (isinstance(plan, RegionsPlan) and plan.merges):
+        return given
     if state.stats.epochs:  # they were merged when the run began
-        return min(warm_starts, key=state.problem.cost)
+        return [min(given, key=state.problem.cost)]
     compile_for(state, observer, halt)
     from islands.search.merging.merge import Merge
 
     objective, left = state.objective, state.clock.seconds_left()
     objective.prepare(halt, cores)
-    tours = sorted(map(objective.encoding.from_user, warm_starts), key=objective.score)
+    tours = sorted(map(objective.encoding.from_user, given), key=objective.score)
     budget = Budget(None if left is None else params.SHARE_BEFORE_TILES * left)
     with closing((worker := Worker(objective, halt, cores=cores)).team):
         merged, _ = Merge(tours, max(params.TOURS, len(tours)), state.plan.seed, budget)(worker)
-    return objective.encoding.to_user(merged.order)
+    return [objective.encoding.to_user(merged.order)]

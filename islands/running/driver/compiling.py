@@ -17,7 +17,7 @@ from islands.operators.mutation.registry import MUTATIONS
 from islands.operators.replacement.registry import REPLACEMENTS
 from islands.operators.selection.registry import SELECTIONS
 from islands.params.local_search import TINY_PROBLEM
-from islands.plan import ArchipelagoPlan, IslandPlan, merging_island
+from islands.plan import IslandPlan, merging_island
 from islands.planning.config.schema import StopConfig
 from islands.problem.problem import Problem
 from islands.running.driver.observer import Observer
@@ -71,7 +71,7 @@ def _for_run(state: RunState, has_islands: bool) -> Iterator[str]:
         yield "search.breeding.cooled" if is_cooled else "search.breeding.steady"
         for island in search.islands:
             yield from _for_island(island, is_cooled)
-        if _merges(state):
+        if search.merges:
             yield from (
                 "search.merging.merge",
                 "search.breeding.cooled",
@@ -79,15 +79,6 @@ def _for_run(state: RunState, has_islands: bool) -> Iterator[str]:
             )
         if problem.has_edge_costs and problem.directed:
             yield "objectives.tour.assignment_start"
-
-
-def _merges(state: RunState) -> bool:
-    search = state.plan.search
-    return (
-        search.restarts.merges
-        if isinstance(search, ArchipelagoPlan)
-        else len(state.problem.initial_tours) > 1
-    )
 
 
 def _for_groups(state: RunState) -> Iterator[str]:
@@ -135,7 +126,7 @@ def _may_end_after_kicks(state: RunState) -> bool:
     kicks_first, is_here = state.plan.search.begins_with_kicks, state.plan.runtime.backend == "local"
     return (
         kicks_first
-        and not _merges(state)
+        and not state.plan.search.merges
         and is_here
         and not state.stats.epochs
         and state.config.stop == StopConfig()

@@ -17,7 +17,7 @@ from islands.problem.description import counted
 from islands.problem.groups import Groups
 from islands.problem.indexes import Indexes
 from islands.problem.user_objective import ObjectiveError
-from islands.running.driver.before_tiles import one_tour_of
+from islands.running.driver.before_tiles import warm_starts
 from islands.running.driver.bound_thread import BoundThread
 from islands.running.driver.compiling import compile_for
 from islands.running.driver.group_tour import GroupTour
@@ -86,14 +86,15 @@ class EpochLoop:
         state, killed_runs_best, groups = self._state, self._state.fallback, self._groups()
         if state.clock.limit is not None and state.incumbent() is None:
             self._fall_back_on(before_encoding(state.problem))
+        starts = warm_starts(state, self._observer, self._halt, self._cores_here)
         if groups and not state.shards and (groups.stands_alone or state.recovery_point.snapshot):
             from islands.search.groups import GroupSearch
 
-            plan, starts = state.plan, self._encoded(state.problem.initial_tours)
-            search = GroupSearch(state.problem, state.objective, groups, plan.search, plan.seed, starts)
+            plan, encoded = state.plan, self._encoded(starts)
+            search = GroupSearch(state.problem, state.objective, groups, plan.search, plan.seed, encoded)
             self._search, self._for_workers, groups = search, search.for_workers, None
         else:
-            self._new_search(state.problem.initial_tours)
+            self._new_search(starts)
         if not state.stats.epochs and not state.is_brief() and (found := self._search.first_tour()):
             self._fall_back_on(first := decode(state.problem, state.objective, found))
             if killed_runs_best and not np.array_equal(killed_runs_best.order, first.order):
@@ -101,10 +102,10 @@ class EpochLoop:
                     state.best = better(state.best, killed_runs_best)
         compile_for(state, self._observer, self._halt)
         if groups and not self._stop_reason():
-            order = self._group_tour.find(groups, self._encoded(state.problem.initial_tours))
+            order = self._group_tour.find(groups, self._encoded(starts))
             # With no time limit the search stays the very one of `groups: false`, and so cannot end worse.
             if order is not None and state.clock.limit is not None:
-                self._new_search([state.objective.encoding.to_user(order), *state.problem.initial_tours])
+                self._new_search([state.objective.encoding.to_user(order), *starts])
         if self.bound_thread.is_needed:
             self.bound_thread.start()
 
@@ -117,18 +118,18 @@ class EpochLoop:
         self._state.objective.prepare(self._halt, self._cores_here)
         return list(map(self._state.objective.encoding.from_user, tours))
 
-    def _new_search(self, warm_starts: Sequence[Indexes]) -> None:
+    def _new_search(self, starts: Sequence[Indexes]) -> None:
+        """Tiles take only the first of the `starts`, so that must be the shortest."""
         state, plan = self._state, self._state.plan
         if isinstance(plan.search, RegionsPlan):  # tiles are encoded one at a time, by the workers
             from islands.search.tiles.search import TileSearch
 
             assert state.shards
-            start = one_tour_of(warm_starts, state, self._observer, self._halt, self._cores_here)
             here = state.shards, self._cores_here, self._note_progress
-            self._search = TileSearch(state.problem, plan.search, plan.seed, start, *here)
+            self._search = TileSearch(state.problem, plan.search, plan.seed, next(iter(starts), None), *here)
             self._for_workers = None
         else:
-            self._search = make_search(state.objective, plan.search, plan.seed, self._encoded(warm_starts))
+            self._search = make_search(state.objective, plan.search, plan.seed, self._encoded(starts))
             self._for_workers = state.objective
 
     def _note_progress(self, what: str, share: float) -> None:

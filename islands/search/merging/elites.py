@@ -19,11 +19,20 @@ class Elites:
             self.tours.append(tour)
             self.unmerged += 1
 
+    def trim(self) -> None:
+        """Keep only the shortest, both of those that have been merged and of the others."""
+        split = len(self.tours) - self.unmerged
+        merged, others = (
+            sorted(part, key=lambda tour: tour.cost)[: params.MOST_ELITES]
+            for part in (self.tours[:split], self.tours[split:])
+        )
+        self.tours, self.unmerged = merged + others, len(others)
+
     def partners(self, rng: np.random.Generator) -> list[Best]:
         """Return the tours for the next merge: the new ones first, and after them a random few."""
         if self.unmerged:
             group = self.tours[-self.unmerged :][: params.LARGEST_GROUP]
             self.unmerged -= len(group)
             return group
-        self.tours = sorted(self.tours, key=lambda tour: tour.cost)[: params.MOST_ELITES]
+        self.trim()
         return [self.tours[k] for k in rng.permutation(len(self.tours))[: params.PARTNERS]]

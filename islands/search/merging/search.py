@@ -81,6 +81,7 @@ class MergingSearch(IslandSearch):
         layout = self._coordinator.layout
         count = min(max(layout.tours // params.TOURS_AN_ELITE, 1), params.MOST_ELITES_A_ROUND)
         self._elites.add(Best(order, cost, None) for cost, order in self._coordinator.sample(count))
+        self._elites.trim()
         self._merges.in_vain, self._merges.are_due = 0, _will_be_merged(layout)
 
     def _merge(self, backend: Backend, budget: Budget) -> Epoch:

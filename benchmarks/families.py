@@ -9,6 +9,7 @@ of inf means that LKH had no tour in time.
 import argparse
 import csv
 import gzip
+import json
 import os
 import shutil
 import tempfile
@@ -103,23 +104,23 @@ def large(bench):
 
 def records(bench, limits=OPEN_VLSI):
     """Costs are in units over the listed record. A run that ends below it is kept in the current folder."""
-    heading("instance", "seconds", "over the record, by seed", "mean gap", "MiB")
+    heading("instance", "limit", "over the record, by seed", "mean gap", "found after: s", "MiB")
     for name in bench.options.instances or limits:
         path, best = bench.instance(name)
+        target = ("--target", best) if bench.options.until_record else ()
         for seconds in bench.options.seconds or [limits[name]]:
-            runs = []
+            runs, found = [], []
             for seed in bench.seeds:
                 out = bench.scratch / f"{path.stem}-{seconds:g}-{seed}"
-                runs.append(
-                    solvers.islands("solve", path, "--seed", seed, "--time-limit", seconds, "--out", out)
-                )
-                if runs[-1].cost < best:
+                options = "--seed", seed, "--time-limit", seconds, "--out", out, *target
+                runs.append(run := solvers.islands("solve", path, *options))
+                lines = map(json.loads, (out / "progress.jsonl").read_text().splitlines())
+                found.append(next(f"{line['seconds']:.0f}" for line in lines if line["best"] <= run.cost))
+                if run.cost < best:
                     shutil.copytree(out, out.name)
-            over, gap = (
-                ", ".join(f"{run.cost - best:g}" for run in runs),
-                mean(run.cost for run in runs) / best - 1,
-            )
-            row(name, f"{seconds:g}", over, f"{100 * gap:.4f}", f"{max(run.mebibytes for run in runs):.0f}")
+            over = ", ".join(f"{run.cost - best:g}" for run in runs)
+            gap, memory = mean(run.cost for run in runs) / best - 1, max(run.mebibytes for run in runs)
+            row(name, f"{seconds:g}", over, f"{100 * gap:.4f}", ", ".join(found), f"{memory:.0f}")
 
 
 def large_records(bench):
@@ -264,6 +265,7 @@ def main():
     parser.add_argument("--seconds", type=float, nargs="+", help="in place of each family's own limits")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--peer-seeds", type=int, help="if LKH is to have fewer")
+    parser.add_argument("--until-record", action="store_true", help="end a run once it equals the record")
     parser.add_argument("--plot", type=Path, help="a picture of gap against time limit, for `budget`")
     options = parser.parse_args()
     solvers.prepare(parser, options.families, FAMILIES, "BENCHMARKS_DIR")

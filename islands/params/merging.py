@@ -11,11 +11,15 @@ PARTNERS = 2
 # Merges have stalled once so many in a row have gained nothing.
 PATIENCE = 4
 
-# If no useful round can follow, merges that have stalled also free a window of so many cities, where all the
-# elites may be wrong alike. Windows of 1,500 gained next to nothing. None is over this share of the problem.
-WINDOW, WINDOW_SHARE = 4000, 0.25
-# Such a merge has so many times the tours, as it must find the window's edges anew.
-WINDOW_TOURS_FACTOR = 3
+# If no useful round can follow, merges that have stalled give way to windows of so many cities, where all the
+# elites may be wrong alike. Windows of 2,500 cut through the last faults. None is over this share of the map.
+WINDOW, WINDOW_SHARE = 4500, 0.25
+# A window has so many times the tours of a merge, as it must find its edges anew. After large rounds it has
+# this share of the largest one's, since fewer seldom find what those rounds missed.
+WINDOW_TOURS_FACTOR, WINDOW_SHARE_OF_A_ROUND = 3, 0.6
+# On a map with room for whole windows, they get this share of a time limit that allows several rounds. After
+# the first few rounds, further ones seldom gain.
+WINDOW_SHARE_OF_TIME = 1 / 3
 # A run that only merges has converged after so many windows, which cover a map of 15,000 cities well.
 WINDOWS_TO_CONVERGE = 6
 

@@ -8,11 +8,10 @@ from typing import Any
 from islands.crossover.registry import CROSSOVERS, crossover_traits
 from islands.errors import InputError
 from islands.objectives.base import Objective
-from islands.params import cooling
+from islands.params import cooling, merging
 from islands.params import planning as params
 from islands.params import regions as region_params
 from islands.params.crossover import EAX_SINGLE_BROOD
-from islands.params.merging import TOURS as MERGE_TOURS
 from islands.params.rounds import LARGEST_COOLED_ROUND, LARGEST_ISLAND
 from islands.plan import (
     RUIN_AND_RECREATE,
@@ -45,12 +44,14 @@ def plan_archipelago(defaults: Defaults, config: Config, machines: Machines) -> 
     merges = _merges(defaults, config)
     only_merges = merges and config.method == "merge"
     if only_merges and not config.islands:  # which then says how much memory a merge takes
-        islands = (replace(islands[0], count=1, population=MERGE_TOURS),)
+        islands = (replace(islands[0], count=1, population=merging.TOURS),)
     if is_cooled := objective.scores_only_edges and can_be_cooled(islands):
         listed = config.islands or [IslandConfig(population=island.population) for island in islands]
         islands = tuple(_cooled(*pair, objective.size) for pair in zip(islands, listed, strict=True))
     migration = _plan_migration(defaults, config, islands, is_cooled)
-    restarts, cooled = RestartPlan(has_rounds, scales, 1.0, merges), CoolingPlan(**dict(config.cooling))
+    has_windows = merges and merging.WINDOW_SHARE * objective.size >= merging.WINDOW
+    restarts = RestartPlan(has_rounds, scales, 1.0, merges, merging.WINDOW_SHARE_OF_TIME * has_windows)
+    cooled = CoolingPlan(**dict(config.cooling))
     plan = ArchipelagoPlan(islands, migration, restarts, is_cooled, cooled, only_merges)
     if not has_rounds or config.stop == StopConfig():
         return plan  # it will not grow, so it should not hold more cores than it has tours for

@@ -170,6 +170,37 @@ def test_a_long_limit_is_divided_among_rounds_only_if_they_are_merged():
     assert params.SMALLEST_DIVIDED_ROUND <= tours(plan, 24) < tours(alone, 24) / 3
 
 
+def share_in_rounds(cities, tours, cores=2):
+    """Plan rounds for as long as one is useful, in the time for so many tours, which each take a second."""
+    problem = Problem.from_points(np.random.default_rng(1).random((cities, 2)))
+    plan = planned(problem, restarts={"scales": [0.5], "merge": True}, stop={"epochs": 1})
+    while True:
+        scales = plan.restarts.scales
+        spent = sum(scales) * plan.tours
+        scale = timed_scale(plan, scales[-1] * plan.tours, max(tours - spent, 0), cores)
+        if scale < params.USEFUL_ROUND_SHARE * max(scales):
+            return spent / tours
+        plan = replace(plan, restarts=replace(plan.restarts, scales=(*scales, scale)))
+
+
+@pytest.mark.parametrize("tours", [2000, 2345.6, 7000, 30_000])
+def test_a_long_limit_on_a_large_map_leaves_a_third_to_windows(tours):
+    assert 0.5 < share_in_rounds(20_000, tours) <= 2 / 3 < share_in_rounds(5000, tours)
+
+
+def test_time_for_only_one_round_is_not_left_to_windows():
+    assert share_in_rounds(20_000, 700) > 0.75 and share_in_rounds(20_000, 2500, cores=512) > 0.75
+
+
+def test_a_window_grows_with_the_rounds_before_it(monkeypatch):
+    merges, merge = [], Merge.__call__
+    monkeypatch.setattr(Merge, "__call__", lambda self, worker: merges.append(self) or merge(self, worker))
+    search, backend = placed(MAP, planned(MAP, restarts={"scales": [2.5], "merge": True}), 1)
+    list(course(search, backend))
+    search.step(backend, Budget(0.01))
+    assert (merges[-1].window, merges[-1].population, len(merges[-1].tours)) == (0, 192, 1)
+
+
 def test_a_timed_run_merges_by_itself_unless_its_islands_are_listed():
     def merges(**keys):
         return islands.solve(MAP, epochs=1, backend="local", **keys).config.restarts.merge

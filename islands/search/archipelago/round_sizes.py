@@ -40,10 +40,10 @@ def timed_scale(plan: ArchipelagoPlan, seconds: float, seconds_left: float, core
     if scales[-1]:
         # An epoch takes as long as if every core had as many tours as the busiest.
         last = math.ceil(round(scales[-1] * plan.tours) / filling) * filling
+        fewest = params.FEWEST_FILLINGS * filling
+        repeats = max(repeats - _left_to_windows(plan, last * repeats, fewest) / last, 0.0)
         tours: float = last * repeats ** (1 / exponent)
-        rounds = (
-            _rounds_for(tours, max(last, params.FEWEST_FILLINGS * filling)) if plan.restarts.merges else 1
-        )
+        rounds = _rounds_for(tours, max(last, fewest)) if plan.restarts.merges else 1
         is_near = repeats / rounds < params.LONGEST_EXTRAPOLATION
         tours = tours / rounds if is_near else last * params.CAUTIOUS_GROWTH
     else:
@@ -58,6 +58,15 @@ def timed_scale(plan: ArchipelagoPlan, seconds: float, seconds_left: float, core
         step = filling if tours >= params.FEWEST_FILLINGS * filling else cores
         tours = max(math.floor(tours / step) * step, cores, params.SMALLEST_ROUND)
     return _within_limits(plan, tours / plan.tours)
+
+
+def _left_to_windows(plan: ArchipelagoPlan, tours: float, fewest: int) -> float:
+    """Return the time that is not for rounds. Like the time that is left, it is counted in `tours`."""
+    restarts = plan.restarts
+    whole = tours + sum(restarts.scales) * plan.tours
+    share = restarts.window_share * whole
+    has_merges = restarts.largest_scale * plan.tours >= merging.FEWEST_TOURS_TO_MERGE
+    return share if has_merges and _rounds_for(whole - share, fewest) > 1 else 0.0
 
 
 def _rounds_for(tours: float, fewest: int) -> int:

@@ -92,11 +92,13 @@ class MergingSearch(IslandSearch):
         has_window, tasks = self._has_stalled, {}
         for node, children in enumerate(share_children(budget.children, [np.inf] * len(cores), 0)):
             rng = np.random.default_rng((self._seed, merges.epochs, node))
-            tours = [each.order for each in (before, *self._elites.partners(rng))]
-            population, window = max(params.TOURS, params.TOURS_A_CORE * cores[node]), None
+            population = max(params.TOURS, params.TOURS_A_CORE * cores[node])
             if has_window:
-                population, window = params.WINDOW_TOURS_FACTOR * population, merges.windows
+                partners, population, window = [], self._window_population(population), merges.windows
                 merges.windows += 1
+            else:
+                partners, window = self._elites.partners(rng), None
+            tours = [each.order for each in (before, *partners)]
             seed = int(rng.integers(1 << 31))
             merge = Merge(tours, population, seed, Budget(budget.seconds, children), window)
             tasks[node] = partial(Worker.timed, task=merge)
@@ -109,6 +111,10 @@ class MergingSearch(IslandSearch):
         merges.in_vain = 0 if shorter and not has_window else merges.in_vain + 1
         children, seconds = sum(made for (_, made), _ in replies), sum(each for _, each in replies)
         return self._report_merge(before, children, seconds)
+
+    def _window_population(self, of_a_merge: int) -> int:
+        largest = max(self.plan.restarts.scales, default=0.0) * self.plan.tours
+        return max(params.WINDOW_TOURS_FACTOR * of_a_merge, int(params.WINDOW_SHARE_OF_A_ROUND * largest))
 
     def _report_merge(self, before: Best, children: int, seconds: float) -> Epoch:
         """A merge's work counts as the first island's. The islands' tours are as their round left them."""

@@ -24,6 +24,7 @@ import threading
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import partial
+from types import SimpleNamespace
 
 import yaml
 
@@ -87,12 +88,16 @@ class Model:
     search_began: float | None = None  # when the first task was sent
     bred_tiles: int = 1  # only one in so many is really bred
     unbred_seconds: float = 0.0  # what the latest tile would have taken, if it was not
+    task_began: float | None = None  # on the real clock, while a tile is worked on
     _offset: float = 0.0
     _frozen: float | None = None
 
     def monotonic(self):
         frozen = self._frozen
         return time.monotonic() + self._offset if frozen is None else frozen
+
+    def of_a_worker(self):
+        return self.monotonic() + (time.monotonic() - self.task_began if self.task_began else 0.0)
 
     @property
     def is_frozen(self):
@@ -230,9 +235,9 @@ def backend_on(model):
             def begin(core, task):
                 packed = remote_ref.pack_task(task, None)[0]
                 sent = model.monotonic() + link.task_seconds
-                model.search_began, before = model.search_began or sent, time.thread_time()
-                model.unbred_seconds, reply = 0.0, task(self._workers[0])
-                seconds = model.unbred_seconds or time.thread_time() - before
+                model.search_began, model.unbred_seconds = model.search_began or sent, 0.0
+                reply, seconds = self._aside(task)
+                seconds = model.unbred_seconds or seconds
                 answer = remote_ref.pack_reply(reply)[0]
                 messages = link.call_seconds + link.actor_seconds + 2 * link.delay
                 under_way[core] = (
@@ -250,6 +255,20 @@ def backend_on(model):
                 return {core: remote_ref.unpack_reply(under_way.pop(core)[1], []) for core in done}
 
             return in_order(tasks, model.cores, begin, finished)
+
+        def _aside(self, task):
+            """Time one core's task, while the clock stands still for all but that task."""
+            worker, now = self._workers[0], model.freeze()
+            model.task_began, worker.halt.requested = time.monotonic(), now >= model.deadline
+            timer = halt_after(None if model.deadline == math.inf else model.deadline - now, worker)
+            reply = task(worker)
+            timer.cancel()
+            seconds, model.task_began, worker.halt.requested = (
+                time.monotonic() - model.task_began,
+                None,
+                False,
+            )
+            return reply, seconds
 
         def _perform(self, node, task):
             worker, began = self._workers[node], model.monotonic()
@@ -304,8 +323,8 @@ def _unpacked(packed, needed, worker):
 
 def modelled_solve(path, model, **options):
     """Solve on the model clock, and return the figures. It changes the package, so call it only once."""
-    for module in (clock, epoch_loop, sys.modules["islands.compiled.kernel"]):
-        module.time = model
+    clock.time = epoch_loop.time = model
+    sys.modules["islands.compiled.kernel"].time = SimpleNamespace(monotonic=model.of_a_worker)
     protocol.Team = point_neighbours.Team = team_on(model)
     improving.TileWork.__call__ = sampled_tiles(model)
     start.ThreadBackend = backend_on(model)

@@ -26,7 +26,7 @@ import islands
 # The seconds that each gets.
 OPEN_VLSI = dict.fromkeys(("xrb14233*", "fnc19402*", "fma21553*", "xrh24104*"), 60) | {
     "icx28698*": 180,
-    "xib32892": 180,
+    "xib32892*": 180,
 }
 
 

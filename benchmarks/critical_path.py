@@ -19,6 +19,7 @@ import argparse
 import heapq
 import json
 import math
+import random
 import sys
 import threading
 from collections import defaultdict
@@ -39,6 +40,8 @@ from islands.workers.lifecycle import ManagedBackend, halt_after, in_order
 
 # For a sleeping thread to be woken, and the Python around an item. Both hold the GIL, so they happen in turn.
 WAKE_SECONDS, ITEM_SECONDS = 50e-6, 20e-6
+# The standard deviation of a tile's time for each city and tour, as measured on ten tiles of uniform points.
+TILE_SPREAD = 0.03
 # One core alone would do the first once, where every node does it, and the second never.
 REPEATED, ONLY_BETWEEN_NODES = {"add", "_grow"}, {"emigrants", "messages"}
 
@@ -299,7 +302,7 @@ def backend_on(model):
 
 def sampled_tiles(model):
     """Return a way to improve tiles that only breeds some. The rest stay as they are, and take as long."""
-    real, timed = improving.TileWork.__call__, []
+    real, timed, rng = improving.TileWork.__call__, [], random.Random(1)
 
     def improve(work, rows, halt):
         tours = work.island.population
@@ -310,7 +313,7 @@ def sampled_tiles(model):
                 found.processor_seconds / len(rows) / max(tours, 1),
             ]
             return rows, found
-        seconds = timed[work.number % len(timed)] * len(rows) * tours
+        seconds = timed[work.number % len(timed)] * len(rows) * tours * rng.gauss(1, TILE_SPREAD)
         model.unbred_seconds = seconds = min(seconds, work.budget.seconds or math.inf)
         return rows, improving.Improvement(work.number, tours, work.pieces, seconds=seconds)
 

@@ -28,6 +28,11 @@ OPEN_VLSI = dict.fromkeys(("xrb14233*", "fnc19402*", "fma21553*", "xrh24104*"), 
     "icx28698*": 180,
     "xib32892*": 180,
 }
+# The limits of the plot. The longest are run on one map only, as they take an hour and a half.
+SHORT_LIMITS = 0.5, 1, 2, 5, 10, 30, 100
+BUDGETS = dict.fromkeys(("E10k.0", "C31k.0", "E100k.0"), SHORT_LIMITS) | {
+    "mona-lisa100K": (*SHORT_LIMITS, 300, 1800, 3600)
+}
 
 
 class Bench:
@@ -153,19 +158,23 @@ def merge(bench):
 
 def budget(bench):
     """From Python, with the kernels loaded, since a process takes longer than the first limits to start."""
-    limits, curves = bench.options.seconds or (0.5, 1, 2, 5, 10, 30, 100), {}
-    heading("instance", *(f"{seconds:g} s" for seconds in limits))
-    for name in bench.options.instances or ("E10k.0", "C31k.0", "E100k.0"):
+    options, curves = bench.options, {}
+    limits = {
+        name: options.seconds or BUDGETS.get(name, SHORT_LIMITS) for name in options.instances or BUDGETS
+    }
+    columns = max(limits.values(), key=len)
+    heading("instance", *(f"{seconds:g} s" for seconds in columns))
+    for name, own in limits.items():
         problem, best = islands.load(bench.unpacked(name)), bench.known[name][1]
         islands.solve(problem, time_limit=2)
         costs = [
             mean(islands.solve(problem, seed=seed, time_limit=seconds).cost for seed in bench.seeds)
-            for seconds in limits
+            for seconds in own
         ]
         curves[name] = [100 * (cost / best - 1) for cost in costs]
-        row(name, *(f"{gap:.4f}" for gap in curves[name]))
-    if bench.options.plot:
-        plot_gaps(limits, curves, bench.options.plot)
+        row(name, *(f"{gap:.4f}" for gap in curves[name]), *[""] * (len(columns) - len(own)))
+    if options.plot:
+        plot_gaps(columns, curves, options.plot)
 
 
 def plot_gaps(limits, curves, path):
@@ -176,7 +185,7 @@ def plot_gaps(limits, curves, path):
     axes.set_yscale("symlog", linthresh=0.001)
     axes.set_xticks(limits, [f"{seconds:g}" for seconds in limits])
     for name, gaps in curves.items():
-        axes.plot(limits, gaps, marker="o", label=name)
+        axes.plot(limits[: len(gaps)], gaps, marker="o", label=name)
     axes.legend()
     figure.savefig(path, dpi=90)
 

@@ -46,6 +46,8 @@ SMALLEST_POPULATION = 5
 FIRST_POPULATION = 16
 # Beyond this, the borders of the tiles limit the gain, and more sweeps do better.
 LARGEST_POPULATION = 300
+# Tiles get tours in inverse proportion to their sizes, but a rare tiny one counts as this share of the mean.
+SMALLEST_RELATIVE_SIZE = 0.5
 # Under a time limit each sweep is about so many times the last, and never more than the second figure.
 GROWTH, LARGEST_GROWTH = 6, 10
 # With time for fewer tours than this, borders are the smaller loss, and one sweep gets them all.

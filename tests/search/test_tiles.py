@@ -14,6 +14,7 @@ from islands.problem.problem import Problem
 from islands.search.protocol import Budget
 from islands.search.tiles import jobs, joining
 from islands.search.tiles.borders import draw_borders, tiles_of
+from islands.search.tiles.improving import TileWork
 from islands.search.tiles.search import TileSearch
 from islands.search.tiles.segments import SHARD, TILE, by_tile, cut_at, lengths, new_segments, reverse
 from islands.search.tiles.shards import Shards
@@ -204,3 +205,28 @@ def test_tiles_come_close_to_whole_populations_and_keep_the_constraints(constrai
     tiled = islands.solve(problem, seed=1, regions={"size": 400})
     assert problem.is_feasible(tiled.order)
     assert tiled.cost < 1.015 * islands.solve(problem, seed=1, islands=[{"population": 30}]).cost
+
+
+@pytest.mark.parametrize(("listed", "seconds"), [([1], 1000.0), ([1], None), ([1, 40], 1000.0)])
+def test_under_a_limit_uneven_tiles_get_even_work_unless_their_tours_are_listed(
+    listed, seconds, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(params, "FEWEST_FOR_BORDERS", 0)
+    monkeypatch.setattr(params, "FOR_A_BORDER", 16)
+    tiles = []
+
+    def note(work, tile, halt):
+        tiles.append((len(tile.order), work.island.population))
+        return tile.order, 0
+
+    monkeypatch.setattr(TileWork, "_breed", note)
+    problem = Problem.from_points(UNIFORM)
+    search, backend = placed(problem, shards_for(problem, tmp_path), batch=9, populations=listed)
+    while not tiles:
+        search.step(backend, Budget(seconds))
+    sizes, tours = np.array(tiles).T
+    assert sizes.max() > 1.3 * sizes.min()
+    if seconds and len(listed) == 1:
+        assert max(sizes * tours) < 1.1 * min(sizes * tours)
+    else:
+        assert len(set(tours)) == 1

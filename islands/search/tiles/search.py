@@ -28,9 +28,9 @@ from islands.search.tiles.improving import Improvement, TileWork
 from islands.search.tiles.jobs import NO_SHARD, Job, Jobs
 from islands.search.tiles.joining import Improved, with_tiles
 from islands.search.tiles.rules import Rules
-from islands.search.tiles.segments import TILE, by_tile, cut_at, from_a_border, stretches
+from islands.search.tiles.segments import TILE, by_tile, cut_at, from_a_border, lengths, stretches
 from islands.search.tiles.shards import Shards
-from islands.search.tiles.sweeps import DESCENT, Sweep, next_population, refitted
+from islands.search.tiles.sweeps import DESCENT, Sweep, for_a_tile, next_population, refitted
 from islands.search.tiles.tile import Pieces
 from islands.search.tiles.tour import TiledTour
 from islands.user_code import describe
@@ -111,12 +111,15 @@ class TileSearch:
         for number, children in enumerate(shares, first):
             if (left := self._seconds_left()) == 0:
                 return
-            if sweep.is_fitted and sweep.done and left is not None:
-                seconds = sweep.seconds_a_tour(number, self._jobs.cores)
-                self._plan_population(refitted(self._population, seconds, left))
+            segments, population = tiles[number], self._population
+            if sweep.is_fitted and left is not None:
+                if sweep.done:
+                    seconds = sweep.seconds_a_tour(number, self._jobs.cores)
+                    self._plan_population(refitted(population, seconds, left))
+                mean_size = self._problem.size / sweep.tiles
+                population = for_a_tile(self._population, lengths(segments).sum() / mean_size)
             seed = int(self._rng(sweep.number, number + 1).integers(1 << 31))
-            island, budget = replace(self.plan.island, population=self._population), Budget(left, children)
-            segments = tiles[number]
+            island, budget = replace(self.plan.island, population=population), Budget(left, children)
             yield Job(segments, TileWork(number, Pieces.of(segments), self._rules, island, seed, budget))
 
     def _take_in(self, tour: TiledTour, batch: list[Improved]) -> None:

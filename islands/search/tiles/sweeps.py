@@ -60,3 +60,11 @@ def refitted(population: int, seconds_a_tour: float, seconds_left: float) -> int
     if population == 1 or affordable > params.LAST_SWEEP_SLACK * population:
         return population
     return int(min(max(affordable, params.SMALLEST_POPULATION), params.LARGEST_POPULATION))
+
+
+def for_a_tile(population: int, relative_size: float) -> int:
+    """A larger tile gets fewer tours, or with a tile for each core all would wait for the largest."""
+    if population < params.SMALLEST_POPULATION:
+        return population
+    scaled = round(population / max(relative_size, params.SMALLEST_RELATIVE_SIZE))
+    return max(scaled, params.SMALLEST_POPULATION)

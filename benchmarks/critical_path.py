@@ -378,7 +378,9 @@ def main():
     model = Model(given.cores, given.nodes or 1, Link(given.delay / 1000) if given.nodes else None)
     model.bred_tiles = given.bred_tiles
     options = {key: yaml.safe_load(value) for key, _, value in (each.partition("=") for each in given.set)}
-    found = modelled_solve(given.file, model, seed=given.seed, time_limit=given.time_limit, **options)
+    found = modelled_solve(
+        given.file, model, **{"seed": given.seed, "time_limit": given.time_limit} | options
+    )
     if given.json:
         print(json.dumps(found))
         return

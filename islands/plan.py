@@ -87,6 +87,7 @@ class RestartPlan:
     scales: tuple[float, ...]  # of the rounds that are planned so far
     largest_scale: float  # that is useful and fits in memory
     merges: bool = False  # whether the elites of all rounds, and the warm starts, are merged
+    divides_time: bool = False  # whether a long time limit goes to several rounds, and not to one large one
     window_share: float = 0.0  # of a long time limit, which the rounds leave to the windows of those merges
 
 

@@ -34,6 +34,9 @@ FEWEST_TOURS_TO_MERGE = 128
 # Time for T tours is divided into rounds of √(T times this). Two merged rounds beat one of twice the size
 # only once each is large, so none has fewer than the second number.
 ROUND_SIZE_FACTOR, SMALLEST_DIVIDED_ROUND = 130, 350
+# A smaller problem goes wrong in too few places for that. On a hard matrix of 316 cities, divided rounds
+# missed the best tour about twice as often.
+FEWEST_CITIES_TO_DIVIDE = 5000
 # The time that is left goes to merges if it allows only a round of less than this share of the largest.
 USEFUL_ROUND_SHARE = 0.4
 # Before a search by tiles, the initial tours are merged in at most this share of the time.

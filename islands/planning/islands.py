@@ -49,8 +49,10 @@ def plan_archipelago(defaults: Defaults, config: Config, machines: Machines) -> 
         listed = config.islands or [IslandConfig(population=island.population) for island in islands]
         islands = tuple(_cooled(*pair, objective.size) for pair in zip(islands, listed, strict=True))
     migration = _plan_migration(defaults, config, islands, is_cooled)
+    divides_time = merges and objective.size >= merging.FEWEST_CITIES_TO_DIVIDE
     has_windows = merges and merging.WINDOW_SHARE * objective.size >= merging.WINDOW
-    restarts = RestartPlan(has_rounds, scales, 1.0, merges, merging.WINDOW_SHARE_OF_TIME * has_windows)
+    window_share = merging.WINDOW_SHARE_OF_TIME if has_windows else 0.0
+    restarts = RestartPlan(has_rounds, scales, 1.0, merges, divides_time, window_share)
     cooled = CoolingPlan(**dict(config.cooling))
     plan = ArchipelagoPlan(islands, migration, restarts, is_cooled, cooled, only_merges)
     if not has_rounds or config.stop == StopConfig():

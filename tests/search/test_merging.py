@@ -159,15 +159,15 @@ def test_a_merge_ends_with_its_own_time_though_the_run_goes_on():
     assert 0 < children < Merge(tours, 32, 1, Budget())(Worker(objective_of(MAP)))[1] / 2
 
 
-def test_a_long_limit_is_divided_among_rounds_only_if_they_are_merged():
-    plan = planned(MAP, restarts={"scales": [1], "merge": True}, stop={"epochs": 1})
-    alone = replace(plan, restarts=replace(plan.restarts, merges=False))
-
-    def tours(plan, repeats):
+def test_a_long_limit_is_divided_among_rounds_only_on_a_large_map_whose_rounds_are_merged():
+    def tours(repeats, cities=6000, merge=True):
+        problem = Problem.from_points(np.random.default_rng(1).random((cities, 2)))
+        plan = planned(problem, restarts={"scales": [1], "merge": merge}, stop={"epochs": 1})
         return round(timed_scale(plan, 1.0, repeats, 2) * plan.tours)
 
-    assert tours(plan, 3) == tours(alone, 3)
-    assert params.SMALLEST_DIVIDED_ROUND <= tours(plan, 24) < tours(alone, 24) / 3
+    assert tours(3) == tours(3, merge=False)
+    assert params.SMALLEST_DIVIDED_ROUND <= tours(24) < tours(24, merge=False) / 3
+    assert tours(24, cities=1500) == tours(24, cities=1500, merge=False)
 
 
 def share_in_rounds(cities, tours, cores=2):

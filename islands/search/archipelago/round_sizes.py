@@ -43,7 +43,7 @@ def timed_scale(plan: ArchipelagoPlan, seconds: float, seconds_left: float, core
         fewest = params.FEWEST_FILLINGS * filling
         repeats = max(repeats - _left_to_windows(plan, last * repeats, fewest) / last, 0.0)
         tours: float = last * repeats ** (1 / exponent)
-        rounds = _rounds_for(tours, max(last, fewest)) if plan.restarts.merges else 1
+        rounds = _rounds_for(tours, max(last, fewest)) if plan.restarts.divides_time else 1
         is_near = repeats / rounds < params.LONGEST_EXTRAPOLATION
         tours = tours / rounds if is_near else last * params.CAUTIOUS_GROWTH
     else:

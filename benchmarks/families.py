@@ -28,10 +28,10 @@ OPEN_VLSI = dict.fromkeys(("xrb14233*", "fnc19402*", "fma21553*", "xrh24104*"), 
     "icx28698*": 180,
     "xib32892*": 180,
 }
-# The limits of the plot. The longest are run on one map only, as they take an hour and a half.
+# The limits of the plot. The longest are run on one map only, as they take over an hour.
 SHORT_LIMITS = 0.5, 1, 2, 5, 10, 30, 100
 BUDGETS = dict.fromkeys(("E10k.0", "C31k.0", "E100k.0"), SHORT_LIMITS) | {
-    "mona-lisa100K": (*SHORT_LIMITS, 300, 1800, 3600)
+    "mona-lisa100K": (*SHORT_LIMITS, 300, 3600)
 }
 
 

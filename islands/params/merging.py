@@ -14,6 +14,8 @@ PATIENCE = 4
 # If no useful round can follow, merges that have stalled give way to windows of so many cities, where all the
 # elites may be wrong alike. Windows of 2,500 cut through the last faults. None is over this share of the map.
 WINDOW, WINDOW_SHARE = 4500, 0.25
+# That share of a small problem has no room for a change, and so many cities are solved in a moment.
+SMALLEST_WINDOW = 100
 # A window has so many times the tours of a merge, as it must find its edges anew. After large rounds it has
 # this share of the largest one's, since fewer seldom find what those rounds missed.
 WINDOW_TOURS_FACTOR, WINDOW_SHARE_OF_A_ROUND = 3, 0.6

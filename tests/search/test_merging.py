@@ -79,6 +79,15 @@ def test_windows_mend_what_all_the_tours_have_wrong():
     assert costs[-1] - good.cost < (MAP.cost(wrong) - good.cost) / 3
 
 
+@pytest.mark.parametrize("size", [14, 25, 60])
+def test_a_window_takes_in_the_whole_of_a_small_problem(size):
+    problem = Problem.from_points(np.random.default_rng(size).random((size, 2)))
+    wrong = np.arange(size)
+    assert islands.merge(problem, [wrong, wrong], seed=1).cost == pytest.approx(
+        islands.solve(problem, seed=1).cost
+    )
+
+
 def test_every_warm_start_joins_islands_that_do_not_merge():
     rng, keys = np.random.default_rng(2), {"restarts": {"merge": False}, "migration": {"topology": "none"}}
     tours = [encode(MAP).from_user(rng.permutation(MAP.size)) for _ in range(7)]

@@ -9,7 +9,7 @@ from islands.compiled.halt import Halted
 from islands.core.encoding.contraction import Contraction, around, differing
 from islands.core.encoding.costs import Costs
 from islands.objectives.tour.length import TourLength
-from islands.params.merging import WINDOW, WINDOW_SHARE
+from islands.params.merging import SMALLEST_WINDOW, WINDOW, WINDOW_SHARE
 from islands.params.planning import SMALLEST_SEARCH
 from islands.plan import merging_island
 from islands.search.archipelago.one_island import breed_one_island
@@ -25,14 +25,15 @@ class Merge:
     population: int
     seed: int
     budget: Budget
-    window: int | None = None  # the number of a part of the map whose edges are also free
+    window: int | None = None  # the number of a part of the map whose edges are free, in a single tour
 
     def __call__(self, worker: Worker) -> tuple[Best, int]:
         """Return a tour that is no longer than the first, and the children that it took."""
         whole, best, children = worker.objective.encoding, scored(worker.objective, self.tours[0]), 0
-        is_free = differing(self.tours, whole.costs.directed)
-        if self.window is not None:
-            is_free |= _in_window(whole.costs, self.window)[self.tours[0]]
+        if self.window is None:
+            is_free = differing(self.tours, whole.costs.directed)
+        else:
+            is_free = _in_window(whole.costs, self.window)[self.tours[0]]
         if not is_free.any():
             return best, children
         contraction = Contraction(whole, self.tours[0], is_free)
@@ -55,4 +56,4 @@ class Merge:
 def _in_window(costs: Costs, number: int) -> Flags:
     """Near points have near numbers, so steps of the golden ratio spread the windows evenly."""
     centre = int(number * _GOLDEN_RATIO % 1 * costs.size)
-    return around(costs, centre, min(WINDOW, int(WINDOW_SHARE * costs.size)))
+    return around(costs, centre, min(WINDOW, max(SMALLEST_WINDOW, int(WINDOW_SHARE * costs.size))))

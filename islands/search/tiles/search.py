@@ -111,16 +111,21 @@ class TileSearch:
         for number, children in enumerate(shares, first):
             if (left := self._seconds_left()) == 0:
                 return
-            segments, population = tiles[number], self._population
-            if sweep.is_fitted and left is not None:
-                if sweep.done:
-                    seconds = sweep.seconds_a_tour(number, self._jobs.cores)
-                    self._plan_population(refitted(population, seconds, left))
-                mean_size = self._problem.size / sweep.tiles
-                population = for_a_tile(self._population, lengths(segments).sum() / mean_size)
+            segments = tiles[number]
+            population = self._tile_population(number, int(lengths(segments).sum()), left)
             seed = int(self._rng(sweep.number, number + 1).integers(1 << 31))
             island, budget = replace(self.plan.island, population=population), Budget(left, children)
             yield Job(segments, TileWork(number, Pieces.of(segments), self._rules, island, seed, budget))
+
+    def _tile_population(self, number: int, cities: int, seconds_left: float | None) -> int:
+        """A sweep that is fitted to the time is resized before each tile, from the tiles that are done."""
+        sweep = self._sweep
+        if not sweep.is_fitted or seconds_left is None:
+            return self._population
+        if sweep.done:
+            seconds = sweep.seconds_a_tour(number, self._jobs.cores)
+            self._plan_population(refitted(self._population, seconds, seconds_left))
+        return for_a_tile(self._population, cities / (self._problem.size / sweep.tiles))
 
     def _take_in(self, tour: TiledTour, batch: list[Improved]) -> None:
         sweep, written = self._sweep, [each for each in batch if each[0] != NO_SHARD]

@@ -263,14 +263,9 @@ def backend_on(model):
             """Time one core's task, while the clock stands still for all but that task."""
             worker, now = self._workers[0], model.freeze()
             model.task_began, worker.halt.requested = time.monotonic(), now >= model.deadline
-            timer = halt_after(None if model.deadline == math.inf else model.deadline - now, worker)
-            reply = task(worker)
-            timer.cancel()
-            seconds, model.task_began, worker.halt.requested = (
-                time.monotonic() - model.task_began,
-                None,
-                False,
-            )
+            reply = _within(model.deadline - now, task, worker)
+            seconds = time.monotonic() - model.task_began
+            model.task_began, worker.halt.requested = None, False
             return reply, seconds
 
         def _perform(self, node, task):
@@ -278,11 +273,7 @@ def backend_on(model):
             model.worker, model.halt, model.search_began = node, worker.halt, model.search_began or began
             in_teams = sum(phase.path for phase in model.phases.values())
             # Work outside a team runs at its real speed, so a real timer halts it at the right time.
-            timer = halt_after(
-                None if model.deadline == math.inf or worker.cores > 1 else model.deadline - began, worker
-            )
-            reply = task(worker)
-            timer.cancel()
+            reply = _within(math.inf if worker.cores > 1 else model.deadline - began, task, worker)
             alone = (
                 model.monotonic() - began - (sum(phase.path for phase in model.phases.values()) - in_teams)
             )
@@ -318,6 +309,13 @@ def sampled_tiles(model):
         return rows, improving.Improvement(work.number, tours, work.pieces, seconds=seconds)
 
     return improve
+
+
+def _within(seconds, task, worker):
+    timer = halt_after(None if seconds == math.inf else seconds, worker)
+    reply = task(worker)
+    timer.cancel()
+    return reply
 
 
 def _unpacked(packed, needed, worker):

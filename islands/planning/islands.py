@@ -50,9 +50,7 @@ def plan_archipelago(defaults: Defaults, config: Config, machines: Machines) -> 
         islands = tuple(_cooled(*pair, objective.size) for pair in zip(islands, listed, strict=True))
     migration = _plan_migration(defaults, config, islands, is_cooled)
     divides_time = merges and objective.size >= merging.FEWEST_CITIES_TO_DIVIDE
-    has_windows = merges and merging.WINDOW_SHARE * objective.size >= merging.WINDOW
-    window_share = merging.WINDOW_SHARE_OF_TIME if has_windows else 0.0
-    restarts = RestartPlan(has_rounds, scales, 1.0, merges, divides_time, window_share)
+    restarts = RestartPlan(has_rounds, scales, 1.0, merges, divides_time)
     cooled = CoolingPlan(**dict(config.cooling))
     plan = ArchipelagoPlan(islands, migration, restarts, is_cooled, cooled, only_merges)
     if not has_rounds or config.stop == StopConfig():
@@ -62,7 +60,14 @@ def plan_archipelago(defaults: Defaults, config: Config, machines: Machines) -> 
     fitting = largest_scale(
         objective.size, plan, 1 if defaults.seconds is None else machines.cores, config.runtime
     )
-    return replace(plan, restarts=replace(plan.restarts, largest_scale=max(1.0, min(fitting, useful))))
+    scale = max(1.0, min(fitting, useful))
+    share = _window_share(objective.size, scale * plan.tours) if merges else 0.0
+    return replace(plan, restarts=replace(restarts, largest_scale=scale, window_share=share))
+
+
+def _window_share(cities: int, most_tours: float) -> float:
+    has_room = merging.WINDOW_SHARE * cities >= merging.WINDOW
+    return merging.WINDOW_SHARE_OF_TIME if has_room and most_tours >= merging.FEWEST_TOURS_TO_MERGE else 0.0
 
 
 def _merges(defaults: Defaults, config: Config) -> bool:

@@ -50,6 +50,16 @@ def test_tiles_begin_from_the_merged_tours(runs):
     assert islands.solve("map.npy", initial_tours=runs, **tiles).cost < min(alone)
 
 
+def test_tiles_of_stops_in_groups_begin_from_several_tours_and_go_on_alike(tmp_path):
+    problem = islands.Problem.from_points(np.repeat(POINTS, 3, axis=0))
+    given = [islands.solve(problem, seed=seed, method="islands", groups=False, epochs=1) for seed in range(3)]
+    tiles = {"method": "regions", "regions": {"size": 300}, "seed": 1, "initial_tours": given}
+    whole = islands.solve(problem, epochs=4, **tiles)
+    islands.solve(problem, epochs=1, out=tmp_path / "run", **tiles)
+    assert islands.resume(tmp_path / "run", epochs=4).tour == whole.tour
+    assert whole.cost < min(run.cost for run in given)
+
+
 def test_sequences_are_merged_by_their_islands():
     problem = islands.Problem.from_objective(lambda order: float(np.abs(order - np.arange(20)).sum()), 20)
     merged = islands.merge(problem, [range(19, -1, -1), range(20)], seed=1, children=200)

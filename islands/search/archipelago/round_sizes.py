@@ -65,8 +65,7 @@ def _left_to_windows(plan: ArchipelagoPlan, tours: float, fewest: int) -> float:
     restarts = plan.restarts
     whole = tours + sum(restarts.scales) * plan.tours
     share = restarts.window_share * whole
-    has_merges = restarts.largest_scale * plan.tours >= merging.FEWEST_TOURS_TO_MERGE
-    return share if has_merges and _rounds_for(whole - share, fewest) > 1 else 0.0
+    return share if _rounds_for(whole - share, fewest) > 1 else 0.0
 
 
 def _rounds_for(tours: float, fewest: int) -> int:

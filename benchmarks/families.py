@@ -103,7 +103,6 @@ def national(bench):
 def large(bench):
     bench.table("E100k.0* C100k.0* ch71009", (100,))
     if not bench.options.instances:
-        bench.table("mona-lisa100K", (300,), peer=False)
         bench.table("E1M.0*", (600,), peer=False)
 
 
